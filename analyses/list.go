@@ -1,0 +1,7 @@
+package analyses
+
+import (
+	"github.com/gofreport/gofreport/internal/check"
+)
+
+var list = []*check.Check{}

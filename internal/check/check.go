@@ -1,0 +1,101 @@
+// Package check says what a check is. A check is a plain value in a package of its own; the engine
+// does all reading and writing, and gives the verdict.
+package check
+
+import (
+	"context"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/source"
+)
+
+// Check is one question that can be asked of a model.
+type Check struct {
+	Name  string // in a spec
+	Title string // in the report
+	Help  Help
+	// Serves lists the types of model that it can check.
+	Serves []model.Type
+	// Default reports whether a spec without checks runs it on a fit; nil means never.
+	Default func(fit model.Fit) bool
+	// New returns the options at their defaults.
+	New func() Analysis
+}
+
+// Help is what "gofreport explain" and the reference page say, in plain text with `code`.
+type Help struct {
+	Question string // one sentence
+	Method   string // what is computed, what votes, and its effect
+	Results  string // the names of its values, tables and per-row figures
+	Reading  string // how to read it
+	Remedy   string // what to do when it fails
+	Source   string // authors and years
+}
+
+// Analysis is a pointer to a struct of a check's options, tagged for package keys.
+// Run may be called for several models at once, so it does not change them.
+type Analysis interface {
+	// Run examines one fit. An error that is a model.Unavailable skips the check.
+	Run(ctx context.Context, pass *Pass) (*Finding, error)
+}
+
+// Needy is an Analysis whose options point to columns, data sets or other models.
+type Needy interface {
+	Needs() Needs
+}
+
+// Needs is what the engine must have ready for a check, and validates before it fits anything.
+type Needs struct {
+	Expressions []source.Text // evaluated on the model's rows
+	Columns     []string      // read if the data have them
+	Terms       []source.Text // for Pass.Extend
+	Data        source.Text   // a data set, for Pass.Score and Pass.Frame
+	// Covariates says that Data need not hold the response.
+	Covariates bool
+	Models     []source.Text // for Pass.Other
+}
+
+// Validator is an Analysis whose options can be wrong for a model in ways that Needs does not show.
+type Validator interface {
+	// Validate returns source.Problems.
+	Validate(rows *frame.Frame, prepared model.Prepared) error
+}
+
+// Pass is one check's view of one model.
+type Pass struct {
+	Model string // the model's name
+	Fit   model.Fit
+	Key   random.Key // depends on the seed and the check's name alone
+	Alpha float64
+	// Segments counts the copies of the model that share Alpha: 1 without "by".
+	Segments int
+	// WantRows says that Finding.Rows will be written.
+	WantRows bool
+	Audit
+}
+
+// Audit is what a check may ask of the rest of the spec.
+type Audit interface {
+	// Other returns another model's fit, in the same segment.
+	Other(name string) (model.Fit, error)
+	// Extend fits the model with more terms.
+	Extend(ctx context.Context, terms []source.Text) (model.Fit, error)
+	// Score returns the model, frozen, on another data set.
+	Score(data string) (model.Fit, error)
+	// Frame returns the model's covariates in another data set, with the fit's levels and bases.
+	Frame(data string) (*frame.Frame, error)
+}
+
+// Simulations returns the number of draws asked for or, where that is 0, one that lets each of a
+// check's votes reach Holm's level twice over. It allows for ten votes of other checks rather than
+// count them, so that adding a check never changes another's p-values.
+func (p *Pass) Simulations(asked, votes int) int {
+	if asked > 0 {
+		return asked
+	}
+	needed := 2 * float64((votes+10)*max(p.Segments, 1)) / p.Alpha
+	return 1000 * int(math.Ceil(needed/1000))
+}

@@ -1,0 +1,91 @@
+// Package model says what a type of model provides: how it is set up, and what checks may ask of a fit.
+package model
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Type names a type of model.
+type Type string
+
+// The types of model.
+const (
+	GLM  Type = "glm"
+	GLMM Type = "glmm"
+	Cox  Type = "cox"
+	SEM  Type = "sem"
+)
+
+// Options is a pointer to a struct of one model type's spec keys, tagged for package keys.
+type Options interface {
+	// Recipe checks the options and says what the model needs from the data.
+	Recipe(formula source.Text) (frame.Recipe, error)
+	// Prepare checks the rows against the model, without fitting. Its errors are source.Problems.
+	Prepare(rows *frame.Frame) (Prepared, error)
+}
+
+// Prepared is a model with its data, ready to fit.
+type Prepared interface {
+	// About names the family, link and method.
+	About() About
+	// Fit estimates the parameters. Where the data allow no estimate the error is a *Failure.
+	Fit(ctx context.Context) (Fit, error)
+}
+
+// About describes a model in words.
+type About struct{ Family, Link, Method string }
+
+// Freezer is a Prepared that can be audited at given parameters.
+type Freezer interface {
+	// Freeze takes the parameters from stored's values and tables, by name; a null coefficient was
+	// aliased and counts as 0. Where the frame has Predicted, it takes those instead and stored is nil.
+	Freeze(stored *result.Content) (Fit, error)
+}
+
+// Failure is a fit that the data do not allow. Code is the warning's: separation, not_converged, ….
+type Failure struct{ Code, Message string }
+
+func (f *Failure) Error() string { return f.Message }
+
+// Unavailable is the error of a method that this fit cannot serve, such as simulating from a
+// quasi-likelihood. It tells the user why, in a sentence.
+type Unavailable string
+
+func (u Unavailable) Error() string { return string(u) }
+
+// Fit is a fitted or frozen model. It is safe for concurrent use, and callers do not change the
+// slices that it returns. What else it can do is found by asserting the interfaces of this package.
+type Fit interface {
+	Frame() *frame.Frame
+	Estimates() *Estimates
+	// Describe gives the model's values, tables, charts and warnings, other than the frame's.
+	Describe() result.Content
+}
+
+// Estimates are the coefficients that are not aliased.
+type Estimates struct {
+	Names  []string
+	Values []float64
+	// Columns gives each coefficient's column in the frame's X; nil for a model without one.
+	Columns []int
+	// Covariance is the one behind the reported standard errors, dispersion included; nil if Frozen.
+	Covariance *mat.SymDense
+	// DF is the degrees of freedom of t tests, or +Inf for normal ones.
+	DF float64
+	// Infinite marks coefficients that run to infinity; nil where none does.
+	Infinite []bool
+	// Frozen says that the values were given, not estimated from these rows.
+	Frozen bool
+}
+
+// Figure is a named number for each row.
+type Figure struct {
+	Key, Label string
+	Values     []float64
+}

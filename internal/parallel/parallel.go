@@ -1,0 +1,104 @@
+// Package parallel spreads work over the threads that GOMAXPROCS allows. How work is divided
+// never depends on their number, so neither does any sum.
+package parallel
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+)
+
+// Each calls work for 0 … n−1. It stops early when ctx ends or a call fails, and returns the
+// error of the lowest index. A panic in work is raised again in the caller.
+func Each(ctx context.Context, n int, work func(i int) error) error {
+	return EachWith(ctx, n, func() struct{} { return struct{}{} }, func(_ struct{}, i int) error { return work(i) })
+}
+
+// EachWith is Each with scratch space: each thread makes its own once, and passes it to every call.
+func EachWith[S any](ctx context.Context, n int, scratch func() S, work func(scratch S, i int) error) error {
+	var (
+		next    atomic.Int64
+		stopped atomic.Bool
+		lock    sync.Mutex
+		first   = n
+		failure error
+	)
+	onThreads(min(n, runtime.GOMAXPROCS(0)), &stopped, func() {
+		own := scratch()
+		for !stopped.Load() && ctx.Err() == nil {
+			i := int(next.Add(1)) - 1
+			if i >= n {
+				return
+			}
+			if err := work(own, i); err != nil {
+				stopped.Store(true)
+				lock.Lock()
+				if i < first {
+					first, failure = i, err
+				}
+				lock.Unlock()
+			}
+		}
+	})
+	if failure != nil {
+		return failure
+	}
+	return ctx.Err()
+}
+
+func onThreads(threads int, stopped *atomic.Bool, loop func()) {
+	if threads <= 1 {
+		if threads == 1 {
+			loop()
+		}
+		return
+	}
+	var group sync.WaitGroup
+	var raised atomic.Pointer[string]
+	for range threads {
+		group.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					stopped.Store(true)
+					raised.Store(new(fmt.Sprintf("%v\n%s", cause, debug.Stack())))
+				}
+			}()
+			loop()
+		})
+	}
+	group.Wait()
+	if cause := raised.Load(); cause != nil {
+		panic(*cause)
+	}
+}
+
+const (
+	leastSpan = 16384 // rows worth a thread of their own
+	mostSpans = 64    // bounds the memory of partial sums
+)
+
+// Spans calls work on consecutive spans [lo, hi) that cover 0 … rows−1.
+func Spans(rows int, work func(lo, hi int)) {
+	Gather(rows, func(lo, hi int) struct{} {
+		work(lo, hi)
+		return struct{}{}
+	})
+}
+
+// Gather is Spans with a partial result from each span, returned in the order of the rows.
+// There is always at least one.
+func Gather[T any](rows int, work func(lo, hi int) T) []T {
+	if rows <= leastSpan {
+		return []T{work(0, rows)}
+	}
+	span := (rows + leastSpan*mostSpans - 1) / (leastSpan * mostSpans) * leastSpan
+	parts := make([]T, (rows+span-1)/span)
+	_ = Each(context.Background(), len(parts), func(i int) error { // nothing here fails
+		parts[i] = work(i*span, min((i+1)*span, rows))
+		return nil
+	})
+	return parts
+}

@@ -1,0 +1,77 @@
+// Package table holds data as typed columns, and reads them from files and databases.
+package table
+
+import "strconv"
+
+// Table is a set of columns of one length. Tables and columns do not change once made, and so
+// share their storage freely.
+type Table struct {
+	Len     int
+	Columns []*Column
+	// Header names every column of the source, read or not, for suggestions.
+	Header []string
+	// Numbers gives each row's number in the source, from 1; nil means 1, 2, 3, …
+	Numbers []int32
+	// IDs names the rows; nil means by their numbers.
+	IDs *Column
+	// Params are the spec's parameters, which expressions read as ${name}.
+	Params map[string]string
+}
+
+// Column finds a column by name, or returns nil.
+func (t *Table) Column(name string) *Column {
+	for _, column := range t.Columns {
+		if column.Name == name {
+			return column
+		}
+	}
+	return nil
+}
+
+// With returns the table with a column added, or put in place of the one of that name.
+func (t *Table) With(column *Column) *Table {
+	with := *t
+	with.Columns = append([]*Column(nil), t.Columns...)
+	for i, old := range with.Columns {
+		if old.Name == column.Name {
+			with.Columns[i] = column
+			return &with
+		}
+	}
+	with.Columns = append(with.Columns, column)
+	return &with
+}
+
+// Number is a row's number in the source, from 1.
+func (t *Table) Number(row int) int {
+	if t.Numbers == nil {
+		return row + 1
+	}
+	return int(t.Numbers[row])
+}
+
+// ID is a row's name.
+func (t *Table) ID(row int) string {
+	if t.IDs == nil {
+		return strconv.Itoa(t.Number(row))
+	}
+	return t.IDs.Format(row)
+}
+
+// Take returns the given rows, in that order. They keep their numbers and names.
+func (t *Table) Take(rows []int32) *Table {
+	taken := *t
+	taken.Len = len(rows)
+	taken.Columns = make([]*Column, len(t.Columns))
+	for i, column := range t.Columns {
+		taken.Columns[i] = column.Take(rows)
+	}
+	taken.Numbers = make([]int32, len(rows))
+	for i, row := range rows {
+		taken.Numbers[i] = int32(t.Number(int(row)))
+	}
+	if t.IDs != nil {
+		taken.IDs = t.IDs.Take(rows)
+	}
+	return &taken
+}
