@@ -1,0 +1,156 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Scores is the horizontal axis of a quantile plot of n values: the ranks that are shown, and the
+// quantile of each. An envelope is made by giving each simulated sample to Ordered.
+type Scores struct {
+	Ranks     []int // from 0, rising
+	Quantiles []float64
+	n         int
+	absolute  bool
+}
+
+// HalfNormalScores puts the ith smallest size at Φ⁻¹((n+i)/(2n+1)), as Faraway (2006) does.
+func HalfNormalScores(n int) Scores {
+	scores := spaced(n, func(i float64) float64 { return (float64(n) + i) / (2*float64(n) + 1) })
+	scores.absolute = true
+	return scores
+}
+
+// NormalScores puts the ith smallest value where R's qqnorm does.
+func NormalScores(n int) Scores {
+	a := 0.5
+	if n <= 10 {
+		a = 0.375
+	}
+	return spaced(n, func(i float64) float64 { return (i - a) / (float64(n) + 1 - 2*a) })
+}
+
+// HalfNormal plots the sizes of the finite values against half-normal quantiles. The note and id
+// are as for Scatter.
+func HalfNormal(name string, values []float64, id func(i int) string) (series result.Series, note string) {
+	return HalfNormalScores(countFinite(values)).Series(name, values, id)
+}
+
+// Normal plots the finite values against normal quantiles. The note and id are as for Scatter.
+func Normal(name string, values []float64, id func(i int) string) (series result.Series, note string) {
+	return NormalScores(countFinite(values)).Series(name, values, id)
+}
+
+// spaced keeps every rank of a small sample. Of a large one it keeps ranks whose quantiles are a
+// small step apart, which in the tails is all of them.
+func spaced(n int, probability func(i float64) float64) Scores {
+	const step = 0.015
+	scores := Scores{n: n}
+	for rank := 0; rank < n; {
+		quantile := mathext.NormalQuantile(probability(float64(rank + 1)))
+		scores.Ranks, scores.Quantiles = append(scores.Ranks, rank), append(scores.Quantiles, quantile)
+		skip := 1
+		if n > Budget {
+			normalDensity := math.Exp(-quantile*quantile/2) / math.Sqrt(2*math.Pi)
+			skip = max(1, min(int(step*normalDensity/(probability(2)-probability(1))), n-1-rank))
+		}
+		rank += skip
+	}
+	return scores
+}
+
+// Series plots values, of which n are finite, against the scores.
+func (s Scores) Series(name string, values []float64, id func(i int) string) (series result.Series, note string) {
+	indexes := s.indexes(values)
+	if len(s.Ranks) < s.n {
+		note = fmt.Sprintf("Shows %s of %s points: all of the most extreme, and evenly spaced ones elsewhere.",
+			content.Whole(len(s.Ranks)), content.Whole(s.n))
+	}
+	return result.Series{Name: name, Mark: result.MarkPoints, X: Round(s.Quantiles), Y: Round(s.at(values, indexes)), Rows: names(id, indexes)}, note
+}
+
+// Ordered returns the order statistics at Ranks, unrounded, of values of which n are finite.
+func (s Scores) Ordered(values []float64) []float64 { return s.at(values, s.indexes(values)) }
+
+func (s Scores) at(values []float64, indexes []int) []float64 {
+	picked := make([]float64, len(indexes))
+	for k, i := range indexes {
+		picked[k] = s.size(values[i])
+	}
+	return picked
+}
+
+func (s Scores) size(value float64) float64 {
+	if s.absolute {
+		return math.Abs(value)
+	}
+	return value
+}
+
+// indexes returns where in values each rank is found. It counts the values into buckets by their
+// leading bits, and sorts only the buckets that hold a rank.
+func (s Scores) indexes(values []float64) []int {
+	bits := 18
+	if len(values) < 1<<14 {
+		bits = 1 // the table would cost more than the sort
+	}
+	bucket := func(value float64) uint32 {
+		key := math.Float32bits(float32(s.size(value)))
+		return (key ^ (uint32(int32(key)>>31) | 1<<31)) >> (32 - bits) // in the order of the floats
+	}
+	slots := make([]int32, 1<<bits)
+	for _, value := range values {
+		if finite(value) {
+			slots[bucket(value)]++
+		}
+	}
+	places, bounds := reserve(slots, s.Ranks)
+	gathered := make([]entry, bounds[len(bounds)-1])
+	for i, value := range values {
+		if slot := &slots[bucket(value)]; *slot >= 0 && finite(value) {
+			gathered[*slot] = entry{i, s.size(value)}
+			*slot++
+		}
+	}
+	for k, end := range bounds[1:] {
+		slices.SortFunc(gathered[bounds[k]:end], func(a, b entry) int { return cmp.Compare(a.value, b.value) })
+	}
+	for k, place := range places {
+		places[k] = gathered[place].index
+	}
+	return places
+}
+
+// reserve lays the buckets that hold a rank end to end. It replaces each bucket's count by where
+// it starts, or by -1, and returns each rank's place and the buckets' bounds.
+func reserve(slots []int32, ranks []int) (places, bounds []int) {
+	bounds = []int{0}
+	below := 0
+	for b, count := range slots {
+		start, found := bounds[len(bounds)-1], len(places)
+		for len(places) < len(ranks) && ranks[len(places)] < below+int(count) {
+			places = append(places, start+ranks[len(places)]-below)
+		}
+		if slots[b] = -1; len(places) > found {
+			slots[b], bounds = int32(start), append(bounds, start+int(count))
+		}
+		below += int(count)
+	}
+	return places, bounds
+}
+
+func countFinite(values []float64) (n int) {
+	for _, value := range values {
+		if finite(value) {
+			n++
+		}
+	}
+	return n
+}
