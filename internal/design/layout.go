@@ -1,0 +1,62 @@
+package design
+
+// block is the number of rows that a product keeps in cache at a time.
+const block = 512
+
+var ones = func() []float64 {
+	values := make([]float64, block)
+	for i := range values {
+		values[i] = 1
+	}
+	return values
+}()
+
+// layout sorts a matrix's slots into those that vector kernels serve and those read through codes.
+type layout struct {
+	dense, coded []*Slot
+}
+
+func (m *Matrix) layout() layout {
+	var l layout
+	for k := range m.Slots {
+		switch slot := &m.Slots[k]; {
+		case slot.Codes != nil:
+			l.coded = append(l.coded, slot)
+		case len(slot.Columns) > 0 && slot.Columns[0] != None:
+			l.dense = append(l.dense, slot)
+		}
+	}
+	return l
+}
+
+// view points columns at rows [lo, hi) of the dense slots, at most a block of them.
+func (l layout) view(lo, hi int, columns [][]float64) {
+	for k, slot := range l.dense {
+		columns[k] = part(slot.Values, lo, hi)
+	}
+}
+
+// part is values[lo:hi], at most a block long, where nil values are all 1.
+func part(values []float64, lo, hi int) []float64 {
+	if values == nil {
+		return ones[:hi-lo]
+	}
+	return values[lo:hi]
+}
+
+// pick is values[column], and 0 for None.
+func pick(values []float64, column int32) float64 {
+	if column == None {
+		return 0
+	}
+	return values[column]
+}
+
+// byCode looks up the value of each of a slot's codes in a vector by column.
+func (s *Slot) byCode(values []float64) []float64 {
+	table := make([]float64, len(s.Columns))
+	for code, column := range s.Columns {
+		table[code] = pick(values, column)
+	}
+	return table
+}
