@@ -42,6 +42,8 @@ type Series struct {
 	Y     Numbers `json:"y,omitempty"`
 	Low   Numbers `json:"low,omitempty"`
 	High  Numbers `json:"high,omitempty"`
+	// Verdict, where set, gives the series the colour and symbol of that verdict.
+	Verdict Verdict `json:"verdict,omitempty"`
 	// Paths replaces Y where many lines share X.
 	Paths []Numbers `json:"paths,omitempty"`
 	// Rows names each point's row, or cluster. Equal names within a model are the same row.

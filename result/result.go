@@ -100,6 +100,8 @@ type Model struct {
 	Status  Status   `json:"status"`
 	Error   string   `json:"error,omitempty"` // why it failed
 	Verdict Verdict  `json:"verdict"`         // the worst of its checks
+	// Keys are the spec keys of the model's type, such as its weights, each as YAML.
+	Keys map[string]string `json:"keys,omitempty"`
 	// Encoding turns new rows into the same design columns.
 	Encoding []Encoding `json:"encoding,omitempty"`
 	Content

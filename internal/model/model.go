@@ -44,7 +44,7 @@ type About struct{ Family, Link, Method string }
 // Freezer is a Prepared that can be audited at given parameters.
 type Freezer interface {
 	// Freeze takes the parameters from stored's values and tables, by name; a null coefficient was
-	// aliased and counts as 0. Where the frame has Predicted, it takes those instead and stored is nil.
+	// aliased and counts as 0. Where the frame has Predicted, it takes those in place of coefficients.
 	Freeze(stored *result.Content) (Fit, error)
 }
 

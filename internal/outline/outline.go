@@ -36,6 +36,7 @@ type Model struct {
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
 	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name."`
+	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
 	From         *From             `key:"from" doc:"Freezes the model as an earlier results file has it."`
 	Predicted    source.Text       `key:"predicted" doc:"Freezes the model at the predictions in this column or expression."`
 	Rest         keys.Rest
