@@ -111,7 +111,7 @@ var mistakes = []struct{ text, want string }{
 	{"? [a]\n: b", "a key must be a name"},
 	{"text: !is.na(x)", `1:7: YAML reads a "!"`},
 	{"text: ! is.na(x)", `1:7: YAML reads a "!"`},
-	{"text: !(a > 2) & b", `1:7: YAML reads a "!"`},
+	{"text: !(a > 2) & b", `1:7: not valid YAML: a value cannot start with "!"`},
 	{"items: [a, ns(age, 3)]", `1:12: inside [ ] or { } a comma ends the value`},
 	{"groups:\n\ta: b", "2:1: not valid YAML: the line is indented with a tab"},
 	{"count: 1\ntext: y ~ a: b\nseed: 1", "2:12: not valid YAML: a colon and a space"},
