@@ -19,6 +19,8 @@ type Check struct {
 	Help  Help
 	// Serves lists the types of model that it can check.
 	Serves []model.Type
+	// Descriptive says that it never casts a vote, so a study leaves it out.
+	Descriptive bool
 	// Default reports whether a spec without checks runs it on a fit; nil means never.
 	Default func(fit model.Fit) bool
 	// New returns the options at their defaults.
@@ -74,6 +76,8 @@ type Pass struct {
 	Segments int
 	// WantRows says that Finding.Rows will be written.
 	WantRows bool
+	// VotesOnly says that nothing but the votes will be read, so charts may be left out.
+	VotesOnly bool
 	Audit
 }
 
