@@ -2,10 +2,13 @@
 // every type of model.
 package cusum
 
-import "github.com/gofreport/gofreport/internal/random"
+import (
+	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/random"
+)
 
 // Lanes is the number of null paths drawn at a time.
-const Lanes = 32
+const Lanes = kernel.Lanes
 
 // Series asks for the residuals of a Source to be summed in the order of X.
 type Series struct {
@@ -14,7 +17,8 @@ type Series struct {
 	X      []float64 // by row
 }
 
-// Source is a model's residuals with their null distribution.
+// Source is a model's residuals with their null distribution. It must be comparable, as a pointer
+// is: series with equal sources share their multipliers.
 type Source interface {
 	// Residuals has one element a row.
 	Residuals() []float64
@@ -28,6 +32,8 @@ type Source interface {
 type Bins struct {
 	Edges []float64 // ascending: the largest x in each bin
 	Of    []int32   // each row's bin; len(Edges) for a row with no x, which is never summed
+	// Quantile says that x has more distinct values than there are bins.
+	Quantile bool
 }
 
 // Null is the null distribution of several processes.

@@ -1,0 +1,114 @@
+// Package process presents the test of a cumulative process: its spec keys, table row, vote and chart.
+package process
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
+)
+
+// mostSimulations is also the bound in the tag of Keys.Simulations.
+const mostSimulations = 1_000_000
+
+// Keys are the spec keys that every test of a process has. A check's options embed them.
+type Keys struct {
+	Points      int `key:"points" min:"2" or:"all" default:"2048" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
+	Simulations int `key:"simulations" min:"19" max:"1000000" default:"enough to reach the adjusted level, in thousands" doc:"Null paths to draw."`
+}
+
+// Options gives the settings for a check that casts so many votes.
+func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
+	options := cusum.Options{Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key}
+	if options.Points == 0 {
+		options.Points = cusum.DefaultPoints
+	}
+	return options
+}
+
+// Unreliable is the fit's own reason why multiplier tests may not vote; "" where it has none.
+func Unreliable(fit model.Fit) string {
+	if doubter, ok := fit.(interface{ UnreliablePaths() string }); ok {
+		return doubter.UnreliablePaths()
+	}
+	return ""
+}
+
+// Table adds the table "tests", with a row for each result that is not Exact.
+func Table(b *content.Builder, title, rowLabel string, results []cusum.Result) {
+	table := b.Table("tests", title, rowLabel,
+		content.Real("ks", "KS"), content.P("ks_p", "p (KS)"),
+		content.Real("cvm", "CvM"), content.P("cvm_p", "p (CvM)"),
+		content.P("p", "p (joint)"), content.Percent("effect", "Effect"))
+	var binned []string
+	paths := 0
+	for _, r := range results {
+		if r.Exact {
+			continue
+		}
+		table.Add(r.Name, r.KS, r.KSP, r.CvM, r.CvMP, r.P, r.Effect)
+		paths = r.Simulations
+		if r.Quantile {
+			binned = append(binned, r.Name)
+		}
+	}
+	note := fmt.Sprintf("KS is the path's largest distance from 0 and CvM the integral of its square, each compared with %s null paths. "+
+		"The joint p allows for looking at both. The effect is the largest sum as a share of all absolute residuals.", content.Whole(paths))
+	if len(binned) > 0 {
+		note += " Quantile bins stand in for the distinct values of " + content.List(binned) + "; points: all lifts that."
+	}
+	table.Note(note)
+}
+
+// Vote is the one vote of a result that is not Exact.
+func Vote(r *cusum.Result, tolerance float64, summary, advice string) check.Vote {
+	return check.Vote{
+		Name: r.Name, P: r.P, Effect: r.Effect, Tolerance: tolerance, Simulations: r.Simulations,
+		Summary: summary, Advice: advice,
+	}
+}
+
+// Chart draws a result that is not Exact over its null paths and band. Its reading ends with meaning,
+// a sentence on what a rise or fall of the path says.
+func Chart(r *cusum.Result, title string, x result.Axis, yTitle, meaning string) result.Chart {
+	at := make([]float64, len(r.Shown))
+	for k, bin := range r.Shown {
+		at[k] = r.Edges[bin]
+	}
+	null := result.Series{Name: "Null paths", Mark: result.MarkSteps, Role: result.RoleNull, X: plot.Round(at)}
+	for _, path := range r.Null {
+		null.Paths = append(null.Paths, coarse(path, r.Band))
+	}
+	ends := []float64{r.Edges[0], r.Edges[len(r.Edges)-1]}
+	band := plot.Band(content.Share(cusum.Coverage)+" simultaneous band", ends, []float64{-r.Band, -r.Band}, []float64{r.Band, r.Band})
+	band.Role = result.RoleNull
+	chart := result.Chart{
+		Name: r.Name, Title: title, X: x, Y: result.Axis{Title: yTitle},
+		Reading: fmt.Sprintf("The grey paths are what a correct model gives, and %s of such paths stay inside the band throughout. %s",
+			content.Share(cusum.Coverage), meaning),
+		Series: []result.Series{band, null, plot.Steps("Observed", r.Edges, r.Path)},
+		Guides: []result.Guide{{At: 0}},
+	}
+	if len(r.Shown) < len(r.Edges) {
+		chart.Note = fmt.Sprintf("The grey paths are drawn at %d of the %s points that the test uses.", len(r.Shown), content.Whole(len(r.Edges)))
+	}
+	return chart
+}
+
+// coarse rounds a null path to a hundredth of the band or finer. These paths are most of a chart's bytes.
+func coarse(path []float64, band float64) result.Numbers {
+	decimals := 2 - int(math.Floor(math.Log10(band)))
+	if decimals < 0 || decimals > 22 { // beyond these a power of ten is not exact
+		return plot.Round(path)
+	}
+	rounded, scale := make(result.Numbers, len(path)), math.Pow10(decimals)
+	for i, w := range path {
+		rounded[i] = math.Round(w*scale) / scale
+	}
+	return rounded
+}
