@@ -1,0 +1,73 @@
+package formula
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/table"
+)
+
+// Expr is a parsed expression. It is safe for concurrent use.
+type Expr struct{ root *node }
+
+// ParseExpr parses an expression, and checks its functions and their arguments.
+func ParseExpr(text source.Text) (e *Expr, err error) {
+	defer catch(&err)
+	root := parse(text)
+	if err := checkCalls(root); err != nil {
+		return nil, err
+	}
+	return &Expr{root}, nil
+}
+
+// checkCalls reports every call and operator that cannot be evaluated on any data.
+func checkCalls(root *node) error {
+	var problems source.Problems
+	root.walk(func(n *node) { problems.Add(source.Pos{}, checkCall(n)) })
+	return problems.Err()
+}
+
+func checkCall(n *node) (err error) {
+	defer catch(&err)
+	switch name := n.callee(); {
+	case n.is(binaryNode, "~") || n.is(unaryNode, "~"):
+		n.fail("unexpected ~; it belongs once in a formula, after the response")
+	case n.is(binaryNode, "&&") || n.is(binaryNode, "||"):
+		n.fail("write %s in place of %s, to work row by row", n.text[:1], n.text)
+	case name == "":
+	case misplaced[name] != "":
+		n.fail("%s() %s", name, misplaced[name])
+	case functions[name].run == nil:
+		n.fail("unknown function %q%s", name, source.Hint(name, slices.Sorted(maps.Keys(functions))))
+	default:
+		functions[name].bind(n)
+	}
+	return nil
+}
+
+// String is the expression as R writes it.
+func (e *Expr) String() string { return e.root.String() }
+
+// Text is the expression as the user wrote it.
+func (e *Expr) Text() source.Text { return e.root.in.Slice(e.root.from, e.root.to) }
+
+// Columns lists the names that the expression reads, once each. They include pi, T and F, which
+// are constants only where no column has that name.
+func (e *Expr) Columns() []string {
+	var names []string
+	seen := map[string]bool{}
+	e.root.walk(func(n *node) {
+		if n.kind == nameNode && !seen[n.text] {
+			seen[n.text] = true
+			names = append(names, n.text)
+		}
+	})
+	return names
+}
+
+// Eval gives a value for each row. A bare name gives the table's own column, so copy the result
+// before renaming it.
+func (e *Expr) Eval(data *table.Table) (*table.Column, error) {
+	return (&Scope{Data: data}).Column(e)
+}
