@@ -160,6 +160,19 @@ func LogRising(a, k float64) float64 {
 	return (a-0.5)*math.Log1p(k/a) + k*(math.Log(a+k)-1) + stirling(a+k) - stirling(a)
 }
 
+// DigammaRise is ψ(a + k) − ψ(a), the derivative of LogRising by a, without the cancellation of the two.
+func DigammaRise(a, k float64) float64 {
+	rise := 0.0
+	for ; a < 20; a++ {
+		rise += k / (a * (a + k))
+	}
+	series := func(x float64) float64 {
+		u := 1 / (x * x)
+		return u * (1.0/12 - u*(1.0/120-u*(1.0/252-u/240)))
+	}
+	return rise + math.Log1p(k/a) + k/(2*a*(a+k)) + series(a) - series(a+k)
+}
+
 // fraction evaluates first + a₁/(b₁ + a₂/(b₂ + …)) by Lentz's method.
 func fraction(first float64, term func(k float64) (a, b float64)) float64 {
 	nonzero := func(x float64) float64 {

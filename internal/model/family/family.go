@@ -153,8 +153,8 @@ func (f Family) Deviance(y, mu, rest float64) float64 {
 	case Poisson:
 		return 2 * divergence(y, mu)
 	case Gamma:
-		if y == 0 { // only a quasi family gets here; the term that is infinite does not involve μ
-			return 2 * (1 + math.Log(mu))
+		if y == 0 { // only a quasi family gets here; the integral is infinite, and this is R's stand-in
+			return max(2*(math.Log(mu)-1), 0)
 		}
 		return 2 * divergence(mu, y) / mu
 	case InverseGaussian:

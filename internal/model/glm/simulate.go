@@ -1,0 +1,57 @@
+package glm
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+)
+
+// HasDistribution returns nil where the model gives each response a distribution, and otherwise a
+// model.Unavailable that says why not. Draw and LogProbability need one.
+func (f *Fit) HasDistribution() error {
+	switch {
+	case f.family.Quasi:
+		return model.Unavailable("A quasi-likelihood gives a mean and a variance, but no distribution.")
+	case !f.family.CanSample():
+		return model.Unavailable("The Tweedie distribution is available only for powers from 1 to 2, and for 0 and 3.")
+	case !(f.Dispersion() > 0):
+		return model.Unavailable("The model leaves no residual variation from which to estimate its dispersion.")
+	case !f.family.Discrete():
+		return nil
+	}
+	for row, w := range f.w {
+		if !family.IsWhole(w*f.y[row]) || f.binomial() && !family.IsWhole(w) {
+			return model.Unavailable("With these weights the responses are not whole counts, so they have no distribution.")
+		}
+	}
+	return nil
+}
+
+// Simulate draws a response for every row at its fitted mean. Rows are independent, also within clusters.
+func (f *Fit) Simulate(rng *rand.Rand) ([]float64, error) {
+	if err := f.HasDistribution(); err != nil {
+		return nil, err
+	}
+	y, phi := make([]float64, len(f.y)), f.Dispersion()
+	for row, mu := range f.mu {
+		y[row] = f.family.Sample(rng, mu, f.weight(row), phi)
+	}
+	return y, nil
+}
+
+// Draw draws a response for one row at any mean, with the row's weight and the fit's dispersion.
+func (f *Fit) Draw(rng *rand.Rand, row int, mu float64) float64 {
+	return f.family.Sample(rng, mu, f.weight(row), f.Dispersion())
+}
+
+// LogProbability is log P(w·y = count) for one row of a discrete family.
+func (f *Fit) LogProbability(row int, count float64) float64 {
+	mu, rest := f.at(row)
+	w := f.weight(row)
+	if f.binomial() {
+		w = math.Round(w)
+	}
+	return f.family.LogMass(count, mu, rest, w)
+}
