@@ -1,0 +1,48 @@
+package cells
+
+// MostTitleRows is how far down the header is looked for.
+const MostTitleRows = 100
+
+// FindHeader picks the header from a source's first rows, and counts the requested names in it. It
+// is the row with the most of those names; failing that, the first that is about as full as the rest.
+func FindHeader(rows [][]string, request *Request) (at, matches int) {
+	filled := make([]int, len(rows))
+	fullest := 0
+	for i, row := range rows[:min(len(rows), MostTitleRows)] {
+		named := map[string]bool{}
+		for _, cell := range row {
+			if cell = Clean(cell); cell != "" {
+				filled[i]++
+			}
+			if request.Names(cell) {
+				named[cell] = true
+			}
+		}
+		fullest = max(fullest, filled[i])
+		// A title may hold a name too, but it has few cells.
+		if len(named) > matches || len(named) == matches && matches > 0 && filled[i] >= 2*filled[at] {
+			at, matches = i, len(named)
+		}
+	}
+	if matches > 0 {
+		return at, matches
+	}
+	for i := range rows {
+		if 2*filled[i] > fullest {
+			return i, 0
+		}
+	}
+	return 0, 0
+}
+
+// HeaderNames cleans a header's cells, and names a first column that has no name.
+func HeaderNames(row []string) []string {
+	names := make([]string, len(row))
+	for i, cell := range row {
+		names[i] = Clean(cell)
+	}
+	if len(names) > 1 && names[0] == "" {
+		names[0] = RowNames
+	}
+	return names
+}
