@@ -16,6 +16,8 @@ type Table struct {
 	IDs *Column
 	// Params are the spec's parameters, which expressions read as ${name}.
 	Params map[string]string
+	// Simulated, in a study, stands in for the columns of any model's response.
+	Simulated []*Column
 }
 
 // Column finds a column by name, or returns nil.
@@ -69,6 +71,10 @@ func (t *Table) Take(rows []int32) *Table {
 	taken.Numbers = make([]int32, len(rows))
 	for i, row := range rows {
 		taken.Numbers[i] = int32(t.Number(int(row)))
+	}
+	taken.Simulated = nil
+	for _, column := range t.Simulated {
+		taken.Simulated = append(taken.Simulated, column.Take(rows))
 	}
 	if t.IDs != nil {
 		taken.IDs = t.IDs.Take(rows)
