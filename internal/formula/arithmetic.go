@@ -28,7 +28,7 @@ func unary(n *node, v value) value {
 	}
 }
 
-func binary(n *node, a, b value) value {
+func operate(n *node, a, b value) value {
 	switch operator := n.text; {
 	case operator == "&":
 		return zipped(a, b, table.Logical, and)

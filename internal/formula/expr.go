@@ -71,3 +71,8 @@ func (e *Expr) Columns() []string {
 func (e *Expr) Eval(data *table.Table) (*table.Column, error) {
 	return (&Scope{Data: data}).Column(e)
 }
+
+// Errorf is a problem with the expression, at its start.
+func (e *Expr) Errorf(format string, args ...any) source.Problem {
+	return source.Errorf(e.root.in.At(e.root.from), format, args...)
+}

@@ -112,7 +112,7 @@ func (s *Scope) eval(n *node) value {
 	case unaryNode:
 		v = unary(n, s.single(n.args[0]))
 	case binaryNode:
-		v = binary(n, s.single(n.args[0]), s.single(n.args[1]))
+		v = operate(n, s.single(n.args[0]), s.single(n.args[1]))
 	case callNode:
 		v = s.call(n)
 	}

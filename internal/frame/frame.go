@@ -24,6 +24,8 @@ type Recipe struct {
 	Encoding []result.Encoding
 	// KeepLevels keeps a factor's levels that no row has, so that given coefficients keep their meaning.
 	KeepLevels bool
+
+	added []source.Text // terms beyond Formula's, which keep their own places in the spec
 }
 
 // Frame is the rows that a model uses. Every slice has one element for each of them: rows that lack
@@ -51,6 +53,8 @@ type Frame struct {
 
 	Encoding []result.Encoding
 	Warnings []result.Warning // missing_rows and new_level
+
+	frequency []float64 // by row of Data; nil where not given
 }
 
 // Term is one term of the formula, the intercept aside.
