@@ -1,0 +1,59 @@
+package engine
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// acceptance is a known finding. Its name is MODEL/ID, which covers every segment, or MODEL[VALUE]/ID.
+type acceptance struct {
+	name, reason, until string
+}
+
+func (p *plan) planAcceptances() {
+	var valid []string
+	for _, m := range p.models {
+		for _, c := range m.checks {
+			valid = append(valid, checkName(m.name.Value, c))
+		}
+	}
+	sound := len(p.problems) == 0 // otherwise a name may be missing only because its check is wrong
+	for _, entry := range p.spec.Accept {
+		if _, err := time.Parse(time.DateOnly, entry.Until.Value); err != nil && entry.Until.Given() {
+			p.problems.Addf(entry.Until.Pos, "%q is not a date written YYYY-MM-DD", entry.Until.Value)
+		}
+		name := entry.Check.Value
+		if sound && !slices.Contains(valid, name) && !slices.Contains(valid, withoutSegment(name)) {
+			p.problems = append(p.problems, source.Unknown(entry.Check, "finding", valid))
+		}
+		p.accepted = append(p.accepted, acceptance{name, entry.Reason, entry.Until.Value})
+	}
+}
+
+func withoutSegment(name string) string {
+	open, end := strings.Index(name, "["), strings.LastIndex(name, "]/")
+	if open < 0 || end < open {
+		return name
+	}
+	return name[:open] + name[end+1:]
+}
+
+// accept lowers a failure that is known, up to the end of its last day where the run takes place.
+func (p *plan) accept(c *result.Check, specName string, now time.Time) {
+	if c.Verdict != result.Fail {
+		return
+	}
+	for _, known := range p.accepted {
+		matches := known.name == c.Name || known.name == specName
+		if matches && (c.Accepted == nil || known.until > c.Accepted.Until) {
+			c.Accepted = &result.Acceptance{Reason: known.reason, Until: known.until, Expired: now.Format(time.DateOnly) > known.until}
+		}
+	}
+	if c.Accepted != nil && !c.Accepted.Expired {
+		c.Verdict = result.Warn
+	}
+}

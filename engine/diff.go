@@ -1,0 +1,242 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Changes is what differs between two runs.
+type Changes struct {
+	// Worse says that some verdict got worse: towards warn, then fail, then error. A check that is
+	// new counts as having passed before.
+	Worse bool
+
+	inputs   []input
+	verdicts []verdictChange
+	figures  []figureChange
+}
+
+// input says whether the spec, a data set or the version differs, and how.
+type input struct {
+	name, change string // change is "" where it is the same
+}
+
+type verdictChange struct {
+	name     string
+	old, new result.Verdict // "" where the run did not have it
+	summary  string
+}
+
+type figureChange struct {
+	name     string
+	old, new float64
+	shift    float64 // in the old standard errors; NaN without one
+}
+
+// Diff compares a run with an earlier one.
+func Diff(older, newer *result.Result) *Changes {
+	c := &Changes{inputs: inputChanges(older, newer), verdicts: verdictChanges(older, newer), figures: figureChanges(older, newer)}
+	c.Worse = slices.ContainsFunc(c.verdicts, func(v verdictChange) bool { return v.direction() == "worse" })
+	return c
+}
+
+func inputChanges(older, newer *result.Result) []input {
+	describe := func(same bool, change string) string {
+		if same {
+			return ""
+		}
+		return change
+	}
+	inputs := []input{{"spec", describe(older.Spec.SHA256 == newer.Spec.SHA256, "differs")}}
+	params := slices.Concat(slices.Collect(maps.Keys(older.Spec.Params)), slices.Collect(maps.Keys(newer.Spec.Params)))
+	slices.Sort(params)
+	for _, name := range slices.Compact(params) {
+		was, is := older.Spec.Params[name], newer.Spec.Params[name]
+		inputs = append(inputs, input{"parameter " + name, describe(was == is, fmt.Sprintf("differs: %q, now %q", was, is))})
+	}
+	if was, is := older.Spec.Only, newer.Spec.Only; !slices.Equal(was, is) {
+		inputs = append(inputs, input{"selection", fmt.Sprintf("differs: %s, now %s", cmp.Or(content.List(was), "all"), cmp.Or(content.List(is), "all"))})
+	}
+	for _, pair := range pairUp(older.Data, newer.Data, func(d *result.Data) string { return d.Name }) {
+		change := "differs: new"
+		if pair.new == nil {
+			change = "differs: gone"
+		} else if pair.old != nil {
+			change = describe(pair.old.SHA256 == pair.new.SHA256 && pair.old.Rows == pair.new.Rows,
+				fmt.Sprintf("differs: %s, now %s", content.Plural(pair.old.Rows, "row"), content.Whole(pair.new.Rows)))
+		}
+		inputs = append(inputs, input{"data " + pair.name, change})
+	}
+	was, is := older.Run.Version, newer.Run.Version
+	return append(inputs, input{"version", describe(was == is, fmt.Sprintf("differs: %s, now %s", was, is))})
+}
+
+func verdictChanges(older, newer *result.Result) []verdictChange {
+	var changes []verdictChange
+	for _, pair := range pairUp(older.Models, newer.Models, modelName) {
+		change := verdictChange{name: pair.name}
+		if pair.old != nil {
+			change.old = pair.old.Verdict
+		}
+		if pair.new != nil {
+			change.new, change.summary = pair.new.Verdict, pair.new.Error
+		}
+		// Otherwise the model's verdict only repeats its checks'.
+		if pair.old == nil || pair.new == nil || pair.old.Status != pair.new.Status {
+			changes = append(changes, change)
+		}
+	}
+	for _, pair := range pairUp(older.Checks, newer.Checks, fullCheckName) {
+		change := verdictChange{name: pair.name}
+		if pair.old != nil {
+			change.old = pair.old.Verdict
+		}
+		if pair.new != nil {
+			change.new, change.summary = pair.new.Verdict, pair.new.Summary
+		}
+		if change.old != change.new {
+			changes = append(changes, change)
+		}
+	}
+	slices.SortStableFunc(changes, func(a, b verdictChange) int { return alarm(b.new) - alarm(a.new) })
+	return changes
+}
+
+// alarm ranks verdicts by how much they call for action.
+func alarm(v result.Verdict) int { return max(v.Compare(result.Pass), 0) }
+
+func (v verdictChange) direction() string {
+	switch rise := alarm(v.new) - alarm(v.old); {
+	case rise > 0:
+		return "worse"
+	case v.new == "":
+		return "gone"
+	case v.old == "":
+		return "new"
+	case rise < 0 && v.new != result.Skipped:
+		return "better"
+	default:
+		return "changed"
+	}
+}
+
+// figureChanges lists the effects that moved, then the coefficients, those that moved furthest first.
+func figureChanges(older, newer *result.Result) []figureChange {
+	var effects, coefficients []figureChange
+	for _, pair := range pairUp(older.Checks, newer.Checks, fullCheckName) {
+		if pair.old != nil && pair.new != nil {
+			effects = append(effects, figureChange{pair.name + " effect", number(pair.old.Values, "effect"), number(pair.new.Values, "effect"), math.NaN()})
+		}
+	}
+	for _, pair := range pairUp(older.Models, newer.Models, modelName) {
+		if pair.old == nil || pair.new == nil {
+			continue
+		}
+		for _, row := range pairUp(pair.old.Tables["coefficients"], pair.new.Tables["coefficients"], func(r *result.Row) string { return r.Name }) {
+			was, is := cell(row.old, "estimate"), cell(row.new, "estimate")
+			coefficients = append(coefficients, figureChange{pair.name + " " + row.name, was, is, (is - was) / cell(row.old, "se")})
+		}
+	}
+	slices.SortStableFunc(coefficients, func(a, b figureChange) int { return cmp.Compare(math.Abs(b.shift), math.Abs(a.shift)) })
+	return slices.DeleteFunc(slices.Concat(effects, coefficients), func(f figureChange) bool {
+		const rounding = 1e-8
+		return math.IsNaN(f.old) && math.IsNaN(f.new) || math.Abs(f.new-f.old) <= rounding*math.Abs(f.old)
+	})
+}
+
+// String lists the changes for a terminal.
+func (c *Changes) String() string {
+	const mostFigures = 20
+	var text strings.Builder
+	for _, in := range c.inputs {
+		fmt.Fprintf(&text, "%s: %s\n", in.name, cmp.Or(in.change, "same"))
+	}
+	fmt.Fprintf(&text, "\n%s\n", c.verdictSentence())
+	for _, v := range c.verdicts {
+		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction(), v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
+		if v.direction() == "worse" && v.summary != "" {
+			fmt.Fprintf(&text, "          %s\n", v.summary)
+		}
+	}
+	if len(c.figures) > 0 {
+		fmt.Fprintf(&text, "\n%s moved.\n", content.Plural(len(c.figures), "figure"))
+	}
+	for i, f := range c.figures {
+		if i == mostFigures {
+			fmt.Fprintf(&text, "  and %d more\n", len(c.figures)-i)
+			break
+		}
+		fmt.Fprintf(&text, "  %s\n", f)
+	}
+	return text.String()
+}
+
+func (f figureChange) String() string {
+	text := strings.ReplaceAll(fmt.Sprintf(": %.4g -> %.4g", f.old, f.new), "NaN", "none")
+	if !math.IsNaN(f.shift) {
+		text += fmt.Sprintf(" (%+.2f standard errors)", f.shift)
+	}
+	return f.name + text
+}
+
+func (c *Changes) verdictSentence() string {
+	if len(c.verdicts) == 0 {
+		return "No verdict changed."
+	}
+	var worsened []string
+	for _, v := range c.verdicts {
+		if v.direction() == "worse" {
+			worsened = append(worsened, v.name)
+		}
+	}
+	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"), cmp.Or(content.List(worsened), "none"))
+}
+
+// pair is the parts of two runs that have one name. Either may be nil.
+type pair[T any] struct {
+	name     string
+	old, new *T
+}
+
+// pairUp matches by name, in the newer run's order; what is gone comes last.
+func pairUp[T any](older, newer []T, name func(*T) string) []pair[T] {
+	var pairs []pair[T]
+	at := map[string]int{}
+	for i := range newer {
+		at[name(&newer[i])] = i
+		pairs = append(pairs, pair[T]{name: name(&newer[i]), new: &newer[i]})
+	}
+	for i := range older {
+		if k, kept := at[name(&older[i])]; kept {
+			pairs[k].old = &older[i]
+		} else {
+			pairs = append(pairs, pair[T]{name: name(&older[i]), old: &older[i]})
+		}
+	}
+	return pairs
+}
+
+func modelName(m *result.Model) string     { return m.Name }
+func fullCheckName(c *result.Check) string { return c.Name }
+
+// number is NaN for a figure that is absent.
+func number(figures map[string]result.Number, key string) float64 {
+	if value, ok := figures[key]; ok {
+		return float64(value)
+	}
+	return math.NaN()
+}
+
+func cell(row *result.Row, column string) float64 {
+	if row == nil {
+		return math.NaN()
+	}
+	return number(row.Numbers, column)
+}

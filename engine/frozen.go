@@ -1,0 +1,199 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/keys"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// frozenPlan says where a model that is not refitted gets its parameters.
+type frozenPlan struct {
+	pos    source.Pos
+	origin string // in words
+	path   string // of the results file, if any
+	// stored is the model in that file: one, or one for each of its segments.
+	stored []result.Model
+}
+
+func (p *plan) planFrozen(m *modelPlan) error {
+	var ways []*frozenPlan
+	entry := m.entry
+	if len(entry.Coefficients) > 0 {
+		ways = append(ways, &frozenPlan{pos: entry.Coefficients[0].Name.Pos, origin: "the coefficients in the spec"})
+	}
+	if entry.Predicted.Given() {
+		ways = append(ways, &frozenPlan{pos: entry.Predicted.Pos, origin: "the predictions in " + entry.Predicted.Value})
+	}
+	if entry.From != nil {
+		ways = append(ways, &frozenPlan{pos: entry.From.Path.Pos})
+	}
+	switch {
+	case len(ways) > 1:
+		return source.Errorf(ways[1].pos, `a model is frozen by only one of "coefficients", "predicted" and "from"`)
+	case len(entry.Parameters) > 0 && (len(ways) == 0 || entry.From != nil):
+		return source.Errorf(entry.Parameters[0].Name.Pos, `"parameters" goes with "coefficients" or "predicted"`)
+	case len(ways) == 0:
+		return nil
+	}
+	if m.frozen = ways[0]; entry.From == nil {
+		return nil
+	}
+	return p.readStored(m)
+}
+
+// inherit decodes the stored model's keys, so that an offset or a link is never lost by omission.
+func (f *frozenPlan) inherit(options model.Options, into map[string]string) error {
+	if len(f.stored) == 0 || len(f.stored[0].Keys) == 0 {
+		return nil
+	}
+	maps.Copy(into, f.stored[0].Keys)
+	var text strings.Builder
+	for _, key := range slices.Sorted(maps.Keys(into)) {
+		fmt.Fprintf(&text, "%s: %s\n", key, into[key])
+	}
+	node, err := keys.Parse(source.NewFile(f.origin, text.String()), text.String())
+	if err != nil {
+		return err
+	}
+	return keys.Decode(node, options)
+}
+
+// storedFor finds the stored model for a segment; a model stored whole serves every segment.
+func (f *frozenPlan) storedFor(segment *result.Segment) (*result.Model, error) {
+	for i := range f.stored {
+		stored := &f.stored[i]
+		if stored.Segment != nil && segment != nil && stored.Segment.Value != segment.Value {
+			continue
+		}
+		if stored.Status == result.StatusOK {
+			return stored, nil
+		}
+	}
+	return nil, source.Errorf(f.pos, "%s has no fit for this segment", f.origin)
+}
+
+// freeze sets up a model at given parameters. The whole is the same model on all its data, whose
+// levels and bases a segment shares; nil for the whole itself.
+func (s *subject) freeze(whole *subject) error {
+	m := s.plan
+	recipe := m.recipe
+	recipe.KeepLevels = true
+	var stored *result.Model
+	if whole != nil && m.entry.From == nil {
+		recipe.Encoding = encodingOf(whole.frame)
+	}
+	if m.entry.From != nil {
+		var err error
+		if stored, err = m.frozen.storedFor(s.segment); err != nil {
+			return err
+		}
+		recipe.Encoding = append([]result.Encoding{}, stored.Encoding...)
+	}
+	if err := s.build(recipe); err != nil {
+		return err
+	}
+	parameters, err := s.frozenParameters(stored)
+	if err != nil {
+		return err
+	}
+	if s.fit, err = freezeAt(s.prepared, parameters); err != nil && !source.IsProblem(err) {
+		return source.Errorf(m.frozen.pos, "model %q cannot be frozen: %v", m.name.Value, err)
+	}
+	return err
+}
+
+func (s *subject) frozenParameters(stored *result.Model) (*result.Content, error) {
+	m := s.plan
+	if stored == nil {
+		return s.statedParameters()
+	}
+	if about := s.prepared.About(); about.Family != stored.Family || about.Link != stored.Link {
+		return nil, source.Errorf(m.frozen.pos, "%s has the %s family with the %s link, not %s with %s; leave both keys out",
+			m.frozen.origin, stored.Family, stored.Link, about.Family, about.Link)
+	}
+	if squeeze(m.formula.Value, "~") != squeeze(stored.Formula, "~") {
+		return nil, source.Errorf(m.formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin, stored.Formula)
+	}
+	return &stored.Content, nil
+}
+
+// squeeze is what follows the first separator in a text, without spaces.
+func squeeze(text, separator string) string {
+	_, rest, _ := strings.Cut(text, separator)
+	return strings.Join(strings.Fields(rest), "")
+}
+
+// statedParameters puts the spec's numbers into the form in which results store them.
+func (s *subject) statedParameters() (*result.Content, error) {
+	entry := s.plan.entry
+	var stated content.Builder
+	estimate := content.Real("estimate", "Estimate")
+	coefficients, random := stated.Table("coefficients", "", "", estimate), stated.Table("random", "", "", estimate)
+	var problems source.Problems
+	for _, given := range entry.Coefficients {
+		if name, err := columnNamed(s.frame, given.Name); !problems.Add(given.Name.Pos, err) {
+			coefficients.Add(name, given.Value)
+		}
+	}
+	for _, given := range entry.Parameters {
+		switch name := given.Name.Value; {
+		case name == "dispersion" || name == "phi":
+			stated.Value(content.Real(name, ""), given.Value)
+		case strings.HasPrefix(name, "sd:") || strings.HasPrefix(name, "cor:"):
+			random.Add(name, given.Value)
+		default:
+			problems = append(problems, source.Unknown(given.Name, "parameter", []string{"dispersion", "phi", "sd:TERM", "cor:A,B"}))
+		}
+	}
+	for _, learned := range s.frame.Encoding {
+		if len(learned.Constants) > 0 && len(entry.Coefficients) > 0 {
+			s.warn("relearned_basis", `%s was set up on these data, which may not be those behind the coefficients; state its constants, or use "from"`, learned.Expression)
+		}
+	}
+	return new(stated.Content()), problems.Err()
+}
+
+// columnNamed finds a design column whatever the spaces and the order of an interaction's parts.
+// A coefficient without a column is never ignored: its level may have become the reference.
+func columnNamed(rows *frame.Frame, name source.Text) (string, error) {
+	if rows.X == nil || len(rows.Names) == 0 || slices.Contains(rows.Names, name.Value) {
+		return name.Value, nil
+	}
+	parts := func(name string) []string {
+		return slices.Sorted(strings.SplitSeq(squeeze(name, ""), ":"))
+	}
+	for _, column := range rows.Names {
+		if slices.Equal(parts(column), parts(name.Value)) {
+			return column, nil
+		}
+	}
+	return "", source.Errorf(name.Pos, `the formula has no coefficient %q%s (if these data lack a level, list all levels under "factors")`,
+		name.Value, source.Hint(name.Value, rows.Names))
+}
+
+func freezeAt(prepared model.Prepared, parameters *result.Content) (model.Fit, error) {
+	freezer, ok := prepared.(model.Freezer)
+	if !ok {
+		return nil, model.Unavailable("A model of this type cannot be applied at given parameters.")
+	}
+	fit, err := freezer.Freeze(parameters)
+	if fit == nil {
+		err = cmp.Or(err, errors.New("it has no parameters"))
+	}
+	return fit, err
+}
+
+// encodingOf is never nil, since a nil Encoding asks for one to be learned.
+func encodingOf(rows *frame.Frame) []result.Encoding {
+	return append([]result.Encoding{}, rows.Encoding...)
+}

@@ -1,0 +1,56 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/table"
+)
+
+// Rows are the figures that a model's checks computed for each row that it used.
+type Rows struct {
+	IDs    []string    // by row
+	Names  []string    // by figure
+	Values [][]float64 // by figure, then by row; NaN where there is none
+}
+
+func (a *audit) sendRows(send func(model string, rows Rows) error) error {
+	for _, g := range a.groups {
+		for _, s := range g.subjects {
+			if s.err != nil {
+				continue
+			}
+			if err := send(s.name, s.rows()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// rows lists a row with a frequency once. Where two checks give one figure, the first stands.
+func (s *subject) rows() Rows {
+	var rows Rows
+	var firsts []int32
+	frame := s.fit.Frame()
+	for row := range frame.Len {
+		if !frame.Repeats(row) {
+			firsts, rows.IDs = append(firsts, int32(row)), append(rows.IDs, frame.ID(row))
+		}
+	}
+	for _, t := range s.trials {
+		if t.finding == nil {
+			continue
+		}
+		for _, figure := range t.finding.Rows {
+			if slices.Contains(rows.Names, figure.Key) {
+				continue
+			}
+			values := figure.Values
+			if len(firsts) < frame.Len {
+				values = table.Take(values, firsts)
+			}
+			rows.Names, rows.Values = append(rows.Names, figure.Key), append(rows.Values, values)
+		}
+	}
+	return rows
+}

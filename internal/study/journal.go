@@ -1,0 +1,122 @@
+package study
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+)
+
+// A journal is a file of JSON lines: a Plan, then an Outcome for each replicate as it ends. A kill can
+// tear only the last line, and that replicate is run again.
+const (
+	journalFormat = 1
+	journalFolder = "replicates"
+)
+
+// Journal is one shard's record.
+type Journal struct {
+	plan     *Plan
+	mutex    sync.Mutex
+	outcomes map[Task]Outcome
+	file     *os.File // nil where it is only read, or kept in memory
+}
+
+func readJournal(path string) (*Journal, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	head, rest, _ := bytes.Cut(data, []byte("\n"))
+	j := &Journal{plan: new(Plan), outcomes: map[Task]Outcome{}}
+	if err := json.Unmarshal(head, j.plan); err != nil || !j.plan.sound() {
+		return nil, fmt.Errorf("%s is not a study's journal that this release can read", path)
+	}
+	for line := range bytes.Lines(rest) {
+		var outcome Outcome
+		if json.Unmarshal(line, &outcome) == nil {
+			j.outcomes[outcome.Task] = outcome
+		}
+	}
+	return j, nil
+}
+
+// Open resumes or starts a shard's journal in a folder; with no folder it is kept in memory.
+// A journal of another spec, data or version is renamed to end in ".old".
+func Open(dir string, plan *Plan) (*Journal, error) {
+	plan.Format = journalFormat
+	j := &Journal{plan: plan, outcomes: map[Task]Outcome{}}
+	if dir == "" {
+		return j, nil
+	}
+	path := plan.Shard.path(dir)
+	switch earlier, err := readJournal(path); {
+	case err == nil && Differs(earlier.plan.Head, plan.Head) == "":
+		j.outcomes = earlier.outcomes
+	case !errors.Is(err, fs.ErrNotExist):
+		if err := os.Rename(path, path+".old"); err != nil {
+			return nil, err
+		}
+	}
+	return j, j.rewrite(path)
+}
+
+// rewrite replaces the file by one with this plan and no torn line, and keeps it open for more.
+func (j *Journal) rewrite(path string) (err error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	draft := path + ".new"
+	file, err := os.Create(draft)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(file)
+	lines := json.NewEncoder(out)
+	err = lines.Encode(j.plan)
+	for _, outcome := range j.outcomes {
+		err = errors.Join(err, lines.Encode(outcome))
+	}
+	if err = errors.Join(err, out.Flush(), file.Sync(), file.Close()); err == nil {
+		err = os.Rename(draft, path)
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(draft))
+	}
+	j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	return err
+}
+
+// Pending lists the replicates that are still to run.
+func (j *Journal) Pending() (pending []Task) {
+	for _, task := range j.plan.tasks() {
+		if _, done := j.outcomes[task]; !done {
+			pending = append(pending, task)
+		}
+	}
+	return pending
+}
+
+// Add records a replicate. It is safe for concurrent use.
+func (j *Journal) Add(outcome Outcome) error {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	j.outcomes[outcome.Task] = outcome
+	if j.file == nil {
+		return nil
+	}
+	return json.NewEncoder(j.file).Encode(outcome)
+}
+
+// Close makes the journal durable.
+func (j *Journal) Close() error {
+	if j.file == nil {
+		return nil
+	}
+	return errors.Join(j.file.Sync(), j.file.Close())
+}
