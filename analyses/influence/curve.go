@@ -1,0 +1,96 @@
+package influence
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/result"
+)
+
+// curveChart draws the fitted mean with and without a row, along the covariate in which that row is
+// most unusual. There is none where no covariate is a number, or where a term is undefined between rows.
+func (u *units) curveChart(d *deletion) []result.Chart {
+	mean, ok := u.fit.(model.Mean)
+	if !ok || u.Of != nil {
+		return nil
+	}
+	covariate := mostUnusual(u.rows.Covariates(), d.unit)
+	if covariate == nil {
+		return nil
+	}
+	grid, x, err := along(u.rows, d.unit, covariate)
+	if err != nil || grid.Len != len(x) {
+		return nil
+	}
+	curve := func(name string, group int, coefficient func(j int) float64) result.Series {
+		beta := make([]float64, grid.X.Cols)
+		for j, column := range u.estimates.Columns {
+			beta[column] = coefficient(j)
+		}
+		y := grid.X.Mul(beta)
+		for i := range y {
+			if grid.Offset != nil {
+				y[i] += grid.Offset[i]
+			}
+			y[i] = mean.MeanAt(y[i])
+		}
+		series := plot.Line(name, x, y)
+		series.Role, series.Group = result.RoleFit, group
+		return series
+	}
+	id := u.name(d.unit)
+	y, _ := mean.Response()
+	data, note := plot.Scatter("Rows", covariate.Values, y, u.name)
+	row, _ := plot.Scatter("Row "+id, covariate.Values[d.unit:d.unit+1], y[d.unit:d.unit+1], func(int) string { return id })
+	row.Role, row.Labelled = result.RoleHighlight, []int{0}
+	return []result.Chart{{
+		Name: "curves", Title: "The fit with and without row " + id, Note: note,
+		X: result.Axis{Title: covariate.Name}, Y: result.Axis{Title: u.rows.ResponseName.Value},
+		Reading: fmt.Sprintf("The gap between the curves is the pull of the most influential row. Any other covariate is held at its value in row %s.", id),
+		Series: []result.Series{
+			data, row,
+			curve("With", 0, func(j int) float64 { return u.estimates.Values[j] }),
+			curve("Without", 1, func(j int) float64 { estimate, _ := d.without(u.estimates, j); return estimate }),
+		},
+	}}
+}
+
+// mostUnusual finds the number covariate in which a row lies the most standard deviations from the mean.
+func mostUnusual(covariates []*table.Column, row int) (unusual *table.Column) {
+	const enough = 5000 // rows, evenly spaced, to judge by
+	farthest := -1.0
+	for _, covariate := range covariates {
+		if covariate.Kind != table.Number {
+			continue
+		}
+		var values []float64
+		for i := 0; i < len(covariate.Values); i += len(covariate.Values)/enough + 1 {
+			values = append(values, covariate.Values[i])
+		}
+		centre, sd := stat.MeanStdDev(values, nil)
+		if distance := math.Abs(covariate.Values[row]-centre) / sd; distance > farthest && sd > 0 {
+			unusual, farthest = covariate, distance
+		}
+	}
+	return unusual
+}
+
+// along gives copies of one row in which a covariate runs over its range.
+func along(rows *frame.Frame, row int, covariate *table.Column) (*frame.Frame, []float64, error) {
+	const points = 80
+	low, high := slices.Min(covariate.Values), slices.Max(covariate.Values)
+	x := make([]float64, points)
+	for i := range x {
+		x[i] = low + (high-low)*float64(i)/(points-1)
+	}
+	copies := rows.Data.Take(slices.Repeat([]int32{int32(rows.Source(row))}, points))
+	grid, err := rows.On(copies.With(&table.Column{Name: covariate.Name, Values: x}))
+	return grid, x, err
+}
