@@ -2,9 +2,13 @@ package analyses
 
 import (
 	"github.com/gofreport/gofreport/analyses/influence"
+	"github.com/gofreport/gofreport/analyses/link"
+	"github.com/gofreport/gofreport/analyses/overdispersion"
 	"github.com/gofreport/gofreport/internal/check"
 )
 
 var list = []*check.Check{
+	overdispersion.Check,
+	link.Check,
 	influence.Check,
 }

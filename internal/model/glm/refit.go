@@ -34,14 +34,14 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 	return refit, nil
 }
 
-// WithLink fits the same columns under another link, with any negative binomial φ held. An offset is
-// added to the new linear predictor as it stands.
-func (f *Fit) WithLink(ctx context.Context, link family.Link) (*Fit, error) {
+// WithLink fits the same columns under another link, with any negative binomial φ held. The offset is
+// on that link's scale; nil is none.
+func (f *Fit) WithLink(ctx context.Context, link family.Link, offset []float64) (*Fit, error) {
 	if f.frozen {
 		return nil, errFrozen
 	}
 	p := f.problem
-	p.link = link
+	p.link, p.offset = link, offset
 	return f.again(ctx, p)
 }
 

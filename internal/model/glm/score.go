@@ -81,25 +81,11 @@ type AddedVariable struct {
 	Information, RobustVariance float64
 }
 
-// AddVariable tests one column, in fewer passes than ScoreTest. It overwrites z with its residual on
-// the design under the working weights: the change in the linear predictor for a coefficient of 1.
+// AddVariable tests one column, in fewer passes than ScoreTest. It overwrites z as Residualize does,
+// with the change in the linear predictor for a coefficient of 1.
 func (f *Fit) AddVariable(z []float64) AddedVariable {
-	const nearlySpanned, spanned = 1e-6, 1e-20 // shares of z's sum of squares
-	for _, row := range f.separated {
-		z[row] = 0
-	}
-	before, after := f.residualize(z)
-	if after < nearlySpanned*before {
-		_, after = f.residualize(z)
-	}
-	if f.separated != nil {
-		for _, row := range f.separated {
-			z[row] = 0
-		}
-		weights := f.WorkingWeights()
-		after = f.total(func(row int, _, _, _ float64) float64 { return weights[row] * z[row] * z[row] })
-	}
-	if nan := math.NaN(); !(after > spanned*before) {
+	after := f.Residualize(z)
+	if nan := math.NaN(); after == 0 {
 		return AddedVariable{ScoreTest{0, nan, nan}, nan, nan, nan}
 	}
 	scores := f.Scores()
@@ -121,8 +107,33 @@ func (f *Fit) AddVariable(z []float64) AddedVariable {
 	return AddedVariable{ScoreTest{1, score * score / after, score * score / variance}, score / after, after, variance}
 }
 
-// residualize takes from z its weighted regression on the design, and gives Σ W·z² before and after.
-func (f *Fit) residualize(z []float64) (before, after float64) {
+// Residualize replaces z by its residual on the design under the working weights, and by 0 in the
+// SeparatedRows. It returns Σ W·z², which is exactly 0 where the design spans z.
+func (f *Fit) Residualize(z []float64) (squares float64) {
+	const nearlySpanned, spanned = 1e-6, 1e-20 // shares of z's sum of squares
+	clearSeparated := func() {
+		for _, row := range f.separated {
+			z[row] = 0
+		}
+	}
+	clearSeparated()
+	before, after := f.regressOut(z)
+	if after < nearlySpanned*before {
+		_, after = f.regressOut(z)
+	}
+	if f.separated != nil {
+		clearSeparated()
+		weights := f.WorkingWeights()
+		after = f.total(func(row int, _, _, _ float64) float64 { return weights[row] * z[row] * z[row] })
+	}
+	if !(after > spanned*before) {
+		return 0
+	}
+	return after
+}
+
+// regressOut takes from z its weighted regression on the design, and gives Σ W·z² before and after.
+func (f *Fit) regressOut(z []float64) (before, after float64) {
 	X, weights, p := f.Design(), f.WorkingWeights(), f.Rank()
 	sums := make([]float64, p+1) // X′Wz, then z′Wz
 	for _, part := range parallel.Gather(len(z), func(from, to int) []float64 {

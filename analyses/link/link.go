@@ -1,0 +1,165 @@
+// Package link asks whether a model's link function suits its data.
+package link
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/keys"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Check is the link check.
+var Check = &check.Check{
+	Name:  "link",
+	Title: "Link function",
+	Help: check.Help{
+		Question: "Do the covariates combine on the scale that the link assumes?",
+		Method: "The link is placed in a family with a parameter λ: the powers μ^λ, with the log at 0, or Aranda-Ordaz's, with the cloglog at 0 and " +
+			"the logit at 1. The derivative by λ is a constructed variable, and its score test is the test of the link. Other links, and the Gaussian " +
+			"identity, use the squared linear predictor. The `robust` form takes the score's variance from the data, by cluster where there are " +
+			"clusters, so it holds under overdispersion; it votes. The effect is how far the constructed variable would move the fitted means, " +
+			"as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
+		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and `robust`. " +
+			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile` with `lambda` and `deviance`.",
+		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better link, but may overshoot: " +
+			"`profile` refits to find it. A missing square or interaction bends the residuals in the same way.",
+		Remedy: "Look at `cumulative_residuals` first: if one covariate is at fault, mend its form. Otherwise try the link nearest to λ.",
+		Source: "Pregibon (1980); Breslow (1996).",
+	},
+	Serves:  []model.Type{model.GLM},
+	Default: func(fit model.Fit) bool { _, ok := fit.(*glm.Fit); return ok },
+	New:     func() check.Analysis { return &options{Tolerance: 0.02} },
+}
+
+type options struct {
+	Tolerance float64                `key:"tolerance" min:"0" default:"0.02" doc:"The largest effect at which a significant test only warns."`
+	Profile   keys.Placed[bool]      `key:"profile" default:"false" doc:"Refit over a range of λ, and plot the deviance."`
+	Lambda    keys.Placed[[]float64] `key:"lambda" doc:"The two ends of that range, within ±5; it implies profile. By default, 1 either side of the link's own λ."`
+}
+
+func (o *options) profiles() bool { return o.Profile.Value || len(o.Lambda.Value) > 0 }
+
+// Validate refuses a range of λ that is malformed, or that the link does not have.
+func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
+	const farthest = 5
+	ends, pos := o.Lambda.Value, o.Profile.Pos
+	if o.Lambda.Given() {
+		pos = o.Lambda.Pos
+		if len(ends) != 2 || !(-farthest <= ends[0] && ends[0] < ends[1] && ends[1] <= farthest) {
+			return source.Errorf(pos, `"lambda" takes the two ends of a range within ±%d, the lower first, as in [-1, 1]`, farthest)
+		}
+	}
+	if m, ok := prepared.(*glm.Model); ok && o.profiles() && embeddingOf(m.Link()) == nil {
+		return source.Errorf(pos, "the %s link has no λ to vary; the logit, the cloglog and the power links have", m.Link())
+	}
+	return nil
+}
+
+// Run tests one fit.
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
+	fit, ok := pass.Fit.(*glm.Fit)
+	switch {
+	case !ok:
+		return check.Skip("This model has no link to test."), nil
+	case fit.DF() <= 0:
+		return check.Skip("The model has a coefficient for every row, so every link fits alike."), nil
+	case fit.OnBoundary():
+		return check.Skip("The estimate lies on the boundary, where the test of the link does not hold. That is itself a reason to try another link."), nil
+	}
+	z, within := construct(fit)
+	added := fit.AddVariable(z)
+	if added.DF == 0 {
+		return check.Skip("The model has as many coefficients as distinct fitted means, so every link fits alike."), nil
+	}
+	effect, exact := effectOf(fit, z, added.Coefficient)
+	if exact {
+		return check.Skip("The model fits every row exactly, so no residual is left to test the link."), nil
+	}
+	finding := &check.Finding{Summary: fmt.Sprintf("The test shows nothing against the %s link.", fit.Link())}
+	oneStep := math.NaN()
+	if within != nil {
+		oneStep = within.own + added.Coefficient
+		finding.Value(content.Real("lambda", "λ of this link"), within.own)
+		finding.Value(content.Real("lambda_one_step", "λ after one step"), oneStep)
+	}
+	finding.Value(content.Percent("effect", "Shift of the means, as a share of the residuals"), effect)
+	table := finding.Table("tests", "Score tests of the constructed variable", "Test", content.Real("statistic", "χ² (1 df)"), content.P("p", "p"))
+	score, p := added.Score/fit.Dispersion(), dist.ChiSquareTail(added.Robust, 1)
+	table.Add("score", score, dist.ChiSquareTail(score, 1))
+	table.Add("robust", added.Robust, p)
+	table.Note("The robust test votes: unlike the other, it holds whatever the variance of the response.")
+
+	best := oneStep
+	if o.profiles() && !pass.VotesOnly {
+		found, err := o.profile(ctx, fit, finding)
+		if err != nil {
+			return nil, err
+		}
+		if within != nil && !math.IsNaN(found) {
+			best = found
+		}
+	}
+	if reason := unreliable(fit, added); reason != "" {
+		finding.Verdict, finding.Summary = result.Skipped, reason
+	} else {
+		summary, advice := explain(fit, within, best, effect)
+		finding.Votes = []check.Vote{{Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice}}
+	}
+	if !pass.VotesOnly {
+		finding.Chart(bendChart(fit, z, added.Coefficient)...)
+	}
+	return finding, nil
+}
+
+// unreliable says why the robust test may not vote; "" where it may.
+func unreliable(fit *glm.Fit, added glm.AddedVariable) string {
+	const leastUnits = 4 // the statistic cannot exceed their number
+	if _, units := fit.Units(); units < leastUnits || math.IsNaN(added.Robust) {
+		return "There are too few independent rows or clusters for the robust test of the link."
+	}
+	return ""
+}
+
+// effectOf is Σ w|Δμ| / Σ w|y − μ| for a change of coefficient·z in the linear predictor. It also
+// reports whether the residuals are no more than rounding.
+func effectOf(fit *glm.Fit, z []float64, coefficient float64) (effect float64, exact bool) {
+	y, _ := fit.Response()
+	mu := fit.Fitted()
+	var shift, residual, size float64
+	for _, part := range parallel.Gather(len(z), func(lo, hi int) (sums [3]float64) {
+		for row := lo; row < hi; row++ {
+			if w := fit.Weight(row); w > 0 {
+				sums[0] += w * math.Abs(z[row]*fit.Slope(row))
+				sums[1] += w * math.Abs(y[row]-mu[row])
+				sums[2] += w * math.Abs(mu[row])
+			}
+		}
+		return sums
+	}) {
+		shift, residual, size = shift+part[0], residual+part[1], size+part[2]
+	}
+	return math.Abs(coefficient) * shift / residual, residual <= 1e-13*size
+}
+
+func explain(fit *glm.Fit, within *embedding, lambda, effect float64) (summary, advice string) {
+	summary = fmt.Sprintf("The %s link does not fit: the residuals bend with the linear predictor, by %s of their size", fit.Link(), content.Share(effect))
+	advice = "A missing square or interaction looks the same, so see the cumulative residuals first. "
+	if within == nil {
+		return summary, advice + "Otherwise try another link."
+	}
+	summary += fmt.Sprintf(", and point to λ near %s rather than %g", content.Figure(lambda), within.own)
+	if nearest := within.nearest(lambda); nearest != fit.Link() {
+		return summary, advice + "Otherwise try link: " + nearest.String() + "."
+	}
+	return summary, advice + "No other link of this family lies nearer, so add such terms."
+}

@@ -1,0 +1,63 @@
+package overdispersion
+
+import (
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/model/glm"
+)
+
+// counts is a Poisson or binomial fit, read on the scale of the counts w·y.
+type counts struct {
+	fit         *glm.Fit
+	binomial    bool
+	y, w, mu, h []float64
+	separated   []bool // nil where no row is
+}
+
+func newCounts(fit *glm.Fit) *counts {
+	c := &counts{fit: fit, binomial: fit.Family().Kind == family.Binomial, mu: fit.Fitted(), h: fit.Leverage()}
+	c.y, c.w = fit.Response()
+	if rows := fit.SeparatedRows(); rows != nil {
+		c.separated = make([]bool, len(c.y))
+		for _, row := range rows {
+			c.separated[row] = true
+		}
+	}
+	return c
+}
+
+// count is one row, with residual e and variance v. Its excess e² − v is the sum of tilt·e and a
+// quadratic part d that is uncorrelated with e. Under the model,
+//
+//	E d² = spread,  E d·e² = spread,  E d²e = 2·spread·tilt,  E d³ = spread·(2·tilt² + 4·bulk).
+type count struct {
+	e, v   float64
+	tilt   float64 // the third cumulant over v
+	spread float64
+	bulk   float64
+}
+
+func (c *counts) at(row int) count {
+	w := 1.0
+	if c.w != nil {
+		w = c.w[row]
+	}
+	if !c.binomial {
+		mean := w * c.mu[row]
+		return count{e: w*c.y[row] - mean, v: mean, tilt: 1, spread: 2 * mean * mean, bulk: mean}
+	}
+	return c.proportionAt(row, w)
+}
+
+func (c *counts) proportionAt(row int, trials float64) count {
+	mu, rest := c.fit.MeanOf(row)
+	unit := mu * rest
+	return count{
+		e: trials * c.fit.Residual(row), v: trials * unit, tilt: rest - mu,
+		spread: 2 * trials * max(trials-1, 0) * unit * unit, bulk: (trials - 2) * unit,
+	}
+}
+
+// idle reports whether a row has no variance: it has no trial, or is fitted exactly by separation.
+func (c *counts) idle(row int) bool {
+	return c.w != nil && c.w[row] == 0 || c.separated != nil && c.separated[row]
+}

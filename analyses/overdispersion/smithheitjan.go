@@ -1,0 +1,182 @@
+package overdispersion
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/design"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/parallel"
+)
+
+// mostCoefficients is the largest model for which Smith and Heitjan's test is computed.
+const mostCoefficients = 250
+
+// smithHeitjan is the joint test of the scores Σ xⱼ²(e² − v), one for a random effect on each coefficient.
+// Their covariance is Σ x²x²′·Var(e²) − C·I⁻¹·C′, where C = Σ x²x′·dv/dη is their loss to the estimates.
+func (c *counts) smithHeitjan() test {
+	t := test{name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN()}
+	columns := c.fit.Estimates().Columns
+	if len(columns) == 0 || len(columns) > mostCoefficients {
+		t.reference = "not computed"
+		return t
+	}
+	X := c.fit.Frame().X.Select(columns)
+	scores, covariance, sizes := c.squareScores(X)
+	inverse, rank := pseudoInverse(covariance, sizes)
+	if rank == 0 {
+		t.reference = "not computed"
+		return t
+	}
+	u := mat.NewVecDense(len(scores), scores)
+	t.statistic, t.df = mat.Inner(u, inverse, u), float64(rank)
+	t.z = (t.statistic - t.df) / math.Sqrt(2*t.df)
+	if of, _ := c.fit.Units(); of != nil {
+		t.reference = "none holds with clusters"
+		return t
+	}
+	// The statistic has the mean of χ², but the rows' kurtosis widens it.
+	scale := 1 + c.kurtosis(X, inverse)/(2*t.df)
+	t.p, t.reference = max(dist.ChiSquareTail(t.statistic/scale, t.df/scale), dist.ChiSquareTail(t.statistic, t.df)), "scaled χ²"
+	return t
+}
+
+// rowsOf is rows [lo, hi) of X, sharing its storage.
+func rowsOf(X *design.Matrix, lo, hi int) *design.Matrix {
+	part := &design.Matrix{Rows: hi - lo, Cols: X.Cols, Slots: slices.Clone(X.Slots)}
+	for k := range part.Slots {
+		slot := &part.Slots[k]
+		if slot.Codes != nil {
+			slot.Codes = slot.Codes[lo:hi]
+		}
+		if slot.Values != nil {
+			slot.Values = slot.Values[lo:hi]
+		}
+	}
+	return part
+}
+
+// squared is X with every element squared. It keeps the squares in space, which it grows as needed.
+func squared(X *design.Matrix, space *[]float64) *design.Matrix {
+	squares := rowsOf(X, 0, X.Rows)
+	free := (*space)[:0]
+	for k := range squares.Slots {
+		if slot := &squares.Slots[k]; slot.Values != nil {
+			free = slices.Grow(free, X.Rows)[:len(free)+X.Rows]
+			values := free[len(free)-X.Rows:]
+			kernel.Mul(values, slot.Values, slot.Values)
+			slot.Values = values
+		}
+	}
+	*space = free
+	return squares
+}
+
+// squareScores gives the scores, their covariance, and their variances before the loss to the estimates.
+func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *mat.SymDense, sizes []float64) {
+	const chunk = 4096
+	p, q := c.fit.Rank(), X.Cols
+	type sums struct {
+		scores     []float64
+		own, joint *mat.SymDense // of the squares, and of the squares with the design
+	}
+	empty := func() sums { return sums{make([]float64, q), mat.NewSymDense(q, nil), mat.NewSymDense(q+p, nil)} }
+	total := empty()
+	for _, part := range parallel.Gather(len(c.y), func(from, to int) sums {
+		s, size := empty(), min(chunk, to-from)
+		excess, variance, drift := make([]float64, size), make([]float64, size), make([]float64, size)
+		var space []float64
+		for lo := from; lo < to; lo += chunk {
+			hi := min(lo+chunk, to)
+			for i := range hi - lo {
+				excess[i], variance[i], drift[i] = 0, 0, 0
+				if row := lo + i; !c.idle(row) {
+					k := c.at(row)
+					excess[i], variance[i] = k.e*k.e-k.v, k.spread+k.tilt*k.tilt*k.v
+					drift[i] = k.tilt * c.fit.Weight(row) * c.fit.Slope(row)
+				}
+			}
+			squares := squared(rowsOf(X, lo, hi), &space)
+			squares.AddTMulSpan(0, hi-lo, excess, s.scores)
+			s.own.AddSym(s.own, squares.Gram(variance[:hi-lo]))
+			if p > 0 {
+				s.joint.AddSym(s.joint, squares.Append(rowsOf(c.fit.Design(), lo, hi)).Gram(drift[:hi-lo]))
+			}
+		}
+		return s
+	}) {
+		kernel.Axpy(1, part.scores, total.scores)
+		total.own.AddSym(total.own, part.own)
+		total.joint.AddSym(total.joint, part.joint)
+	}
+	sizes = make([]float64, q)
+	for j := range sizes {
+		sizes[j] = total.own.At(j, j)
+	}
+	if p > 0 {
+		var loss mat.Dense
+		C := mat.DenseCopyOf(total.joint).Slice(0, q, q, q+p)
+		loss.Product(C, c.fit.Inverse(), C.T())
+		loss.Scale(-1, &loss)
+		total.own.AddSym(total.own, mat.NewSymDense(q, loss.RawMatrix().Data))
+	}
+	return total.scores, total.own, sizes
+}
+
+// pseudoInverse inverts V on the scores that add something to the earlier ones, judged against their
+// sizes, and is 0 for the rest.
+func pseudoInverse(V *mat.SymDense, sizes []float64) (inverse *mat.SymDense, rank int) {
+	const dependent = 1e-10
+	n := len(sizes)
+	A, kept := mat.DenseCopyOf(V), make([]bool, n)
+	for k, size := range sizes {
+		pivot, row := A.At(k, k), A.RawRowView(k)
+		if !(pivot > dependent*size) {
+			continue
+		}
+		kept[k], row[k] = true, 1
+		rank++
+		for j := range row {
+			row[j] /= pivot
+		}
+		for i := range n {
+			if other := A.RawRowView(i); i != k {
+				factor := other[k]
+				other[k] = 0
+				kernel.Axpy(-factor, row, other)
+			}
+		}
+	}
+	inverse = mat.NewSymDense(n, nil)
+	for i := range n {
+		for j := i; j < n; j++ {
+			if kept[i] && kept[j] {
+				inverse.SetSym(i, j, A.At(i, j))
+			}
+		}
+	}
+	return inverse, rank
+}
+
+// kurtosis is what the rows add to the variance of the statistic: Σ (x²′V⁻¹x²)² times the fourth
+// cumulant of the row's quadratic part. In a large model, where it is small, evenly spread rows stand for all.
+func (c *counts) kurtosis(X *design.Matrix, inverse *mat.SymDense) float64 {
+	const mostRows = 20_000
+	rows := make([]int32, min(X.Rows, mostRows))
+	for i := range rows {
+		_, jitter := math.Modf(float64(i) * math.Phi) // breaks any period in the rows
+		rows[i] = int32((int64(i)*int64(X.Rows) + int64(jitter*float64(X.Rows-len(rows)))) / int64(len(rows)))
+	}
+	total := 0.0
+	for i, form := range squared(X.Take(rows), new([]float64)).QuadForms(inverse) {
+		if row := int(rows[i]); !c.idle(row) {
+			k := c.at(row)
+			tilt2 := k.tilt * k.tilt
+			total += form * form * k.spread * (12*k.spread + 72*max(k.bulk, 0)*tilt2 + 4*tilt2*tilt2)
+		}
+	}
+	return total * float64(X.Rows) / float64(len(rows))
+}

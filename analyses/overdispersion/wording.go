@@ -1,0 +1,60 @@
+package overdispersion
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model/family"
+)
+
+const underdispersionAdvice = "Underdispersion makes standard errors too large. Look for duplicated or smoothed rows, or counts with a cap or a quota; " +
+	"a quasi family scales the errors to the data."
+
+// void says why no test holds on these data; "" where some may.
+func (c *counts) void() string {
+	if c.fit.OnBoundary() {
+		return "The estimate lies on the boundary, where the tests of dispersion do not hold."
+	}
+	if !c.binomial {
+		return ""
+	}
+	if c.fit.Binary() {
+		return "Every response is 0 or 1, so the weights are taken to repeat binary rows, which cannot show overdispersion. If they are trials, write cbind(yes, no)."
+	}
+	for _, trials := range c.w {
+		if !family.IsWhole(trials) {
+			return "The weights are not whole numbers of trials, so the tests of dispersion do not hold."
+		}
+	}
+	return ""
+}
+
+// explain words a significant test.
+func (c *counts) explain(t test, dispersion float64) (summary, advice string) {
+	name, figure := c.fit.Family().Name, content.Figure(dispersion)
+	if name == "poisson" {
+		name = "Poisson"
+	}
+	switch {
+	case t.z < 0 && dispersion < 1:
+		return fmt.Sprintf("The counts are underdispersed: their variance is only %s times what the %s model expects", figure, name), underdispersionAdvice
+	case t.z < 0:
+		return fmt.Sprintf("The larger counts are underdispersed, although the Pearson dispersion over all rows is %s", figure), underdispersionAdvice
+	case dispersion < 1:
+		summary = fmt.Sprintf("The larger counts are overdispersed, although the Pearson dispersion over all rows is %s", figure)
+	case c.fit.Frozen():
+		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s model allows", figure, name)
+	default:
+		summary = fmt.Sprintf("The counts are overdispersed: their variance is %s times what the %s model allows, so its standard errors are too small by a factor of about %s",
+			figure, name, content.Figure(math.Sqrt(dispersion)))
+	}
+	remedy := "family: quasipoisson or negative_binomial"
+	if c.binomial {
+		remedy = "family: quasibinomial or a random effect for each row"
+	}
+	if c.fit.Frozen() {
+		return summary, "Predictions that are off look like overdispersion, so see the calibration first. If it holds, refit with " + remedy + "."
+	}
+	return summary, "Rule out a missing term and outliers. Then use " + remedy + ", or report sandwich standard errors."
+}
