@@ -14,7 +14,7 @@ type Document struct {
 	Seed    int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
 	Alpha   float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
 	Params  keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
-	Data    keys.Map[Data]        `key:"data" required:"true" doc:"The data sets, by name."`
+	Data    keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
 	Models  keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
 	Checks  keys.Placed[[]Check]  `key:"checks" default:"those that suit each model" doc:"The checks to run. An empty list only fits."`
 	Accept  []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
