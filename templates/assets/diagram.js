@@ -1,0 +1,74 @@
+// Path diagrams: boxes for observed variables, ellipses for latent ones.
+
+function placeNodes(nodes, geometry) {
+  const placed = nodes.map(node => ({ ...node, at: [geometry.x(node.x), geometry.y(node.y)] }));
+  for (const node of placed) {
+    const beside = placed.filter(other => other !== node && Math.abs(other.at[1] - node.at[1]) < 28);
+    const room = Math.min(130, ...beside.map(other => Math.abs(other.at[0] - node.at[0]) - 4));
+    const width = Math.max(16, Math.min(room, Math.max(textWidth(node.name, geometry.theme, 12) + (node.latent ? 30 : 16), node.latent ? 70 : 40)));
+    node.half = [width / 2, node.latent ? 20 : 13];
+  }
+  return new Map(placed.map(node => [node.name, node]));
+}
+
+// rim is where a line from a node's centre towards a point leaves it.
+function rim({ at, half, latent }, towards) {
+  const direction = [towards[0] - at[0], towards[1] - at[1]];
+  const reach = direction.map((length, k) => Math.abs(length) / (half[k] + 2));
+  const scale = (latent ? Math.hypot(...reach) : Math.max(...reach)) || 1;
+  return at.map((start, k) => start + direction[k] / scale);
+}
+
+function arrowhead(tip, from, fill) {
+  const angle = Math.atan2(tip[1] - from[1], tip[0] - from[0]);
+  const barb = turn => [tip[0] - 8 * Math.cos(angle + turn), tip[1] - 8 * Math.sin(angle + turn)];
+  return { type: 'polygon', shape: { points: [tip, barb(0.38), barb(-0.38)] }, style: { fill } };
+}
+
+// bend is the control point of an edge. It curves away from the middle where the edge is a
+// covariance or would cross a node.
+function bend(edge, from, to, nodes, { left, top, width, height }) {
+  const middle = from.at.map((start, k) => (start + to.at[k]) / 2);
+  const length = Math.hypot(to.at[0] - from.at[0], to.at[1] - from.at[1]) || 1;
+  const normal = [(from.at[1] - to.at[1]) / length, (to.at[0] - from.at[0]) / length];
+  const blocked = [...nodes.values()].some(({ at }) => Math.hypot(at[0] - middle[0], at[1] - middle[1]) < length / 2 - 10
+    && Math.abs((at[0] - middle[0]) * normal[0] + (at[1] - middle[1]) * normal[1]) < 20);
+  if (!edge.covariance && !blocked) return middle;
+  const outward = Math.sign((middle[0] - left - width / 2) * normal[0] + (middle[1] - top - height / 2) * normal[1]) || 1;
+  return middle.map((value, k) => value + outward * normal[k] * Math.min(56 + length / 8, 100));
+}
+
+function drawEdge(edge, nodes, geometry, written) {
+  const [from, to] = [nodes.get(edge.from), nodes.get(edge.to)];
+  if (!from || !to || from === to) return [];
+  const control = bend(edge, from, to, nodes, geometry.box);
+  const [start, end] = [rim(from, control), rim(to, control)];
+  const stroke = geometry.theme('--muted');
+  const shapes = [
+    {
+      type: 'bezierCurve', shape: { x1: start[0], y1: start[1], x2: end[0], y2: end[1], cpx1: control[0], cpy1: control[1] },
+      style: { fill: null, stroke, lineWidth: 1.1, lineDash: edge.fixed ? [4, 3] : null },
+    },
+    arrowhead(end, control, stroke),
+  ];
+  if (edge.covariance) shapes.push(arrowhead(start, control, stroke));
+  if (edge.estimate === null) return shapes;
+  const places = [0.55, 0.7, 0.38, 0.8, 0.26].map(t => start.map((value, k) => (1 - t) ** 2 * value + 2 * t * (1 - t) * control[k] + t * t * end[k]));
+  const place = places.find(([x, y]) => written.every(other => Math.abs(other[0] - x) > 36 || Math.abs(other[1] - y) > 15)) ?? places[0];
+  written.push(place);
+  return [...shapes, label(writeNumber(edge.estimate, 3), ...place, geometry, { backgroundColor: geometry.theme('--paper'), padding: [1, 2] })];
+}
+
+function drawNode({ name, latent, at: [x, y], half: [rx, ry] }, geometry) {
+  const style = { fill: geometry.theme(latent ? '--panel' : '--paper'), stroke: geometry.theme(latent ? '--group-0' : '--ink'), lineWidth: latent ? 1.6 : 1 };
+  return [
+    latent ? { type: 'ellipse', shape: { cx: x, cy: y, rx, ry }, style } : { type: 'rect', shape: { x: x - rx, y: y - ry, width: 2 * rx, height: 2 * ry }, style },
+    label(name, x, y, geometry, { fontSize: rx < 18 ? 10 : 12, width: 2 * rx, overflow: 'truncate', ellipsis: '…' }),
+  ];
+}
+
+function drawDiagram(diagram, geometry) {
+  const nodes = placeNodes(diagram.nodes ?? [], geometry);
+  const written = [];
+  return [...(diagram.edges ?? []).flatMap(edge => drawEdge(edge, nodes, geometry, written)), ...[...nodes.values()].flatMap(node => drawNode(node, geometry))];
+}

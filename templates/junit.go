@@ -1,0 +1,118 @@
+package templates
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/gofreport/gofreport/result"
+)
+
+type junitCounts struct {
+	Tests    int `xml:"tests,attr"`
+	Failures int `xml:"failures,attr"`
+	Errors   int `xml:"errors,attr"`
+	Skipped  int `xml:"skipped,attr"`
+}
+
+type junitSuites struct {
+	XMLName xml.Name `xml:"testsuites"`
+	Name    string   `xml:"name,attr"`
+	junitCounts
+	Time   string       `xml:"time,attr"`
+	Suites []junitSuite `xml:"testsuite"`
+}
+
+type junitSuite struct {
+	Name string `xml:"name,attr"`
+	junitCounts
+	Timestamp string      `xml:"timestamp,attr"`
+	Cases     []junitCase `xml:"testcase"`
+}
+
+type junitCase struct {
+	Name    string        `xml:"name,attr"`
+	Class   string        `xml:"classname,attr"`
+	Failure *junitMessage `xml:"failure"`
+	Error   *junitMessage `xml:"error"`
+	Skipped *junitMessage `xml:"skipped"`
+	Output  string        `xml:"system-out,omitempty"`
+}
+
+type junitMessage struct {
+	Message string `xml:"message,attr"`
+	Details string `xml:",chardata"`
+}
+
+// JUnit writes a test suite for each model and a test case for each check. A warning passes, with
+// its finding as the case's output. A model that failed to fit, or has no checks, has a case "fit".
+func JUnit(w io.Writer, r *result.Result) error {
+	all := junitSuites{Name: title(r), Time: fmt.Sprintf("%.3f", r.Run.Seconds)}
+	checks := checksByModel(r)
+	for i := range r.Models {
+		m := &r.Models[i]
+		suite := junitSuite{Name: m.Name, Timestamp: r.Run.Started.UTC().Format("2006-01-02T15:04:05")}
+		if fit := (junitCase{Name: m.Name + "/fit", Class: m.Name}); m.Status == result.StatusFailed {
+			fit.Error = &junitMessage{Message: sentence(m.Error)}
+			suite.Cases = append(suite.Cases, fit)
+		} else if len(checks[m.Name]) == 0 {
+			suite.Cases = append(suite.Cases, fit)
+		}
+		for _, c := range checks[m.Name] {
+			suite.Cases = append(suite.Cases, newCase(c))
+		}
+		for _, c := range suite.Cases {
+			suite.count(c)
+			all.count(c)
+		}
+		all.Suites = append(all.Suites, suite)
+	}
+	text, err := xml.MarshalIndent(all, "", "  ")
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, xml.Header+string(text)+"\n")
+	return err
+}
+
+func (n *junitCounts) count(c junitCase) {
+	n.Tests++
+	switch {
+	case c.Failure != nil:
+		n.Failures++
+	case c.Error != nil:
+		n.Errors++
+	case c.Skipped != nil:
+		n.Skipped++
+	}
+}
+
+func newCase(c *result.Check) junitCase {
+	lines := []string{word(c.Verdict) + ": " + c.Summary}
+	for _, line := range []string{c.Advice, aside(c)} {
+		if line != "" {
+			lines = append(lines, line)
+		}
+	}
+	for _, w := range c.Warnings {
+		lines = append(lines, w.Message)
+	}
+	for _, v := range c.Votes {
+		lines = append(lines, fmt.Sprintf("%s: %s; p %s, adjusted %s; effect %s, tolerance %s", v.Name, v.Verdict,
+			format(float64(v.P), result.StyleP), format(float64(v.Adjusted), result.StyleP), format(float64(v.Effect), ""), format(float64(v.Tolerance), "")))
+	}
+	test := junitCase{Name: c.Name, Class: c.Model}
+	message := &junitMessage{Message: c.Summary, Details: strings.Join(lines, "\n")}
+	switch c.Verdict {
+	case result.Fail:
+		test.Failure = message
+	case result.Error:
+		test.Error = message
+	case result.Skipped:
+		test.Skipped = &junitMessage{Message: c.Summary}
+	default:
+		test.Output = message.Details
+	}
+	return test
+}

@@ -1,0 +1,179 @@
+package templates
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/result"
+)
+
+// finding is a check, or a model that could not be fitted, that needs a reader's attention.
+type finding struct {
+	Verdict                result.Verdict
+	Name                   string // of the check or the model
+	Model, Title           string
+	Summary, Advice, Aside string
+	Anchor                 string
+	unfitted               bool
+}
+
+// findings come worst first, and otherwise in the order of the spec. Of equal verdicts, those that
+// the spec has lowered come last.
+func findings(r *result.Result) []finding {
+	var found []finding
+	for _, m := range r.Models {
+		if m.Status == result.StatusFailed {
+			found = append(found, finding{Verdict: result.Error, Name: m.Name, Model: m.Name, Title: "Not fitted", Summary: sentence(m.Error), unfitted: true})
+		}
+	}
+	for i := range r.Checks {
+		if c := &r.Checks[i]; alarming(c.Verdict) {
+			found = append(found, finding{
+				Verdict: c.Verdict, Name: c.Name, Model: c.Model, Title: checkTitle(c), Summary: c.Summary, Advice: c.Advice, Aside: aside(c),
+			})
+		}
+	}
+	slices.SortStableFunc(found, func(a, b finding) int { return b.Verdict.Compare(a.Verdict) })
+	return found
+}
+
+func checkID(c *result.Check) string { return strings.TrimPrefix(c.Name, c.Model+"/") }
+
+// checkTitle adds the id where the spec gives one, since a model may run a check twice.
+func checkTitle(c *result.Check) string {
+	id := checkID(c)
+	if c.Title == "" || id == c.Check {
+		return cmp.Or(c.Title, id)
+	}
+	return c.Title + " (" + id + ")"
+}
+
+// aside says how the spec changed a verdict.
+func aside(c *result.Check) string {
+	var parts []string
+	if c.Severity != "" {
+		parts = append(parts, fmt.Sprintf("The spec limits this verdict to %s.", c.Severity))
+	}
+	switch accepted := c.Accepted; {
+	case accepted == nil:
+	case accepted.Expired:
+		parts = append(parts, fmt.Sprintf("Its acceptance ended on %s: %s", accepted.Until, closed(accepted.Reason)))
+	default:
+		parts = append(parts, fmt.Sprintf("Accepted until %s: %s", accepted.Until, closed(accepted.Reason)))
+	}
+	return strings.Join(parts, " ")
+}
+
+// closed ends a text with a full stop, unless it has one.
+func closed(text string) string {
+	text = strings.TrimSpace(text)
+	if text == "" || strings.ContainsAny(text[len(text)-1:], ".!?") {
+		return text
+	}
+	return text + "."
+}
+
+// sentence leads into an error's text, which may start with a name whose case matters.
+func sentence(reason string) string {
+	return "The model could not be fitted: " + closed(cmp.Or(reason, "no reason was recorded"))
+}
+
+func tally(r *result.Result) map[result.Verdict]int {
+	counts := map[result.Verdict]int{}
+	for i := range r.Checks {
+		counts[r.Checks[i].Verdict]++
+	}
+	return counts
+}
+
+// headline is the whole audit in a sentence.
+func headline(r *result.Result) string {
+	counts, unfitted := tally(r), 0
+	for i := range r.Models {
+		if r.Models[i].Status == result.StatusFailed {
+			unfitted++
+		}
+	}
+	var parts []string
+	if unfitted > 0 {
+		parts = append(parts, plural(unfitted, "model")+" could not be fitted")
+	}
+	for _, kind := range []struct {
+		verdict   result.Verdict
+		one, many string
+	}{
+		{result.Error, "could not be computed", "could not be computed"},
+		{result.Fail, "fails", "fail"},
+		{result.Warn, "gives a warning", "give warnings"},
+	} {
+		if n := counts[kind.verdict]; n == 1 {
+			parts = append(parts, "1 check "+kind.one)
+		} else if n > 1 {
+			parts = append(parts, plural(n, "check")+" "+kind.many)
+		}
+	}
+	switch last := len(parts) - 1; {
+	case last > 0:
+		return strings.Join(parts[:last], ", ") + " and " + parts[last] + "."
+	case last == 0 && unfitted+counts[result.Error]+counts[result.Fail] == 0:
+		return "No check fails, but " + parts[0] + "."
+	case last == 0:
+		return parts[0] + "."
+	case counts[result.Pass] > 0:
+		return "No check found a fault."
+	case len(r.Checks) > 0:
+		return "No check had anything to judge."
+	case len(r.Models) > 0:
+		return "No check was run."
+	case len(r.Sections) == 1 && r.Sections[0].Summary != "":
+		return r.Sections[0].Summary
+	}
+	return ""
+}
+
+// scope says how much was audited, and with what outcome.
+func scope(r *result.Result) string {
+	if len(r.Checks) == 0 {
+		return ""
+	}
+	counts := tally(r)
+	var parts []string
+	for _, kind := range []struct {
+		verdict result.Verdict
+		label   string
+	}{
+		{result.Error, "not computed"}, {result.Fail, "failed"}, {result.Warn, "warned"},
+		{result.Pass, "passed"}, {result.Info, "for information"}, {result.Skipped, "skipped"},
+	} {
+		if n := counts[kind.verdict]; n > 0 {
+			parts = append(parts, count(float64(n))+" "+kind.label)
+		}
+	}
+	return fmt.Sprintf("%s on %s: %s.", plural(len(r.Checks), "check"), plural(len(r.Models), "model"), strings.Join(parts, ", "))
+}
+
+// caution is a warning about a data set or a model.
+type caution struct {
+	Name, Message, Anchor string
+	data                  bool
+}
+
+func cautions(r *result.Result) (all []caution) {
+	for _, d := range r.Data {
+		for _, w := range d.Warnings {
+			all = append(all, caution{Name: d.Name, Message: w.Message, data: true})
+		}
+	}
+	for i := range r.Models {
+		if m := &r.Models[i]; m.Status != result.StatusFailed {
+			for _, w := range m.Warnings {
+				all = append(all, caution{Name: m.Name, Message: w.Message})
+			}
+		}
+	}
+	return all
+}
+
+func title(r *result.Result) string { return cmp.Or(r.Title, r.Spec.File, "Model audit") }
