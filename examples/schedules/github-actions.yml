@@ -1,0 +1,57 @@
+# Save as .github/workflows/audit.yml in the repository that has the folder "specs".
+# Set the repository variable GOFREPORT_ARCHIVE to the address of the linux_amd64 archive.
+name: Audit the models
+
+on:
+  schedule:
+    - cron: "30 2 * * *"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+# One run at a time, so that each starts from the history of the one before.
+concurrency: audit
+
+jobs:
+  audit:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+
+      - name: Install gofreport
+        shell: bash
+        env:
+          ARCHIVE: ${{ vars.GOFREPORT_ARCHIVE }}
+        run: |
+          mkdir "$RUNNER_TEMP/gofreport"
+          curl -fsSL "$ARCHIVE" | tar -xz --strip-components=1 -C "$RUNNER_TEMP/gofreport"
+          echo "$RUNNER_TEMP/gofreport" >> "$GITHUB_PATH"
+
+      - uses: actions/cache/restore@v4
+        with:
+          path: history
+          key: history-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: history-
+
+      - name: Audit
+        run: gofreport run specs -o out --history history --format junit,markdown
+
+      # The steps below also run after a failed check.
+      - name: Show the summaries
+        if: ${{ !cancelled() }}
+        run: find out -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"
+
+      - uses: actions/cache/save@v4
+        if: ${{ !cancelled() }}
+        with:
+          path: history
+          key: history-${{ github.run_id }}-${{ github.run_attempt }}
+
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: audit
+          path: |
+            out
+            history
