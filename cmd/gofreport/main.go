@@ -1,0 +1,69 @@
+// Gofreport audits regression models. It reads a YAML spec, fits the models, runs the checks, and
+// writes an offline HTML report, results.json and an exit code.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	tuneCollector()
+	c := newConsole()
+	exitOnSignal(c)
+	os.Exit(int(execute(context.Background(), c, os.Args[1:])))
+}
+
+func execute(ctx context.Context, c *console, args []string) status {
+	root := newRootCommand(c)
+	root.SetArgs(args)
+	err := guarded(func() error { return root.ExecuteContext(ctx) })
+	if _, reported := errors.AsType[status](err); err != nil && !reported {
+		c.printError(err)
+	}
+	return statusOfError(err)
+}
+
+func newRootCommand(c *console) *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "gofreport",
+		Short: "Audit regression models",
+		Long: `gofreport audits regression models. A YAML spec lists the data, the models and the checks.
+A run fits and checks them, and writes an offline HTML report, results.json and an exit code.`,
+		Example: `  gofreport init claims.csv --formula 'claims ~ age + region'
+  gofreport run claims.yaml -o out --open`,
+		Version:       currentVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetOut(c.out)
+	root.SetErr(c.err)
+	root.SetVersionTemplate("gofreport {{.Version}}\n")
+	root.SetFlagErrorFunc(explainFlagError)
+	root.AddCommand(
+		newInitCommand(c),
+		newRunCommand(c),
+		newValidateCommand(c),
+		newRenderCommand(c),
+		newDiffCommand(c),
+		newChecksCommand(c),
+		newExplainCommand(c),
+		newSchemaCommand(c),
+	)
+	return root
+}
+
+// takes accepts from least to most arguments, and otherwise says what is wanted.
+func takes(least, most int, wanted string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("%s takes %s\nUsage: %s", cmd.Name(), wanted, cmd.UseLine())
+		}
+		return nil
+	}
+}

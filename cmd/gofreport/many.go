@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"io"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/progress"
+	"github.com/gofreport/gofreport/result"
+	"github.com/gofreport/gofreport/templates"
+)
+
+// auditAll runs specs side by side. They share the process's threads, so one limit covers them all.
+func (r *runner) auditAll(ctx context.Context, specs []specFile) []*outcome {
+	meter := r.newMeter()
+	defer meter.stop()
+	advance := progress.Start(progress.WithListener(ctx, meter.listener("specs")), len(specs))
+	outcomes := make([]*outcome, len(specs))
+	_ = parallel.Each(context.WithoutCancel(ctx), len(specs), func(i int) error { // each outcome has its own error
+		prefix := ""
+		if specs[i].name != "" {
+			prefix = specs[i].name + ": "
+		}
+		outcomes[i] = r.audit(ctx, specs[i], meter.listener(prefix))
+		advance(1)
+		return nil
+	})
+	return outcomes
+}
+
+// finishMany writes the index and prints a line a spec. Where no spec ran, the old index stays.
+func (r *runner) finishMany(outcomes []*outcome) error {
+	overall := statusOK
+	for _, o := range outcomes {
+		if overall = overall.and(o.status(r.failOn)); o.err != nil {
+			r.printError(o.err)
+		} else {
+			r.printWarnings(o)
+		}
+	}
+	if !slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.err == nil }) {
+		return overall.err()
+	}
+	index := filepath.Join(r.outDir, indexFile)
+	if err := writeIndex(index, outcomes, r.look); err != nil {
+		return err
+	}
+	r.printOutcomes(outcomes, index)
+	r.show(r.console, index)
+	return overall.err()
+}
+
+func writeIndex(path string, outcomes []*outcome, look templates.Options) error {
+	entries := make([]templates.Entry, len(outcomes))
+	for i, o := range outcomes {
+		if entries[i].Name = o.name; o.err != nil {
+			entries[i].Error = o.err.Error()
+		} else {
+			entries[i].Result, entries[i].Href = o.result, url.PathEscape(o.name)+"/"+reportFile
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return templates.Index(w, entries, look) })
+}
+
+func (c *console) printOutcomes(outcomes []*outcome, index string) {
+	width, worst := 0, result.Info
+	for _, o := range outcomes {
+		width = max(width, utf8.RuneCountInString(o.name))
+	}
+	for _, o := range outcomes {
+		verdict, detail := result.Error, "not run"
+		if o.err == nil {
+			verdict, detail = o.result.Verdict, tally(o.result)
+		}
+		if verdict.Compare(worst) > 0 {
+			worst = verdict
+		}
+		c.printf("  %s  %-*s  %s\n", c.label(verdict), width, o.name, detail)
+	}
+	c.printf("\n")
+	c.printFooter(worst, content.Plural(len(outcomes), "spec"), index)
+}

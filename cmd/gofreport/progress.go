@@ -1,0 +1,109 @@
+package main
+
+import (
+	"io"
+	"sync"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+
+	"github.com/gofreport/gofreport/internal/progress"
+)
+
+const (
+	barDelay  = 400 * time.Millisecond // a task that ends sooner gets no bar
+	mostBars  = 8
+	nameWidth = 40
+)
+
+// meter draws a bar for each long task. A nil meter draws nothing.
+type meter struct {
+	out   io.Writer
+	lock  sync.Mutex
+	bars  *mpb.Progress // nil until the first is needed
+	tasks map[string]*task
+	shown int
+}
+
+type task struct {
+	started time.Time
+	done    int
+	bar     *mpb.Bar
+}
+
+// newMeter returns nil unless somebody is watching.
+func (c *console) newMeter() *meter {
+	if !c.animated || c.quiet {
+		return nil
+	}
+	return &meter{out: c.err, tasks: map[string]*task{}}
+}
+
+// listener puts a prefix before the names of the tasks that it is told of.
+func (m *meter) listener(prefix string) progress.Listener {
+	if m == nil {
+		return nil
+	}
+	return func(name string, done, total int) { m.update(prefix+name, done, total) }
+}
+
+func (m *meter) update(name string, done, total int) {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	t := m.tasks[name]
+	switch {
+	case done >= total:
+		m.end(name)
+		return
+	case done == 0: // a task may run several loops in turn
+		m.end(name)
+		m.tasks[name] = &task{started: time.Now()}
+		return
+	case t == nil: // a thread's report that arrives after the last
+		return
+	case t.bar == nil && m.shown < mostBars && time.Since(t.started) >= barDelay:
+		t.bar = m.newBar(name, total)
+	}
+	if t.done = max(t.done, done); t.bar != nil {
+		t.bar.SetCurrent(int64(t.done))
+	}
+}
+
+func (m *meter) newBar(name string, total int) *mpb.Bar {
+	if m.bars == nil {
+		m.bars = mpb.New(mpb.WithOutput(m.out), mpb.WithWidth(32), mpb.WithAutoRefresh())
+	}
+	shown := []rune(oneLine(name))
+	if len(shown) > nameWidth {
+		shown = append([]rune("…"), shown[len(shown)-nameWidth+1:]...)
+	}
+	m.shown++
+	return m.bars.AddBar(int64(total),
+		mpb.PrependDecorators(decor.Name(string(shown), decor.WCSyncSpaceR)),
+		mpb.AppendDecorators(decor.Percentage(decor.WCSyncSpace)))
+}
+
+func (m *meter) end(name string) {
+	if t := m.tasks[name]; t != nil && t.bar != nil {
+		t.bar.Abort(true)
+		m.shown--
+	}
+	delete(m.tasks, name)
+}
+
+// stop takes the bars off the screen. Nothing else may be printed before it.
+func (m *meter) stop() {
+	if m == nil {
+		return
+	}
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	for name := range m.tasks {
+		m.end(name)
+	}
+	if m.bars != nil {
+		m.bars.Wait()
+		m.bars = nil
+	}
+}

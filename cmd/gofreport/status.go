@@ -1,0 +1,97 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strconv"
+	"syscall"
+
+	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/result"
+)
+
+// status is an exit code. As an error it ends a command that has already said why.
+type status int
+
+const (
+	statusOK          status = 0
+	statusFailed      status = 1 // a check failed
+	statusWrongInput  status = 2 // the call, the spec or the data
+	statusNotComputed status = 3 // a model or a check
+)
+
+func (s status) Error() string { return "exit status " + strconv.Itoa(int(s)) }
+
+// err is what a command returns to exit with s.
+func (s status) err() error {
+	if s == statusOK {
+		return nil
+	}
+	return s
+}
+
+// and combines the statuses of several specs. The less of an audit there is, the more it weighs.
+func (s status) and(other status) status {
+	if s == statusWrongInput || other == statusWrongInput {
+		return statusWrongInput
+	}
+	return max(s, other)
+}
+
+func statusOfResult(r *result.Result, failOn string) status {
+	switch {
+	case r.Verdict == result.Error:
+		return statusNotComputed
+	case failOn != "never" && r.Verdict.Compare(result.Verdict(failOn)) >= 0:
+		return statusFailed
+	default:
+		return statusOK
+	}
+}
+
+func statusOfError(err error) status {
+	if s, ok := errors.AsType[status](err); ok || err == nil {
+		return s
+	}
+	if errors.Is(err, errInternal) {
+		return statusNotComputed
+	}
+	return statusWrongInput
+}
+
+var errInternal = errors.New("internal error")
+
+// guarded turns a panic into an error, so that it neither stops other specs nor reads as the user's mistake.
+func guarded(work func() error) (err error) {
+	defer func() {
+		cause := recover()
+		switch {
+		case cause == nil:
+		case os.Getenv("GOFREPORT_DEBUG") != "":
+			err = fmt.Errorf("%w: %v\n%s", errInternal, cause, debug.Stack())
+		default:
+			err = fmt.Errorf("%w: %s; run again with GOFREPORT_DEBUG=1 and report it", errInternal, firstLine(fmt.Sprint(cause)))
+		}
+	}()
+	return work()
+}
+
+// exitOnSignal makes Ctrl-C end the process at once, whatever it is computing, and leave no half-written file.
+func exitOnSignal(c *console) {
+	signals := make(chan os.Signal, 1)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(s) { // as under nohup
+			signal.Notify(signals, s)
+		}
+	}
+	go func() {
+		number, _ := (<-signals).(syscall.Signal)
+		signal.Reset() // a second one works even if the disk hangs
+		atomicfile.Shutdown()
+		fmt.Fprintln(c.err, "\ngofreport: interrupted")
+		os.Exit(128 + int(number))
+	}()
+}

@@ -1,0 +1,169 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/result"
+)
+
+// What the terminal shows at most. The report has the rest.
+const (
+	mostFindings = 8
+	mostWarnings = 20
+)
+
+const findingIndent = 2 + labelWidth + 2
+
+// finding is a verdict that calls for action.
+type finding struct {
+	verdict               result.Verdict
+	name, summary, advice string
+}
+
+// findingsOf lists them worst first.
+func findingsOf(r *result.Result) (findings []finding) {
+	for _, m := range r.Models {
+		if m.Status == result.StatusFailed {
+			findings = append(findings, finding{verdict: result.Error, name: m.Name, summary: "The model could not be fitted."})
+		}
+	}
+	for _, c := range r.Checks {
+		if c.Verdict.Compare(result.Pass) <= 0 {
+			continue
+		}
+		f := finding{c.Verdict, c.Name, c.Summary, c.Advice}
+		if known := c.Accepted; known != nil && known.Expired {
+			f.summary += " Its acceptance ended on " + known.Until + "."
+		} else if known != nil {
+			f.advice = "Accepted until " + known.Until + ": " + known.Reason
+		}
+		findings = append(findings, f)
+	}
+	slices.SortStableFunc(findings, func(a, b finding) int { return b.verdict.Compare(a.verdict) })
+	return findings
+}
+
+func (c *console) printSummary(r *result.Result, report string) {
+	rows := 0
+	for _, d := range r.Data {
+		rows += d.Rows
+	}
+	scope := fmt.Sprintf("%s, %s, %.2f s", content.Plural(len(r.Models), "model"), content.Plural(rows, "row"), r.Run.Seconds)
+	c.printf("%s  %s\n\n", c.paint(bold, oneLine(r.Title)), c.paint(faint, "("+scope+")"))
+	c.printFindings(findingsOf(r))
+	for _, verdict := range []result.Verdict{result.Pass, result.Info, result.Skipped} {
+		if names := checksWith(r, verdict); len(names) > 0 {
+			c.printf("  %s  %s\n", c.label(verdict), c.wrap(content.List(names), findingIndent))
+		}
+	}
+	if len(r.Checks) > 0 {
+		c.printf("\n")
+	}
+	if len(r.Run.History) > 0 {
+		c.printf("History  %s\n", c.wrap(r.Run.History[0].Summary, len("History  ")))
+	}
+	c.printFooter(r.Verdict, tally(r), report)
+}
+
+func (c *console) printFindings(findings []finding) {
+	margin := strings.Repeat(" ", findingIndent)
+	for _, f := range findings[:min(len(findings), mostFindings)] {
+		c.printf("  %s  %s\n%s%s\n", c.label(f.verdict), c.paint(bold, oneLine(f.name)), margin, c.wrap(f.summary, findingIndent))
+		if f.advice != "" {
+			c.printf("%s%s\n", margin, c.paint(faint, c.wrap(f.advice, findingIndent)))
+		}
+	}
+	if more := len(findings) - mostFindings; more > 0 {
+		c.printf("%s… and %d more in the report\n", margin, more)
+	}
+}
+
+func (c *console) printFooter(verdict result.Verdict, detail, page string) {
+	c.printf("Verdict  %s: %s\nReport   %s\n", c.paint(verdictTints[verdict], verdictWord(verdict)), detail, printable(page))
+}
+
+func checksWith(r *result.Result, verdict result.Verdict) (names []string) {
+	for _, c := range r.Checks {
+		if c.Verdict == verdict {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// tally counts the verdicts: "1 failed, 3 passed".
+func tally(r *result.Result) string {
+	var parts []string
+	unfitted := 0
+	for _, m := range r.Models {
+		if m.Status == result.StatusFailed {
+			unfitted++
+		}
+	}
+	if unfitted > 0 {
+		parts = append(parts, content.Plural(unfitted, "model")+" not fitted")
+	}
+	for _, kind := range []struct {
+		verdict result.Verdict
+		words   string
+	}{
+		{result.Error, "not computed"}, {result.Fail, "failed"}, {result.Warn, "warned"},
+		{result.Pass, "passed"}, {result.Info, "for information"}, {result.Skipped, "skipped"},
+	} {
+		if count := len(checksWith(r, kind.verdict)); count > 0 {
+			parts = append(parts, content.Whole(count)+" "+kind.words)
+		}
+	}
+	if len(parts) == 0 {
+		return "no checks"
+	}
+	return strings.Join(parts, ", ")
+}
+
+// printWarnings tells standard error what could not be computed, and what the data and the models warn of.
+func (c *console) printWarnings(o *outcome) {
+	prefix := ""
+	if o.name != "" {
+		prefix = o.name + ": "
+	}
+	var errs, warnings []string
+	for _, warning := range o.warnings {
+		warnings = append(warnings, warning.Error())
+	}
+	for _, d := range o.result.Data {
+		for _, w := range d.Warnings {
+			warnings = append(warnings, "data "+d.Name+": "+w.Message)
+		}
+	}
+	for _, m := range o.result.Models {
+		if m.Status == result.StatusFailed {
+			errs = append(errs, "model "+m.Name+": "+m.Error)
+		}
+		for _, w := range m.Warnings {
+			if w.Message != m.Error {
+				warnings = append(warnings, "model "+m.Name+": "+w.Message)
+			}
+		}
+	}
+	for _, check := range o.result.Checks {
+		if check.Verdict == result.Error {
+			errs = append(errs, "check "+check.Name+": "+check.Summary)
+		}
+	}
+	for _, message := range abridged(errs) {
+		fmt.Fprintln(c.err, "error: "+oneLine(prefix+message))
+	}
+	for _, message := range abridged(warnings) {
+		c.warnf("%s%s", prefix, message)
+	}
+}
+
+func abridged(messages []string) []string {
+	if len(messages) <= mostWarnings {
+		return messages
+	}
+	return append(messages[:mostWarnings], fmt.Sprintf("and %d more in the report", len(messages)-mostWarnings))
+}
