@@ -1,16 +1,17 @@
-// Package kernel holds the vector loops that passes over the rows spend their time in.
+// Package kernel holds the vector loops that passes over the rows spend their time in. Each has a
+// portable form, and one in assembly that is chosen at run time where the processor has AVX2 and FMA.
+// The two agree to rounding. The build tag purego leaves the assembly out.
 //
 // An element's result never depends on its position in the slice. Slices are at least as long as
-// the first one, and a destination may be one of the sources.
+// the first one, and a destination may be one of the sources unless these are columns or panels.
 package kernel
-
-import (
-	"math"
-	"math/rand/v2"
-)
 
 // Dot is Σ a·b.
 func Dot(a, b []float64) float64 {
+	b = b[:len(a):len(b)]
+	if hasAVX2 {
+		return dotAVX2(a, b)
+	}
 	sum := 0.0
 	for i, v := range a {
 		sum += v * b[i]
@@ -20,6 +21,9 @@ func Dot(a, b []float64) float64 {
 
 // Sum is Σ a.
 func Sum(a []float64) float64 {
+	if hasAVX2 {
+		return sumAVX2(a)
+	}
 	sum := 0.0
 	for _, v := range a {
 		sum += v
@@ -29,6 +33,11 @@ func Sum(a []float64) float64 {
 
 // Axpy adds alpha·x to y.
 func Axpy(alpha float64, x, y []float64) {
+	y = y[:len(x):len(y)]
+	if hasAVX2 {
+		axpyAVX2(alpha, x, y)
+		return
+	}
 	for i, v := range x {
 		y[i] += alpha * v
 	}
@@ -36,6 +45,11 @@ func Axpy(alpha float64, x, y []float64) {
 
 // Mul sets dst to a·b.
 func Mul(dst, a, b []float64) {
+	a, b = a[:len(dst):len(a)], b[:len(dst):len(b)]
+	if hasAVX2 {
+		mulAVX2(dst, a, b)
+		return
+	}
 	for i := range dst {
 		dst[i] = a[i] * b[i]
 	}
@@ -43,6 +57,11 @@ func Mul(dst, a, b []float64) {
 
 // AddMul adds a·b to dst.
 func AddMul(dst, a, b []float64) {
+	a, b = a[:len(dst):len(a)], b[:len(dst):len(b)]
+	if hasAVX2 {
+		addMulAVX2(dst, a, b)
+		return
+	}
 	for i := range dst {
 		dst[i] += a[i] * b[i]
 	}
@@ -50,35 +69,70 @@ func AddMul(dst, a, b []float64) {
 
 // AddDots adds Σ x·columns[j] to sums[j].
 func AddDots(x []float64, columns [][]float64, sums []float64) {
+	mustHold(columns, len(x))
+	for ; len(columns) >= 4; columns, sums = columns[4:], sums[4:] {
+		addFourDots(x, (*[4][]float64)(columns), (*[4]float64)(sums))
+	}
 	for j, column := range columns {
 		sums[j] += Dot(x, column)
 	}
 }
 
+func addFourDots(x []float64, columns *[4][]float64, sums *[4]float64) {
+	if hasAVX2 {
+		addFourDotsAVX2(x, columns, sums)
+		return
+	}
+	a, b, c, d := columns[0][:len(x)], columns[1][:len(x)], columns[2][:len(x)], columns[3][:len(x)]
+	var sa, sb, sc, sd float64
+	for i, v := range x {
+		sa, sb, sc, sd = sa+v*a[i], sb+v*b[i], sc+v*c[i], sd+v*d[i]
+	}
+	sums[0], sums[1], sums[2], sums[3] = sums[0]+sa, sums[1]+sb, sums[2]+sc, sums[3]+sd
+}
+
 // Combine adds Σ weights[j]·columns[j] to dst.
 func Combine(dst []float64, columns [][]float64, weights []float64) {
+	mustHold(columns, len(dst))
+	weights = weights[:len(columns):len(weights)]
+	if hasAVX2 && len(columns) > 0 {
+		combineAVX2(dst, columns, weights)
+		return
+	}
 	for j, column := range columns {
 		Axpy(weights[j], column[:len(dst)], dst)
 	}
 }
 
-// Exp sets dst to exp(src).
-func Exp(dst, src []float64) {
-	for i := range dst {
-		dst[i] = math.Exp(src[i])
+// GroupWidth is the length of a row of AddByGroup's table.
+const GroupWidth = 8
+
+// AddByGroup adds a[i] times the four columns at i, then b[i] times them, to row groups[i] of a
+// table. It passes over any i whose row lies outside the table.
+func AddByGroup(table []float64, groups []int32, a, b []float64, columns *[4][]float64) {
+	mustHold(columns[:], len(groups))
+	a, b = a[:len(groups):len(a)], b[:len(groups):len(b)]
+	done := 0
+	if hasAVX2 {
+		done = len(groups) &^ 3
+		addByGroupAVX2(table, groups[:done], a, b, columns)
+	}
+	for i := done; i < len(groups); i++ {
+		if uint(groups[i]) < uint(len(table)/GroupWidth) {
+			row := (*[GroupWidth]float64)(table[int(groups[i])*GroupWidth:])
+			for j, column := range columns {
+				row[j] += a[i] * column[i]
+				row[4+j] += b[i] * column[i]
+			}
+		}
 	}
 }
 
-// Log sets dst to log(src).
-func Log(dst, src []float64) {
-	for i := range dst {
-		dst[i] = math.Log(src[i])
-	}
-}
-
-// Normals fills dst with independent standard normals. It is fastest for some thousands at a time.
-func Normals(rng *rand.Rand, dst []float64) {
-	for i := range dst {
-		dst[i] = rng.NormFloat64()
+// mustHold stands in for the bounds checks that assembly lacks.
+func mustHold(columns [][]float64, length int) {
+	for _, column := range columns {
+		if len(column) < length {
+			panic("kernel: a column is too short")
+		}
 	}
 }
