@@ -1,6 +1,7 @@
 package analyses
 
 import (
+	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/influence"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
@@ -10,5 +11,6 @@ import (
 var list = []*check.Check{
 	overdispersion.Check,
 	link.Check,
+	hazards.Check,
 	influence.Check,
 }

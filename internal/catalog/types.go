@@ -2,10 +2,12 @@ package catalog
 
 import (
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/cox"
 	"github.com/gofreport/gofreport/internal/model/glm"
 )
 
 // modelTypes gives each type of model's options at their defaults.
 var modelTypes = map[model.Type]func() model.Options{
 	model.GLM: glm.NewOptions,
+	model.Cox: cox.NewOptions,
 }

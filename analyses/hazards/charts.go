@@ -1,0 +1,57 @@
+package hazards
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/analyses/internal/process"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/result"
+)
+
+// mostDrawn bounds the coefficients with charts, which keeps the report of a large model small.
+const mostDrawn = 12
+
+var timeAxis = result.Axis{Title: "Time"}
+
+// addCharts draws each effect's score process and its course, those with the smallest p first.
+func addCharts(b *content.Builder, effects []effect) {
+	effects = slices.Clone(effects)
+	slices.SortStableFunc(effects, func(a, b effect) int { return cmp.Compare(a.test.P, b.test.P) })
+	for _, e := range effects[:min(len(effects), mostDrawn)] {
+		path := process.Chart(e.test, "Score process of "+e.Name, timeAxis, "Summed Schoenfeld residuals / √n",
+			"The path rises while the effect is above its estimate, and falls while it is below.")
+		course := e.courseChart()
+		if len(effects) > mostDrawn {
+			course.Note = "Charts are drawn for the " + content.Plural(mostDrawn, "coefficient") + " with the smallest p."
+		}
+		b.Chart(path, course)
+	}
+}
+
+func (e effect) courseChart() result.Chart {
+	course := e.scores.Smooth(e.index)
+	reach := dist.NormalQuantile(0.975)
+	low, high := make([]float64, len(course.Times)), make([]float64, len(course.Times))
+	for k, value := range course.Values {
+		low[k], high[k] = value-reach*course.SE[k], value+reach*course.SE[k]
+	}
+	band, curve := plot.Band("95% pointwise band", course.Times, low, high), plot.Line("Smooth effect", course.Times, course.Values)
+	band.Role, curve.Role = result.RoleFit, result.RoleFit
+	ends := []float64{course.Times[0], course.Times[len(course.Times)-1]}
+	constant := plot.Line("In the model", ends, []float64{e.Estimate, e.Estimate})
+	constant.Role = result.RoleReference
+	y := result.Axis{Title: "Log hazard ratio"}
+	if e.fit.Frame().Predicted != nil {
+		y.Title += ", beyond the predictions"
+	}
+	return result.Chart{
+		Name: "effect:" + e.Name, Title: "Effect of " + e.Name + " over time", X: timeAxis, Y: y,
+		Reading: "Under proportional hazards the curve is level, and the dashed line of the model stays mostly inside the band. " +
+			"Where it is not, the curve shows when the effect changes.",
+		Series: []result.Series{band, curve, constant},
+		Guides: []result.Guide{{At: 0}},
+	}
+}

@@ -1,0 +1,111 @@
+// Package hazards checks that the effects in a Cox model stay the same over time.
+package hazards
+
+import (
+	"context"
+
+	"github.com/gofreport/gofreport/analyses/internal/process"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/cox"
+)
+
+// Check is the check "proportional_hazards".
+var Check = &check.Check{
+	Name:  "proportional_hazards",
+	Title: "Proportional hazards",
+	Help: check.Help{
+		Question: "Does each hazard ratio stay the same over time?",
+		Method: "Each coefficient's Schoenfeld residuals are summed in the order of time. This score process is compared with null paths, " +
+			"which give each subject or cluster a normal multiplier on its martingale increments, under the fit's own rule for ties. " +
+			"Each coefficient casts one vote, the joint p of the path's largest distance from 0 (KS) and the integral of its square (CvM). " +
+			"The effect is the largest sum as a share of all absolute Schoenfeld residuals. The Schoenfeld test for a trend is shown, " +
+			"and does not vote. Nothing votes under heavy ties, or with few events or clusters.",
+		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
+			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`.",
+		Reading: "A score process rises while the effect is above its estimate and falls while it is below, so a peak or a trough marks " +
+			"the time of a change. Beside it, the effect is drawn as a smooth function of time with a pointwise band.",
+		Remedy: "Let the effect change at stated times with the model's key `time_varying`, " +
+			"or move a factor whose effect is of no interest into `strata()`. A wrong functional form or a missing covariate can also " +
+			"show here, so read `cumulative_residuals` first.",
+		Source: "Lin, Wei and Ying (1993); Grambsch and Therneau (1994); Holst (2015).",
+	},
+	Serves:  []model.Type{model.Cox},
+	Default: func(fit model.Fit) bool { return len(fit.Estimates().Values) > 0 },
+	New:     func() check.Analysis { return &options{Tolerance: 0.01} },
+}
+
+type options struct {
+	process.Keys
+	Tolerance float64 `key:"tolerance" min:"0" default:"0.01" doc:"The effect up to which a significant test only warns."`
+}
+
+// scored is a fit with score processes.
+type scored interface {
+	ScoreProcesses(points int) (*cox.Scores, error)
+}
+
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
+	fit, ok := pass.Fit.(scored)
+	if !ok {
+		return check.Skip("The model has no hazard ratios."), nil
+	}
+	scores, err := fit.ScoreProcesses(o.Options(pass, 0).Points)
+	if err != nil {
+		return nil, err
+	}
+	results, err := cusum.Simulate(ctx, scores.Processes, scores.Null, o.Options(pass, len(scores.Processes)))
+	if err != nil {
+		return nil, err
+	}
+	var tested []effect
+	var untested []string
+	for i := range results {
+		if results[i].Exact {
+			untested = append(untested, results[i].Name)
+			continue
+		}
+		tested = append(tested, effect{Effect: scores.Effects[i], index: i, scores: scores, test: &results[i], fit: pass.Fit})
+	}
+	if len(tested) == 0 {
+		return check.Skip("The events that bear on each coefficient all happen at one time, so no change over time can show."), nil
+	}
+	finding := &check.Finding{Summary: "No hazard ratio is seen to change over time."}
+	process.Table(&finding.Builder, "Score processes", "Coefficient", results)
+	if reason := process.Unreliable(pass.Fit); reason != "" {
+		finding.Summary = "The tests are shown, but do not vote. " + reason
+	} else {
+		for _, e := range tested {
+			summary, advice := e.describe()
+			finding.Votes = append(finding.Votes, process.Vote(e.test, o.Tolerance, summary, advice))
+		}
+	}
+	if pass.VotesOnly {
+		return finding, nil
+	}
+	if len(untested) > 0 {
+		finding.Warn("left_out", "Not tested, because the events that bear on it all happen at one time: %s.", content.List(untested))
+	}
+	addSchoenfeld(&finding.Builder, scores, pass.Fit)
+	addCharts(&finding.Builder, tested)
+	return finding, nil
+}
+
+func addSchoenfeld(b *content.Builder, scores *cox.Scores, fit model.Fit) {
+	table := b.Table("schoenfeld", "Schoenfeld test for a trend", "Coefficient",
+		content.Real("statistic", "χ²"), content.Count("df", "df"), content.P("p", "p"))
+	each, global := scores.Schoenfeld()
+	for i, statistic := range each {
+		table.Add(scores.Effects[i].Name, statistic, 1, dist.ChiSquareTail(statistic, 1))
+	}
+	df := float64(len(each))
+	table.Add("global", global, df, dist.ChiSquareTail(global, df))
+	note := "The score test of an effect that is linear in the Kaplan-Meier curve, as in R's cox.zph. It does not vote"
+	if rows := fit.Frame(); rows.Cluster != nil || rows.Weights != nil {
+		note += ", and it takes rows as independent and weights as counts"
+	}
+	table.Note(note + ".")
+}
