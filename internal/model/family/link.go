@@ -111,6 +111,9 @@ func (l Link) Eta(mu float64) float64 {
 	case cloglogLink:
 		return math.Log(-math.Log1p(-mu))
 	case cauchitLink:
+		if mu > 0.5 {
+			return 1 / math.Tan(math.Pi*(1-mu))
+		}
 		return -1 / math.Tan(math.Pi*mu)
 	default:
 		return math.Log(math.Expm1(-l.lambda*math.Log1p(-mu)) / l.lambda)

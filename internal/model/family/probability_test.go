@@ -1,0 +1,61 @@
+package family
+
+import (
+	"math"
+	"testing"
+)
+
+// The scores come from R's distribution functions on the log scale, as in
+// qnorm(ppois(400, 2, FALSE, TRUE), 0, 1, FALSE, TRUE), and for the Tweedie from
+// exp(-rate) + sum(dpois(j, rate) * pgamma(y, j * shape, scale = scale)). At u = ½ a count adds half its own mass.
+func TestNormalScore(t *testing.T) {
+	tweedie := Family{Kind: Tweedie, Power: 1.5}
+	for _, c := range []struct {
+		f                    Family
+		y, mu, w, phi, score float64
+	}{
+		{Family{Kind: Poisson}, 3, 2, 1, 1, 0.7286756},
+		{Family{Kind: Poisson}, 400, 2, 1, 1, 58.6674336},
+		{Family{Kind: Poisson}, 30, 2, 1, 1, 10.3118003},
+		{Family{Kind: Poisson}, 0, 900, 1, 1, -42.3326846},
+		{Family{Kind: Poisson}, 1040, 1000, 1, 1, 1.2616975},
+		{Family{Kind: Binomial}, 0.3, 0.2, 10, 1, 0.7670120},
+		{Family{Kind: Binomial}, 1, 0.001, 200, 1, 52.4855097},
+		{Family{Kind: Binomial}, 0.1, 0.9, 1000, 1, -59.2725310},
+		{Family{Kind: Binomial}, 1, 0.3, 1, 1, 1.0364334},
+		{Family{Kind: Binomial}, 0, 0.3, 1, 1, -0.3853205},
+		{Family{Kind: NegativeBinomial, Phi: 0.5}, 4, 3, 1, 1, 0.5676981},
+		{Family{Kind: NegativeBinomial, Phi: 0.5}, 5000, 3, 1, 1, 71.2960561},
+		{Family{Kind: NegativeBinomial, Phi: 0.5}, 80, 100, 1, 1, -0.0593334},
+		{Family{Kind: Gamma}, 1e-200, 3, 2, 0.5, -60.6476893},
+		{Family{Kind: Gamma}, 2, 3, 2, 0.5, -0.5870858},
+		{Family{Kind: Gamma}, 3000, 3, 2, 0.5, 89.1235072},
+		{Family{Kind: InverseGaussian}, 0.001, 3, 1, 0.5, -44.6909605},
+		{Family{Kind: InverseGaussian}, 2, 3, 1, 0.5, 0.1275364},
+		{Family{Kind: InverseGaussian}, 3000, 3, 1, 0.5, 26.0336846},
+		{tweedie, 0.01, 3, 1, 2, -0.9203700},
+		{tweedie, 5, 3, 1, 2, 0.7879350},
+		{tweedie, 4000, 3, 1, 2, 66.1278089},
+		{tweedie, 3.5, 3, 1, 0.002, 4.7239678},
+		{tweedie, 1, 3, 1, 0.02, -7.8314562},
+		{tweedie, 3, 3, 1, 0.002, 0.0084956},
+	} {
+		if got := c.f.NormalScore(c.y, c.mu, 1-c.mu, c.w, c.phi, 0.5); !(math.Abs(got-c.score) < 1e-5) {
+			t.Errorf("%+v: got %.8f", c, got)
+		}
+	}
+}
+
+func TestMassesHaveTheFamilysMoments(t *testing.T) {
+	const mu, w = 0.3, 7.0
+	for _, f := range []Family{{Kind: Binomial}, {Kind: Poisson}, {Kind: NegativeBinomial, Phi: 2}, {Kind: NegativeBinomial, Phi: 1e-12}} {
+		var total, mean, variance float64
+		for count := 0.0; count < 200; count++ {
+			mass := math.Exp(f.LogMass(count, mu, 1-mu, w))
+			total, mean, variance = total+mass, mean+mass*count/w, variance+mass*(count/w-mu)*(count/w-mu)
+		}
+		if off := math.Abs(total-1) + math.Abs(mean-mu) + math.Abs(variance-f.Variance(mu, 1-mu)/w); !(off < 1e-10) {
+			t.Errorf("%+v: total %v, mean %v, variance %v", f, total, mean, variance)
+		}
+	}
+}
