@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/internal/atomicfile"
 	"github.com/gofreport/gofreport/internal/history"
 	"github.com/gofreport/gofreport/internal/progress"
+	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -27,6 +28,14 @@ func (o *outcome) status(failOn string) status {
 		return statusOfError(o.err)
 	}
 	return statusOfResult(o.result, failOn)
+}
+
+// namedError says which of many specs failed, where the error has no place of its own.
+func (o *outcome) namedError() error {
+	if source.IsProblem(o.err) {
+		return o.err
+	}
+	return fmt.Errorf("%s: %w", o.name, o.err)
 }
 
 // audit runs one spec, and writes all of its files or none.

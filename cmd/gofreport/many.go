@@ -34,12 +34,27 @@ func (r *runner) auditAll(ctx context.Context, specs []specFile) []*outcome {
 	return outcomes
 }
 
+// withoutStudies lets audits share a folder with studies that have no data. Where there is nothing
+// else they stay, to be refused: a run that audits nothing must not pass.
+func (c *console) withoutStudies(specs []specFile) []specFile {
+	audits := slices.DeleteFunc(slices.Clone(specs), specFile.onlyStudy)
+	if len(audits) == 0 {
+		return specs
+	}
+	for _, file := range specs {
+		if file.onlyStudy() {
+			c.warnf(`%s is left out: it has no data, and is for "gofreport study"`, file.path)
+		}
+	}
+	return audits
+}
+
 // finishMany writes the index and prints a line a spec. Where no spec ran, the old index stays.
 func (r *runner) finishMany(outcomes []*outcome) error {
 	overall := statusOK
 	for _, o := range outcomes {
 		if overall = overall.and(o.status(r.failOn)); o.err != nil {
-			r.printError(o.err)
+			r.printError(o.namedError())
 		} else {
 			r.printWarnings(o)
 		}

@@ -83,11 +83,10 @@ func (r *runner) start(ctx context.Context, args []string) error {
 
 // run audits a set of specs once. Its error is a status unless nothing was written.
 func (r *runner) run(ctx context.Context, set *specSet) error {
-	outcomes := r.auditAll(ctx, set.specs)
 	if set.many {
-		return r.finishMany(outcomes)
+		return r.finishMany(r.auditAll(ctx, r.withoutStudies(set.specs)))
 	}
-	o := outcomes[0]
+	o := r.auditAll(ctx, set.specs)[0]
 	if o.err != nil {
 		return o.err
 	}

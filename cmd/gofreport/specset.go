@@ -63,6 +63,11 @@ func loadSpecs(args []string, params map[string]string) (*specSet, error) {
 	return set, nil
 }
 
+// onlyStudy reports whether a spec has nothing to audit, as its study generates all its data.
+func (f specFile) onlyStudy() bool {
+	return f.spec != nil && outline.Open(f.spec).Study.Given() && len(outline.Open(f.spec).Data) == 0
+}
+
 func loadSpec(path string, params map[string]string) specFile {
 	loaded, err := spec.Load(path, spec.Options{Params: params})
 	if loaded != nil {
