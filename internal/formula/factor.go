@@ -25,13 +25,18 @@ func asNumber(c call) value {
 			return math.NaN()
 		})
 	}
-	// The codes must mean the same on new data, whichever levels those have.
-	label := c.node.String()
-	if levels := c.scope.Levels(label); levels != nil {
-		x.Column = x.Relevel(levels)
+	return byLevel(x.with(c.numbered(x.Column)), table.Number, func(code int, _ string) float64 { return float64(code + 1) })
+}
+
+// numbered settles the levels of the argument x where their positions matter, so that a position
+// means the same on new data.
+func (c call) numbered(column *table.Column) *table.Column {
+	key := "levels(" + c.x().node.String() + ")"
+	if levels := c.scope.Levels(key); levels != nil {
+		column = column.Relevel(levels)
 	}
-	c.scope.UseLevels(label, x.Levels)
-	return byLevel(x, table.Number, func(code int, _ string) float64 { return float64(code + 1) })
+	c.scope.UseLevels(key, column.Levels)
+	return column
 }
 
 func asLogical(c call) value {
@@ -65,14 +70,7 @@ func factor(c call) value {
 		}
 		column = column.Relevel(levels)
 	} else if c.has("labels") {
-		// Labels go by position, so new data need the levels that the positions stood for.
-		key := "levels(" + c.x().node.String() + ")"
-		if levels := c.scope.Levels(key); levels != nil {
-			column = column.Relevel(levels)
-		} else {
-			column = column.DropUnused()
-		}
-		c.scope.UseLevels(key, column.Levels)
+		column = c.numbered(column)
 	}
 	return c.x().with(c.labelled(column))
 }

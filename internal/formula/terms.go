@@ -78,6 +78,9 @@ func (x *expansion) combine(n *node, in context) []Term {
 	}
 	in.removed = in.removed != (n.text == "-")
 	right := x.expand(n.args[1], in)
+	if len(left) == 0 && (n.text == "*" || n.text == "/") {
+		return nil // as in R, where 1*x has no term
+	}
 	switch n.text {
 	case "+":
 		if left = append(left, right...); len(left) <= mostTerms {
