@@ -4,10 +4,12 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/cox"
 	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/model/glmm"
 )
 
 // modelTypes gives each type of model's options at their defaults.
 var modelTypes = map[model.Type]func() model.Options{
-	model.GLM: glm.NewOptions,
-	model.Cox: cox.NewOptions,
+	model.GLM:  glm.NewOptions,
+	model.GLMM: glmm.NewOptions,
+	model.Cox:  cox.NewOptions,
 }

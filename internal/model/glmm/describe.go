@@ -1,0 +1,199 @@
+package glmm
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
+)
+
+// component is a row of the table "random".
+type component struct {
+	name     string
+	estimate float64   // NaN for the correlation of an effect that does not vary
+	gradient []float64 // with respect to θ; nil on the boundary, where there is no standard error
+}
+
+// components lists the standard deviations, the correlations, and a Gaussian model's σ.
+func (f *Fit) components() []component {
+	s, D := f.state, f.covariance()
+	var deviations, correlations []component
+	for _, cell := range s.entries {
+		r, c := cell.row, cell.column
+		scale := math.Sqrt(D[r][r] * D[c][c])
+		one := component{name: s.parameterName(cell), estimate: math.Sqrt(D[r][r])}
+		if r != c {
+			if one.estimate = D[r][c] / scale; 1-math.Abs(one.estimate) < 1e-14 {
+				one.estimate = math.Copysign(1, one.estimate)
+			}
+		}
+		if scale > 0 && (r == c || math.Abs(one.estimate) < 1) {
+			one.gradient = make([]float64, len(s.theta))
+			for v, e := range s.entries {
+				d := s.back.around(e.derivative(&s.lambda))
+				if r == c {
+					one.gradient[s.X.Cols+v] = d[r][r] / (2 * one.estimate)
+				} else {
+					one.gradient[s.X.Cols+v] = d[r][c]/scale - one.estimate*(d[r][r]/D[r][r]+d[c][c]/D[c][c])/2
+				}
+			}
+		}
+		if r == c {
+			deviations = append(deviations, one)
+		} else {
+			correlations = append(correlations, one)
+		}
+	}
+	all := slices.Concat(deviations, correlations)
+	if s.density == gaussian {
+		residual := component{"sd:residual", s.sigma(s.theta), make([]float64, len(s.theta))}
+		residual.gradient[len(s.theta)-1] = residual.estimate
+		all = append(all, residual)
+	}
+	return all
+}
+
+// se is by the delta method, which at a maximum equals the information in the component itself.
+func (f *Fit) se(c component) float64 {
+	if c.gradient == nil {
+		return math.NaN()
+	}
+	gradient := mat.NewVecDense(len(c.gradient), c.gradient)
+	return math.Sqrt(mat.Inner(gradient, f.inverse, gradient))
+}
+
+// Describe gives the model's values, its fixed and random parameters, and its warnings.
+func (f *Fit) Describe() result.Content {
+	var b content.Builder
+	m := f.model
+	used := 0
+	for _, size := range m.size {
+		if size > 0 {
+			used++
+		}
+	}
+	logLik, parameters := f.LogLik()
+	b.Value(content.Count("n", "Rows used"), float64(used))
+	b.Value(content.Count("clusters", "Clusters"), float64(m.clusters()))
+	b.Value(content.Real("loglik", "Log-likelihood"), logLik)
+	b.Value(content.Real("aic", "AIC"), 2*(float64(parameters)-logLik))
+	if m.density != gaussian {
+		b.Value(content.Count("nodes", "Quadrature nodes"), float64(m.nodes))
+	}
+	if m.rows.Predicted == nil {
+		model.CoefficientTable(&b, &f.estimates, m.rows.Names)
+	}
+	title, estimate := "Random effects of "+m.group.Name, content.Real("estimate", "Estimate")
+	if f.solution == nil {
+		table := b.Table("random", title, "Parameter", estimate)
+		for _, c := range f.components() {
+			table.Add(c.name, c.estimate)
+		}
+		return b.Content()
+	}
+	table := b.Table("random", title, "Parameter", estimate, content.Real("se", "Std. error"))
+	for _, c := range f.components() {
+		table.Add(c.name, c.estimate, f.se(c))
+		if c.gradient == nil {
+			table.Note("An estimate on the boundary has no standard error, and an effect that does not vary has no correlation.")
+		}
+	}
+	model.WarnAliased(&b, m.rows.Names, m.aliased)
+	f.warn(&b)
+	return b.Content()
+}
+
+func (f *Fit) warn(b *content.Builder) {
+	m, s := f.model, f.solution
+	if s.separation != nil {
+		var names []string
+		for k, name := range f.estimates.Names {
+			if f.estimates.Infinite[k] {
+				names = append(names, name)
+			}
+		}
+		b.Warn("separation", "No finite estimate exists for %s: the response is predicted exactly in %s (such as row %s). "+
+			"The other estimates hold, and come from the other rows. Merge the levels concerned, or drop the term.",
+			content.List(names), content.Plural(len(s.separation.lost), "row"), m.rows.ID(m.frameRow(s.separation.lost[0])))
+	}
+	if slices.Contains(s.held[m.X.Cols:], true) {
+		b.Warn("boundary", "%s The fixed effects and the checks still hold.", f.describeBoundary())
+	} else if !s.curvature.definite {
+		b.Warn("boundary", "The likelihood is flat in some direction at its maximum, so some parameters are not determined "+
+			"and their standard errors do not hold. Try fewer random effects.")
+	}
+	if d := f.doubling; d != nil && d.move > noticeableMove {
+		advice := fmt.Sprintf("Set nodes: %d.", min(max(2*m.nodes, defaultNodes[m.q]), mostNodes[m.q]))
+		if m.nodes == mostNodes[m.q] {
+			advice = "The variance is too large for these clusters to be integrated accurately."
+		}
+		b.Warn("quadrature", "Doubling the nodes from %d to %d would move %s by about %s, which is %s of its standard error. %s",
+			m.nodes, 2*m.nodes, d.name, content.Figure(d.change), content.Share(d.move), advice)
+	}
+}
+
+func (f *Fit) describeBoundary() string {
+	group := f.model.group.Name
+	var zero, perfect []string
+	for _, c := range f.components() {
+		switch {
+		case c.gradient != nil || math.IsNaN(c.estimate):
+		case c.estimate == 0:
+			zero = append(zero, c.name)
+		default:
+			perfect = append(perfect, fmt.Sprintf("%s is %+.0f", c.name, c.estimate))
+		}
+	}
+	switch {
+	case len(zero) == f.state.q:
+		return fmt.Sprintf("The levels of %s differ no more than chance allows: the random effects have a variance of 0, and this is the fit without them.", group)
+	case len(zero) > 0:
+		return fmt.Sprintf("The estimate of %s is 0, so the model fits as well without that effect.", content.List(zero))
+	case len(perfect) > 0:
+		return fmt.Sprintf("The estimate of %s: the data cannot tell these effects apart. Drop one, or make them independent with ||.", content.List(perfect))
+	}
+	return "One random effect is estimated to be a combination of the others. Drop one, or make them independent with ||."
+}
+
+// noticeableMove is the share of a standard error beyond which the quadrature is called too coarse.
+const noticeableMove = 0.02
+
+// doubling is the estimate that twice the nodes would move most.
+type doubling struct {
+	name         string
+	change, move float64 // in its own units, and in standard errors
+}
+
+// doubleNodes takes one Newton step on the scores of a rule with twice the nodes.
+func (f *Fit) doubleNodes(ctx context.Context) (*doubling, error) {
+	s, worst := f.solution, &doubling{}
+	if s.density == gaussian {
+		return worst, nil
+	}
+	finer, err := s.evaluate(ctx, s.theta, hermite(2*s.rule.nodes, s.q), s.modes, false)
+	if err != nil {
+		return nil, err
+	}
+	consider := func(name string, change, se float64) {
+		if move := math.Abs(change) / se; move > worst.move {
+			*worst = doubling{name, change, move}
+		}
+	}
+	step := s.curvature.solve(finer.gradient)
+	for k, change := range f.model.basis.Coefficients(step[:s.X.Cols]) {
+		if !f.estimates.IsInfinite(k) {
+			consider(f.estimates.Names[k], change, f.estimates.SE(k))
+		}
+	}
+	for _, c := range f.components() {
+		consider(c.name, kernel.Dot(c.gradient, step), f.se(c))
+	}
+	return worst, nil
+}

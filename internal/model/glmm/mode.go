@@ -1,0 +1,122 @@
+package glmm
+
+import "math"
+
+// cluster is the rows that share one draw of the effects, at given parameters. Row j has the linear
+// predictor eta[j] + z[j]′Λb, with b standard normal.
+type cluster struct {
+	density          density
+	q                int
+	lambda           *square
+	count, size, eta []float64
+	z                []vec
+}
+
+// posterior is the peak of the density of a cluster's b given its responses.
+type posterior struct {
+	mode      vec
+	precision square // H = I + Σ weight·aa′, at the mode
+	whitener  square // C⁻¹, where H = CC′ and C is lower triangular
+
+	// By row, at the mode.
+	loading []vec // a = Λ′z
+	linear  []float64
+	shape   []local
+}
+
+// find climbs to the mode from a start, and reports whether it got there.
+func (p *posterior) find(c *cluster, start vec) bool {
+	n := len(c.eta)
+	p.loading, p.linear, p.shape = resize(p.loading, n), resize(p.linear, n), resize(p.shape, n)
+	for j := range p.loading {
+		p.loading[j] = c.lambda.applyT(&c.z[j])
+	}
+	p.mode = start
+	var last vec
+	lastReach := math.Inf(1)
+	for range 500 {
+		step, decrement := p.newton(c)
+		if !(decrement > 1e-18) {
+			return decrement >= 0
+		}
+		reach := 0.0 // the largest change of a linear predictor
+		for j := range p.loading {
+			if change := math.Abs(p.loading[j].dot(&step)); change > reach && c.size[j] > 0 {
+				reach = change
+			}
+		}
+		if reach < 1e-13 && decrement < 1e-8 || c.density == gaussian && !math.IsInf(lastReach, 1) {
+			return true // rounding allows no better
+		}
+		// Where |l‴| ≤ |l″|, a move of log(1 + reach) always climbs (Bach 2010). Halving after an
+		// overshoot serves the links that break that bound.
+		share := 1.0
+		if reach > 0.1 && c.density != gaussian {
+			allowed := math.Log1p(reach)
+			if step.dot(&last) < 0 {
+				allowed = min(allowed, max(lastReach/2, 0.01))
+			}
+			share = allowed / reach
+		}
+		p.mode.add(share, &step)
+		last, lastReach = step, share*reach
+	}
+	return false
+}
+
+// newton fills p at its current mode, and gives Newton's step with its squared length in standard
+// deviations.
+func (p *posterior) newton(c *cluster) (step vec, decrement float64) {
+	if c.q == 1 {
+		b := p.mode[0]
+		gradient, precision := -b, 1.0
+		for j := range p.loading {
+			a := p.loading[j][0]
+			p.linear[j] = c.eta[j] + a*b
+			shape := c.density.at(c.count[j], c.size[j], p.linear[j])
+			p.shape[j] = shape
+			gradient += a * shape.slope
+			precision += a * a * shape.weight
+		}
+		p.precision, p.whitener = identity, square{{1 / math.Sqrt(precision)}}
+		p.precision[0][0] = precision
+		return vec{gradient / precision}, gradient * gradient / precision
+	}
+	var gradient vec
+	gradient.add(-1, &p.mode)
+	p.precision = identity
+	for j := range p.loading {
+		a := &p.loading[j]
+		p.linear[j] = c.eta[j] + a.dot(&p.mode)
+		p.shape[j] = c.density.at(c.count[j], c.size[j], p.linear[j])
+		gradient.add(p.shape[j].slope, a)
+		p.precision.addOuter(p.shape[j].weight, a, a)
+	}
+	lower := p.precision.cholesky(c.q)
+	p.whitener = lower.lowerInverse(c.q)
+	white := p.whitener.apply(&gradient)
+	return p.whitener.applyT(&white), white.dot(&white)
+}
+
+// covariance is H⁻¹.
+func (p *posterior) covariance() square { return p.whitener.transposed().times(p.whitener) }
+
+// logSpread is log|H|^−½.
+func (p *posterior) logSpread(q int) float64 {
+	product := 1.0
+	for r := range q {
+		product *= p.whitener[r][r]
+	}
+	return math.Log(product)
+}
+
+// height is the log of the joint density of the responses and b, without its constants.
+func (p *posterior) height(c *cluster, b *vec) float64 {
+	sum := -b.dot(b) / 2
+	for j := range p.loading {
+		if c.size[j] > 0 {
+			sum += c.density.value(c.count[j], c.size[j], c.eta[j]+p.loading[j].dot(b))
+		}
+	}
+	return sum
+}
