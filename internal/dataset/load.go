@@ -25,6 +25,9 @@ type loader struct {
 // Load reads a data set. Of the source's columns it reads only those that the options or need name.
 func Load(ctx context.Context, name source.Text, options *Options, need Need) (*table.Table, result.Data, error) {
 	l := &loader{Options: options, need: need}
+	if err := options.refuseSecrets(); err != nil {
+		return nil, result.Data{}, err
+	}
 	options.check(name, &l.problems)
 	request := options.request(l.parseExpressions(), need.All)
 	if err := l.problems.Err(); err != nil {

@@ -12,9 +12,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/keys"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/internal/table/cells"
 	"github.com/gofreport/gofreport/internal/table/delimited"
+	"github.com/gofreport/gofreport/internal/table/excel"
+	"github.com/gofreport/gofreport/internal/table/parquet"
 )
 
 // origin is an open file or a query.
@@ -67,6 +70,9 @@ func (o *Options) checkKeys(actual format) error {
 }
 
 func (l *loader) open() (*origin, error) {
+	if l.Query.Given() {
+		return l.openQuery()
+	}
 	expanded, err := ExpandPath(l.Path, l.need.Params)
 	if err != nil {
 		return nil, err
@@ -171,11 +177,13 @@ func (l *loader) readFile(ctx context.Context, file cells.File, request *cells.R
 	if err = l.checkKeys(actual); err != nil {
 		return nil, err
 	}
-	skip := -1
-	if l.Skip.Given() {
-		skip = l.Skip.Value
+	switch actual {
+	case workbook:
+		return excel.Read(ctx, file, excel.Options{Sheet: l.Sheet.Value, Skip: lineCount(l.Skip), Footer: lineCount(l.Footer)}, request)
+	case parquetFile:
+		return parquet.Read(ctx, file, request)
 	}
-	options := delimited.Options{Encoding: l.Encoding.Value, Skip: skip, Footer: l.Footer.Value}
+	options := delimited.Options{Encoding: l.Encoding.Value, Skip: lineCount(l.Skip), Footer: lineCount(l.Footer)}
 	if l.Delimiter.Given() {
 		options.Delimiter = markOf(l.Delimiter)[0]
 	}
@@ -183,4 +191,12 @@ func (l *loader) readFile(ctx context.Context, file cells.File, request *cells.R
 		options.RowNames = &l.RowNames.Value
 	}
 	return delimited.Read(ctx, file, options, request)
+}
+
+// lineCount is negative where the key is absent.
+func lineCount(key keys.Placed[int]) int {
+	if !key.Given() {
+		return -1
+	}
+	return key.Value
 }

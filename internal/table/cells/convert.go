@@ -54,13 +54,13 @@ func (c *converter) settleDecimal(texts []*text) {
 	if c.mark = cmp.Or(c.Decimal, c.sheet.Decimal); c.mark == 0 {
 		var marks Marks
 		for _, t := range texts {
-			if t != nil && !c.Verbatim(t.name) && !c.lenient(t.name) {
+			if t != nil && !c.Verbatim(t.name) && !c.lenient(t.name) && !c.declaredText(t.name) {
 				marks.Observe(t.cells, &c.Format)
 			}
 		}
 		c.mark = marks.Decimal()
 	}
-	if c.mark != 0 && !c.sheet.Typed || c.Decimal != 0 {
+	if c.mark != 0 {
 		c.sheet.Set("decimal", string(c.mark), c.Decimal == 0)
 	}
 	if c.Thousands != "" {
@@ -69,6 +69,11 @@ func (c *converter) settleDecimal(texts []*text) {
 	if c.Dates != "" {
 		c.sheet.Set("dates", c.Dates, false)
 	}
+}
+
+func (c *converter) declaredText(name string) bool {
+	_, stated := c.Kinds[name]
+	return !stated && slices.Contains(c.sheet.Declared, name)
 }
 
 // fromValues finishes a column that the reader has typed.

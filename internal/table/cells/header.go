@@ -1,5 +1,10 @@
 package cells
 
+import (
+	"regexp"
+	"slices"
+)
+
 // MostTitleRows is how far down the header is looked for.
 const MostTitleRows = 100
 
@@ -46,3 +51,23 @@ func HeaderNames(row []string) []string {
 	}
 	return names
 }
+
+var totalLabel = regexp.MustCompile(`(?i)^((grand |overall )?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|totalt)\s*:?$`)
+
+// TotalAt finds the cell that marks a last row as one of totals, or returns -1. A word that
+// other rows have in that place is only a level.
+func TotalAt(last []string, others [][]string) int {
+	place := slices.IndexFunc(last, func(cell string) bool { return Clean(cell) != "" })
+	if place < 0 || !totalLabel.MatchString(Clean(last[place])) {
+		return -1
+	}
+	for _, row := range others {
+		if place < len(row) && row[place] == last[place] {
+			return -1
+		}
+	}
+	return place
+}
+
+// TotalMessage goes with TotalAt.
+const TotalMessage = `the last row looks like a total; set "footer: 1" to leave it out, or "footer: 0" to keep it`

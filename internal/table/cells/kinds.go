@@ -25,7 +25,7 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
 	switch {
 	case count.bad > 0:
 		return nil, c.whyNotNumbers(t, count, stated)
-	case c.sheet.Typed && !stated && count.good > 0:
+	case c.declaredText(t.name) && count.good > 0:
 		if !c.lenient(t.name) {
 			c.sheet.Warnf("numbers_as_text", `Column %s holds numbers but is stored as text, so it is a factor. List it under "factors", or as a number under "types".`, Quote(t.name))
 		}

@@ -72,8 +72,8 @@ type Sheet struct {
 	// Columns are those asked for. A Text column's levels are its cells as they were written, in
 	// any order; Convert finds what they mean.
 	Columns []*table.Column
-	// Typed is set where the source declares types, so that digits stored as text stay text.
-	Typed bool
+	// Declared names the columns that a schema declares as text. Digits in them stay text.
+	Declared []string
 	// Decimal is the decimal mark, where the reader has had to settle it.
 	Decimal byte
 	// PointIsUsual is set where 1.234 needs no other evidence to be read as a decimal.

@@ -38,11 +38,11 @@ func newParser(r *reader, targets []*target) *parser {
 	return p
 }
 
-// parse puts a chunk's rows into the columns from offset on, and counts them.
-func (p *parser) parse(c chunk, offset int) (rows int, err error) {
+// parse puts a chunk's rows into its part of the columns.
+func (p *parser) parse(c chunk, into *part) (err error) {
 	text, padded := c.text, c.text[:len(c.text)+cells.Slack]
 	syntax, slots := p.syntax, p.slots
-	row := offset
+	row, lastStarts := into.offset, [2]int{}
 	for start, blank := 0, false; start < len(text); {
 		if start, blank = syntax.skipBlank(text, start); blank {
 			continue
@@ -50,7 +50,7 @@ func (p *parser) parse(c chunk, offset int) (rows int, err error) {
 		end := start - 1
 		for i := range slots {
 			if i > 0 && text[end] != syntax.delimiter {
-				return 0, p.ragged(c, start)
+				return p.ragged(c, start)
 			}
 			s, at := &slots[i], end+1
 			if s.mode == asNumber {
@@ -63,7 +63,7 @@ func (p *parser) parse(c chunk, offset int) (rows int, err error) {
 			var cell []byte
 			if cell, end, err = syntax.field(text, at); err != nil {
 				line, column := c.position(at)
-				return 0, p.problem(line, column, "%v", err)
+				return p.problem(line, column, "%v", err)
 			}
 			switch s.mode {
 			case asText:
@@ -74,13 +74,18 @@ func (p *parser) parse(c chunk, offset int) (rows int, err error) {
 		}
 		if text[end] == syntax.delimiter {
 			if end = p.skipRest(text, end); end < 0 {
-				return 0, p.ragged(c, start)
+				return p.ragged(c, start)
 			}
 		}
-		start = afterLineEnd(text, end)
+		lastStarts[0], lastStarts[1], start = lastStarts[1], start, afterLineEnd(text, end)
 		row++
 	}
-	return row - offset, nil
+	into.rows = row - into.offset
+	for _, start := range lastStarts[2-min(into.rows, 2):] {
+		last, _ := syntax.record(text, start) // it has just been parsed
+		into.lastRows = append(into.lastRows, last.cells)
+	}
+	return nil
 }
 
 // unusualNumber stores a number that is missing, padded or quoted, or else gives up on the column.

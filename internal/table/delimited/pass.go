@@ -38,6 +38,7 @@ type part struct {
 	linesBefore  int
 	parser       *parser
 	evidence     textenc.Evidence
+	lastRows     [][]string // up to two
 	err          error
 }
 
@@ -46,6 +47,7 @@ type pass struct {
 	*reader
 	targets  []*target
 	rows     int
+	lastRows [2][]string
 	evidence textenc.Evidence
 
 	turn     sync.Mutex   // held to take a chunk; guards what follows
@@ -73,6 +75,9 @@ func (p *pass) run(ctx context.Context, tap io.Writer) (err error) {
 		}
 		p.evidence.Add(part.evidence, part.linesBefore)
 		p.rows += part.rows
+		for _, row := range part.lastRows {
+			p.lastRows = [2][]string{p.lastRows[1], row}
+		}
 	}
 	return parallel.Each(ctx, len(p.targets), func(i int) error {
 		p.finish(p.targets[i])
@@ -149,7 +154,7 @@ func (p *pass) fill(own *part, parser *parser, c chunk) {
 	p.storage.RLock()
 	defer p.storage.RUnlock()
 	own.parser, own.evidence = parser, textenc.Examine(c.text)
-	if own.rows, own.err = parser.parse(c, own.offset); own.err != nil {
+	if own.err = parser.parse(c, own); own.err != nil {
 		p.stopped.Store(true)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -28,7 +29,7 @@ type Options struct {
 	Delimiter byte
 	Encoding  string
 	Skip      int // lines above the header; negative detects
-	Footer    int // lines below the data
+	Footer    int // lines below the data; negative is none, and refuses a row of totals
 	RowNames  *bool
 
 	chunkSize int // tests make it small
@@ -100,6 +101,12 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 	if err := first.run(ctx, io.MultiWriter(hash, progressWriter(progress.Start(ctx, int(r.file.Size>>10))))); err != nil {
 		return first.evidence, err
 	}
+	if r.options.Footer < 0 && first.rows > 1 {
+		others := append(slices.Clone(r.sample[:min(len(r.sample), first.rows-1)]), first.lastRows[0])
+		if place := cells.TotalAt(first.lastRows[1], others); place >= 0 {
+			return first.evidence, r.blameAt(first.rows-1, place, cells.TotalMessage)
+		}
+	}
 	second := &pass{reader: r}
 	for _, t := range first.targets {
 		if t.failed.Load() {
@@ -121,7 +128,7 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 		column := &table.Column{Name: r.header[t.place], Values: t.values}
 		if t.mode == asText {
 			column.Kind, column.Codes, column.Levels = table.Text, t.codes, t.levels
-		} else if sheet.Decimal == 0 && slices.ContainsFunc(t.values, func(v float64) bool { return v-float64(int64(v)) > 0 || v-float64(int64(v)) < 0 }) {
+		} else if sheet.Decimal == 0 && slices.ContainsFunc(t.values, func(v float64) bool { return v > math.Floor(v) }) {
 			sheet.Decimal = r.mark
 		}
 		sheet.Columns = append(sheet.Columns, column)
@@ -165,7 +172,7 @@ func (r *reader) describe(sheet *cells.Sheet, encoding string) {
 	if r.skip > 0 || r.options.Skip >= 0 {
 		sheet.Set("skip", strconv.Itoa(r.skip), r.options.Skip < 0)
 	}
-	if r.options.Footer > 0 {
+	if r.options.Footer >= 0 {
 		sheet.Set("footer", strconv.Itoa(r.options.Footer), false)
 	}
 	if named := r.header[0] == cells.RowNames; named || r.options.RowNames != nil {
@@ -177,9 +184,12 @@ func (r *reader) problem(line, column int, format string, args ...any) source.Pr
 	return cells.FileProblem(r.file.Path, line, column, fmt.Sprintf(format, args...))
 }
 
-// blame goes through the file again to find a cell, which spares every good run from noting places.
 func (r *reader) blame(row int, column, message string) source.Problem {
-	place := max(slices.Index(r.header, column), 0)
+	return r.blameAt(row, max(slices.Index(r.header, column), 0), message)
+}
+
+// blameAt goes through the file again to find a cell, which spares every good run from noting places.
+func (r *reader) blameAt(row, place int, message string) source.Problem {
 	chunks, err := r.newChunker(io.Discard)
 	var c chunk
 	for left := row; err == nil; {

@@ -1,0 +1,124 @@
+package dataset
+
+import (
+	"archive/zip"
+	"bytes"
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+func must(t *testing.T, errs ...error) {
+	t.Helper()
+	for _, err := range errs {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// xlsx writes rows to the sheet Sheet1, from cell A1, and then makes the edits.
+func xlsx(t *testing.T, rows [][]any, edits ...func(*excelize.File) error) string {
+	t.Helper()
+	file := excelize.NewFile()
+	for i, row := range rows {
+		start, err := excelize.CoordinatesToCellName(1, i+1)
+		must(t, err, file.SetSheetRow("Sheet1", start, &row))
+	}
+	for _, edit := range edits {
+		must(t, edit(file))
+	}
+	content, err := file.WriteToBuffer()
+	must(t, err)
+	return content.String()
+}
+
+func numberFormat(cell, code string) func(*excelize.File) error {
+	return func(file *excelize.File) error {
+		style, err := file.NewStyle(&excelize.Style{CustomNumFmt: &code})
+		if err != nil {
+			return err
+		}
+		return file.SetCellStyle("Sheet1", cell, cell, style)
+	}
+}
+
+func secondSheet(header ...any) func(*excelize.File) error {
+	return func(file *excelize.File) error {
+		if _, err := file.NewSheet("Later"); err != nil {
+			return err
+		}
+		if err := file.SetSheetRow("Later", "A1", &header); err != nil {
+			return err
+		}
+		return file.SetCellValue("Later", "A2", 2)
+	}
+}
+
+// rewritten edits the first sheet's XML.
+func rewritten(t *testing.T, workbook string, edit func(string) string) string {
+	t.Helper()
+	archive, err := zip.NewReader(strings.NewReader(workbook), int64(len(workbook)))
+	must(t, err)
+	var out bytes.Buffer
+	writer := zip.NewWriter(&out)
+	for _, part := range archive.File {
+		if !strings.HasSuffix(part.Name, "sheet1.xml") {
+			must(t, writer.Copy(part))
+			continue
+		}
+		from, err := part.Open()
+		must(t, err)
+		content, err := io.ReadAll(from)
+		must(t, err)
+		to, err := writer.Create(part.Name)
+		must(t, err)
+		_, err = io.WriteString(to, edit(string(content)))
+		must(t, err)
+	}
+	must(t, writer.Close())
+	return out.String()
+}
+
+func TestWorkbooks(t *testing.T) {
+	noon := time.Date(2024, 2, 1, 12, 30, 0, 0, time.UTC)
+	one := [][]any{{"x"}, {1}}
+	from1904 := func(file *excelize.File) error {
+		return file.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)})
+	}
+	wantTables(t, []example{
+		{"types", xlsx(t, [][]any{{"x", "g", "b", "d", 2024}, {1.234, " a ", true, noon, nil}, {"NA", nil, false, "2024-03-01", "#N/A"}}), "",
+			"x number 1.234|NA; g text a|NA; b logical TRUE|FALSE; d date 2024-02-01 12:30:00|2024-03-01; 2024 number NA|NA"},
+		{"a title, a margin and a note", xlsx(t, [][]any{{"Trial"}, {}, {nil, "x", "y"}, {nil, 1, 2}, {}, {nil, nil, nil, "note"}, {nil, 3, 4}}), "", "x number 1|3; y number 2|4"},
+		{"stored, not shown", xlsx(t, [][]any{{"x"}, {0.12345}}, numberFormat("A2", `[Red]0.0%" a day"`)), "", "x number 0.12345"},
+		{"a date's format", xlsx(t, [][]any{{"x"}, {45323}}, numberFormat("A2", "mm/dd/yy")), "", "x date 2024-02-01"},
+		{"dates from 1904", xlsx(t, [][]any{{"x"}, {43861}}, from1904, numberFormat("A2", "d mmm")), "", "x date 2024-02-01"},
+		{"zeros by format", xlsx(t, [][]any{{"x"}, {7}}, numberFormat("A2", "000")), "types: {x: text}", "x text 007"},
+		{"numbers as text", xlsx(t, [][]any{{"x"}, {1.234}, {"2.5"}}), "", "x number 1.234|2.5"},
+		{"numbers as German text", xlsx(t, [][]any{{"x"}, {1.234}, {"2,5"}}), "decimal: ','", "x number 1.234|2.5"},
+		{"an open-ended level", xlsx(t, [][]any{{"x"}, {0}, {1}, {"2+"}}), "", "x text 0|1|2+"},
+		{"sheet by name", xlsx(t, one, secondSheet("x")), "sheet: later", "x number 2"},
+		{"sheet by number", xlsx(t, one, secondSheet("x")), "sheet: 1", "x number 1"},
+		{"sheet by its columns", xlsx(t, one, secondSheet("y")), "filter: y > 0", "y number 2"},
+		{"skip and footer", xlsx(t, [][]any{{"y"}, {"x"}, {1}, {9}}), "skip: 1\nfooter: 1", "x number 1"},
+	})
+	words := [][]any{{"g", "x"}, {"a", "oops"}}
+	for range 9 {
+		words = append(words, []any{"a", 1.5})
+	}
+	whole := xlsx(t, words)
+	wantErrors(t, []example{
+		{"a word", whole, "", `d.csv: sheet "Sheet1", cell B2: "oops" in column "x" is not a number`},
+		{"two sheets", xlsx(t, one, secondSheet("x")), "", `any of the sheets "Sheet1", "Later"; set "sheet"`},
+		{"unknown sheet", xlsx(t, one), "sheet: Shet1", `did you mean "Sheet1"`},
+		{"merged", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {nil, 2}}, func(f *excelize.File) error { return f.MergeCell("Sheet1", "A2", "A3") }), "", "cell A3: the cells A2:A3 are merged"},
+		{"formula", xlsx(t, one, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A3", "A2+1") }), "", "cell A3: this formula was saved without its value"},
+		{"total", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {"Total", 1}}), "", "cell A3: the last row looks like a total"},
+		{"cut short", whole[:len(whole)/2], "", "damaged"},
+		{"sheet cut short", rewritten(t, whole, func(sheet string) string { return sheet[:strings.Index(sheet, `<row r="9"`)] }), "", "damaged in or after row 8"},
+		{"a key for text", whole, "delimiter: tab", "does not apply to a workbook"},
+	})
+}
