@@ -104,7 +104,7 @@ func unmarkedUTF16(head []byte) string {
 			zeros[i%2]++
 		}
 	}
-	switch enough := len(head) / 16; {
+	switch enough := max(len(head)/16, 1); {
 	case zeros[1] > enough && zeros[1] > 8*zeros[0]:
 		return UTF16LE
 	case zeros[0] > enough && zeros[0] > 8*zeros[1]:

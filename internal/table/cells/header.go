@@ -32,8 +32,8 @@ func FindHeader(rows [][]string, request *Request) (at, matches int) {
 	if matches > 0 {
 		return at, matches
 	}
-	for i := range rows {
-		if 2*filled[i] > fullest {
+	for i, row := range rows {
+		if 2*filled[i] > fullest || filled[i] == fullest-1 && len(row) > 1 && Clean(row[0]) == "" {
 			return i, 0
 		}
 	}

@@ -51,11 +51,13 @@ func (r *reader) readHead() (head []byte, s *stream, err error) {
 // excelHint is the line with which a file can tell Excel its delimiter.
 var excelHint = regexp.MustCompile(`^"?sep=([,;|\t])"?[\r\n]`)
 
+var numeral = regexp.MustCompile(`^[-\d.,;|\s]*\d[-\d.,;|\s]*$`)
+
 // reading is the head of a file as one delimiter splits it, from the header on.
 type reading struct {
 	syntax  *syntax
 	records []record
-	matches int     // requested names in the header
+	matches int     // requested names in the header; -1 where it has numbers instead
 	regular float64 // share of rows as wide as the header
 }
 
@@ -110,6 +112,9 @@ func (r *reader) split(head []byte, at int, s *syntax) reading {
 		rows = rows[:min(len(rows), 1)]
 	}
 	header, matches := cells.FindHeader(rows, r.request)
+	if matches == 0 && len(rows) > 0 && slices.ContainsFunc(rows[header], numeral.MatchString) {
+		matches = -1
+	}
 	g.records, g.matches = g.records[header:], matches
 	for _, row := range g.records {
 		if len(row.cells) == g.width() {

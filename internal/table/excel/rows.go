@@ -110,7 +110,7 @@ func whole(text string, otherwise int) int {
 }
 
 // content reads what is inside a cell's element.
-func (r *rows) content() (value string, formula bool, err error) {
+func (r *rows) content() (value string, formula, stored bool, err error) {
 	inValue := false
 	for depth := 1; depth > 0 && err == nil; {
 		var token xml.Token
@@ -124,6 +124,7 @@ func (r *rows) content() (value string, formula bool, err error) {
 				continue
 			}
 			depth, inValue, formula = depth+1, element.Name.Local == "v", formula || element.Name.Local == "f"
+			stored = stored || inValue
 		case xml.EndElement:
 			depth, inValue = depth-1, false
 		case xml.CharData:
@@ -132,7 +133,7 @@ func (r *rows) content() (value string, formula bool, err error) {
 			}
 		}
 	}
-	return value, formula, err
+	return value, formula, stored, err
 }
 
 func (r *rows) cell(element xml.StartElement, previous int) (c cell, err error) {
@@ -143,10 +144,10 @@ func (r *rows) cell(element xml.StartElement, previous int) (c cell, err error) 
 			return c, fmt.Errorf("a cell is named %s", cells.Quote(name))
 		}
 	}
-	value, formula, err := r.content()
+	value, formula, stored, err := r.content()
 	switch cellType := attribute(element, "t"); {
 	case err != nil || value == "":
-		c.uncomputed = formula && cellType != "str"
+		c.uncomputed = formula && (cellType != "str" || !stored) // only a text can be computed as empty
 	case cellType == "s":
 		index := whole(strings.TrimSpace(value), -1)
 		if index < 0 || index >= len(r.strings) {
