@@ -2,9 +2,11 @@ package analyses
 
 import (
 	"github.com/gofreport/gofreport/analyses/hazards"
+	"github.com/gofreport/gofreport/analyses/homogeneity"
 	"github.com/gofreport/gofreport/analyses/influence"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
+	"github.com/gofreport/gofreport/analyses/randomeffects"
 	"github.com/gofreport/gofreport/internal/check"
 )
 
@@ -12,5 +14,7 @@ var list = []*check.Check{
 	overdispersion.Check,
 	link.Check,
 	hazards.Check,
+	homogeneity.Check,
+	randomeffects.Check,
 	influence.Check,
 }

@@ -1,0 +1,140 @@
+// Package randomeffects shows a mixed model's predicted effects, and how normal they look.
+package randomeffects
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/glmm"
+	"github.com/gofreport/gofreport/internal/table"
+)
+
+// Check is the random_effects check.
+var Check = &check.Check{
+	Name:  "random_effects",
+	Title: "Predicted random effects",
+	Help: check.Help{
+		Question: "Which clusters stand out, and do the random effects look normal?",
+		Method: "Each cluster's effect is predicted by its conditional mode, with a 95% interval from the curvature there; the parameters are " +
+			"taken as known. A prediction over its own standard deviation is plotted against normal quantiles. Predictions from counts are not " +
+			"normal even under a correct model, so the envelope comes from responses simulated from the fit. The check describes, and does not vote.",
+		Results: "A table `effects:TERM` for each random effect, with a row a cluster and columns `estimate`, `se`, `lower`, `upper` and " +
+			"`standardized`. Per-row figures `random:TERM` and `random_se:TERM`.",
+		Reading: "An interval clear of 0 marks a cluster that differs from the typical one. In the quantile plot, a bend out of the envelope " +
+			"suggests skewed effects, a step two kinds of cluster, and a lone point an outlier. Small clusters hide much of the shape.",
+		Remedy: "Look for a cluster-level covariate that explains a bend or a step, and check the data of an outlying cluster. `influence` " +
+			"shows whether it moves the coefficients.",
+		Source: "Lange and Ryan (1989); Skrondal and Rabe-Hesketh (2009).",
+	},
+	Serves:      []model.Type{model.GLMM},
+	Descriptive: true,
+	Default:     func(model.Fit) bool { return true },
+	New:         func() check.Analysis { return &options{Top: 20} },
+}
+
+type options struct {
+	Top         int `key:"top" min:"1" or:"all" default:"20" doc:"The most clusters to list for each effect: those farthest from 0."`
+	Simulations int `key:"simulations" min:"19" max:"10000" doc:"Responses to simulate for the envelope: by default 199, and fewer for large data."`
+}
+
+type mixed interface {
+	Group() *table.Column
+	PredictEffects() []glmm.Predicted
+	SimulateEffects(rng *rand.Rand) []glmm.Predicted
+}
+
+var reach = dist.NormalQuantile(0.975)
+
+// Run describes one fit.
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
+	fit, ok := pass.Fit.(mixed)
+	if !ok {
+		return check.Skip("This model has no random effects."), nil
+	}
+	group, effects := fit.Group(), fit.PredictEffects()
+	if !slices.ContainsFunc(effects, func(e glmm.Predicted) bool { return e.SD > 0 }) {
+		return check.Skip("The random effects have a variance of 0, so every level of %s is predicted at 0.", group.Name), nil
+	}
+	draws := cmp.Or(o.Simulations, min(max(1_000_000/group.Len(), 39), 199))
+	plots, err := simulateQuantiles(ctx, pass.Key, fit, effects, draws)
+	if err != nil {
+		return nil, err
+	}
+	finding := &check.Finding{}
+	var outliers []string
+	for d, effect := range effects {
+		if pass.WantRows {
+			finding.Rows = append(finding.Rows,
+				model.Figure{Key: "random:" + effect.Name, Label: "Predicted random " + effect.Name, Values: table.Take(effect.Mode, group.Codes)},
+				model.Figure{Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, group.Codes)})
+		}
+		if effect.SD == 0 {
+			continue
+		}
+		o.tabulate(finding, group, effect)
+		finding.Chart(caterpillar(group, effect))
+		if plots[d] != nil {
+			finding.Chart(plots[d].chart(group, effect))
+			if level, z := plots[d].outlier(effect, pass.Alpha/float64(len(effects))); level >= 0 {
+				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in %s)", group.Name, group.Levels[level], content.Figure(z), effect.Name))
+			}
+		}
+		if finding.Summary == "" {
+			finding.Summary = summarize(group, effect)
+		}
+	}
+	if len(outliers) > 0 {
+		finding.Summary += fmt.Sprintf(" Farther out than normal effects allow: %s.", content.List(outliers))
+		finding.Advice = "Check the data there, and see under influence whether the coefficients depend on it."
+	}
+	return finding, nil
+}
+
+func summarize(group *table.Column, effect glmm.Predicted) string {
+	apart := 0
+	for i, mode := range effect.Mode {
+		if math.Abs(mode) > reach*effect.SE[i] {
+			apart++
+		}
+	}
+	return fmt.Sprintf("The predicted random %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.", effect.Name,
+		content.Figure(slices.Min(effect.Mode)), content.Figure(slices.Max(effect.Mode)), content.Whole(apart), content.Plural(len(group.Levels), "level"), group.Name)
+}
+
+// ranked lists the clusters from the lowest prediction to the highest.
+func ranked(effect glmm.Predicted) []int {
+	order := make([]int, len(effect.Mode))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(effect.Mode[a], effect.Mode[b]), a-b) })
+	return order
+}
+
+func (o *options) tabulate(finding *check.Finding, group *table.Column, effect glmm.Predicted) {
+	rows := finding.Table("effects:"+effect.Name, "Predicted random "+effect.Name, group.Name,
+		content.Real("estimate", "Prediction"), content.Real("se", "Std. error"), content.Real("lower", "Lower 95%"),
+		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))
+	order := ranked(effect)
+	if len(order) > o.Top {
+		rows.Note(fmt.Sprintf("The %s farthest from 0, of %s; top: all lists every one.", content.Plural(o.Top, "level"), content.Whole(len(order))))
+	}
+	for range min(o.Top, len(order)) {
+		i, last := order[0], len(order)-1
+		if effect.Mode[order[last]] > -effect.Mode[i] {
+			i, order = order[last], order[:last]
+		} else {
+			order = order[1:]
+		}
+		mode, se := effect.Mode[i], effect.SE[i]
+		rows.Add(group.Levels[i], mode, se, mode-reach*se, mode+reach*se, effect.Standardized[i])
+	}
+}
