@@ -1,6 +1,7 @@
 package analyses
 
 import (
+	"github.com/gofreport/gofreport/analyses/cumulative"
 	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/homogeneity"
 	"github.com/gofreport/gofreport/analyses/influence"
@@ -14,6 +15,7 @@ var list = []*check.Check{
 	overdispersion.Check,
 	link.Check,
 	hazards.Check,
+	cumulative.Check,
 	homogeneity.Check,
 	randomeffects.Check,
 	influence.Check,

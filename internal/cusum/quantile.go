@@ -14,7 +14,7 @@ func (b *Bins) byQuantile(x []float64, count int) {
 	for _, v := range orderStatistics(x, b.Of, sizes, count) {
 		edge := rounded(v)
 		if len(b.Edges) == 0 || edge > b.Edges[len(b.Edges)-1] {
-			b.Edges, limits = append(b.Edges, edge), append(limits, tieLimit(edge))
+			b.Edges, limits = append(b.Edges, edge), append(limits, TieLimit(edge))
 		}
 		limits[len(limits)-1] = max(limits[len(limits)-1], v)
 	}
@@ -37,8 +37,8 @@ func (b *Bins) byQuantile(x []float64, count int) {
 	b.Quantile = true
 }
 
-// tieLimit is the largest value that rounds to edge.
-func tieLimit(edge float64) float64 {
+// TieLimit is the largest value that ties with an edge, and so belongs to its bin.
+func TieLimit(edge float64) float64 {
 	if edge == 0 {
 		return 0
 	}

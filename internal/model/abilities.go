@@ -47,6 +47,12 @@ type Equations interface {
 	Series(pairs []source.Text) ([]cusum.Series, error)
 }
 
+// PairChecker is the Prepared of a fit that will be an Equations.
+type PairChecker interface {
+	// CheckPairs returns the source.Problems that Series would find in the pairs.
+	CheckPairs(pairs []source.Text) error
+}
+
 // Residual is a fit with residuals by row.
 type Residual interface {
 	// Residuals gives every kind. The key serves randomized ones.

@@ -1,0 +1,146 @@
+// Package cumulative checks a model's mean by summing its residuals in the order of the prediction
+// or of a covariate.
+package cumulative
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/analyses/internal/process"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/source"
+)
+
+// Check is cumulative_residuals.
+var Check = &check.Check{
+	Name:  "cumulative_residuals",
+	Title: "Cumulative residuals",
+	Help: check.Help{
+		Question: "Is the model right on average at every value of each covariate, and of its own prediction?",
+		Method: "The residuals are summed in the order of a variable. The path of that sum is compared with paths simulated under the " +
+			"model, which allow for the estimated parameters, for clusters and for any variance. KS is the path's largest distance from 0, " +
+			"and CvM the integral of its square. Each ordering casts one vote: the p-value of the smaller of their two p-values. " +
+			"The effect is the largest sum as a share of all absolute residuals. An ordering that the model fits exactly is left out. " +
+			"With too few rows or clusters for the simulation to hold, the tests are shown but do not vote.",
+		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, `cvm_p`, " +
+			"the joint `p` and `effect`.",
+		Reading: "A path that stays among the grey ones is what chance gives. Where it climbs the model predicts too little, and where " +
+			"it falls too much. One fault often shows in several orderings, so start with the covariate whose effect is largest.",
+		Remedy: "For a covariate in the model, try a square, a logarithm or a spline such as `ns(age, 3)`. Add one that is not in the " +
+			"model. If only `predicted` fails, try another link or an interaction.",
+		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst, on cumulative residuals for latent variable models.",
+	},
+	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
+	Default: func(model.Fit) bool { return true },
+	New:     func() check.Analysis { return &options{Tolerance: 0.01} },
+}
+
+type options struct {
+	OrderBy   []source.Text `key:"order_by" default:"predicted, and each numeric covariate with more than two values" doc:"What to sum the residuals by: predicted, or any expression, in the model or not."`
+	Residuals []source.Text `key:"residuals" default:"each indicator against its latent variable and each covariate, and each latent variable against its predictors" doc:"For a structural equation model, in place of order_by: pairs such as y2 ~ eta, which sums the error of y2 in the order of eta."`
+	Window    float64       `key:"window" above:"0" doc:"Sum only over a moving window of this width, in the units of the ordering. It finds local faults better."`
+	process.Keys
+	Tolerance float64 `key:"tolerance" min:"0" default:"0.01" doc:"The largest effect that only warns: the largest sum as a share of all absolute residuals."`
+}
+
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
+	orderings, err := o.orderings(pass.Fit)
+	if err != nil {
+		return nil, err
+	}
+	if len(orderings) == 0 {
+		return check.Skip("The model has no covariate to order its residuals by."), nil
+	}
+	if fitsPerfectly(pass.Fit) {
+		return check.Skip("The model fits every row exactly, so there are no residuals to sum."), nil
+	}
+	series := make([]cusum.Series, len(orderings))
+	for i := range orderings {
+		series[i] = orderings[i].Series
+	}
+	settings := o.Options(pass, len(series))
+	settings.Window = o.Window
+	results, err := cusum.Test(ctx, series, settings)
+	if err != nil {
+		return nil, err
+	}
+	return o.report(pass, orderings, results), nil
+}
+
+func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum.Result) *check.Finding {
+	finding := &check.Finding{}
+	doubt := unreliable(pass.Fit, results[0].Units)
+	var tested, exact []string
+	largest := 0.0
+	for i := range results {
+		r, by := &results[i], &orderings[i]
+		if missing := len(by.X) - sum(r.Counts); missing > 0 {
+			finding.Warn("missing_rows", "The path for %s leaves out %s with no value of it.", r.Name, content.Plural(missing, "row"))
+		}
+		if r.Exact {
+			if len(r.Edges) > 0 {
+				exact = append(exact, r.Name)
+			}
+			continue
+		}
+		tested, largest = append(tested, r.Name), max(largest, r.Effect)
+		if doubt == "" {
+			var summary, advice string
+			if r.P <= pass.Alpha { // no other vote is ever quoted
+				summary, advice = explain(pass.Fit, by, r)
+			}
+			finding.Votes = append(finding.Votes, process.Vote(r, o.Tolerance, summary, advice))
+		}
+		if !pass.VotesOnly {
+			finding.Chart(o.chart(by, r))
+		}
+	}
+	if len(tested) == 0 {
+		if len(exact) == 0 {
+			return check.Skip("No row has a value to order the residuals by.")
+		}
+		return check.Skip("The model makes the residuals sum to 0 at every value of %s, so there is nothing to test.", content.List(exact))
+	}
+
+	finding.Value(content.Count("units", "Independent units"), float64(results[0].Units))
+	finding.Value(content.Count("simulations", "Null paths"), float64(o.Options(pass, len(results)).Simulations))
+	process.Table(&finding.Builder, "Tests of the cumulative residuals", "Ordered by", results)
+	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of all absolute residuals.",
+		content.List(tested), content.Share(largest))
+	if doubt != "" {
+		finding.Summary, finding.Advice = doubt, "Read the plots as a description. Their bands are too narrow, and the p-values too small, to judge by."
+	}
+	if len(exact) > 0 {
+		finding.Summary += fmt.Sprintf(" Left out: %s, where the model makes the residuals sum to 0 at every value.", content.List(exact))
+	}
+	return finding
+}
+
+// fitsPerfectly reports whether the residuals are rounding error, which may well have a pattern.
+func fitsPerfectly(fit model.Fit) bool {
+	mean, ok := fit.(model.Mean)
+	if !ok {
+		return false
+	}
+	y, _ := mean.Response()
+	fitted := mean.Fitted()
+	rounding := 1e-13 * max(-slices.Min(y), slices.Max(y))
+	for row := range y {
+		if math.Abs(y[row]-fitted[row]) > rounding {
+			return false
+		}
+	}
+	return true
+}
+
+func sum(counts []int) (total int) {
+	for _, count := range counts {
+		total += count
+	}
+	return total
+}

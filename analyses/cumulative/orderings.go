@@ -1,0 +1,179 @@
+package cumulative
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/table"
+)
+
+const predicted = "predicted"
+
+// ordering is a series, with what is needed to speak of it.
+type ordering struct {
+	cusum.Series
+	role     role
+	variable string // as it is written in a formula; for the prediction, its name in words
+	outcome  string // whose residuals these are, in a model of several equations
+	kind     table.Kind
+}
+
+// role is what an ordering is to the model.
+type role int
+
+const (
+	prediction role = iota
+	covariate
+	outsider // a variable that no term reads
+	equation
+)
+
+// Needs takes the right side of a pair as a column, because it may instead name a latent variable.
+func (o *options) Needs() check.Needs {
+	var needs check.Needs
+	for _, by := range o.OrderBy {
+		if by.Value != predicted {
+			needs.Expressions = append(needs.Expressions, by)
+		}
+	}
+	for _, pair := range o.Residuals {
+		_, variable := sides(pair.Value)
+		needs.Columns = append(needs.Columns, strings.Trim(variable, "`"))
+	}
+	return needs
+}
+
+func sides(pair string) (outcome, variable string) {
+	outcome, variable, _ = strings.Cut(pair, "~")
+	return strings.TrimSpace(outcome), strings.TrimSpace(variable)
+}
+
+// Validate finds the mistakes in order_by and residuals before anything is fitted.
+func (o *options) Validate(rows *frame.Frame, prepared model.Prepared) error {
+	var problems source.Problems
+	for _, list := range [][]source.Text{o.OrderBy, o.Residuals} {
+		for i, text := range list {
+			if slices.ContainsFunc(list[:i], func(earlier source.Text) bool { return earlier.Value == text.Value }) {
+				problems.Addf(text.Pos, "%s is listed twice", text.Value)
+			}
+		}
+	}
+	// A spec may give both keys to one check of several models; each model then reads its own.
+	if equations, ok := prepared.(model.PairChecker); ok {
+		if len(o.Residuals) > 0 {
+			problems.Add(o.Residuals[0].Pos, equations.CheckPairs(o.Residuals))
+		} else if len(o.OrderBy) > 0 {
+			problems.Addf(o.OrderBy[0].Pos, "this model has a residual for each equation: in place of order_by, write residuals: [y ~ x]")
+		}
+		return problems.Err()
+	}
+	if len(o.Residuals) > 0 && len(o.OrderBy) == 0 && rows.Recipe.Formula.Given() {
+		problems.Addf(o.Residuals[0].Pos, "residuals is for structural equation models: this model has one residual a row, so write order_by: [x]")
+	}
+	for _, by := range o.Needs().Expressions {
+		_, err := evaluate(rows, by)
+		problems.Add(by.Pos, err)
+	}
+	return problems.Err()
+}
+
+func evaluate(rows *frame.Frame, by source.Text) (*table.Column, error) {
+	column, err := rows.Eval(by)
+	if err == nil && column.Kind == table.Text {
+		err = source.Errorf(by.Pos, "%s is a factor, and order_by needs a number; as.numeric(%s) follows the order of its levels", by.Value, by.Value)
+	}
+	return column, err
+}
+
+func (o *options) orderings(fit model.Fit) ([]ordering, error) {
+	switch able := fit.(type) {
+	case model.Equations:
+		return byPairs(able, o.Residuals)
+	case model.Cumulative:
+		return o.byVariables(fit, able)
+	}
+	return nil, model.Unavailable("This model has no residuals to sum.")
+}
+
+func byPairs(fit model.Equations, pairs []source.Text) ([]ordering, error) {
+	series, err := fit.Series(pairs)
+	orderings := make([]ordering, len(series))
+	for i, s := range series {
+		outcome, variable := sides(s.Name)
+		orderings[i] = ordering{Series: s, role: equation, variable: variable, outcome: outcome}
+	}
+	return orderings, err
+}
+
+func (o *options) byVariables(fit model.Fit, able model.Cumulative) ([]ordering, error) {
+	rows := fit.Frame()
+	residuals, predictions := able.Cumulative()
+	byPrediction := ordering{Series: cusum.Series{Name: predicted, Source: residuals, X: predictions}, variable: "the predicted mean"}
+	if linear, ok := fit.(model.Linear); ok && slices.Equal(linear.LinearPredictor(), predictions) {
+		byPrediction.variable = "the linear predictor"
+	}
+	byColumn := func(name, variable string, role role, column *table.Column) ordering {
+		return ordering{Series: cusum.Series{Name: name, Source: residuals, X: column.Values}, role: role, variable: variable, kind: column.Kind}
+	}
+
+	if len(o.OrderBy) == 0 {
+		orderings := []ordering{byPrediction}
+		for _, column := range rows.Covariates() {
+			if !hasThreeValues(column.Values) {
+				continue
+			}
+			name := column.Name
+			if name == predicted {
+				name = "`" + name + "`"
+			}
+			orderings = append(orderings, byColumn(name, formula.Quote(column.Name), covariate, column))
+		}
+		return orderings, nil
+	}
+	var orderings []ordering
+	for _, by := range o.OrderBy {
+		if by.Value == predicted {
+			orderings = append(orderings, byPrediction)
+			continue
+		}
+		column, err := evaluate(rows, by)
+		if err != nil {
+			return nil, err
+		}
+		inputs, err := frame.ExprColumns(by)
+		if err != nil {
+			return nil, err
+		}
+		orderings = append(orderings, byColumn(by.Value, by.Value, roleOf(rows, inputs), column))
+	}
+	return orderings, nil
+}
+
+// roleOf tells whether the terms read every one of some columns.
+func roleOf(rows *frame.Frame, inputs []string) role {
+	for _, input := range inputs {
+		if !slices.ContainsFunc(rows.Terms, func(term frame.Term) bool { return slices.Contains(term.Inputs, input) }) {
+			return outsider
+		}
+	}
+	return covariate
+}
+
+func hasThreeValues(values []float64) bool {
+	var seen []float64
+	for _, v := range values {
+		if !math.IsNaN(v) && !slices.Contains(seen, v) {
+			if seen = append(seen, v); len(seen) == 3 {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,158 @@
+package cumulative
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/gofreport/gofreport/analyses/internal/process"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/result"
+)
+
+// explain reads the shape of a path that is significant.
+func explain(fit model.Fit, by *ordering, r *cusum.Result) (summary, advice string) {
+	s := steepest(&r.Process)
+	direction := "low"
+	if s.high {
+		direction = "high"
+	}
+	size := fmt.Sprintf("the largest cumulative sum is %s of all absolute residuals", content.Share(r.Effect))
+	if mean, ok := fit.(model.Mean); ok {
+		observed, fitted := apart(averages(mean, by.X, r.Edges, s))
+		size = fmt.Sprintf("the response averages %s there, where the model gives %s", observed, fitted)
+	}
+	return fmt.Sprintf("%s run %s %s: %s.", by.residuals("Residuals"), direction, by.where(s, r.Edges), size), advise(fit, by, r, s)
+}
+
+// residuals names the equation, where there are several.
+func (by *ordering) residuals(noun string) string {
+	if by.outcome == "" {
+		return noun
+	}
+	return noun + " of " + by.outcome
+}
+
+func (by *ordering) where(s stretch, edges []float64) string {
+	from, to := apart(edges[s.first], edges[s.last])
+	if by.kind != table.Number {
+		from, to = table.FormatValue(by.kind, edges[s.first]), table.FormatValue(by.kind, edges[s.last])
+	}
+	switch {
+	case s.place == everywhere:
+		return "over the whole range of " + by.variable
+	case s.first == s.last:
+		return fmt.Sprintf("where %s is %s", by.variable, from)
+	case s.place == lowEnd:
+		return fmt.Sprintf("at the lower end of %s (up to %s)", by.variable, to)
+	case s.place == highEnd:
+		return fmt.Sprintf("at the upper end of %s (from %s)", by.variable, from)
+	case s.place == middle:
+		return fmt.Sprintf("in the middle of %s (%s to %s)", by.variable, from, to)
+	}
+	return fmt.Sprintf("where %s is between %s and %s", by.variable, from, to)
+}
+
+// apart writes two numbers with enough digits to tell them apart.
+func apart(a, b float64) (string, string) {
+	first, second := content.Figure(a), content.Figure(b)
+	for digits := 4; first == second && a != b; digits++ {
+		first, second = strconv.FormatFloat(a, 'g', digits, 64), strconv.FormatFloat(b, 'g', digits, 64)
+	}
+	return first, second
+}
+
+// averages gives the weighted means of the response and of the fit over a stretch.
+func averages(fit model.Mean, x, edges []float64, s stretch) (observed, fitted float64) {
+	low, high := math.Inf(-1), cusum.TieLimit(edges[s.last])
+	if s.first > 0 {
+		low = cusum.TieLimit(edges[s.first-1])
+	}
+	y, weights := fit.Response()
+	total := 0.0
+	for row, mean := range fit.Fitted() {
+		if low < x[row] && x[row] <= high {
+			w := 1.0
+			if weights != nil {
+				w = weights[row]
+			}
+			observed, fitted, total = observed+w*y[row], fitted+w*mean, total+w
+		}
+	}
+	return observed / total, fitted / total
+}
+
+func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
+	const fewValues = 5
+	x := by.variable
+	_, hasLink := fit.(model.Mean)
+	switch {
+	case fit.Estimates().Frozen && s.place == everywhere:
+		return "The level of the predictions is off on these data: recalibrate the model, or refit it."
+	case fit.Estimates().Frozen:
+		return fmt.Sprintf("The predictions do not follow %s on these data: refit the model, and see whether the pattern remains.", x)
+	case s.place == everywhere:
+		return "The level of the predictions is off: check that the model has an intercept, and that its link and its other assumptions suit the data."
+	case by.role == equation && s.bends():
+		return fmt.Sprintf("%s does not follow %s in a straight line: transform one of them, or add the square of a covariate.", by.outcome, x)
+	case by.role == equation:
+		return fmt.Sprintf("%s depends on %s in a way that the model lacks: add a direct path, or transform one of them if there is one.", by.outcome, x)
+	case by.role == prediction && hasLink:
+		return "Mend any covariate whose path fails first. If none does, try another link or an interaction."
+	case by.role == prediction:
+		return "Mend any covariate whose path fails first. If none does, try an interaction."
+	case len(r.Edges) <= fewValues && !r.Quantile:
+		return fmt.Sprintf("Give each value its own coefficient, with factor(%s).", x)
+	case by.role == outsider && s.bends():
+		return fmt.Sprintf("Add %s to the model as a curve, such as ns(%s, 3).", x, x)
+	case by.role == outsider:
+		return fmt.Sprintf("Add %s to the model.", x)
+	}
+	return reshape(fit, by, longTailed(&r.Process))
+}
+
+// reshape suggests other forms for a covariate, passing over those that the model already has.
+func reshape(fit model.Fit, by *ordering, longTailed bool) string {
+	x := by.variable
+	has := func(starts ...string) bool {
+		for _, term := range fit.Frame().Terms {
+			for _, start := range starts {
+				if strings.Contains(term.Label, start) {
+					return true
+				}
+			}
+		}
+		return false
+	}
+	switch {
+	case has("ns(" + x + ","):
+		return fmt.Sprintf("Give the spline of %s more degrees of freedom, or try an interaction with it.", x)
+	case has("I("+x+"^2)", "poly("+x+",", "log("+x+")") || by.kind == table.Date:
+		return fmt.Sprintf("Try a spline, such as ns(%s, 4).", x)
+	case longTailed:
+		return fmt.Sprintf("Try log(%s) or ns(%s, 3).", x, x)
+	}
+	return fmt.Sprintf("Try a square of %s or ns(%s, 3).", x, x)
+}
+
+func (o *options) chart(by *ordering, r *cusum.Result) result.Chart {
+	x := result.Axis{Title: by.variable}
+	if by.role == prediction {
+		words := strings.TrimPrefix(by.variable, "the ")
+		x.Title = strings.ToUpper(words[:1]) + words[1:]
+	}
+	if by.kind == table.Date {
+		x.Scale = result.ScaleDate
+	}
+	if o.Window > 0 {
+		title := fmt.Sprintf("%s by %s, in a window of %s", by.residuals("Moving sum of residuals"), by.variable, content.Figure(o.Window))
+		return process.Chart(r, title, x, "Moving sum / √n",
+			"Where the observed path lies above 0 the model predicts too little in the window that ends there, and where it lies below, too much.")
+	}
+	return process.Chart(r, by.residuals("Cumulative residuals")+" by "+by.variable, x, "Cumulative sum / √n",
+		"Where the observed path climbs the model predicts too little, and where it falls, too much.")
+}
