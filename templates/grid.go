@@ -38,6 +38,13 @@ func newGrid(r *result.Result, links *anchors) *grid {
 		return at[head.Label]
 	}
 	cells := map[[2]int]gridCell{}
+	for i := range r.Models {
+		m := &r.Models[i]
+		model := place(&models, modelAt, gridHead{m.Name, links.of("model", m.Name)})
+		if m.Status == result.StatusFailed {
+			cells[[2]int{place(&checks, checkAt, gridHead{Label: "Fit"}), model}] = gridCell{result.Error, links.of("model", m.Name)}
+		}
+	}
 	for i := range r.Checks {
 		c := &r.Checks[i]
 		model := place(&models, modelAt, gridHead{c.Model, links.of("model", c.Model)})

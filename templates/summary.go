@@ -19,8 +19,7 @@ type finding struct {
 	unfitted               bool
 }
 
-// findings come worst first, and otherwise in the order of the spec. Of equal verdicts, those that
-// the spec has lowered come last.
+// findings come worst first, and otherwise in the order of the spec.
 func findings(r *result.Result) []finding {
 	var found []finding
 	for _, m := range r.Models {

@@ -3,7 +3,6 @@ package templates
 import (
 	"fmt"
 	"html/template"
-	"strconv"
 	"strings"
 
 	"github.com/gofreport/gofreport/result"
@@ -88,9 +87,6 @@ func appendNumbers(cells [][]byte, rows []result.Row, field result.Field) {
 
 // exact writes a number as results.json does.
 func exact(x float64) string {
-	text, err := result.Number(x).MarshalJSON()
-	if err != nil {
-		return strconv.FormatFloat(x, 'g', -1, 64)
-	}
+	text, _ := result.Number(x).MarshalJSON() // never fails
 	return string(text)
 }

@@ -32,6 +32,16 @@ function multiples(low, high, step) {
   return Array.from({ length: length || 0 }, (_, i) => Number(((first + i) * step).toPrecision(14)));
 }
 
+// linearTicks writes all its labels with the same decimals.
+function linearTicks(low, high, step) {
+  const size = Math.max(-low, high);
+  const decimals = Math.max(0, Math.ceil(-Math.log10(step) - 1e-9));
+  const plain = size >= 1e-4 && size < 1e10 && decimals <= 20;
+  const style = { useGrouping: size >= 1e4, minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  const write = value => (plain && value !== 0 ? value.toLocaleString('en-US', style).replace('-', '−') : writeNumber(value, 12));
+  return { values: multiples(low, high, step), write };
+}
+
 function logTicks(low, high, count) {
   const [from, to] = [Math.log10(low), Math.log10(high)];
   if (to - from < 0.8) return multiples(low, high, roundStep(high - low, count));
@@ -60,7 +70,7 @@ function ticks(axis, low, high, count) {
       };
     case 'time': return dateTicks(low, high, count);
     case 'log': return { values: logTicks(low, high, count), write: value => writeNumber(value, 12) };
-    default: return { values: multiples(low, high, roundStep(high - low, count)), write: value => writeNumber(value, 12) };
+    default: return linearTicks(low, high, Math.max(roundStep(high - low, count), high - low > 2 ? axis.minInterval ?? 0 : 0));
   }
 }
 

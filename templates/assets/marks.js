@@ -107,13 +107,14 @@ const renderers = {
       ? [toPixel(centres[0] - 0.5), toPixel(centres[0] + 0.5)] : edges(centres.map(value => toPixel(value)))).map(Math.round);
     const [across, up] = [bounds(x, geometry.x, geometry.axes[0]), bounds(y, geometry.y, geometry.axes[1])];
     const written = geometry.axes.every(axis => axis.type === 'category') && Math.abs(across[1] - across[0]) >= 32 && Math.abs(up[1] - up[0]) >= 16;
+    const decimals = Math.min(20, Math.max(0, 1 - Math.floor(Math.log10(Math.max(-low, high) || 1))));
     return (z ?? []).flatMap((row, j) => row.flatMap((value, i) => {
       const shape = { x: across[i], y: up[j], width: across[i + 1] - across[i], height: up[j + 1] - up[j] };
       if (value === null || !drawable(Object.values(shape))) return [];
       const fill = echarts.color.lerp(high > low ? (value - low) / (high - low) : 0.5, geometry.ramp);
       const cell = { type: 'rect', shape, style: { fill } };
       if (!written) return cell;
-      const text = writeNumber(Number(value.toFixed(Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(Math.max(-low, high) || 1)) - 1) + 1))), 2);
+      const text = value.toFixed(decimals).replace(/^-(?=[0.]*$)/, '').replace('-', '−');
       return [cell, label(text, shape.x + shape.width / 2, shape.y + shape.height / 2, geometry, { fill: echarts.color.lum(fill, 0) > 0.5 ? '#111' : '#fff', fontSize: 10 })];
     }));
   },

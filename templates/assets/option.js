@@ -75,8 +75,10 @@ function expand(series, geometry) {
   const { x = [], y = [] } = series.data;
   const points = () => x.map((value, i) => (drawable([geometry.x(value), geometry.y(y[i])]) ? [value, y[i]] : [NaN, NaN]));
   if (series.type === 'line') {
-    const alone = points().filter(drawable).length === 1;
-    return [{ ...styled, data: points(), showSymbol: alone, symbol: 'circle', lineStyle: { ...styled.lineStyle, type: dash(series.lineStyle.type), join: 'round' } }];
+    const data = points();
+    const lone = runs(data, drawable).filter(run => run.length === 1).flat();
+    const line = { ...styled, data, lineStyle: { ...styled.lineStyle, type: dash(series.lineStyle.type), join: 'round' } };
+    return lone.length ? [line, { type: 'scatter', data: lone, symbolSize: 4, itemStyle: styled.itemStyle }] : [line];
   }
   if (series.type === 'scatter') return [{ ...styled, data: points() }];
   const drawn = [{ ...custom(series.name, renderers[series.renderItem](styled, geometry), series.renderItem !== 'diagram'), itemStyle: styled.itemStyle }];

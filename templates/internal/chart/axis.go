@@ -135,3 +135,13 @@ func (e *extent) padded(low, high float64) (float64, float64) {
 	}
 	return max(low-margin, -math.MaxFloat64), min(high+margin, math.MaxFloat64)
 }
+
+// leastStep keeps the ticks of x whole where it counts something.
+func leastStep(c *result.Chart) float64 {
+	for i := range c.Series {
+		if slices.ContainsFunc(c.Series[i].X, func(x float64) bool { return x != math.Trunc(x) }) {
+			return 0
+		}
+	}
+	return float64(min(len(c.Series), 1))
+}

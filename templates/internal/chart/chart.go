@@ -26,7 +26,7 @@ func Encode(c *result.Chart) ([]byte, error) {
 		charts.WithLegendOpts(opts.Legend{Show: opts.Bool(false)}),
 		charts.WithXAxisOpts(opts.XAxis{
 			Show: opts.Bool(c.Diagram == nil), Type: horizontal.kind, Name: c.X.Title, NameLocation: "middle",
-			Min: horizontal.low, Max: horizontal.high,
+			Min: horizontal.low, Max: horizontal.high, MinInterval: leastStep(c),
 		}),
 		charts.WithYAxisOpts(opts.YAxis{
 			Show: opts.Bool(c.Diagram == nil), Type: vertical.kind, Name: c.Y.Title, NameLocation: "middle",

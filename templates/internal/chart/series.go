@@ -209,6 +209,9 @@ func (p palette) style(s *result.Series) charts.SingleSeries {
 	default:
 		series.Type, series.RenderItem, series.Symbol, series.SymbolSize = "scatter", "", symbol, size
 	}
+	if series.Symbol != "" {
+		series.SymbolKeepAspect = opts.Bool(true)
+	}
 	series.ItemStyle = &opts.ItemStyle{Color: p.colour(s), Opacity: opts.Float(opacity)}
 	return series
 }
