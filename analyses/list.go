@@ -1,22 +1,36 @@
 package analyses
 
 import (
+	"github.com/gofreport/gofreport/analyses/collinearity"
+	"github.com/gofreport/gofreport/analyses/compare"
 	"github.com/gofreport/gofreport/analyses/cumulative"
+	"github.com/gofreport/gofreport/analyses/goodnessoffit"
 	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/homogeneity"
+	"github.com/gofreport/gofreport/analyses/independence"
 	"github.com/gofreport/gofreport/analyses/influence"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
+	"github.com/gofreport/gofreport/analyses/standarderrors"
+	"github.com/gofreport/gofreport/analyses/terms"
+	"github.com/gofreport/gofreport/analyses/zeroinflation"
 	"github.com/gofreport/gofreport/internal/check"
 )
 
 var list = []*check.Check{
 	overdispersion.Check,
+	zeroinflation.Check,
 	link.Check,
+	goodnessoffit.Check,
 	hazards.Check,
 	cumulative.Check,
+	independence.Check,
 	homogeneity.Check,
 	randomeffects.Check,
 	influence.Check,
+	collinearity.Check,
+	standarderrors.Check,
+	terms.Check,
+	compare.Check,
 }

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -60,4 +61,14 @@ func ChiSquare(u []float64, V *mat.SymDense) float64 {
 		return math.NaN()
 	}
 	return mat.Dot(scaled, &solved)
+}
+
+// CoefficientsOf lists the estimates, by index, that belong to some of the frame's terms.
+func CoefficientsOf(fit Fit, terms ...int) (indexes []int) {
+	for j, column := range fit.Estimates().Columns {
+		if slices.ContainsFunc(terms, func(term int) bool { return slices.Contains(fit.Frame().Terms[term].Columns, column) }) {
+			indexes = append(indexes, j)
+		}
+	}
+	return indexes
 }

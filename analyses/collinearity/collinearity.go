@@ -1,0 +1,110 @@
+// Package collinearity measures how far a model's terms repeat one another.
+package collinearity
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Check is the check "collinearity".
+var Check = &check.Check{
+	Name:  "collinearity",
+	Title: "Collinearity",
+	Help: check.Help{
+		Question: "Do the terms overlap so much that their separate effects are imprecise?",
+		Method: "The generalized variance inflation factor of each term, from the correlations of the estimates without the intercept. " +
+			"Its 2·df-th root is the factor by which the overlap widens the term's intervals. It casts no vote, and warns only above a stated `limit`.",
+		Results: "Table `vif`, a row a term, with `gvif`, `df` and `widening`. Value `max_widening`.",
+		Reading: "A widening of 1 means no overlap, and one of 3 intervals three times as wide. Powers and interactions of an uncentred variable overlap by " +
+			"construction, which does no harm. Collinearity does not bias estimates or spoil predictions.",
+		Remedy: "Test the overlapping terms together with `terms`, keep one of them, or centre a variable before forming its powers and interactions.",
+		Source: "Fox and Monette (1992).",
+	},
+	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
+	Descriptive: true,
+	Default:     func(fit model.Fit) bool { return len(fit.Frame().Terms) > 1 && !fit.Estimates().Frozen },
+	New:         func() check.Analysis { return new(options) },
+}
+
+type options struct {
+	Limit float64 `key:"limit" min:"1" default:"none" doc:"Warn where a term's widening is above this."`
+}
+
+type term struct {
+	label        string
+	coefficients []int
+}
+
+func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
+	e := pass.Fit.Estimates()
+	if e.Frozen {
+		return check.Skip("A frozen model has no standard errors to inflate."), nil
+	}
+	var terms []term
+	var all []int
+	for k, t := range pass.Fit.Frame().Terms {
+		if own := slices.DeleteFunc(model.CoefficientsOf(pass.Fit, k), e.IsInfinite); len(own) > 0 {
+			terms, all = append(terms, term{t.Label, own}), append(all, own...)
+		}
+	}
+	if len(terms) < 2 {
+		return check.Skip("The model has fewer than two terms, so none can overlap."), nil
+	}
+	inflations, ok := inflations(e, terms, all)
+	if !ok {
+		return check.Skip("The estimates have no covariance of full rank to measure the overlap by."), nil
+	}
+	finding := new(check.Finding)
+	table := finding.Table("vif", "Variance inflation", "Term", content.Real("gvif", "GVIF"), content.Count("df", "df"), content.Real("widening", "Widens intervals by"))
+	if rows := pass.Fit.Frame(); !rows.Intercept && !rows.Recipe.ImpliedIntercept {
+		table.Note("Without an intercept, terms also overlap through their means.")
+	}
+	worst, widest := "", 0.0
+	for k, t := range terms {
+		df := float64(len(t.coefficients))
+		widening := math.Exp(inflations[k] / (2 * df))
+		if table.Add(t.label, math.Exp(inflations[k]), df, widening); widening > widest {
+			worst, widest = t.label, widening
+		}
+	}
+	finding.Value(content.Real("max_widening", "Largest widening"), widest)
+	finding.Summary = fmt.Sprintf("Overlap with other terms is greatest for %s, whose intervals it makes %s times as wide.", worst, content.Figure(widest))
+	if o.Limit > 0 {
+		if finding.Verdict = result.Pass; widest > o.Limit {
+			finding.Verdict, finding.Advice = result.Warn, "Test "+worst+" together with the terms that it overlaps, or keep only one of them."
+		}
+	}
+	return finding, nil
+}
+
+// inflations gives each term's log GVIF = log(det R₁₁·det R₂₂/det R), which is log(det R₁₁·det (R⁻¹)₁₁).
+func inflations(e *model.Estimates, terms []term, all []int) (logs []float64, ok bool) {
+	correlation := mat.NewSymDense(len(all), nil)
+	for a, i := range all {
+		for b, j := range all[:a+1] {
+			correlation.SetSym(b, a, e.Covariance.At(i, j)/e.SE(i)/e.SE(j))
+		}
+	}
+	var factor mat.Cholesky
+	var inverse mat.SymDense
+	if !factor.Factorize(correlation) || factor.InverseTo(&inverse) != nil {
+		return nil, false
+	}
+	first := 0
+	for _, t := range terms {
+		last := first + len(t.coefficients)
+		own, _ := mat.LogDet(correlation.SliceSym(first, last))
+		given, _ := mat.LogDet(inverse.SliceSym(first, last))
+		logs, first = append(logs, own+given), last
+	}
+	return logs, !slices.ContainsFunc(logs, math.IsNaN)
+}

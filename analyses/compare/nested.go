@@ -1,0 +1,98 @@
+package compare
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/design"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+)
+
+type distributed interface {
+	model.Mean
+	Family() family.Family
+}
+
+func discrete(c *candidate) bool {
+	f, ok := c.Fit.(distributed)
+	return ok && f.Family().Discrete()
+}
+
+type test struct {
+	df, lr, p float64
+	reference string
+}
+
+// likelihoodRatio tests one model within another, where it is a special case of it.
+func likelihoodRatio(small, large *candidate) (t test, nested bool) {
+	variances, nested := extraVariances(small, large)
+	if !nested || small.Estimates().Frozen || large.Estimates().Frozen || !spans(large.Frame(), small.Frame()) {
+		return t, false
+	}
+	t = test{df: large.parameters - small.parameters, lr: max(2*(large.logLik-small.logLik), 0), reference: "χ²"}
+	dfLarge := math.Inf(1)
+	if d, ok := large.Fit.(deviant); ok && !math.IsInf(large.Estimates().DF, 1) {
+		dfLarge = large.dfResidual
+		t = test{df: small.dfResidual - dfLarge, lr: max(small.deviance-large.deviance, 0) / d.Dispersion(), reference: "F"}
+	} else if ok && math.IsNaN(t.lr) && variances == 0 && large.Fit.(distributed).Family().Kind != family.NegativeBinomial {
+		t.lr = max(small.deviance-large.deviance, 0) // counts that are not whole have a deviance but no likelihood
+	}
+	t.p = dist.FTail(t.lr/t.df, t.df, dfLarge)
+	switch {
+	case variances == 1 && t.df == 1 && t.lr > 0:
+		t.p, t.reference = t.p/2, "mixture of χ²"
+	case variances == 1 && t.df > 1:
+		t.p, t.reference = (t.p+dist.ChiSquareTail(t.lr, t.df-1))/2, "mixture of χ²"
+	case variances > 1:
+		t.reference = "χ², conservative"
+	}
+	return t, t.df > 0 && !math.IsNaN(t.p)
+}
+
+// extraVariances counts the variances that are 0 in the smaller model, where its distribution and link
+// are otherwise the larger one's.
+func extraVariances(small, large *candidate) (count int, nested bool) {
+	s, ok := small.Fit.(distributed)
+	if !ok {
+		return 0, true
+	}
+	l := large.Fit.(distributed)
+	const probe = 0.3 // two links that agree here are the same one
+	inner, outer := s.Family(), l.Family()
+	if inner.Kind == family.Poisson && !inner.Quasi && outer.Kind == family.NegativeBinomial {
+		count = 1
+	} else if inner.Kind != outer.Kind || inner.Quasi != outer.Quasi || inner.Power != outer.Power {
+		return 0, false
+	}
+	within, beyond := randomEffects(small.Frame()), randomEffects(large.Frame())
+	lacks := func(effect string) bool { return !slices.Contains(beyond, effect) }
+	return count + len(beyond) - len(within), s.MeanAt(probe) == l.MeanAt(probe) && !slices.ContainsFunc(within, lacks)
+}
+
+func randomEffects(rows *frame.Frame) (effects []string) {
+	for _, term := range rows.Random {
+		for _, name := range term.Names {
+			effects = append(effects, name+"|"+term.Group.Name)
+		}
+	}
+	return effects
+}
+
+// spans reports whether every linear predictor of the smaller frame is one of the larger.
+func spans(large, small *frame.Frame) bool {
+	own := large.X
+	if large.Recipe.ImpliedIntercept {
+		own = design.Dense(large.Len, nil).Append(own)
+	}
+	gap := make([]float64, large.Len)
+	for row := range gap {
+		if a, b := at(small.Offset, row, 0), at(large.Offset, row, 0); !equal(a, b) {
+			gap[row] = a - b
+		}
+	}
+	joint := own.Append(small.X).Append(design.Dense(large.Len, gap))
+	return len(design.Condition(joint, nil).Kept) == len(design.Condition(own, nil).Kept)
+}

@@ -1,0 +1,206 @@
+// Package goodnessoffit tests a model of counts or proportions against the data as a whole.
+package goodnessoffit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/gofreport/gofreport/analyses/internal/resample"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Check is the check "goodness_of_fit".
+var Check = &check.Check{
+	Name:  "goodness_of_fit",
+	Title: "Goodness of fit",
+	Help: check.Help{
+		Question: "Do the observed counts lie as close to the fitted ones as chance allows?",
+		Method: "The deviance and Pearson's statistic are referred to χ² where the expected counts are large enough for that, and otherwise to a parametric bootstrap. " +
+			"Binary data are grouped by fitted probability for `hosmer_lemeshow`, since their deviance says nothing about fit. Each test with a p-value votes. " +
+			"The effect is how far the statistic exceeds its null mean, as a share; for `hosmer_lemeshow`, the groups' total error as a share of the rarer outcome. " +
+			"A family with a free dispersion has no such test.",
+		Results: "Table `tests`, rows `deviance`, `pearson` and `hosmer_lemeshow`, with `statistic`, `df`, `p` and `reference`. For binary data, table `groups`.",
+		Reading: "A failure does not say what is wrong: a missing term, the link, outliers and overdispersion all raise these statistics.",
+		Remedy:  "Read the other checks for the cause. If the mean is right, allow for overdispersion.",
+		Source:  "Faraway (2006); McCullagh and Nelder (1989); Hosmer and Lemeshow (1980); Gelman and Hill (2007).",
+	},
+	Serves: []model.Type{model.GLM},
+	Default: func(fit model.Fit) bool {
+		f, ok := fit.(*glm.Fit)
+		return ok && obstacle(f) == "" && (f.Binary() || chiSquareHolds(f))
+	},
+	New: func() check.Analysis { return &options{Groups: 10, Tolerance: 0.1} },
+}
+
+type options struct {
+	Groups      int     `key:"groups" min:"3" max:"1000" default:"10" doc:"Groups for the Hosmer-Lemeshow test."`
+	Tolerance   float64 `key:"tolerance" min:"0" default:"0.1" doc:"The effect up to which a significant test only warns."`
+	Simulations int     `key:"simulations" min:"19" max:"1000000" doc:"Take p from this many simulated data sets. By default that is done only where χ² fails, on up to 200,000 rows times coefficients."`
+}
+
+// mostCells bounds the rows times coefficients of a model that is simulated unasked.
+const mostCells = 200_000
+
+// test is one row of the table.
+type test struct {
+	name, label           string
+	statistic, df         float64
+	effect                float64 // NaN where it follows from the null mean
+	votes, chiSquareHolds bool
+
+	p, nullMean float64
+	draws       int
+}
+
+// obstacle says why no test holds for a fit; "" where one may.
+func obstacle(fit *glm.Fit) string {
+	switch f := fit.Family(); {
+	case f.FreeDispersion():
+		return "The " + f.Name + " family estimates its dispersion from these same statistics, so they cannot test the fit."
+	case fit.DF() <= 0:
+		return "The model has a coefficient for every row, so nothing is left to test."
+	case fit.Frame().Cluster != nil:
+		return "The tests take rows as independent, and the model has clusters."
+	case fit.Binary() && fit.Frame().Weights != nil:
+		return "Weighted binary rows have no distribution to test against. If the weights count observations, give them as frequency."
+	}
+	if err := fit.HasDistribution(); err != nil {
+		return err.Error()
+	}
+	return ""
+}
+
+// chiSquareHolds asks whether the counts are large enough. A count of variance v adds about 1/(6v) to the
+// deviance's mean and 1/v to the variance of Pearson's statistic, and both must be small beside χ²'s spread.
+func chiSquareHolds(fit *glm.Fit) bool {
+	if fit.Family().Kind == family.NegativeBinomial || fit.OnBoundary() {
+		return false
+	}
+	excess := 0.0
+	for row := range fit.Frame().Len {
+		if w := fit.Weight(row); w > 0 {
+			excess += 1 / (w * fit.Family().Variance(fit.MeanOf(row)))
+		}
+	}
+	variance := 2 * float64(fit.DF())
+	return excess/6 <= 0.15*math.Sqrt(variance) && excess <= 0.3*variance
+}
+
+func (o *options) tests(fit *glm.Fit) []test {
+	df, counted := float64(fit.DF()), !fit.Binary()
+	holds := counted && chiSquareHolds(fit)
+	tests := []test{
+		{name: "deviance", label: "The deviance", statistic: fit.Deviance(), df: df, effect: math.NaN(), votes: counted, chiSquareHolds: holds},
+		{name: "pearson", label: "Pearson's statistic", statistic: fit.Pearson(), df: df, effect: math.NaN(), votes: counted, chiSquareHolds: holds},
+	}
+	if !counted {
+		tests = append(tests, hosmerLemeshow(fit, o.Groups))
+	}
+	return tests
+}
+
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
+	fit := pass.Fit.(*glm.Fit)
+	tests, void := o.tests(fit), obstacle(fit)
+	var voters []*test
+	for k := range tests {
+		t := &tests[k]
+		if t.p = math.NaN(); t.votes && void == "" {
+			voters = append(voters, t)
+		}
+	}
+	finding := new(check.Finding)
+	if err := o.refer(ctx, pass, voters, finding); err != nil {
+		return nil, err
+	}
+	o.report(finding, tests)
+	if fit.Binary() && !pass.VotesOnly {
+		showGroups(finding, fit, o.Groups)
+	}
+	switch {
+	case len(finding.Votes) > 0:
+		return finding, nil
+	case void != "":
+		finding.Summary = void
+	case len(voters) == 0:
+		finding.Summary = "The deviance of binary data says nothing about fit, and there are too few distinct fitted probabilities to group the rows by."
+	default:
+		finding.Summary = `The expected counts are too small for χ², and the model is too large to simulate unasked. Set "simulations" to do so.`
+	}
+	finding.Verdict = result.Skipped
+	return finding, nil
+}
+
+// refer gives the tests their p-values.
+func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, finding *check.Finding) error {
+	fit := pass.Fit.(*glm.Fit)
+	var observed []float64
+	for _, t := range voters {
+		if o.Simulations == 0 && t.chiSquareHolds {
+			t.p, t.nullMean = dist.ChiSquareTail(t.statistic, t.df), t.df
+		} else {
+			observed = append(observed, t.statistic)
+		}
+	}
+	if len(observed) == 0 || o.Simulations == 0 && fit.N()*max(fit.Rank(), 1) > mostCells {
+		return nil
+	}
+	tails, failed, err := resample.Test{
+		Observed: observed, Draws: pass.Simulations(o.Simulations, len(voters)), Early: o.Simulations == 0,
+		Draw: func(ctx context.Context, rng *rand.Rand) ([]float64, error) {
+			y, err := fit.Simulate(rng)
+			if err != nil {
+				return nil, err
+			}
+			again, err := fit.Refit(ctx, y)
+			if err != nil {
+				return nil, err
+			}
+			refit := again.(*glm.Fit)
+			if fit.Binary() {
+				return []float64{hosmerLemeshow(refit, o.Groups).statistic}, nil
+			}
+			return []float64{refit.Deviance(), refit.Pearson()}, nil
+		},
+	}.Run(ctx, pass.Key)
+	for k, tail := range tails {
+		voters[k].p, voters[k].nullMean, voters[k].draws = tail.P(), tail.Mean(), tail.Draws
+	}
+	if failed > 0 {
+		finding.Warn("failed_resamples", "%s could not be fitted and are left out.", content.Plural(failed, "simulated data set"))
+	}
+	return err
+}
+
+func (o *options) report(finding *check.Finding, tests []test) {
+	table := finding.Table("tests", "Tests of fit", "Test",
+		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference"))
+	for _, t := range tests {
+		row := table.Add(t.name, t.statistic, t.df, t.p)
+		if row.Texts["reference"] = "none holds"; math.IsNaN(t.p) {
+			continue
+		}
+		if row.Texts["reference"] = "χ²"; t.draws > 0 {
+			row.Texts["reference"] = content.Plural(t.draws, "simulation")
+		}
+		sizes := fmt.Sprintf("%s is %s, where a correct model would give about %s", t.label, content.Figure(t.statistic), content.Figure(t.nullMean))
+		if math.IsNaN(t.effect) {
+			t.effect = t.statistic/t.nullMean - 1
+		}
+		if len(finding.Votes) == 0 {
+			finding.Summary = "The tests show no lack of fit. " + sizes + "."
+		}
+		finding.Votes = append(finding.Votes, check.Vote{
+			Name: t.name, P: t.p, Effect: t.effect, Tolerance: o.Tolerance, Simulations: t.draws, Summary: "The model does not fit. " + sizes,
+			Advice: "Look to the other checks for the cause: a missing term, the link, outliers or overdispersion.",
+		})
+	}
+}

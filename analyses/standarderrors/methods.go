@@ -1,0 +1,177 @@
+package standarderrors
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/analyses/internal/resample"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/table"
+)
+
+// resamplable is a fit whose units can be left out or repeated.
+type resamplable interface {
+	model.Fit
+	model.Robust
+	DF() int
+	Deviance() float64
+	Pearson() float64
+	Unscaled() *mat.SymDense
+	Units() (of []int32, count int)
+	UnitChanges() (func(unit int, dst []float64), error)
+	Resample(ctx context.Context, times []float64) (*model.Estimates, error)
+}
+
+type job struct {
+	fit   resamplable
+	key   random.Key
+	draws int
+}
+
+type method struct {
+	key, label string
+	refits     bool
+	compute    func(context.Context, job) (column, error)
+}
+
+var methods = []method{
+	{"scaled_deviance", "Scaled by deviance", false, func(_ context.Context, j job) (column, error) { return j.scaled(j.fit.Deviance()), nil }},
+	{"scaled_pearson", "Scaled by Pearson", false, func(_ context.Context, j job) (column, error) { return j.scaled(j.fit.Pearson()), nil }},
+	{"sandwich", "Sandwich", false, func(_ context.Context, j job) (column, error) { return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil }},
+	{"jackknife_one_step", "One-step jackknife", false, oneStepJackknife},
+	{"jackknife", "Jackknife", true, jackknife},
+	{"bootstrap", "Bootstrap", true, bootstrap},
+}
+
+func diagonal(covariance *mat.SymDense, scale, df float64) column {
+	c := column{df: df}
+	for j := range covariance.SymmetricDim() {
+		c.se = append(c.se, math.Sqrt(scale*covariance.At(j, j)))
+	}
+	return c
+}
+
+func (j job) scaled(statistic float64) column {
+	df := float64(j.fit.DF())
+	return diagonal(j.fit.Unscaled(), statistic/df, df)
+}
+
+func (j job) unitDF() float64 {
+	_, units := j.fit.Units()
+	return float64(units - 1)
+}
+
+// spread sums changes in one coefficient. They are near 0, so their squares lose no digits.
+type spread struct{ n, sum, squares float64 }
+
+type spreads struct {
+	of                  []spread
+	drawn, failed, gaps int
+}
+
+func (s *spreads) add(changes []float64) {
+	if s.drawn++; changes == nil {
+		s.failed++
+	} else if slices.ContainsFunc(changes, math.IsNaN) {
+		s.gaps++
+	}
+	for j, change := range changes {
+		if !math.IsNaN(change) {
+			s.of[j] = spread{s.of[j].n + 1, s.of[j].sum + change, s.of[j].squares + change*change}
+		}
+	}
+}
+
+// column turns each sum of squares about the mean into a variance, by a factor of the count.
+func (s *spreads) column(df float64, factor func(n float64) float64) column {
+	c := column{df: df, drawn: s.drawn, failed: s.failed, incomplete: s.gaps}
+	for _, of := range s.of {
+		se := math.NaN()
+		if of.n >= 2 {
+			se = math.Sqrt(max(of.squares-of.sum*of.sum/of.n, 0) * factor(of.n))
+		}
+		c.se = append(c.se, se)
+	}
+	return c
+}
+
+func jackknifeFactor(n float64) float64 { return (n - 1) / n }
+
+func oneStepJackknife(_ context.Context, j job) (column, error) {
+	change, err := j.fit.UnitChanges()
+	if err != nil {
+		return column{}, err
+	}
+	_, units := j.fit.Units()
+	p := len(j.fit.Estimates().Names)
+	total := spreads{of: make([]spread, p)}
+	for _, part := range parallel.Gather(units, func(lo, hi int) spreads {
+		s, changes := spreads{of: make([]spread, p)}, make([]float64, p)
+		for unit := lo; unit < hi; unit++ {
+			change(unit, changes)
+			s.add(changes)
+		}
+		return s
+	}) {
+		total.drawn, total.gaps = total.drawn+part.drawn, total.gaps+part.gaps
+		for k, of := range part.of {
+			total.of[k] = spread{total.of[k].n + of.n, total.of[k].sum + of.sum, total.of[k].squares + of.squares}
+		}
+	}
+	return total.column(j.unitDF(), jackknifeFactor), nil
+}
+
+func jackknife(ctx context.Context, j job) (column, error) {
+	_, units := j.fit.Units()
+	return j.refit(ctx, units, jackknifeFactor, func(deleted int) []float64 {
+		times := slices.Repeat([]float64{1}, units)
+		times[deleted] = 0
+		return times
+	})
+}
+
+func bootstrap(ctx context.Context, j job) (column, error) {
+	_, units := j.fit.Units()
+	return j.refit(ctx, j.draws, func(n float64) float64 { return 1 / (n - 1) }, func(draw int) []float64 {
+		rng, times := j.key.At(draw).Rand(), make([]float64, units)
+		for range units {
+			times[rng.IntN(units)]++
+		}
+		return times
+	})
+}
+
+// refit fits n resamples, each given by how many times it counts each unit.
+func (j job) refit(ctx context.Context, n int, factor func(float64) float64, timesOf func(i int) []float64) (column, error) {
+	full := j.fit.Estimates()
+	of, _ := j.fit.Units()
+	resamples, err := resample.Each(ctx, n, func(ctx context.Context, i int) ([]float64, error) {
+		times := timesOf(i)
+		if of != nil {
+			times = table.Take(times, of)
+		}
+		e, err := j.fit.Resample(ctx, times)
+		if err != nil {
+			return nil, err
+		}
+		changes := make([]float64, len(full.Values))
+		for k := range changes {
+			if changes[k] = e.Values[k] - full.Values[k]; full.IsInfinite(k) {
+				changes[k] = 0
+			} else if e.IsInfinite(k) {
+				changes[k] = math.NaN()
+			}
+		}
+		return changes, nil
+	})
+	total := spreads{of: make([]spread, len(full.Values))}
+	for _, changes := range resamples {
+		total.add(changes)
+	}
+	return total.column(j.unitDF(), factor), err
+}

@@ -1,0 +1,64 @@
+package zeroinflation
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/result"
+)
+
+// rootogram hangs the root of each count's frequency from the root of its expected one. There is none
+// where every count is large.
+func rootogram(fit *glm.Fit) []result.Chart {
+	const largestCount = 50
+	y, _ := fit.Response()
+	observed, beyond, last := make([]float64, largestCount+1), 0, -1
+	for row := range y {
+		if count := math.Round(fit.Weight(row) * y[row]); count > largestCount {
+			beyond++
+		} else if fit.Weight(row) > 0 {
+			observed[int(count)]++
+			last = max(last, int(count))
+		}
+	}
+	if last < 0 {
+		return nil
+	}
+	counts := min(last+2, largestCount+1)
+	expected := make([]float64, counts)
+	for _, part := range parallel.Gather(len(y), func(lo, hi int) []float64 {
+		sums := make([]float64, counts)
+		for row := lo; row < hi; row++ {
+			l := lawOf(fit, row)
+			for k, p := 0, l.zero(); k < counts && l.size > 0; k++ {
+				sums[k] += p
+				p *= l.step(float64(k))
+			}
+		}
+		return sums
+	}) {
+		floats.Add(expected, part)
+	}
+	x, top, foot := make([]float64, counts), make([]float64, counts), make([]float64, counts)
+	for k := range x {
+		x[k], top[k] = float64(k), math.Sqrt(expected[k])
+		foot[k] = top[k] - math.Sqrt(observed[k])
+	}
+	curve := plot.Line("Expected", x, top)
+	curve.Role = result.RoleFit
+	chart := result.Chart{
+		Name: "rootogram", Title: "Hanging rootogram", X: result.Axis{Title: "Count"}, Y: result.Axis{Title: "Square root of the frequency"},
+		Series: []result.Series{{Name: "Observed", Mark: result.MarkBars, X: x, Y: plot.Round(top), Low: plot.Round(foot)}, curve}, Guides: []result.Guide{{}},
+		Reading: "Each bar hangs from the expected frequency, and should end within about 1 of the axis. One that reaches below is a count that occurs too often.",
+	}
+	if beyond > 0 {
+		chart.Note = fmt.Sprintf("Leaves out %s with a count above %d.", content.Plural(beyond, "row"), largestCount)
+	}
+	return []result.Chart{chart}
+}

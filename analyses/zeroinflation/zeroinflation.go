@@ -1,0 +1,86 @@
+// Package zeroinflation asks whether counts have as many zeros as their model expects.
+package zeroinflation
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/model/glm"
+)
+
+// Check is the check "zero_inflation".
+var Check = &check.Check{
+	Name:  "zero_inflation",
+	Title: "Zero inflation",
+	Help: check.Help{
+		Question: "Are there as many zeros as the model expects?",
+		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference allows for the estimated coefficients, " +
+			"a negative binomial's φ and any clusters, and the two-sided p for the skewness of a small count. The test votes. " +
+			"The effect is the excess of zeros as a share of the rows that the model expects not to be 0.",
+		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in standard deviations) and `p`.",
+		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. Overdispersion also gives too many zeros, " +
+			"together with too many large counts.",
+		Remedy: "Try `negative_binomial` first. If zeros are still too many, model whether the count is 0 apart from its size. Too few zeros suggest that they were not recorded.",
+		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
+	},
+	Serves: []model.Type{model.GLM},
+	Default: func(fit model.Fit) bool {
+		f, ok := fit.(*glm.Fit)
+		return ok && f.Family().Kind != family.Binomial && obstacle(f) == ""
+	},
+	New: func() check.Analysis { return &options{Tolerance: 0.02} },
+}
+
+type options struct {
+	Tolerance float64 `key:"tolerance" min:"0" default:"0.02" doc:"The excess up to which a significant test only warns."`
+}
+
+func obstacle(fit *glm.Fit) string {
+	switch f := fit.Family(); {
+	case !f.Discrete():
+		return "The " + f.Name + " family gives no probabilities of counts, so it expects no number of zeros."
+	case fit.Binary():
+		return "The zeros of a binary response are fixed by its mean, so they cannot be in excess."
+	case fit.DF() <= 0:
+		return "The model has a coefficient for every row, so nothing is left to test."
+	}
+	if err := fit.HasDistribution(); err != nil {
+		return err.Error()
+	}
+	return ""
+}
+
+func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
+	fit := pass.Fit.(*glm.Fit)
+	if reason := obstacle(fit); reason != "" {
+		return check.Skip("%s", reason), nil
+	}
+	z := countZeros(fit)
+	excess := (z.observed - z.expected) / (z.rows - z.expected)
+	finding := new(check.Finding)
+	finding.Value(content.Count("observed_zeros", "Zeros"), z.observed)
+	finding.Value(content.Real("expected_zeros", "Expected zeros"), z.expected)
+	finding.Value(content.Percent("excess", "Excess, of the expected non-zeros"), excess)
+	statistic, p := z.test()
+	finding.Table("tests", "Test", "Test", content.Real("statistic", "Standard deviations"), content.P("p", "p")).Add("zeros", statistic, p)
+	counts := fmt.Sprintf("the data have %s, and the model expects %s", content.Plural(int(z.observed), "zero"), content.Figure(z.expected))
+	vote := check.Vote{
+		Name: "zeros", P: p, Effect: math.Abs(excess), Tolerance: o.Tolerance, Summary: "There are too many zeros: " + counts,
+		Advice: "Model whether the count is 0 apart from its size.",
+	}
+	if statistic < 0 {
+		vote.Summary, vote.Advice = "There are too few zeros: "+counts, "Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
+	} else if fit.Family().Kind == family.Poisson {
+		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model whether the count is 0 apart from its size."
+	}
+	finding.Summary, finding.Votes = "The test shows no excess or lack of zeros: "+counts+".", []check.Vote{vote}
+	if !pass.VotesOnly {
+		finding.Chart(rootogram(fit)...)
+	}
+	return finding, nil
+}
