@@ -3,7 +3,6 @@ package cox
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/kernel"
@@ -12,16 +11,6 @@ import (
 
 // UnreliablePaths says why tests against null paths may not vote on these data; "" where they may.
 func (f *Fit) UnreliablePaths() string { return f.heavyTies() }
-
-// tiedShare is the share of its risk set that has an event at the same time, averaged over the events.
-func (r *riskSets) tiedShare() float64 {
-	share := 0.0
-	for k, size := range r.sumAtRisk(slices.Repeat([]float64{1}, len(r.spell))) {
-		d := float64(r.deaths[k])
-		share += d * (d - 1) / size
-	}
-	return share / float64(sumOf(r.deaths))
-}
 
 func (f *Fit) heavyTies() string {
 	if share := f.best.tiedShare(); share > 0.3 {

@@ -15,7 +15,7 @@ write.csv(d, "awkward.csv", row.names = FALSE, quote = FALSE)
 
 case <- function(formula, ties = "efron", weights = "", frequency = "", cluster = "") {
   if (frequency != "") d <- d[rep(seq_len(n), d[[frequency]]), ]
-  d$weight <- if (weights == "") 1 else d[[weights]]
+  d$weight <- if (weights == "") 1 else as.numeric(d[[weights]])
   text <- if (cluster == "") formula else sprintf("%s + cluster(%s)", formula, cluster)
   fit <- function(...) coxph(as.formula(text), d, weights = weight, ties = ties, model = TRUE, x = TRUE, ...)
   f <- fit(eps = 1e-11, toler.chol = 1e-13)
