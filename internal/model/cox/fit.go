@@ -28,6 +28,7 @@ type Fit struct {
 
 	scoreResiduals func() [][]float64 // by working column and member
 	concordance    func() (c, se float64)
+	heavyTies      func() string
 }
 
 var _ interface {
@@ -107,6 +108,7 @@ func (m *prepared) newFit(b *basis, best *optimum, columns []int, values, predic
 	f := &Fit{model: m, basis: b, best: best, columns: columns, predictor: predictor}
 	f.estimates = &model.Estimates{Names: pick(m.spells.names, columns), Values: values, Columns: pick(m.spells.origin, columns), DF: math.Inf(1)}
 	f.scoreResiduals, f.concordance = sync.OnceValue(best.scoreResiduals), sync.OnceValues(f.countPairs)
+	f.heavyTies = sync.OnceValue(f.judgeTies)
 	return f
 }
 

@@ -1,11 +1,48 @@
 package cox
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/table"
 )
+
+// Ties are heavy beyond these bounds, which simulations of rounded times have set: within them the tests
+// reject at most about one correct model in ten at the 5% level, and beyond them soon all.
+const (
+	mostTiedShare = 0.4
+	// With at most fewTimes distinct times of an event, a smaller share is enough.
+	fewTimes, mostTiedShareOfFew = 5, 0.15
+	// The drift does no harm while it is within the noise or, in a large sample, within half of the
+	// checks' default tolerance.
+	mostDrift, mostDriftPerEvent = 0.6, 0.015
+)
+
+// judgeTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
+func (f *Fit) judgeTies() string {
+	p := f.best
+	if !slices.ContainsFunc(p.deaths, func(d int32) bool { return d > 1 }) {
+		return ""
+	}
+	share, events := p.tiedShare(), f.model.outcome.events
+	times := len(slices.Compact(slices.Sorted(slices.Values(p.time))))
+	// The drift is worked out from estimates that the ties have shrunk, the more so the greater their share.
+	heavy := share > mostTiedShare || times <= fewTimes && share > mostTiedShareOfFew ||
+		p.tieDrift()/(1-share)/(1-share) > max(mostDrift, mostDriftPerEvent*math.Sqrt(float64(events)))
+	if !heavy {
+		return ""
+	}
+	rule, remedy := "Efron's", "Use finer times, or"
+	if !p.efron {
+		rule, remedy = "Breslow's", "Use ties: efron or finer times, or"
+	}
+	return fmt.Sprintf("Ties are heavy: the %s fall on %s, and on average %s of a risk set has its event at once. "+
+		"%s rule then shrinks the estimates, and makes a correct model look wrong. "+
+		"%s fit a binomial model with the cloglog link to a row for each subject and period.",
+		content.Plural(events, "event"), content.Plural(times, "distinct time"), content.Share(share), rule, remedy)
+}
 
 // tiedShare is the share of its risk set that has an event at the same time, averaged over the events.
 func (r *riskSets) tiedShare() float64 {

@@ -9,14 +9,18 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 )
 
-// UnreliablePaths says why tests against null paths may not vote on these data; "" where they may.
-func (f *Fit) UnreliablePaths() string { return f.heavyTies() }
+// With fewer events or clusters than this, null paths say little about the observed one.
+const fewest = 10
 
-func (f *Fit) heavyTies() string {
-	if share := f.best.tiedShare(); share > 0.3 {
-		return fmt.Sprintf("Ties are heavy: %s.", content.Share(share))
+// UnreliablePaths says why tests against null paths may not vote on these data; "" where they may.
+func (f *Fit) UnreliablePaths() string {
+	if events := f.model.outcome.events; events < fewest {
+		return fmt.Sprintf("Null paths need at least %d events to be a fair reference, and the data have %d.", fewest, events)
 	}
-	return ""
+	if units := f.model.unitCount(); units < fewest {
+		return fmt.Sprintf("Null paths need at least %d clusters to be a fair reference, and the data have %d.", fewest, units)
+	}
+	return f.heavyTies()
 }
 
 // checkPaths is an error where rounding would swamp the null paths, whose running sums subtract
