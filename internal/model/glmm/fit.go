@@ -101,7 +101,7 @@ func (m *prepared) fitAt(s *solution) *Fit {
 		f.state, f.estimates.Infinite = m.at(s.separation.pushed(m, s.theta)), s.separation.infinite
 	}
 	f.name(m.basis.Coefficients(f.state.theta[:m.X.Cols]))
-	f.estimates.Covariance = m.basis.Covariance(f.inverse)
+	f.estimates.Covariance = m.reported(f.inverse)
 	f.margins, f.scores = sync.OnceValue(f.integrateMargins), sync.OnceValue(s.clusterScores)
 	f.logLik = sync.OnceValue(func() float64 { return s.loglik + m.constant() })
 	return f
@@ -193,4 +193,12 @@ func (f *Fit) LogLik() (value float64, parameters int) {
 		parameters = len(f.state.theta)
 	}
 	return f.logLik(), parameters
+}
+
+// reported turns a covariance of θ into that of the reported coefficients.
+func (m *prepared) reported(covariance *mat.SymDense) *mat.SymDense {
+	if m.X.Cols == 0 {
+		return &mat.SymDense{}
+	}
+	return m.basis.Covariance(covariance.SliceSym(0, m.X.Cols).(*mat.SymDense))
 }

@@ -17,7 +17,7 @@ func (f *Fit) Sandwich() *mat.SymDense {
 	if f.solution == nil {
 		return nil
 	}
-	return f.model.basis.Covariance(sandwich(f.inverse, f.scores()))
+	return f.model.reported(sandwich(f.inverse, f.scores()))
 }
 
 func sandwich(inverse *mat.SymDense, scores *mat.Dense) *mat.SymDense {

@@ -56,8 +56,8 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	if c := newCurvature(at.information, held); c.definite {
 		inverse := c.covariance()
 		step := model.Estimates{Values: m.basis.Coefficients(c.solve(at.gradient)[:m.X.Cols])}
-		out.Score = step.Wald(drop, m.basis.Covariance(inverse))
-		out.RobustScore = step.Wald(drop, m.basis.Covariance(sandwich(inverse, at.clusterScores())))
+		out.Score = step.Wald(drop, m.reported(inverse))
+		out.RobustScore = step.Wald(drop, m.reported(sandwich(inverse, at.clusterScores())))
 	}
 	return out, nil
 }
