@@ -27,7 +27,8 @@ var Check = &check.Check{
 		Method: "The link is placed in a family with a parameter λ: the powers μ^λ, with the log at 0, or Aranda-Ordaz's, with the cloglog at 0 and " +
 			"the logit at 1. The derivative by λ is a constructed variable, and its score test is the test of the link. Other links, and the Gaussian " +
 			"identity, use the squared linear predictor. The `robust` form takes the score's variance from the data, by cluster where there are " +
-			"clusters, so it holds under overdispersion; it votes. The effect is how far the constructed variable would move the fitted means, " +
+			"clusters, so it holds under overdispersion. It votes with `p_guarded`, for which that variance is at least the model's: " +
+			"without the guard, rare outcomes make it reject correct models. The effect is how far the constructed variable would move the fitted means, " +
 			"as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
 		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and `robust`. " +
 			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile` with `lambda` and `deviance`.",
@@ -93,11 +94,12 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Value(content.Real("lambda_one_step", "λ after one step"), oneStep)
 	}
 	finding.Value(content.Percent("effect", "Shift of the means, as a share of the residuals"), effect)
-	table := finding.Table("tests", "Score tests of the constructed variable", "Test", content.Real("statistic", "χ² (1 df)"), content.P("p", "p"))
-	score, p := added.Score/fit.Dispersion(), dist.ChiSquareTail(added.Robust, 1)
+	table := finding.Table("tests", "Score tests of the constructed variable", "Test", content.Real("statistic", "χ² (1 df)"), content.P("p", "p"),
+		content.P("p_guarded", "Guarded p"))
+	score, p := added.Score/fit.Dispersion(), guardedP(fit, added)
 	table.Add("score", score, dist.ChiSquareTail(score, 1))
-	table.Add("robust", added.Robust, p)
-	table.Note("The robust test votes: unlike the other, it holds whatever the variance of the response.")
+	table.Add("robust", added.Robust, dist.ChiSquareTail(added.Robust, 1), p)
+	table.Note("The robust test votes, since it holds whatever the variance of the response. Its guarded p keeps the estimated variance from falling below the model's.")
 
 	best := oneStep
 	if o.profiles() && !pass.VotesOnly {
@@ -119,6 +121,17 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Chart(bendChart(fit, z, added.Coefficient)...)
 	}
 	return finding, nil
+}
+
+// guardedP is the robust test's p with the score's variance at least the model's. Where rare outcomes
+// carry the score, their absence both moves it and shrinks its estimated variance, and the plain robust
+// test rejects correct models too often.
+func guardedP(fit *glm.Fit, added glm.AddedVariable) float64 {
+	least := min(fit.Dispersion(), fit.Pearson()/float64(fit.DF()))
+	if fit.Binary() {
+		least = fit.Dispersion()
+	}
+	return dist.ChiSquareTail(min(added.Robust, added.Score/least), 1)
 }
 
 // unreliable says why the robust test may not vote; "" where it may.

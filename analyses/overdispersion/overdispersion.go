@@ -138,7 +138,7 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 			t.p, t.reference = math.NaN(), "none holds"
 		case t.sparse:
 			t.p, t.reference = math.NaN(), "none holds"
-			table.Note(`A test without a p-value rests on a few rows with very small expected counts, and does not vote. Set "simulations" to simulate it.`)
+			table.Note(`A test without a p-value rests on counts too small for its reference, and does not vote. Set "simulations" to simulate it.`)
 		}
 		table.Add(t.name, t.statistic, t.df, t.p).Texts["reference"] = t.reference
 		if t.votes && !math.IsNaN(t.p) {

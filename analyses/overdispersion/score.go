@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/parallel"
 )
@@ -99,7 +100,7 @@ func (c *counts) sum(alt alternative) (total sums) {
 	}) {
 		total.add(part)
 	}
-	if total.levered > 0.002*total.second {
+	if total.levered > 0.02*total.second {
 		c.addTraces(alt, &total)
 	}
 	return total
@@ -179,6 +180,10 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	perThird := math.Sqrt(widening) / math.Pow(variance, 1.5)
 	skew := (max(s.third, 0) + max(s.discreteThird, 0)) * perThird
 	t.z, t.sparse = (s.score-s.bias)/sd, !(s.discreteThird*perThird <= mostDiscreteSkew)
+	t.sparse = t.sparse || c.crowded()
+	if of, clusters := c.fit.Units(); of != nil { // the widening is estimated from the clusters
+		t.z = math.Copysign(dist.NormalQuantile(max(dist.TTwoSided(t.z, float64(max(clusters-1, 1)))/2, 1e-300)), t.z)
+	}
 	if t.z > 0 {
 		_, above := dist.SkewedTails(t.z, skew)
 		t.p = min(2*max(above, dist.NormalTail(t.z)), 1)
@@ -188,6 +193,13 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	below, _ := dist.SkewedTails(t.z, min(max(s.third, 0)*perThird, 2*sd/s.floor))
 	t.p = min(2*below, 1)
 	return t
+}
+
+// crowded reports whether a binomial model has so few trials for each coefficient that the bias of its
+// estimates tells on the score.
+func (c *counts) crowded() bool {
+	const leastTrials = 15
+	return c.binomial && kernel.Sum(c.w) < leastTrials*float64(c.fit.Rank())
 }
 
 // designEffect is the factor, at least 1, by which correlation within clusters widens the score's variance.
