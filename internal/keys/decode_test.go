@@ -96,7 +96,7 @@ var mistakes = []struct{ text, want string }{
 	{"exact: 1", "true or false"},
 	{"family: poison", `1:9: unknown family "poison"; did you mean "poisson"?`},
 	{"family:", "one of poisson, gamma, not empty"},
-	{"wieghts: w", `1:1: unknown key "wieghts"; did you mean "weights"?`},
+	{"weighs: w", `1:1: unknown key "weighs"; did you mean "weights"?`},
 	{"{count:3}", "put a space after the colon"},
 	{"text: [a]", `"text" must be text, not a list`},
 	{"levels: [a]", `"levels" must be a mapping`},

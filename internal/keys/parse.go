@@ -3,6 +3,7 @@ package keys
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"gopkg.in/yaml.v3"
@@ -195,7 +196,7 @@ func (r *resolver) flatten(mapping *yaml.Node) {
 			seen[key.Value], inherited = key, append(inherited, key, merged[i+1])
 		}
 	}
-	mapping.Content = append(inherited, own...)
+	mapping.Content = slices.Concat(inherited, own)
 }
 
 func (r *resolver) merged(key, value *yaml.Node) (content []*yaml.Node) {
