@@ -107,9 +107,6 @@ func TestAStudyResumesAfterATornLine(t *testing.T) {
 
 // Each departure is large enough that the named check can hardly miss it, and at effect 0 there is none.
 func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
-	if testing.Short() {
-		t.Skip("a simulation")
-	}
 	const (
 		plain    = "rows: 300, covariates: {x: normal, t: index, g: {draw: binary}}, "
 		clusters = "rows: 400, covariates: {x: normal, id: {draw: cluster, size: 5}}, "
@@ -133,12 +130,7 @@ func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			text := c.data + "\nmodels: {m: {" + c.model + "}}\nchecks: [" + c.check + "]\nstudy: {replicates: 30, scenarios: {s: {" + c.scenario + "}}}\n"
-			for _, row := range runStudy(t, load(t, text), engine.StudyOptions{}).Sections[0].Tables["audits"] {
-				rate, null := row.Numbers["rate"], row.Numbers["effect"] == 0
-				if row.Numbers["failed"] > 1 || null && rate > 0.2 || !null && rate < 0.8 {
-					t.Errorf("%s: %v", row.Name, row.Numbers)
-				}
-			}
+			audittest.SizeAndPower(t, text, 0.2, 0.8)
 		})
 	}
 }

@@ -1,0 +1,23 @@
+package collinearity_test
+
+import (
+	"testing"
+
+	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/result"
+)
+
+// The figures are car::vif's.
+func TestMatchesR(t *testing.T) {
+	r := audittest.Run(t, `
+data: {d: {path: examples/data/epilepsy_visits.csv}}
+models: {m: {formula: seizures ~ log(base) * treatment + factor(visit) * age, family: poisson}}
+checks: [collinearity, {check: collinearity, id: limited, limit: 3}]`, nil)
+	c := r.Checks[0]
+	audittest.Near(t, "base", audittest.Cell(t, c.Content, "vif", "log(base)", "gvif"), 2.154964810, 1e-6)
+	audittest.Near(t, "visit", audittest.Cell(t, c.Content, "vif", "factor(visit)", "gvif"), 6956.510411956, 1e-6)
+	audittest.Near(t, "widening", audittest.Cell(t, c.Content, "vif", "factor(visit)", "widening"), 4.369166280, 1e-6)
+	if c.Verdict != result.Info || r.Checks[1].Verdict != result.Warn {
+		t.Errorf("without and with a limit: %s, %s", c.Verdict, r.Checks[1].Verdict)
+	}
+}

@@ -1,0 +1,37 @@
+package zeroinflation_test
+
+import (
+	"testing"
+
+	"github.com/gofreport/gofreport/internal/audittest"
+)
+
+// The figures are from R: (O − E)/√(Σp(1 − p) − d′Vd), with p = exp(−μ) and d = X′pμ.
+func TestPoissonZerosMatchR(t *testing.T) {
+	c := audittest.Run(t, "data: {d: {path: examples/data/simulated_poisson.csv}}\nmodels: {m: {formula: count ~ x + z, family: poisson}}\nchecks: [zero_inflation]", nil).Checks[0]
+	audittest.Near(t, "expected", audittest.Value(t, c.Content, "expected_zeros"), 78.19283903, 1e-8)
+	audittest.Near(t, "z", audittest.Cell(t, c.Content, "tests", "zeros", "statistic"), -4.77780127, 1e-6)
+	bars := c.Charts[0].Series[0]
+	audittest.Near(t, "the bar of zeros", (bars.Y[0]-bars.Low[0])*(bars.Y[0]-bars.Low[0]), 57, 0.01)
+	audittest.Near(t, "its top", bars.Y[0]*bars.Y[0], 78.19, 0.01)
+}
+
+func TestSizeAndPower(t *testing.T) {
+	audittest.SizeAndPower(t, `
+models:
+  poisson: {formula: y ~ x, family: poisson}
+  ml: {formula: y ~ x, family: negative_binomial}
+  moments: {formula: y ~ x, family: negative_binomial, method: moments}
+  binomial: {formula: 'cbind(y, 6 - y) ~ x', family: binomial}
+checks: [zero_inflation]
+study:
+  replicates: 300
+  rows: 300
+  covariates: {x: normal}
+  scenarios:
+    poisson: {model: poisson, coefficients: &line {(Intercept): 1, x: 0.4}, departure: excess_zeros, effect: [0, 0.15]}
+    sparse: {model: poisson, coefficients: {(Intercept): -3, x: 0.4}}
+    ml: {model: ml, coefficients: {(Intercept): 2, x: 0.4}, parameters: {phi: 0.3}, departure: excess_zeros, effect: [0, 0.2]}
+    moments: {model: moments, coefficients: *line, parameters: {phi: 0.8}}
+    binomial: {model: binomial, coefficients: {(Intercept): -0.5, x: 0.4}, departure: excess_zeros, effect: [0, 0.15]}`, 0.08, 0.85)
+}
