@@ -24,6 +24,8 @@ func format(x float64, style result.Style) string {
 		return pValue(x)
 	case style == result.StylePercent:
 		return trimmed(100*x, 3) + "%"
+	case 1e3 <= math.Abs(x) && math.Abs(x) < 1e7 && x != math.Trunc(x):
+		return fixed(x, 1) // deviances and AICs are read by their differences
 	}
 	return trimmed(x, 4)
 }
@@ -129,8 +131,6 @@ func columnFormat(values []float64, style result.Style) func(float64) string {
 		case math.Abs(x) >= 1e12:
 			return significant(x, 3) + suffix
 		case x != 0 && !exact && exponent(x)+decimals < 1:
-			return significant(x, 2) + suffix
-		case x != 0 && exponent(x)+decimals < 0:
 			return significant(x, 2) + suffix
 		case exponent(x)+decimals > 6:
 			return fixed(x, max(0, 4-exponent(x))) + suffix

@@ -48,7 +48,7 @@ func (c *composer) table(layout result.TableLayout, rows []result.Row, owner str
 		if text {
 			appendTexts(cells, rows, field)
 		} else {
-			appendNumbers(cells, rows, field)
+			appendNumbers(cells, rows, field, layout.Columns)
 		}
 	}
 	for i := range rows {
@@ -69,13 +69,18 @@ func appendTexts(cells [][]byte, rows []result.Row, field result.Field) {
 	}
 }
 
-func appendNumbers(cells [][]byte, rows []result.Row, field result.Field) {
-	values := make([]float64, len(rows))
-	for i := range rows {
-		values[i] = number(&rows[i], field.Key)
+func appendNumbers(cells [][]byte, rows []result.Row, field result.Field, columns []result.Field) {
+	var alike []float64
+	for _, other := range columns {
+		if other.Style == field.Style && quantity(other.Key) == quantity(field.Key) {
+			for i := range rows {
+				alike = append(alike, number(&rows[i], other.Key))
+			}
+		}
 	}
-	write := columnFormat(values, field.Style)
-	for i, value := range values {
+	write := columnFormat(alike, field.Style)
+	for i := range rows {
+		value := number(&rows[i], field.Key)
 		cell := append(cells[i], `<td data-value="`...)
 		if finite(value) {
 			cell = append(cell, exact(value)...)
@@ -83,6 +88,15 @@ func appendNumbers(cells [][]byte, rows []result.Row, field result.Field) {
 		cell = append(append(cell, `">`...), template.HTMLEscapeString(write(value))...)
 		cells[i] = append(cell, "</td>"...)
 	}
+}
+
+// quantity is the same for an estimate, its standard error and its limits, which share their decimals.
+func quantity(key string) string {
+	switch key {
+	case "se", "lower", "upper":
+		return "estimate"
+	}
+	return strings.TrimSuffix(strings.TrimSuffix(key, "_lower"), "_upper")
 }
 
 // exact writes a number as results.json does.

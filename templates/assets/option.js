@@ -97,13 +97,16 @@ function annotations(shown, geometry, marked) {
   const name = (text, [x, y], gap, style) => {
     const width = textWidth(text, theme);
     const places = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6], [x + gap, y + 12], [x - gap - width, y + 12]];
-    const place = places.find(([left, middle]) => left >= box.left && left + width <= box.left + box.width + 12 && middle >= 6
-      && taken.every(other => left > other.left + other.width + 2 || left + width + 2 < other.left || Math.abs(middle - other.middle) > 11));
+    const covered = ([left, middle]) => points.filter(([px, py]) => px > left - 3 && px < left + width + 3 && Math.abs(py - middle) < 8).length;
+    const [place] = places.filter(([left, middle]) => left >= box.left && left + width <= box.left + box.width + 12 && middle >= 6 && middle <= box.top + box.height - 4
+      && taken.every(other => left > other.left + other.width + 2 || left + width + 2 < other.left || Math.abs(middle - other.middle) > 11))
+      .sort((a, b) => covered(a) - covered(b));
     if (!place) return;
     taken.push({ left: place[0], middle: place[1], width });
     shapes.push(label(text, ...place, geometry, { align: 'left', stroke: theme('--paper'), lineWidth: 3, ...style }));
   };
   const named = shown.filter(series => series.data?.rows).map(series => ({ ...series.data, pixels: pixelsOf(series, geometry) }));
+  const points = named.flatMap(({ pixels }) => pixels);
   const visible = pixel => pixel && inside(pixel, box);
   const found = named.flatMap(({ rows, pixels }) => pixels.filter((pixel, i) => rows[i] === marked && visible(pixel)));
   for (const [cx, cy] of found) shapes.push({ type: 'circle', shape: { cx, cy, r: 7 }, style: { fill: null, stroke: theme('--marked'), lineWidth: 2 } });
