@@ -91,16 +91,30 @@ func withVotes(c *result.Check) result.Content {
 			Numbers: map[string]result.Number{"p": v.P, "adjusted": v.Adjusted, "effect": v.Effect, "tolerance": v.Tolerance},
 		})
 	}
+	style := effectStyle(&c.Layout)
 	content.Tables = map[string][]result.Row{key: rows}
 	maps.Copy(content.Tables, c.Tables)
 	content.Layout.Tables = append([]result.TableLayout{{
 		Key: key, Title: "Tests that decide the verdict", RowLabel: "Test",
 		Columns: []result.Field{
 			{Key: "p", Label: "p", Style: result.StyleP}, {Key: "adjusted", Label: "Adjusted p", Style: result.StyleP},
-			{Key: "effect", Label: "Effect"}, {Key: "tolerance", Label: "Tolerance"}, {Key: "verdict", Label: "Verdict", Style: result.StyleVerdict},
+			{Key: "effect", Label: "Effect", Style: style}, {Key: "tolerance", Label: "Tolerance", Style: style},
+			{Key: "verdict", Label: "Verdict", Style: result.StyleVerdict},
 		},
 	}}, c.Layout.Tables...)
 	return content
+}
+
+// effectStyle is a percentage where the check itself writes its effect as one.
+func effectStyle(layout *result.Layout) result.Style {
+	fields := slices.Clone(layout.Values)
+	for _, table := range layout.Tables {
+		fields = append(fields, table.Columns...)
+	}
+	if slices.ContainsFunc(fields, func(f result.Field) bool { return f.Key == "effect" && f.Style == result.StylePercent }) {
+		return result.StylePercent
+	}
+	return ""
 }
 
 func encodeCharts(views []*chartView) error {

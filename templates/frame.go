@@ -59,7 +59,7 @@ func newFrame(title string, options Options) (frame, error) {
 func (f *frame) addScripts(charts bool) {
 	files, allowed := []string{"page.js", "tables.js"}, ""
 	if charts {
-		files = append(files, "axes.js", "marks.js", "diagram.js", "option.js", "export.js", "pointer.js", "charts.js")
+		files = append(files, "columns.js", "axes.js", "marks.js", "diagram.js", "option.js", "export.js", "pointer.js", "charts.js")
 		f.scripts, allowed = []string{echarts}, "'sha256-"+echartsHash+"' "
 	}
 	own := "(() => {\n'use strict';\n" + bundle(files...) + "})();"

@@ -18,6 +18,7 @@ type Entry struct {
 
 type indexPage struct {
 	frame
+	Result   *result.Result // always nil, so that a footer can serve both pages
 	Verdict  result.Verdict
 	Headline string
 	Entries  []entryView

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/xml"
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,6 +31,7 @@ func TestInBrowser(t *testing.T) {
 		"every chart is drawn": testDrawn, "markup stays text": testMarkup, "the policy stops requests": testPolicy,
 		"mouse": testMouse, "keyboard": testKeyboard, "tables": testTables, "saving": testSaving,
 		"phone": testPhone, "dark and printed": testDarkAndPrinted, "no script": testNoScript, "many charts": testLazy,
+		"packed columns": testPacked,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
 	}
@@ -210,4 +213,24 @@ func testLazy(browser context.Context, t *testing.T) {
 	if drawn := get[int](b, `all('[data-drawn]').length`); drawn > 20 {
 		t.Errorf("%d charts were drawn to show one", drawn)
 	}
+}
+
+func testPacked(browser context.Context, t *testing.T) {
+	r := sample(plain)
+	points := &r.Checks[1].Charts[0].Series[0]
+	*points = scatter(plain, "age", 100, 3).Series[0]
+	copy(points.Y, []float64{0, -1e-7, 123456.789, math.NaN(), -5000, 16})
+	for i := range points.Rows {
+		points.Rows[i] = fmt.Sprint((100 - i) * (i - 50) * (i - 50) * 1e6)
+	}
+	page := render(t, r, Options{})
+	wantAll(t, page, `"y":{"least":-7,`, `"rows":{"steps":`)
+	b := open(browser, t, page)
+	b.pixel(ageChart, "0")
+	drawn := get[result.Numbers](b, `echarts.getInstanceByDom(one('`+ageChart+` .plot')).getOption().series[0].data.map(([, y]) => Number.isNaN(y) ? null : y)`)
+	if slices.Compare(drawn, points.Y) != 0 {
+		t.Errorf("drew %v, want %v", drawn, points.Y)
+	}
+	b.do(chromedp.Focus(chromedp.CSS(ageChart+" .plot")), chromedp.KeyEvent(kb.End))
+	b.expect(`one('`+ageChart+` .tip b').textContent`, points.Rows[99])
 }

@@ -31,8 +31,7 @@ class Chart {
 
   load() {
     if (this.source) return;
-    this.source = JSON.parse(this.figure.querySelector('script').textContent);
-    this.source.series ??= [];
+    this.source = readOption(this.figure.querySelector('script').textContent);
     this.view = this.home = [this.source.xAxis[0], this.source.yAxis[0]].map(axis => [axis.min, axis.max]);
     this.pointer = new Pointer(this);
     for (const [name, group] of legendEntries(this.source)) {

@@ -1,16 +1,5 @@
 // The marks that ECharts lacks. Each takes a series and the chart's geometry, and returns shapes.
 
-const packedDigits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-const packedGap = 4095;
-
-function unpack({ low, step, lines }, log) {
-  return lines.map(line => Array.from({ length: line.length / 2 }, (_, i) => {
-    const code = 64 * packedDigits.indexOf(line[2 * i]) + packedDigits.indexOf(line[2 * i + 1]);
-    if (code === packedGap) return null;
-    return log ? Math.exp(low + code * step) : low + code * step;
-  }));
-}
-
 const drawable = point => point.every(Number.isFinite);
 
 // runs splits a list at the items that fail a test.
@@ -74,7 +63,7 @@ const renderers = {
 
   paths({ data: { x, paths }, step, lineStyle }, geometry) {
     const across = x.map(value => geometry.x(value));
-    return unpack(paths, geometry.axes[1].type === 'log')
+    return unpackPaths(paths, geometry.axes[1].type === 'log')
       .flatMap(path => runs(path.map((value, i) => [across[i], geometry.y(value)]), drawable))
       .map(run => ({
         type: 'polyline',

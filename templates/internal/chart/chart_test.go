@@ -3,6 +3,7 @@ package chart
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,6 +22,16 @@ func TestPackedPathsKeepTheirShape(t *testing.T) {
 			if got := p.Low + float64(code)*p.Step; (code == gap) != math.IsNaN(want) || math.Abs(got-want) > p.Step/2 {
 				t.Errorf("scale %q: %g became %g (code %d)", scale, want, got, code)
 			}
+		}
+	}
+}
+
+func TestColumnsThatPackingWouldChangeStayPlain(t *testing.T) {
+	ids := func(odd string) names { return append(slices.Repeat(names{"7"}, leastPacked), odd) }
+	values := func(odd float64) numbers { return append(slices.Repeat(numbers{1.5}, leastPacked), odd) }
+	for i, column := range []json.Marshaler{ids("007"), ids("+7"), ids(""), ids("9007199254740993"), values(math.Pi), values(1e-30)} {
+		if text, err := json.Marshal(column); err != nil || text[0] != '[' {
+			t.Errorf("column %d is %s, %v", i, text, err)
 		}
 	}
 }

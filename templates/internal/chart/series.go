@@ -13,15 +13,14 @@ import (
 
 // columns is a series' data, a fraction of the size of ECharts' list of points.
 type columns struct {
-	X        result.Numbers `json:"x"`
-	Y        result.Numbers `json:"y,omitempty"`
-	Low      result.Numbers `json:"low,omitempty"`
-	High     result.Numbers `json:"high,omitempty"`
-	Paths    *packed        `json:"paths,omitempty"`
-	Rows     []string       `json:"rows,omitempty"`
-	Labelled []int          `json:"labelled,omitempty"`
-	Role     result.Role    `json:"role,omitempty"`
-	Lying    bool           `json:"lying,omitempty"`
+	X        numbers `json:"x"`
+	Y        numbers `json:"y,omitempty"`
+	Low      numbers `json:"low,omitempty"`
+	High     numbers `json:"high,omitempty"`
+	Paths    *packed `json:"paths,omitempty"`
+	Rows     names   `json:"rows,omitempty"`
+	Labelled []int   `json:"labelled,omitempty"`
+	Lying    bool    `json:"lying,omitempty"`
 	// Bars or whiskers that would cover each other stand side by side, each in one of Slots.
 	Slot  int `json:"slot,omitempty"`
 	Slots int `json:"slots,omitempty"`
@@ -37,7 +36,10 @@ func allSeries(c *result.Chart) []charts.SingleSeries {
 	built := make([]charts.SingleSeries, len(ordered))
 	for i := range ordered {
 		s := &ordered[i]
-		data := columns{X: s.X, Y: s.Y, Low: s.Low, High: s.High, Rows: s.Rows, Labelled: s.Labelled, Role: s.Role, Lying: lying(c)}
+		data := columns{
+			X: numbers(s.X), Y: numbers(s.Y), Low: numbers(s.Low), High: numbers(s.High),
+			Rows: s.Rows, Labelled: s.Labelled, Lying: lying(c),
+		}
 		data.Slot, data.Slots = slot(c, ordered, i)
 		if len(s.Paths) > 0 {
 			data.Paths = pack(s.Paths, c.Y)
