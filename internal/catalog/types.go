@@ -5,6 +5,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model/cox"
 	"github.com/gofreport/gofreport/internal/model/glm"
 	"github.com/gofreport/gofreport/internal/model/glmm"
+	"github.com/gofreport/gofreport/internal/model/sem"
 )
 
 // modelTypes gives each type of model's options at their defaults.
@@ -12,4 +13,5 @@ var modelTypes = map[model.Type]func() model.Options{
 	model.GLM:  glm.NewOptions,
 	model.GLMM: glmm.NewOptions,
 	model.Cox:  cox.NewOptions,
+	model.SEM:  sem.NewOptions,
 }

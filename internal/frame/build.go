@@ -88,7 +88,7 @@ func (b *builder) evaluate() {
 	if b.sideOnly {
 		return
 	}
-	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asValue), b.addAll(p.Strata, asGroup)
+	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse), b.addAll(p.Strata, asGroup)
 	b.weights, b.predicted, b.cluster = b.add(p.weights, asNumber), b.add(p.predicted, asNumber), b.add(p.cluster, asGroup)
 	for _, random := range p.Random {
 		b.groups = append(b.groups, b.addAll(random.Group, asGroup))

@@ -17,6 +17,8 @@ type Recipe struct {
 	Predicted source.Text
 	// Variables are further values that every row must have. A model with no Formula lists its own here.
 	Variables []source.Text
+	// Syntax is the text of a model that has no Formula. Build only carries it along.
+	Syntax source.Text
 	// ImpliedIntercept codes factors as if there were an intercept, but leaves its column out.
 	ImpliedIntercept bool
 	// Encoding, where not nil, gives levels and bases in place of learning them from the data.

@@ -11,7 +11,6 @@ type role uint8
 const (
 	asTerm     role = iota // a number, a basis or a factor to be coded
 	asResponse             // any one column; a factor keeps its meaning on new data
-	asValue                // any one column
 	asNumber
 	asGroup   // only which rows are equal matters
 	asRemoved // taken out of the formula, but as in R a row must still have it
