@@ -26,7 +26,7 @@ var Check = &check.Check{
 			"model, which allow for the estimated parameters, for clusters and for any variance. KS is the path's largest distance from 0, " +
 			"and CvM the integral of its square. Each ordering casts one vote: the p-value of the smaller of their two p-values. " +
 			"The effect is the largest sum as a share of all absolute residuals. An ordering that the model fits exactly is left out. " +
-			"With too few rows or clusters for the simulation to hold, the tests are shown but do not vote.",
+			"With too few rows, clusters or events for the simulation to hold, the tests are shown but do not vote.",
 		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, `cvm_p`, " +
 			"the joint `p` and `effect`.",
 		Reading: "A path that stays among the grey ones is what chance gives. Where it climbs the model predicts too little, and where " +
@@ -64,7 +64,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		series[i] = orderings[i].Series
 	}
 	settings := o.Options(pass, len(series))
-	settings.Window = o.Window
+	settings.Window, settings.Shrinkage = o.Window, shrinkage(pass.Fit)
 	results, err := cusum.Test(ctx, series, settings)
 	if err != nil {
 		return nil, err
@@ -113,7 +113,7 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of all absolute residuals.",
 		content.List(tested), content.Share(largest))
 	if doubt != "" {
-		finding.Summary, finding.Advice = doubt, "Read the plots as a description. Their bands are too narrow, and the p-values too small, to judge by."
+		finding.Summary, finding.Advice = doubt, "Read the plots as a description. The bands and the p-values cannot be trusted here."
 	}
 	if len(exact) > 0 {
 		finding.Summary += fmt.Sprintf(" Left out: %s, where the model makes the residuals sum to 0 at every value.", content.List(exact))

@@ -55,7 +55,7 @@ func simulate(ctx context.Context, processes []Process, null Null, options Optio
 	}
 	results := make([]Result, len(trials))
 	err = parallel.Each(ctx, len(trials), func(i int) (err error) {
-		results[i], err = trials[i].result()
+		results[i], err = trials[i].result(1 - options.Shrinkage)
 		return err
 	})
 	return results, err
@@ -105,7 +105,8 @@ const (
 	nullZero     = 1e-5
 )
 
-func (t *trial) result() (Result, error) {
+// result compares the observed path with null paths that have the given share of their due variance.
+func (t *trial) result(variance float64) (Result, error) {
 	p := t.process
 	path, ks, cvm := t.observed()
 	if !finite(cvm + kernel.Sum(t.ks) + kernel.Sum(t.cvm)) {
@@ -118,7 +119,8 @@ func (t *trial) result() (Result, error) {
 		return r, nil
 	}
 	r.KS, r.CvM, r.Effect, r.Simulations = ks/root, cvm/float64(p.Units), ks/p.Absolute, len(t.ks)
-	r.KSP, r.CvMP, r.P = pValues(append(t.ks, ks), append(t.cvm, cvm))
+	r.KSP, r.CvMP = pValue(t.ks, ks), pValue(t.cvm, cvm)
+	r.P = jointPValue(append(t.ks, ks*math.Sqrt(variance)), append(t.cvm, cvm*variance))
 	slices.Sort(t.ks)
 	r.Band = t.ks[int(Coverage*float64(len(t.ks)))] / root
 	r.Shown, r.Null = t.shown, t.kept
@@ -135,29 +137,3 @@ func divide(values []float64, by float64) []float64 {
 	return values
 }
 
-// pValues compares the last path, the observed one, with all. Under the model they are exchangeable,
-// so ranking them by the smaller of their two p-values, then by the larger, gives a valid joint one.
-func pValues(ks, cvm []float64) (ksP, cvmP, joint float64) {
-	byKS, byCvM := asExtreme(ks), asExtreme(cvm)
-	last, total := len(ks)-1, float64(len(ks))
-	low, high := min(byKS[last], byCvM[last]), max(byKS[last], byCvM[last])
-	count := 0
-	for i := range ks {
-		if least := min(byKS[i], byCvM[i]); least < low || least == low && max(byKS[i], byCvM[i]) <= high {
-			count++
-		}
-	}
-	return float64(byKS[last]) / total, float64(byCvM[last]) / total, float64(count) / total
-}
-
-// asExtreme counts, for each value, those at least as large, itself included.
-func asExtreme(values []float64) []int {
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	counts := make([]int, len(values))
-	for i, v := range values {
-		below, _ := slices.BinarySearch(sorted, v)
-		counts[i] = len(values) - below
-	}
-	return counts
-}

@@ -25,6 +25,9 @@ type Options struct {
 	Window      float64 // sum over t − Window < x ≤ t; 0 sums all up to t
 	Simulations int     // at least 1
 	Key         random.Key
+	// Shrinkage is the share of the residuals' variance that fitting has removed, below 1. Null paths
+	// are built from the residuals and are too small by as much. Only the joint P allows for it.
+	Shrinkage float64
 }
 
 // Result is the test of one process.

@@ -67,8 +67,7 @@ func TestJointPValueIsUniform(t *testing.T) {
 	var ps []float64
 	for range n { // each path in turn is the observed one
 		ks, cvm = append(ks[1:], ks[0]), append(cvm[1:], cvm[0])
-		_, _, p := pValues(ks, cvm)
-		ps = append(ps, p)
+		ps = append(ps, jointPValue(ks, cvm))
 	}
 	slices.Sort(ps)
 	for i, p := range ps {
