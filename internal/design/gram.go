@@ -2,6 +2,7 @@ package design
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,6 +18,9 @@ type Gram struct {
 	sums     []float64 // the tables, in the order that AddSpan fills them
 	columns  [][]float64
 	weighted []float64
+
+	partners   [][]float64 // a coded slot's own values, then columns
+	sideBySide []float64
 }
 
 // NewGram starts an empty sum.
@@ -99,13 +103,39 @@ func (g *Gram) addBlock(lo, hi int, w []float64) {
 	for k, a := range g.coded {
 		codes, values := a.Codes[lo:hi], part(a.Values, lo, hi)
 		kernel.Mul(weighted, w, values)
-		addByCode(sums.next(len(a.Columns)), codes, weighted, values)
-		for _, column := range g.columns {
-			addByCode(sums.next(len(a.Columns)), codes, weighted, column)
+		g.partners = append(append(g.partners[:0], values), g.columns...)
+		for some := range slices.Chunk(g.partners, 4) {
+			g.addByCode(sums.next(len(some)*len(a.Columns)), codes, weighted, some)
 		}
 		for _, b := range g.coded[k+1:] {
 			table := sums.next(len(a.Columns) * len(b.Columns))
 			addByCodes(table, len(b.Columns), codes, b.Codes[lo:hi], weighted, part(b.Values, lo, hi))
+		}
+	}
+}
+
+// addByCode fills the consecutive tables of up to four columns. With few levels they are summed side
+// by side, and sorted into their tables afterwards.
+func (g *Gram) addByCode(sums tables, codes []int32, w []float64, columns [][]float64) {
+	const width = kernel.GroupWidth
+	levels := len(sums) / len(columns)
+	if len(columns) == 1 || levels*4 > len(codes) {
+		for _, column := range columns {
+			addByCode(sums.next(levels), codes, w, column)
+		}
+		return
+	}
+	if g.sideBySide == nil {
+		g.sideBySide = kernel.Aligned(block / 4 * width)
+	}
+	rows, four := g.sideBySide[:levels*width], [4][]float64{ones, ones, ones, ones}
+	copy(four[:], columns)
+	clear(rows)
+	kernel.AddByGroup(rows, codes, w, w, &four)
+	for j := range columns {
+		table := sums.next(levels)
+		for code := range table {
+			table[code] += rows[code*width+j]
 		}
 	}
 }

@@ -21,6 +21,8 @@ func (m *Matrix) SumsBy(groupings []Grouping, a, b []float64) (byA, byB [][]floa
 	sums := make([]groupSums, len(groupings))
 	for k, g := range groupings {
 		sums[k] = groupSums{g, m.Cols, make([]float64, g.Count*m.Cols), make([]float64, g.Count*m.Cols)}
+		clear(sums[k].byA) // a new page that is read before it is written faults twice
+		clear(sums[k].byB)
 		byA, byB = append(byA, sums[k].byA), append(byB, sums[k].byB)
 	}
 	// Each task has cells of its own, and takes the rows in order.

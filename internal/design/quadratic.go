@@ -23,6 +23,7 @@ func (m *Matrix) QuadForms(A *mat.SymDense) []float64 {
 		for from := lo; from < hi; from += block {
 			to := min(from+block, hi)
 			l.view(from, to, columns)
+			clear(out[from:to]) // a new page that is read before it is written faults twice
 			l.addQuadForms(from, cells, columns, inner[:to-from], out[from:to])
 		}
 	})
