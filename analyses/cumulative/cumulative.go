@@ -33,7 +33,7 @@ var Check = &check.Check{
 			"it falls too much. One fault often shows in several orderings, so start with the covariate whose effect is largest.",
 		Remedy: "For a covariate in the model, try a square, a logarithm or a spline such as `ns(age, 3)`. Add one that is not in the " +
 			"model. If only `predicted` fails, try another link or an interaction.",
-		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst, on cumulative residuals for latent variable models.",
+		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst (2015).",
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
 	Default: func(model.Fit) bool { return true },

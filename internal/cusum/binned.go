@@ -3,6 +3,7 @@ package cusum
 import (
 	"context"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -31,18 +32,18 @@ type binnedOrdering struct {
 
 func (l *Linearized) binned(groupings []design.Grouping) *binned {
 	b := &binned{orderings: make([]binnedOrdering, len(groupings))}
-	var total *mat.SymDense
 	var products [][]float64
 	if l.parameters() > 0 {
 		var slopes [][]float64
-		total, products, slopes = l.binSums(groupings)
+		l.moments.once.Do(func() { l.moments.fill(l) })
+		products, slopes = l.binSums(groupings)
 		b.estimation = l.estimation(slopes)
 	}
 	_ = parallel.Each(context.Background(), len(groupings), func(k int) error { // nothing here fails
 		o := &b.orderings[k]
 		o.spread = spreads(groupings[k], l.E)
 		if b.parameters > 0 {
-			o.load(products[k], total)
+			o.load(products[k], l.moments.total)
 			products[k] = nil
 		}
 		return nil
@@ -50,22 +51,31 @@ func (l *Linearized) binned(groupings []design.Grouping) *binned {
 	return b
 }
 
-// binSums gives ΣUU′ and, for each grouping, Σe·U and Σ∂e/∂θ by bin.
-func (l *Linearized) binSums(groupings []design.Grouping) (total *mat.SymDense, products, slopes [][]float64) {
-	weights := l.E
+// moments is what all orderings of one source have in common.
+type moments struct {
+	once    sync.Once
+	total   *mat.SymDense // ΣUU′
+	weights []float64     // by row: e·U is this times the row of Score
+}
+
+func (m *moments) fill(l *Linearized) {
 	if l.ScoreScale == nil {
-		total = l.Score.Gram(nil)
-	} else {
-		weights = make([]float64, len(l.E))
-		kernel.Mul(weights, l.ScoreScale, l.ScoreScale)
-		total = l.Score.Gram(weights)
-		kernel.Mul(weights, l.ScoreScale, l.E)
+		m.total, m.weights = l.Score.Gram(nil), l.E
+		return
 	}
-	products, slopes = l.Score.SumsBy(groupings, weights, l.DerivativeScale)
+	m.weights = make([]float64, len(l.E))
+	kernel.Mul(m.weights, l.ScoreScale, l.ScoreScale)
+	m.total = l.Score.Gram(m.weights)
+	kernel.Mul(m.weights, l.ScoreScale, l.E)
+}
+
+// binSums gives Σe·U and Σ∂e/∂θ by bin, for each grouping.
+func (l *Linearized) binSums(groupings []design.Grouping) (products, slopes [][]float64) {
+	products, slopes = l.Score.SumsBy(groupings, l.moments.weights, l.DerivativeScale)
 	if l.Derivative != l.Score {
 		slopes, _ = l.Derivative.SumsBy(groupings, l.DerivativeScale, nil)
 	}
-	return total, products, slopes
+	return products, slopes
 }
 
 // spreads is √Σe² by group.

@@ -18,8 +18,11 @@ const digits = 12
 // Bin groups rows by x: a bin for each distinct value if there are at most points of them, and
 // otherwise that many quantile bins, less those that ties merge. A row whose x is not finite is in
 // no bin. The bins do not depend on the order of the rows.
-func Bin(x []float64, points int) *Bins {
-	bins := &Bins{Of: make([]int32, len(x))}
+func Bin(x []float64, points int) *Bins { return binInto(make([]int32, len(x)), x, points) }
+
+// binInto is Bin with storage for each row's bin.
+func binInto(of []int32, x []float64, points int) *Bins {
+	bins := &Bins{Of: of}
 	if !bins.byValue(x, points) {
 		bins.byQuantile(x, points)
 	}
@@ -42,6 +45,7 @@ func (b *Bins) byValue(x []float64, most int) bool {
 		m := &memos[(raw^raw>>32)*0x9e3779b97f4a7c15>>(64-width)]
 		if m.bits != raw || m.id == 0 {
 			if !finite(v) {
+				b.Of[row] = 0
 				continue
 			}
 			v = rounded(v)

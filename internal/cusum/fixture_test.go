@@ -46,13 +46,19 @@ func uneven(t testing.TB, n int) (source *Linearized, x, z []float64) {
 	return leastSquares(t, y, design.Dense(n, nil, x)), x, z
 }
 
+func copyOf(l *Linearized) *Linearized {
+	return &Linearized{
+		E: l.E, Derivative: l.Derivative, DerivativeScale: l.DerivativeScale, Score: l.Score, ScoreScale: l.ScoreScale, Inverse: l.Inverse,
+	}
+}
+
 func inClusters(l *Linearized, count int) *Linearized {
-	grouped := *l
+	grouped := copyOf(l)
 	grouped.Unit, grouped.UnitCount = make([]int32, len(l.E)), count
 	for row := range grouped.Unit {
 		grouped.Unit[row] = int32(row % count)
 	}
-	return &grouped
+	return grouped
 }
 
 func run(t testing.TB, source Source, options Options, orderings ...[]float64) []Result {

@@ -11,6 +11,7 @@ import (
 
 // Linearized is the Source of a GLM, GLMM or SEM. A null path gives each unit i one N(0,1) multiplier
 // on its own residuals plus its effect on the estimates, (Σ ∂e/∂θ·1(x ≤ t))′ I⁻¹ Uᵢ.
+// It does not change once Null has been called.
 type Linearized struct {
 	E []float64 // residuals by row
 
@@ -29,6 +30,8 @@ type Linearized struct {
 	// Unit is each row's cluster, of UnitCount; nil where rows are independent.
 	Unit      []int32
 	UnitCount int
+
+	moments moments
 }
 
 // Residuals returns E.

@@ -46,7 +46,7 @@ func TestNullStepsHaveTheLiteralCovariance(t *testing.T) {
 			rows.E[row] = 0 // a bin with no variance of its own
 		}
 	}
-	apart := *rows
+	apart := copyOf(rows)
 	apart.Derivative = design.Dense(90, x, nil)
 	byUnit := inClusters(rows, 30)
 	summed := rows.Score.SumBy(byUnit.Unit, 30, rows.ScoreScale)
@@ -55,7 +55,7 @@ func TestNullStepsHaveTheLiteralCovariance(t *testing.T) {
 
 	for name, c := range map[string]struct{ source, literal *Linearized }{
 		"rows":             {rows, rows},
-		"other derivative": {&apart, &apart},
+		"other derivative": {apart, apart},
 		"frozen":           {frozen, frozen},
 		"few clusters":     {inClusters(rows, 5), inClusters(rows, 5)},
 		"scores by unit":   {byUnit, inClusters(rows, 30)},

@@ -136,4 +136,3 @@ func divide(values []float64, by float64) []float64 {
 	}
 	return values
 }
-

@@ -17,6 +17,8 @@ const (
 	Coverage = 0.95
 	// MostBins bounds the bins of one process, each of which costs 512 bytes a thread.
 	MostBins = 1 << 20
+
+	mostSeries = 12 // that are tested together
 )
 
 // Options say how processes are tested.
@@ -55,13 +57,17 @@ func Test(ctx context.Context, series []Series, options Options) ([]Result, erro
 	groups := share(series, options.Points)
 	advance := progress.Start(ctx, len(groups)*options.Simulations)
 	results := make([]Result, len(series))
+	var storage [mostSeries][]int32 // for Bins.Of, which is free again after each group
 	for _, group := range groups {
 		source := series[group[0]].Source
 		residuals, units := source.Residuals(), source.Units()
 		bins, processes := make([]*Bins, len(group)), make([]Process, len(group))
 		err := parallel.Each(ctx, len(group), func(k int) error {
 			s := series[group[k]]
-			bins[k] = Bin(s.X, options.Points)
+			if len(storage[k]) != len(s.X) {
+				storage[k] = make([]int32, len(s.X))
+			}
+			bins[k] = binInto(storage[k], s.X, options.Points)
 			processes[k] = Observe(s.Name, bins[k], residuals, units)
 			return processes[k].check()
 		})
@@ -107,11 +113,12 @@ func (p *Process) check() error {
 // share groups the series that have one source, few enough at a time to bound the memory of their
 // bins and paths.
 func share(series []Series, points int) [][]int {
-	const mostSeries, mostBins = 12, 1 << 16
+	const mostBins, mostRows, leastOnLongData = 1 << 16, 1 << 22, 4
 	var groups [][]int
 	open := map[Source]int{}
 	for i, s := range series {
-		room := min(mostSeries, mostBins/max(1, min(points, len(s.X))))
+		rows := max(1, len(s.X))
+		room := min(mostSeries, mostBins/min(points, rows), max(mostRows/rows, leastOnLongData))
 		at, found := open[s.Source]
 		if !found || len(groups[at]) >= room {
 			at, groups = len(groups), append(groups, nil)

@@ -169,6 +169,7 @@ func BenchmarkTest(b *testing.B) {
 			}
 			b.ReportAllocs()
 			for b.Loop() {
+				source.moments = moments{}
 				run(b, source, Options{Simulations: 1000}, orderings...)
 			}
 		})
