@@ -61,10 +61,11 @@ func (l *likelihood) at(beta []float64) *point {
 		centre := (least + most) / 2
 		p.reach = max(p.reach, most-least)
 		for i := from; i < to; i++ {
-			if eta[i] -= centre; l.dead[i] {
-				p.loglik += l.weight[i] * eta[i]
-			}
+			eta[i] -= centre
 		}
+	}
+	for _, i := range l.died {
+		p.loglik += l.weight[i] * eta[i]
 	}
 	kernel.Exp(p.risk, eta)
 	kernel.Mul(p.risk, p.risk, l.weight)
@@ -119,10 +120,11 @@ func (p *point) spared() []float64 {
 // differentiate adds the residuals, the score and the information.
 func (p *point) differentiate() *point {
 	p.exposure, p.residual = p.accrue(p.hazard, p.spared()), make([]float64, len(p.risk))
-	for i, dead := range p.dead {
-		if p.residual[i] = -p.risk[i] * p.exposure[i]; dead {
-			p.residual[i] += p.weight[i]
-		}
+	for i, risk := range p.risk {
+		p.residual[i] = -risk * p.exposure[i]
+	}
+	for _, i := range p.died {
+		p.residual[i] += p.weight[i]
 	}
 	p.score, p.mean = p.X.TMul(p.residual), make([][]float64, p.X.Cols)
 	if p.ties != nil {
@@ -205,11 +207,9 @@ func (p *point) slope(j int) []float64 {
 
 // schoenfeld is weight·(x − mean) in column j for each dead member, and 0 for the others.
 func (p *point) schoenfeld(j int) []float64 {
-	residuals := make([]float64, len(p.risk))
-	for i, x := range p.column(j) {
-		if p.dead[i] {
-			residuals[i] = p.weight[i] * (x - p.mean[j][p.last[i]])
-		}
+	residuals, x := make([]float64, len(p.risk)), p.column(j)
+	for _, i := range p.died {
+		residuals[i] = p.weight[i] * (x[i] - p.mean[j][p.last[i]])
 	}
 	return residuals
 }

@@ -4,8 +4,7 @@ import (
 	"sync"
 
 	"github.com/gofreport/gofreport/internal/cusum"
-	"github.com/gofreport/gofreport/internal/kernel"
-	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/table"
 )
 
 // Cumulative implements model.Cumulative, with the weighted martingale residuals.
@@ -36,11 +35,8 @@ func (m *martingales) Null(orderings []*cusum.Bins) (cusum.Null, error) {
 		return nil, err
 	}
 	null := &martingaleNull{sweep: m.sweep(), orderings: orderings, slopes: make([][]float64, len(orderings))}
-	null.bins = make([]int32, 0, len(p.row)*len(orderings))
-	for _, row := range p.row {
-		for _, ordering := range orderings {
-			null.bins = append(null.bins, ordering.Of[row])
-		}
+	for _, ordering := range orderings {
+		null.bins = append(null.bins, table.Take(ordering.Of, null.termRow))
 	}
 	columns := len(null.influence)
 	for o, ordering := range orderings {
@@ -48,8 +44,8 @@ func (m *martingales) Null(orderings []*cusum.Bins) (cusum.Null, error) {
 	}
 	for j := range columns {
 		for i, slope := range p.slope(j) {
-			for o, bin := range null.binsOf(i) {
-				null.slopes[o][int(bin)*columns+j] -= slope
+			for o, ordering := range orderings {
+				null.slopes[o][int(ordering.Of[p.row[i]])*columns+j] -= slope
 			}
 		}
 	}
@@ -63,6 +59,9 @@ type sweep struct {
 	draws     int
 	influence [][]float64 // by working column and draw: I⁻¹U; none for a frozen model
 	entering  groups
+	// termRow is the row of each term of the forward sweep: set by set, those who enter, then those who leave.
+	termRow []int32
+	tie     []int32 // by set that takes several steps: its index in sparedChange
 	// By set, the weights of three sums of multipliers (see pathSampler.backward) in dC, and in the part of
 	// dC that the dead are spared.
 	change, sparedChange [][3]float64
@@ -81,22 +80,26 @@ func (f *Fit) newSweep() *sweep {
 			s.influence = append(s.influence, sums)
 		}
 	}
-	if p.tied {
-		s.sparedChange = make([][3]float64, len(p.time))
-	}
+	s.tie = make([]int32, len(p.time))
 	for k, atRisk := range p.atRisk {
+		for _, i := range s.entering.of(k) {
+			s.termRow = append(s.termRow, p.row[i])
+		}
+		from, to := p.members(k, k+1)
+		s.termRow = append(s.termRow, p.row[from:to]...)
 		d := float64(p.steps(k))
 		if d == 1 {
 			s.change[k] = [3]float64{-p.hazard[k] / atRisk, 1 / atRisk}
 			continue
 		}
+		s.tie[k], s.sparedChange = int32(len(s.sparedChange)), append(s.sparedChange, [3]float64{})
 		for step := range p.steps(k) {
 			gone := float64(step) / d
 			left := atRisk - gone*p.deadRisk[k]
 			hazard := p.deadWeight[k] / d / left
 			for c, weight := range [3]float64{-hazard / left, 1 / d / left, gone * hazard / left} {
 				s.change[k][c] += weight
-				s.sparedChange[k][c] += gone * weight
+				s.sparedChange[s.tie[k]][c] += gone * weight
 			}
 		}
 	}
@@ -121,130 +124,6 @@ func (f *Fit) numberUnits() (of []int32, count int) {
 type martingaleNull struct {
 	*sweep
 	orderings []*cusum.Bins
-	bins      []int32     // by member, then ordering
+	bins      [][]int32   // by ordering and term
 	slopes    [][]float64 // by ordering, then bin and column: −Σ slope
-}
-
-func (n *martingaleNull) binsOf(member int) []int32 {
-	return n.bins[member*len(n.orderings):][:len(n.orderings)]
-}
-
-// Above this many multipliers and sets, a sampler draws a quarter of the lanes at a time to save memory.
-const mostAtFullWidth = 1 << 18
-
-func (n *martingaleNull) Sampler() cusum.Sampler {
-	width := cusum.Lanes
-	if n.draws+len(n.time) > mostAtFullWidth {
-		width /= 4
-	}
-	return n.sampler(width)
-}
-
-func (n *martingaleNull) sampler(width int) cusum.Sampler {
-	s := &pathSampler{
-		martingaleNull: n, multipliers: newLanes(n.draws, width), theta: newLanes(len(n.influence), width),
-		dC: newLanes(len(n.change), width), dSpared: newLanes(len(n.sparedChange), width), scratch: newLanes(3, width),
-	}
-	return func(key random.Key, steps [][]float64) {
-		rng := key.Rand()
-		for _, path := range steps {
-			clear(path)
-		}
-		for lane := 0; lane < cusum.Lanes; lane += width {
-			kernel.Normals(rng, s.multipliers.values)
-			s.backward()
-			s.forward(steps, lane)
-			s.addEstimation(steps, lane)
-		}
-	}
-}
-
-type pathSampler struct {
-	*martingaleNull
-	multipliers, theta, dC, dSpared, scratch lanes
-}
-
-// backward finds dC in each set, from the sums of G·risk over its members and of G·weight and G·risk
-// over its dead.
-func (s *pathSampler) backward() {
-	sums := s.scratch.all()
-	for _, b := range s.blocks {
-		clear(sums[0])
-		for k := b.hi - 1; k >= b.lo; k-- {
-			clear(s.scratch.values[s.scratch.width:])
-			used := sums[:2]
-			if s.steps(k) > 1 {
-				used = sums
-			}
-			for i, to := s.members(k, k+1); i < to; i++ {
-				G := s.multipliers.at(int(s.draw[i]))
-				kernel.Axpy(s.risk[i], G, sums[0])
-				if s.dead[i] {
-					kernel.Axpy(s.weight[i], G, sums[1])
-					if len(used) == 3 {
-						kernel.Axpy(s.risk[i], G, sums[2])
-					}
-				}
-			}
-			clear(s.dC.at(k))
-			kernel.Combine(s.dC.at(k), used, s.change[k][:])
-			if len(used) == 3 {
-				clear(s.dSpared.at(k))
-				kernel.Combine(s.dSpared.at(k), used, s.sparedChange[k][:])
-			}
-			for _, i := range s.entering.of(k) {
-				kernel.Axpy(-s.risk[i], s.multipliers.at(int(s.draw[i])), sums[0])
-			}
-		}
-	}
-}
-
-// forward adds each member's G·M − risk·∫dC to its bins.
-func (s *pathSampler) forward(steps [][]float64, lane int) {
-	C, term := s.scratch.at(0), s.scratch.at(1)
-	add := func(i int, scale float64, values []float64) {
-		for o, bin := range s.binsOf(i) {
-			if int(bin) < len(s.orderings[o].Edges) {
-				kernel.Axpy(scale, values, steps[o][int(bin)*cusum.Lanes+lane:])
-			}
-		}
-	}
-	for _, b := range s.blocks {
-		clear(C)
-		for k := b.lo; k < b.hi; k++ {
-			for _, i := range s.entering.of(k) {
-				add(int(i), s.risk[i], C)
-			}
-			kernel.Axpy(1, s.dC.at(k), C)
-			for i, to := s.members(k, k+1); i < to; i++ {
-				clear(term)
-				kernel.Axpy(s.residual[i], s.multipliers.at(int(s.draw[i])), term)
-				kernel.Axpy(-s.risk[i], C, term)
-				if s.dead[i] && s.steps(k) > 1 {
-					kernel.Axpy(s.risk[i], s.dSpared.at(k), term)
-				}
-				add(i, 1, term)
-			}
-		}
-	}
-}
-
-func (s *pathSampler) addEstimation(steps [][]float64, lane int) {
-	const chunk = 128 // multipliers that stay in the cache
-	theta, multipliers := s.theta.all(), make([][]float64, 0, chunk)
-	clear(s.theta.values)
-	for from := 0; from < s.draws; from += chunk {
-		multipliers = multipliers[:0]
-		for draw := from; draw < min(from+chunk, s.draws); draw++ {
-			multipliers = append(multipliers, s.multipliers.at(draw))
-		}
-		for j, influence := range s.influence {
-			kernel.Combine(theta[j], multipliers, influence[from:])
-		}
-	}
-	for o, ordering := range s.orderings {
-		for bin := range ordering.Edges {
-			kernel.Combine(steps[o][bin*cusum.Lanes+lane:][:s.theta.width], theta, s.slopes[o][bin*len(theta):])
-		}
-	}
 }

@@ -34,7 +34,7 @@ type optimum struct {
 
 // maximize climbs from a point by Newton's method with step halving. origin is the likelihood at 0.
 func maximize(ctx context.Context, b *basis, origin, from *point) (*optimum, error) {
-	events := float64(sumOf(from.deaths))
+	events := float64(len(from.died))
 	scale := kernel.Sum(from.deadWeight) / events
 	enough := exhausted * max(1, events/1000)
 	p, previous := from, math.Inf(1)
@@ -131,12 +131,4 @@ func (p *point) survivorsShare() float64 {
 		share += 1 - dead/p.atRisk[k]
 	}
 	return share
-}
-
-func sumOf(counts []int32) int {
-	sum := 0
-	for _, count := range counts {
-		sum += int(count)
-	}
-	return sum
 }

@@ -25,6 +25,7 @@ type riskSets struct {
 	leaving    []int32 // members leaving[k] … leaving[k+1]−1 have k as their last set
 
 	blocks []block
+	died   []int32   // members with an event
 	early  []int32   // members that are in their block's first set
 	late   [][]int32 // the others, by bits.Len(first ^ last)
 }
@@ -47,7 +48,7 @@ func (m *prepared) riskSets(without int) *riskSets {
 		efron: m.efron,
 		spell: make([]int32, 0, n), row: make([]int32, 0, n), first: make([]int32, 0, n), last: make([]int32, 0, n),
 		dead: make([]bool, 0, n), weight: make([]float64, 0, n), early: make([]int32, 0, n),
-		time: make([]int32, 0, events), deaths: make([]int32, 0, events),
+		time: make([]int32, 0, events), deaths: make([]int32, 0, events), died: make([]int32, 0, events),
 	}
 	for id := range s.blocks {
 		r.addBlock(id, byBlock.of(id), s, m.rows.Weights)
@@ -57,9 +58,10 @@ func (m *prepared) riskSets(without int) *riskSets {
 		r.leaving[k+1] = int32(i + 1)
 		if r.dead[i] {
 			r.deadWeight[k] += r.weight[i]
+			r.died = append(r.died, int32(i))
 		}
 	}
-	r.tied = r.efron && slices.ContainsFunc(r.deaths, func(d int32) bool { return d > 1 })
+	r.tied = r.efron && len(r.died) > len(r.time)
 	return r
 }
 
@@ -180,10 +182,8 @@ func (r *riskSets) accrue(h, spared []float64) []float64 {
 		}
 	}
 	if spared != nil {
-		for i, dead := range r.dead {
-			if dead {
-				sums[i] -= spared[r.last[i]]
-			}
+		for _, i := range r.died {
+			sums[i] -= spared[r.last[i]]
 		}
 	}
 	return sums
@@ -192,10 +192,8 @@ func (r *riskSets) accrue(h, spared []float64) []float64 {
 // sumDead sums v over the members whose event is in each set.
 func (r *riskSets) sumDead(v []float64) []float64 {
 	sums := make([]float64, len(r.time))
-	for i, dead := range r.dead {
-		if dead {
-			sums[r.last[i]] += v[i]
-		}
+	for _, i := range r.died {
+		sums[r.last[i]] += v[i]
 	}
 	return sums
 }

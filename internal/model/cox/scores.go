@@ -47,17 +47,13 @@ func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
 		return nil, err
 	}
 	times := slices.Repeat([]float64{math.NaN()}, len(p.dead))
-	for i, dead := range p.dead {
-		if dead {
-			times[i] = f.model.outcome.times[p.time[p.last[i]]]
-		}
+	for _, i := range p.died {
+		times[i] = f.model.outcome.times[p.time[p.last[i]]]
 	}
 	bins := cusum.Bin(times, points)
 	binOf := make([]int32, len(p.time))
-	for i, dead := range p.dead {
-		if dead {
-			binOf[p.last[i]] = bins.Of[i]
-		}
+	for _, i := range p.died {
+		binOf[p.last[i]] = bins.Of[i]
 	}
 	working := make([][]float64, p.X.Cols)
 	for j := range working {

@@ -23,7 +23,7 @@ const (
 // judgeTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
 func (f *Fit) judgeTies() string {
 	p := f.best
-	if !slices.ContainsFunc(p.deaths, func(d int32) bool { return d > 1 }) {
+	if len(p.died) == len(p.time) {
 		return ""
 	}
 	share, events := p.tiedShare(), f.model.outcome.events
@@ -51,7 +51,7 @@ func (r *riskSets) tiedShare() float64 {
 		d := float64(r.deaths[k])
 		share += d * (d - 1) / size
 	}
-	return share / float64(sumOf(r.deaths))
+	return share / float64(len(r.died))
 }
 
 // tieDrift measures, in standard errors, the misfit that the rule for ties alone would cause if the model
