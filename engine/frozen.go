@@ -177,6 +177,9 @@ func columnNamed(rows *frame.Frame, name source.Text) (string, error) {
 			return column, nil
 		}
 	}
+	if rows.ResponseCall == "Surv" && strings.ContainsAny(name.Value, "<>") {
+		return name.Value, nil // one period of an effect that changes with time: the model knows those names
+	}
 	return "", source.Errorf(name.Pos, `the formula has no coefficient %q%s (if these data lack a level, list all levels under "factors")`,
 		name.Value, source.Hint(name.Value, rows.Names))
 }

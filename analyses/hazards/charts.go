@@ -1,9 +1,6 @@
 package hazards
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/content"
@@ -18,9 +15,7 @@ var timeAxis = result.Axis{Title: "Time"}
 
 // addCharts draws each effect's score process and its course, those with the smallest p first.
 func addCharts(b *content.Builder, effects []effect) {
-	effects = slices.Clone(effects)
-	slices.SortStableFunc(effects, func(a, b effect) int { return cmp.Compare(a.test.P, b.test.P) })
-	for _, e := range effects[:min(len(effects), mostDrawn)] {
+	for _, e := range worstFirst(effects)[:min(len(effects), mostDrawn)] {
 		path := process.Chart(e.test, "Score process of "+e.Name, timeAxis, "Summed Schoenfeld residuals / √n",
 			"The path rises while the effect is above its estimate, and falls while it is below.")
 		course := e.courseChart()
@@ -52,6 +47,5 @@ func (e effect) courseChart() result.Chart {
 		Reading: "Under proportional hazards the curve is level, and the dashed line of the model stays mostly inside the band. " +
 			"Where it is not, the curve shows when the effect changes.",
 		Series: []result.Series{band, curve, constant},
-		Guides: []result.Guide{{At: 0}},
 	}
 }

@@ -1,6 +1,7 @@
 package hazards
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -23,9 +24,15 @@ type effect struct {
 }
 
 // describe says how the effect changes, and what to do, for the case that its test is significant.
-func (e effect) describe() (summary, advice string) {
+// With refit its figures are those that the advice would give; otherwise they are one step towards them.
+func (e effect) describe(ctx context.Context, refit bool) (summary, advice string) {
 	at := e.turningPoint()
 	before, after := e.scores.Split(e.index, at)
+	if refit {
+		if early, late, err := e.scores.Refit(ctx, e.index, at); err == nil {
+			before, after = early, late
+		}
+	}
 	found := fmt.Sprintf("about %s up to time %s and %s after that", content.Figure(before), timeText(at), content.Figure(after))
 	if e.fit.Estimates().Frozen {
 		given := "where the model has " + content.Figure(e.Estimate)
@@ -37,12 +44,12 @@ func (e effect) describe() (summary, advice string) {
 	}
 	change := "weakens with"
 	switch {
+	case before*after < 0 && max(-before/after, -after/before) < 4:
+		change = "reverses with"
 	case math.Abs(after) > math.Abs(before):
 		change = "grows with"
-	case before*after < 0 && math.Abs(after) > math.Abs(before)/2:
-		change = "reverses with"
 	}
-	summary = fmt.Sprintf("The effect of %s %s time: its log hazard ratio is %s, where the model has %s throughout.",
+	summary = fmt.Sprintf("The effect of %s %s time: its log hazard ratio is %s, where the model has %s.",
 		e.Name, change, found, content.Figure(e.Estimate))
 	var times []string
 	for _, time := range slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, e.Changes...)))) {

@@ -2,7 +2,9 @@
 package hazards
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/check"
@@ -78,10 +80,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if reason := process.Unreliable(pass.Fit); reason != "" {
 		finding.Summary = "The tests are shown, but do not vote. " + reason
 	} else {
-		for _, e := range tested {
-			summary, advice := e.describe()
-			finding.Votes = append(finding.Votes, process.Vote(e.test, o.Tolerance, summary, advice))
-		}
+		finding.Votes = o.votes(ctx, pass, tested)
 	}
 	if pass.VotesOnly {
 		return finding, nil
@@ -92,6 +91,25 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	addSchoenfeld(&finding.Builder, scores, pass.Fit)
 	addCharts(&finding.Builder, tested)
 	return finding, nil
+}
+
+func (o *options) votes(ctx context.Context, pass *check.Pass, effects []effect) []check.Vote {
+	const mostRefits = 3
+	votes, worst := make([]check.Vote, len(effects)), worstFirst(effects)
+	worst = worst[:min(len(worst), mostRefits)]
+	for i, e := range effects {
+		mayBeRead := !pass.VotesOnly && e.test.P <= pass.Alpha && slices.ContainsFunc(worst, func(w effect) bool { return w.index == e.index })
+		summary, advice := e.describe(ctx, mayBeRead)
+		votes[i] = process.Vote(e.test, o.Tolerance, summary, advice)
+	}
+	return votes
+}
+
+// worstFirst orders effects by their p, and then by their size.
+func worstFirst(effects []effect) []effect {
+	return slices.SortedStableFunc(slices.Values(effects), func(a, b effect) int {
+		return cmp.Or(cmp.Compare(a.test.P, b.test.P), cmp.Compare(b.test.Effect, a.test.Effect))
+	})
 }
 
 func addSchoenfeld(b *content.Builder, scores *cox.Scores, fit model.Fit) {

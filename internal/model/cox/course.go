@@ -1,11 +1,16 @@
 package cox
 
 import (
+	"context"
+	"maps"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 // addition is the score and information of further coefficients at 0, adjusted for those in the model.
@@ -60,6 +65,56 @@ func (s *Scores) Split(effect int, at float64) (before, after float64) {
 	return course.Values[0], course.Values[len(course.Values)-1]
 }
 
+// Refit is Split by a full fit, in which the effect's whole term also changes at that time. It is
+// Unavailable where that fit has no finite estimate on both sides.
+func (s *Scores) Refit(ctx context.Context, effect int, at float64) (before, after float64, err error) {
+	if s.fit.estimates.Frozen {
+		return 0, 0, errFrozen
+	}
+	m, origin := *s.fit.model, s.fit.estimates.Columns[s.kept[effect]]
+	times := slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, m.spells.changes[origin]...))))
+	changes := map[int][]float64{}
+	maps.Copy(changes, m.spells.changes)
+	for _, column := range s.fit.termOf(origin).Columns {
+		changes[column] = times
+	}
+	m.spells = split(m.rows, m.outcome, changes)
+	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.spells.X.Cols), nil)
+	if err != nil {
+		return 0, 0, err
+	}
+	column := slices.Index(m.spells.origin, origin) + slices.Index(times, at)
+	j, e := slices.Index(fit.columns, column), fit.estimates
+	if j < 0 || !slices.Contains(fit.columns, column+1) || e.IsInfinite(j) || e.IsInfinite(j+1) {
+		return 0, 0, model.Unavailable("The effect has no finite estimate on one side of that time.")
+	}
+	return e.Values[j], e.Values[j+1], nil
+}
+
+// leastInformation is the share of an effect's information below which a bin holds only rounding.
+const leastInformation = 1e-9
+
+// accrual is the share of some information by time that has accrued, as a smooth and rising function.
+func accrual(times, information []float64) func(time float64) float64 {
+	const pieces = 8
+	var at, shares []float64
+	total, sum := kernel.Sum(information), 0.0
+	for bin, part := range information {
+		if sum += part; part <= leastInformation*total {
+			continue
+		}
+		share, isLast := (sum-part/2)/total, total-sum <= leastInformation*total
+		if len(at) == 0 || isLast || share >= shares[len(at)-1]+1.0/pieces {
+			at, shares = append(at, times[bin]), append(shares, share)
+		}
+	}
+	var curve interp.FritschButland
+	if len(at) < 2 || curve.Fit(at, shares) != nil {
+		return func(float64) float64 { return 0 }
+	}
+	return curve.Predict
+}
+
 // course adds the effect's column times each of some functions of time. It leaves out the times that
 // hold no information on the effect.
 func (s *Scores) course(effect int, functions func(time, accrued float64) []float64) Course {
@@ -76,11 +131,10 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 		}
 		own[bin] = kernel.Dot(cross[bin], loading)
 	}
-	total, accrued := kernel.Sum(own), 0.0
+	total, accrued := kernel.Sum(own), accrual(process.Edges, own)
 	byBin, byFunction := make(square, count), make(square, len(functions(0, 0)))
 	for bin, time := range process.Edges {
-		byBin[bin] = functions(time, (accrued+own[bin]/2)/total)
-		accrued += own[bin]
+		byBin[bin] = functions(time, accrued(time))
 		for m, value := range byBin[bin] {
 			byFunction[m] = append(byFunction[m], value)
 		}
@@ -97,7 +151,7 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 	}
 	var course Course
 	for bin, values := range byBin {
-		if own[bin] > 1e-9*total {
+		if own[bin] > leastInformation*total {
 			kernel.Axpy(-1, givesWay, values)
 			course.Times = append(course.Times, process.Edges[bin])
 			course.Values = append(course.Values, constant+kernel.Dot(values, gamma))

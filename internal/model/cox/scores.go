@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/frame"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 )
@@ -60,10 +61,11 @@ func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
 		working[j] = p.schoenfeld(j)
 	}
 	s, loadings, values := &Scores{fit: f, kept: kept}, square(pick(f.basis.loadings, kept)), f.byColumn()
+	spells := f.model.spells
 	for k, residuals := range loadings.mix(working) {
 		column := f.basis.kept[kept[k]]
-		effect := f.effect(column)
-		effect.Estimate = values[column]
+		origin := spells.origin[column]
+		effect := Effect{Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column]}
 		s.Effects = append(s.Effects, effect)
 		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
 	}
@@ -72,15 +74,10 @@ func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
 	return s, nil
 }
 
-func (f *Fit) effect(column int) Effect {
-	origin := f.model.spells.origin[column]
-	effect := Effect{Name: f.model.spells.names[column], Changes: f.model.spells.changes[origin]}
-	for _, term := range f.model.rows.Terms {
-		if slices.Contains(term.Columns, origin) {
-			effect.Term = term.Label
-		}
-	}
-	return effect
+// termOf finds the term of one of the frame's columns.
+func (f *Fit) termOf(column int) frame.Term {
+	terms := f.model.rows.Terms
+	return terms[slices.IndexFunc(terms, func(term frame.Term) bool { return slices.Contains(term.Columns, column) })]
 }
 
 // Schoenfeld is Grambsch and Therneau's (1994) score test of β + γ·g(t) against γ = 0, as survival's
