@@ -25,12 +25,14 @@ type curve struct {
 	fit             *glm.Fit
 	within          *embedding
 	grid, deviances []float64 // NaN where there is no fit
+	// The least deviance so far, and that fit's Pearson statistic.
+	least, pearson float64
 }
 
 // profile adds the deviance over a range of λ to the finding. It returns the best λ, or NaN where that
 // is not inside the range.
 func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Finding) (float64, error) {
-	c := curve{fit: fit, within: embeddingOf(fit.Link())}
+	c := curve{fit: fit, within: embeddingOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
 	if fit.Frozen() || c.within == nil {
 		finding.Warn("no_profile", "The model cannot be refitted under other values of λ, so there is no profile.")
 		return math.NaN(), nil
@@ -42,7 +44,7 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("lambda", "λ"), content.Real("deviance", "Deviance"))
 	advance := progress.Start(ctx, gridPoints)
 	for i := range gridPoints {
-		lambda := math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1)))/1e9 + 0 // + 0 turns −0 into 0
+		lambda := float64(int64(math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1))))) / 1e9 // short, and never −0
 		deviance, err := c.at(ctx, lambda)
 		if err != nil {
 			return 0, err
@@ -58,8 +60,10 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 	if err != nil {
 		return 0, err
 	}
-	// The larger of the two dispersions keeps the interval honest where a fixed one is too small.
-	scale := max(fit.Dispersion(), fit.Pearson()/float64(fit.DF()))
+	scale := c.pearson / float64(max(fit.DF()-1, 1))
+	if !fit.Family().FreeDispersion() && (scale < 1 || fit.Binary()) {
+		scale = 1
+	}
 	reach := dist.NormalQuantile(0.975) * math.Sqrt(scale)
 	lower, upper := c.crossing(best, least, reach, -1), c.crossing(best, least, reach, 1)
 	finding.Value(content.Real("lambda_best", "λ of least deviance"), best)
@@ -95,6 +99,9 @@ func (c *curve) at(ctx context.Context, lambda float64) (float64, error) {
 		return math.NaN(), nil
 	} else if err != nil {
 		return 0, err
+	}
+	if refit.Deviance() < c.least {
+		c.least, c.pearson = refit.Deviance(), refit.Pearson()
 	}
 	return refit.Deviance(), nil
 }

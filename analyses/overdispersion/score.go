@@ -52,6 +52,7 @@ type sums struct {
 	score, published float64 // the score, and its variance as published
 	bias             float64 // its null mean
 	floor            float64 // how far below its mean it can fall
+	absorbed         float64 // its allowance for leverage
 	// The cumulants of Σ a·d if the counts were normal, to first order in the leverages.
 	second, third float64
 	levered       float64 // Σ h·Var(a·d)
@@ -61,8 +62,8 @@ type sums struct {
 
 func (s *sums) add(o sums) {
 	*s = sums{
-		s.score + o.score, s.published + o.published, s.bias + o.bias, s.floor + o.floor, s.second + o.second, s.third + o.third,
-		s.levered + o.levered, s.discreteSecond + o.discreteSecond, s.discreteThird + o.discreteThird,
+		s.score + o.score, s.published + o.published, s.bias + o.bias, s.floor + o.floor, s.absorbed + o.absorbed,
+		s.second + o.second, s.third + o.third, s.levered + o.levered, s.discreteSecond + o.discreteSecond, s.discreteThird + o.discreteThird,
 	}
 }
 
@@ -90,6 +91,7 @@ func (c *counts) sum(alt alternative) (total sums) {
 				b = slopes[row]
 			}
 			s.floor += a * k.v * (1 - h)
+			s.absorbed += a * k.v * h
 			s.second += variance * (1 - 2*h)
 			s.third += 4 * a * variance * k.bulk * (1 - 3*h)
 			s.levered += variance * h
@@ -179,19 +181,20 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	sd := math.Sqrt(variance * widening)
 	perThird := math.Sqrt(widening) / math.Pow(variance, 1.5)
 	skew := (max(s.third, 0) + max(s.discreteThird, 0)) * perThird
-	t.z, t.sparse = (s.score-s.bias)/sd, !(s.discreteThird*perThird <= mostDiscreteSkew)
-	t.sparse = t.sparse || c.crowded()
+	t.z, t.sparse = (s.score-s.bias)/sd, !(s.discreteThird*perThird <= mostDiscreteSkew) || c.crowded()
+	if t.z < 0 { // estimates absorb more of correlated residuals than the leverages say
+		t.z = min(t.z+(widening-1)*s.absorbed/sd, 0)
+	}
 	if of, clusters := c.fit.Units(); of != nil { // the widening is estimated from the clusters
 		t.z = math.Copysign(dist.NormalQuantile(max(dist.TTwoSided(t.z, float64(max(clusters-1, 1)))/2, 1e-300)), t.z)
 	}
-	if t.z > 0 {
-		_, above := dist.SkewedTails(t.z, skew)
-		t.p = min(2*max(above, dist.NormalTail(t.z)), 1)
-		return t
-	}
 	// A gamma with all the skewness would end above the score's least value, and make too much of a low one.
 	below, _ := dist.SkewedTails(t.z, min(max(s.third, 0)*perThird, 2*sd/s.floor))
-	t.p = min(2*below, 1)
+	_, above := dist.SkewedTails(t.z, skew)
+	if skew > 2 { // one of extreme skewness has almost no mass above its mean
+		above = max(above, dist.NormalTail(t.z))
+	}
+	t.p = min(2*below, 2*above, 1)
 	return t
 }
 

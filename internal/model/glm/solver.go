@@ -125,7 +125,10 @@ func (s *solver) settle(at point) error {
 // where that is weak to a better basis.
 func (s *solver) factorAt(at *point) error {
 	pivot := s.factor(at.information)
-	if pivot < weakPivot && at.observed {
+	if at.observed {
+		if pivot > 10*leastPivot { // a step needs fewer digits than a covariance
+			return nil
+		}
 		*at = s.evaluate(s.beta, false)
 		pivot = s.factor(at.information)
 	}
