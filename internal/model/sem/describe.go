@@ -113,22 +113,22 @@ func (f *fit) warnImproper(b *content.Builder) {
 	if f.P.isSemidefinite() {
 		return
 	}
+	var covariances []string
 	named := false
-	for _, cell := range f.Cells {
+	for _, cell := range f.cellsWhere(func(cell syntax.Cell) bool { return cell.Kind == syntax.Covariance }) {
 		value := f.value(cell)
-		if cell.IsVariance() && value < 0 {
+		switch r := value / math.Sqrt(f.P[cell.To][cell.To]) / math.Sqrt(f.P[cell.From][cell.From]); {
+		case cell.IsVariance() && value < 0:
 			b.Warn("negative_variance", "The variance %s is negative (%s). %s", cell.Name, content.Figure(value), advice)
 			named = true
-		} else if r := value / math.Sqrt(f.P[cell.To][cell.To]) / math.Sqrt(f.P[cell.From][cell.From]); cell.Kind == syntax.Covariance && math.Abs(r) > 1+1e-8 {
+		case math.Abs(r) > 1+1e-8:
 			b.Warn("boundary", "The covariance %s is a correlation of %s, beyond ±1. %s", cell.Name, content.Figure(r), advice)
 			named = true
+		case !cell.IsVariance():
+			covariances = append(covariances, cell.Name)
 		}
 	}
 	if !named {
-		var names []string
-		for _, cell := range f.cellsWhere(func(cell syntax.Cell) bool { return cell.Kind == syntax.Covariance && !cell.IsVariance() }) {
-			names = append(names, cell.Name)
-		}
-		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s", content.List(names), advice)
+		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s", content.List(covariances), advice)
 	}
 }
