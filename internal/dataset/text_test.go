@@ -38,6 +38,7 @@ func TestLayouts(t *testing.T) {
 		{name: "quoted decimal commas", content: "x,g\n\"1,5\",é\n-2,b\n"},
 		{name: "stated skip", content: "x,g\n9,old\nx,g\n1.5,é\n-2,b\n", keys: "skip: 2"},
 		{name: "footer", content: "x,g\n1.5,é\n-2,b\nTotal,2\n,\n(2 rows)\n\n", keys: "footer: 2"},
+		{name: "an accent apart", content: "x,g\n1.5,e\u0301\n-2,b\n"},
 		{name: "Mac Roman", content: "x,g\n1.5,\x8e\n-2,b\n", keys: "encoding: macintosh"},
 		{name: "two gzip members", content: gzipped("x,g\n1.5,é\n") + gzipped("-2,b\n")},
 		{name: "an unused name twice", content: "u,x,g,u\n0,1.5,é,0\n0,-2,b,0\n"},
@@ -165,6 +166,7 @@ func TestWarnings(t *testing.T) {
 		{"NULL", "g\na\nNULL\n", "", `"NULL" is a level`},
 		{"leading zeros", "g\n07\n7\n", "", "07 and 7 are read as one number"},
 		{"percentages", "g\n10%\n20%\n", "", "is read as a factor"},
+		{"units", "g\n" + strings.ReplaceAll(numbered(30), "\n", " kg\n"), "", "a factor of 30 levels"},
 		{"filter", "x\n1\nNA\n", "filter: x > 0", "leaves out 1 of 2 rows"},
 	} {
 		_, data, err := load(t, e.content, e.keys)

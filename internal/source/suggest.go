@@ -3,6 +3,7 @@ package source
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -32,14 +33,15 @@ func Hint(name string, valid []string) string {
 // Nearest finds the valid name that name is most likely a slip for.
 func Nearest(name string, valid []string) (nearest string, ok bool) {
 	name = strings.ToLower(name)
-	best := max(2, len(name)/3) + 1
+	length := utf8.RuneCountInString
+	best := max(2, length(name)/3) + 1
 	for _, candidate := range valid {
 		lower := strings.ToLower(candidate)
 		distance := levenshtein.ComputeDistance(name, lower)
-		if min(len(name), len(lower)) >= 3 && (strings.HasPrefix(lower, name) || strings.HasPrefix(name, lower)) {
+		if min(length(name), length(lower)) >= 3 && (strings.HasPrefix(lower, name) || strings.HasPrefix(name, lower)) {
 			distance = min(distance, 2)
 		}
-		if distance < best && distance < max(len(name), len(lower)) {
+		if distance < best && distance < max(length(name), length(lower)) {
 			nearest, best, ok = candidate, distance, true
 		}
 	}

@@ -37,7 +37,7 @@ func Examine(text []byte) Evidence {
 		switch run := text[at:end]; {
 		case utf8.Valid(run):
 			note(&e.multibyte, at)
-		case undefinedInWindows1252(run):
+		case unlikeWindows1252(run):
 			note(&e.undefined, at)
 			fallthrough
 		default:
@@ -48,13 +48,20 @@ func Examine(text []byte) Evidence {
 	return e
 }
 
-func undefinedInWindows1252(run []byte) bool {
-	for _, b := range run {
+// unlikeWindows1252 looks at a run of bytes beyond ASCII. Western languages have no words made of
+// those alone, as Cyrillic, Greek and Chinese code pages have.
+func unlikeWindows1252(run []byte) bool {
+	const firstLetter, longestWestern = 0xb0, 4
+	letters := 0
+	for i, b := range run {
+		if b >= firstLetter && (i == 0 || b != run[i-1]) {
+			letters++
+		}
 		if r := charmap.Windows1252.DecodeByte(b); r == utf8.RuneError || r >= 0x80 && r < 0xa0 {
 			return true
 		}
 	}
-	return false
+	return letters > longestWestern
 }
 
 // Add takes in the evidence of a later part of the text, which has so many lines before it.
@@ -79,6 +86,8 @@ func (e Evidence) Settle(sniffed string) (string, error) {
 		return UTF8, nil
 	case sniffed != "":
 		return "", fmt.Errorf("line %d is not valid UTF-8", e.invalid)
+	case e.multibyte == e.invalid:
+		return "", fmt.Errorf("the encodings are mixed: line %d is only partly UTF-8", e.invalid)
 	case e.multibyte > 0:
 		return "", fmt.Errorf("the encodings are mixed: line %d is UTF-8 and line %d is not", e.multibyte, e.invalid)
 	case e.undefined > 0:

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
 )
 
 // The encodings that are detected. Others must be named.
@@ -28,7 +29,7 @@ const (
 )
 
 // Decode converts a whole file to UTF-8 without a byte-order mark, and says which encoding it
-// had. An empty name detects it.
+// had. An empty name detects it. Accents are composed, as they are in data, so that the two match.
 func Decode(data []byte, name string) (text []byte, encoding string, err error) {
 	encoding, mark, err := Sniff(data, name)
 	if err != nil {
@@ -46,7 +47,7 @@ func Decode(data []byte, name string) (text []byte, encoding string, err error) 
 	if text, err = io.ReadAll(NewReader(bytes.NewReader(data), encoding)); err != nil {
 		return nil, "", err
 	}
-	return bytes.TrimPrefix(text, []byte(utf8Mark)), encoding, nil
+	return norm.NFC.Bytes(bytes.TrimPrefix(text, []byte(utf8Mark))), encoding, nil
 }
 
 // Sniff finds the encoding from a file's first bytes and the name that the user gave, if any. It

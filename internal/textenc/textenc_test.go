@@ -8,6 +8,7 @@ import (
 func TestDecode(t *testing.T) {
 	for _, c := range []struct{ data, name, text, encoding string }{
 		{"", "", "", UTF8},
+		{"e\u0301", "", "é", UTF8},
 		{"a: \xc3\xa9\n", "", "a: é\n", UTF8},
 		{"\xef\xbb\xbfa: \xc3\xa9\n", "", "a: é\n", UTF8},
 		{"a: \xe9\x80\n", "", "a: é€\n", Windows1252},
@@ -30,6 +31,7 @@ func TestDecodeRefuses(t *testing.T) {
 		{"\xc3\xa9\r\n\xe9", "", "line 1 is UTF-8 and line 2 is not"},
 		{"a\rb\r\xe9", "utf-8", "line 3 is not valid UTF-8"},
 		{"\xef\xbb\xbf\xe9", "", "line 1 is not valid UTF-8"},
+		{"\xcc\xee\xf1\xea\xe2\xe0", "", "neither UTF-8 nor Windows-1252"}, // Moscow in Windows-1251
 		{"a\x81", "", "neither UTF-8 nor Windows-1252"},
 		{"\xff\xfea\x00", "utf-8", "the text is utf-16le, not utf-8"},
 		{"\xff\xfea\x00b", "", "middle of a character"},

@@ -95,6 +95,8 @@ func (c *converter) fromValues(column *table.Column) *table.Column {
 
 // fromText finds what a column of cells holds.
 func (c *converter) fromText(t *text) *table.Column {
+	// A reader returns a value for each distinct cell, or a fault, or neither where the column is
+	// plainly of another kind.
 	readers := [...]func(*text, bool) ([]float64, *fault){table.Number: c.numbers, table.Logical: c.logicals, table.Date: c.dates}
 	statedKind, stated := c.Kinds[t.name]
 	for i, read := range readers {

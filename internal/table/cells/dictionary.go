@@ -1,17 +1,27 @@
 package cells
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"hash/maphash"
+	"slices"
+	"strings"
+)
 
-// Dictionary numbers distinct cells in the order that it meets them.
+// Dictionary numbers distinct cells in the order that it meets them. A column of ids has millions,
+// and there this is several times quicker than a map: it grows without looking at a cell again,
+// and keeps cells together in blocks.
 type Dictionary struct {
 	Cells []string
-	codes map[string]int32
-	// recent spares short cells, as most levels are, the cost of the map.
+	slots []uint64 // open addressing: 32 bits of a cell's hash, then its code plus 1
+	block strings.Builder
+	// recent spares short cells, as most levels are, the hash and the comparison.
 	recent [256]struct {
 		key  uint64
 		code int32
 	}
 }
+
+var seed = maphash.MakeSeed()
 
 // Code returns a cell's index in Cells.
 func (d *Dictionary) Code(cell []byte) int32 {
@@ -29,25 +39,59 @@ func (d *Dictionary) Code(cell []byte) int32 {
 }
 
 func (d *Dictionary) lookUp(cell []byte) int32 {
-	if code, ok := d.codes[string(cell)]; ok {
-		return code
+	const largestBlock = 64 << 10
+	code, found := find(d, cell, maphash.Bytes(seed, cell))
+	if !found {
+		if d.block.Cap()-d.block.Len() < len(cell) {
+			size := max(len(cell), min(2*d.block.Cap(), largestBlock))
+			d.block.Reset()
+			d.block.Grow(size)
+		}
+		d.block.Write(cell)
+		d.Cells = append(d.Cells, d.block.String()[d.block.Len()-len(cell):])
 	}
-	return d.add(string(cell))
+	return code
 }
 
 // CodeOf is Code for a string.
 func (d *Dictionary) CodeOf(cell string) int32 {
-	if code, ok := d.codes[cell]; ok {
-		return code
+	code, found := find(d, cell, maphash.String(seed, cell))
+	if !found {
+		d.Cells = append(d.Cells, cell)
 	}
-	return d.add(cell)
+	return code
 }
 
-func (d *Dictionary) add(cell string) int32 {
-	if d.codes == nil {
-		d.codes = map[string]int32{}
+// find gives a new cell the next code. The caller then appends it to Cells.
+func find[Cell string | []byte](d *Dictionary, cell Cell, hash uint64) (code int32, found bool) {
+	if 2*len(d.Cells) >= len(d.slots) {
+		d.grow()
 	}
-	code := int32(len(d.Cells))
-	d.codes[cell], d.Cells = code, append(d.Cells, cell)
-	return code
+	hash >>= 32
+	mask := uint64(len(d.slots) - 1)
+	for at := hash & mask; ; at = (at + 1) & mask {
+		switch slot := d.slots[at]; {
+		case slot == 0:
+			d.slots[at] = hash<<32 | uint64(len(d.Cells)+1)
+			return int32(len(d.Cells)), false
+		case slot>>32 == hash && d.Cells[uint32(slot)-1] == string(cell):
+			return int32(uint32(slot) - 1), true
+		}
+	}
+}
+
+func (d *Dictionary) grow() {
+	old := d.slots
+	d.slots = make([]uint64, max(2*len(old), 64))
+	d.Cells = slices.Grow(d.Cells, len(d.slots)/2-len(d.Cells))
+	mask := uint64(len(d.slots) - 1)
+	for _, slot := range old {
+		if slot != 0 {
+			at := slot >> 32 & mask
+			for d.slots[at] != 0 {
+				at = (at + 1) & mask
+			}
+			d.slots[at] = slot
+		}
+	}
 }

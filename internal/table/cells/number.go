@@ -8,15 +8,18 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
-// Clean takes the spaces off a cell, and what else a spreadsheet puts round its value.
+// Clean takes the spaces off a cell, and what else a spreadsheet puts round its value. It
+// composes accents, which macOS may write apart from their letters.
 func Clean(cell string) string {
 	cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
 	if len(cell) >= 3 && strings.HasPrefix(cell, `="`) && strings.Index(cell[2:], `"`) == len(cell)-3 {
 		return cell[2 : len(cell)-1] // how exports keep Excel from dropping leading zeros
 	}
-	return strings.ReplaceAll(cell, "\r\n", "\n")
+	return norm.NFC.String(strings.ReplaceAll(cell, "\r\n", "\n"))
 }
 
 // missing reports whether a clean cell is missing in a column of any kind.

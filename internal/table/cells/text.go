@@ -2,6 +2,7 @@ package cells
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"slices"
 	"strings"
@@ -27,20 +28,21 @@ type text struct {
 func newText(column *table.Column, format *Format) *text {
 	const unseen = -2
 	t := &text{name: column.Name, codes: column.Codes}
-	cleaned, changed := make([]string, len(column.Levels)), false
-	for i, level := range column.Levels {
-		cleaned[i] = Clean(level)
-		changed = changed || cleaned[i] != level
-	}
+	levels := column.Levels
+	t.cells, t.counts = make([]string, 0, len(levels)), make([]int, 0, len(levels))
+	changed := slices.ContainsFunc(levels, func(level string) bool { return Clean(level) != level })
 	var distinct Dictionary
-	var spellings []string
-	recode := slices.Repeat([]int32{unseen}, len(cleaned))
+	firstLevel := make([]int32, 0, len(levels)) // of each cell
+	recode := slices.Repeat([]int32{unseen}, len(levels))
 	for row, old := range t.codes {
 		if old == table.Missing {
 			continue
 		}
 		if recode[old] == unseen {
-			cell, code := cleaned[old], int32(len(t.cells))
+			cell, code := levels[old], int32(len(t.cells))
+			if changed {
+				cell = Clean(cell)
+			}
 			switch {
 			case format.missing(cell):
 				code = table.Missing
@@ -48,9 +50,9 @@ func newText(column *table.Column, format *Format) *text {
 				code = distinct.CodeOf(cell)
 			}
 			if int(code) == len(t.cells) {
-				t.cells, t.counts, spellings = append(t.cells, cell), append(t.counts, 0), append(spellings, column.Levels[old])
-			} else if code != table.Missing && t.merged[0] == "" {
-				t.merged = [2]string{spellings[code], column.Levels[old]}
+				t.cells, t.counts, firstLevel = append(t.cells, cell), append(t.counts, 0), append(firstLevel, old)
+			} else if code != table.Missing && t.merged[0] == "" && norm.NFC.String(levels[firstLevel[code]]) != norm.NFC.String(levels[old]) {
+				t.merged = [2]string{levels[firstLevel[code]], levels[old]}
 			}
 			recode[old] = code
 		}
@@ -84,16 +86,23 @@ func (c *converter) factor(t *text) *table.Column {
 	type level struct {
 		value  float64
 		folded string
+		prefix uint64 // of folded; it settles most comparisons without a visit to the text
 		cell   int32
 	}
 	sorted := make([]level, len(t.cells))
 	for i, cell := range t.cells {
 		sorted[i] = level{folded: strings.ToLower(cell), cell: int32(i)}
+		var start [8]byte
+		copy(start[:], sorted[i].folded)
+		sorted[i].prefix = binary.BigEndian.Uint64(start[:])
 		if t.order != nil {
 			sorted[i].value = t.order[i]
 		}
 	}
 	slices.SortFunc(sorted, func(a, b level) int {
+		if a.prefix != b.prefix && t.order == nil {
+			return cmp.Compare(a.prefix, b.prefix)
+		}
 		if order := cmp.Or(cmp.Compare(a.value, b.value), strings.Compare(a.folded, b.folded)); order != 0 {
 			return order
 		}
@@ -120,18 +129,19 @@ func (c *converter) warnOfLevels(t *text) {
 		c.sheet.Warnf("similar_levels", "In column %s, %s and %s differ only in the spaces round them, and are read as one level.", Quote(t.name), Quote(t.merged[0]), Quote(t.merged[1]))
 	}
 	var pairs []string
-	first := make(map[string]string, len(t.cells))
+	var keys Dictionary
+	var first []string // for each key
 	for _, cell := range t.cells {
 		key := strings.Map(func(r rune) rune {
 			if unicode.IsSpace(r) {
 				return -1
 			}
 			return unicode.ToLower(r)
-		}, norm.NFC.String(cell))
-		if earlier, seen := first[key]; !seen {
-			first[key] = cell
+		}, cell)
+		if code := keys.CodeOf(key); int(code) == len(first) {
+			first = append(first, cell)
 		} else if len(pairs) < mostPairs {
-			pairs = append(pairs, Quote(earlier)+" and "+Quote(cell))
+			pairs = append(pairs, Quote(first[code])+" and "+Quote(cell))
 		}
 	}
 	if pairs != nil {

@@ -3,14 +3,12 @@ package cells
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/table"
 )
-
-// Each reader here returns a value for each distinct cell, or a fault, or neither where the column
-// is plainly of another kind.
 
 func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
 	parse, mark, thousands := c.parseNumber, cmp.Or(c.mark, '.'), ""
@@ -64,7 +62,7 @@ func otherMark(mark byte) byte { return '.' + ',' - mark }
 
 // whyNotNumbers finds the fault in a column that some cells keep from being numbers, if it has one.
 func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
-	const mostLabels = 20 // 10%, 20% and 30% may well be levels; more than this are amounts
+	const mostLabels = 10 // 10%, 20% and 30% may well be levels; more than this are amounts
 	mark := cmp.Or(c.mark, '.')
 	either := func(parse func(string, byte) (spelled, bool)) bool {
 		_, loose := c.read(t, false, func(i int) (float64, bool) {
@@ -89,6 +87,7 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 	case numeric:
 		return t.stray(count, "a number")
 	case !either(c.parseAmount):
+		c.warnOfUnits(t)
 		return nil
 	case len(t.cells) > mostLabels && amount:
 		return t.faultf(count.firstBad, `has a unit; give the column as a number under "types", which drops currency signs and reads 5%% as 0.05, or list it under "factors"`)
@@ -98,6 +97,20 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 		c.sheet.Warnf("numbers_as_text", `Column %s holds amounts such as %s, and is read as a factor. List it under "factors", or as a number under "types".`, Quote(t.name), Quote(first))
 	}
 	return nil
+}
+
+var measurement = regexp.MustCompile(`^-?(\d+[.,]\d+ ?|\d+ )[\pL°/²³]{1,8}$`)
+
+// warnOfUnits warns of a factor whose many levels are such as 72.5 kg.
+func (c *converter) warnOfUnits(t *text) {
+	const mostLabels = 20
+	if len(t.cells) <= mostLabels || c.lenient(t.name) {
+		return
+	}
+	if _, count := c.read(t, false, func(i int) (float64, bool) { return 0, measurement.MatchString(t.cells[i]) }); count.mostly() {
+		c.sheet.Warnf("numbers_as_text", `Column %s holds measurements such as %s, and is read as a factor of %d levels. Take the unit out of the cells, or list the column under "factors".`,
+			Quote(t.name), Quote(t.cells[0]), len(t.cells))
+	}
 }
 
 // ambiguousNumber looks for a cell such as 1,234 in a source that shows its decimal mark nowhere.
@@ -143,78 +156,4 @@ func (c *converter) wouldMergeIDs(t *text, values []float64) bool {
 		}
 	}
 	return false
-}
-
-func (c *converter) logicals(t *text, stated bool) ([]float64, *fault) {
-	// F alone is more likely a sex than a logical.
-	letters := slices.Contains(t.cells, "T") && slices.Contains(t.cells, "F")
-	values, count := c.read(t, stated, func(i int) (float64, bool) {
-		switch cell := t.cells[i]; strings.ToLower(cell) {
-		case "true":
-			return 1, true
-		case "false":
-			return 0, true
-		case "t", "yes", "y", "1":
-			return 1, stated || letters && cell == "T"
-		case "f", "no", "n", "0":
-			return 0, stated || letters && cell == "F"
-		}
-		return 0, false
-	})
-	switch {
-	case count.bad == 0 && (count.good > 0 || stated):
-		return values, nil
-	case stated:
-		return nil, t.stray(count, "true or false")
-	}
-	return nil, nil
-}
-
-func (c *converter) dates(t *text, stated bool) ([]float64, *fault) {
-	var dates []date // made once a cell looks like one
-	open := -1       // the first cell that leaves the order open
-	_, count := c.read(t, stated, func(i int) (float64, bool) {
-		cell := t.cells[i]
-		if stated && len(cell) == 8 && digitsAt(cell) == 8 {
-			cell = cell[:4] + "-" + cell[4:6] + "-" + cell[6:]
-		}
-		d, ok := scanDate(cell)
-		if !ok {
-			return 0, false
-		}
-		if dates == nil {
-			dates = make([]date, len(t.cells))
-		}
-		if dates[i] = d; open < 0 && (d.order == "" || d.short) {
-			open = i
-		}
-		return 0, true
-	})
-	switch {
-	case !stated && (count.good == 0 || !count.mostly()):
-		return nil, nil
-	case count.bad > 0:
-		return nil, t.stray(count, "a date")
-	}
-	inOrder := func(order string) ([]float64, tally) {
-		return c.read(t, true, func(i int) (float64, bool) { return dates[i].days(order) })
-	}
-	order := cmp.Or(c.Dates, "dmy")
-	values, count := inOrder(order)
-	if open >= 0 && c.Dates == "" {
-		if slices.ContainsFunc(dates, func(d date) bool { return d.short }) {
-			return nil, t.faultf(open, `is a date with a year of two digits; set "dates" to dmy, mdy or ymd, and 69 to 99 are read as 1969 to 1999, the rest as 2000 to 2068`)
-		}
-		switch other, otherCount := inOrder("mdy"); {
-		case count.bad == 0 && otherCount.bad == 0:
-			return nil, t.faultf(open, `may have the day or the month first; set "dates: dmy" or "dates: mdy"`)
-		case otherCount.bad < count.bad:
-			order, values, count = "mdy", other, otherCount
-		}
-		c.sheet.Set("dates", order, true)
-	}
-	if count.bad > 0 {
-		return nil, t.faultf(count.firstBad, `is not a date in the order %s; correct it, list it under "missing", or set "dates"`, cmp.Or(dates[count.firstBad].order, order))
-	}
-	return values, nil
 }
