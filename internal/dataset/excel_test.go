@@ -36,13 +36,14 @@ func xlsx(t *testing.T, rows [][]any, edits ...func(*excelize.File) error) strin
 	return content.String()
 }
 
-func numberFormat(cell, code string) func(*excelize.File) error {
+// numberFormat formats cell A2.
+func numberFormat(code string) func(*excelize.File) error {
 	return func(file *excelize.File) error {
 		style, err := file.NewStyle(&excelize.Style{CustomNumFmt: &code})
 		if err != nil {
 			return err
 		}
-		return file.SetCellStyle("Sheet1", cell, cell, style)
+		return file.SetCellStyle("Sheet1", "A2", "A2", style)
 	}
 }
 
@@ -93,10 +94,10 @@ func TestWorkbooks(t *testing.T) {
 		{"types", xlsx(t, [][]any{{"x", "g", "b", "d", 2024}, {1.234, " a ", true, noon, nil}, {"NA", nil, false, "2024-03-01", "#N/A"}}), "",
 			"x number 1.234|NA; g text a|NA; b logical TRUE|FALSE; d date 2024-02-01 12:30:00|2024-03-01; 2024 number NA|NA"},
 		{"a title, a margin and a note", xlsx(t, [][]any{{"Trial"}, {}, {nil, "x", "y"}, {nil, 1, 2}, {}, {nil, nil, nil, "note"}, {nil, 3, 4}}), "", "x number 1|3; y number 2|4"},
-		{"stored, not shown", xlsx(t, [][]any{{"x"}, {0.12345}}, numberFormat("A2", `[Red]0.0%" a day"`)), "", "x number 0.12345"},
-		{"a date's format", xlsx(t, [][]any{{"x"}, {45323}}, numberFormat("A2", "mm/dd/yy")), "", "x date 2024-02-01"},
-		{"dates from 1904", xlsx(t, [][]any{{"x"}, {43861}}, from1904, numberFormat("A2", "d mmm")), "", "x date 2024-02-01"},
-		{"zeros by format", xlsx(t, [][]any{{"x"}, {7}}, numberFormat("A2", "000")), "types: {x: text}", "x text 007"},
+		{"stored, not shown", xlsx(t, [][]any{{"x"}, {0.12345}}, numberFormat(`[Red]0.0%" a day"`)), "", "x number 0.12345"},
+		{"a date's format", xlsx(t, [][]any{{"x"}, {45323}}, numberFormat("mm/dd/yy")), "", "x date 2024-02-01"},
+		{"dates from 1904", xlsx(t, [][]any{{"x"}, {43861}}, from1904, numberFormat("d mmm")), "", "x date 2024-02-01"},
+		{"zeros by format", xlsx(t, [][]any{{"x"}, {7}}, numberFormat("000")), "types: {x: text}", "x text 007"},
 		{"numbers as text", xlsx(t, [][]any{{"x"}, {1.234}, {"2.5"}}), "", "x number 1.234|2.5"},
 		{"numbers as German text", xlsx(t, [][]any{{"x"}, {1.234}, {"2,5"}}), "decimal: ','", "x number 1.234|2.5"},
 		{"an open-ended level", xlsx(t, [][]any{{"x"}, {0}, {1}, {"2+"}}), "", "x text 0|1|2+"},
@@ -118,7 +119,7 @@ func TestWorkbooks(t *testing.T) {
 		{"formula", xlsx(t, one, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A3", "A2+1") }), "", "cell A3: this formula was saved without its value"},
 		{"total", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {"Total", 1}}), "", "cell A3: the last row looks like a total"},
 		{"cut short", whole[:len(whole)/2], "", "damaged"},
-		{"sheet cut short", rewritten(t, whole, func(sheet string) string { return sheet[:strings.Index(sheet, `<row r="9"`)] }), "", "damaged in or after row 8"},
+		{"sheet cut short", rewritten(t, whole, func(sheet string) string { return strings.Split(sheet, `<row r="9"`)[0] }), "", "damaged in or after row 8"},
 		{"a key for text", whole, "delimiter: tab", "does not apply to a workbook"},
 	})
 }

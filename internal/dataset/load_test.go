@@ -31,6 +31,7 @@ func TestLevels(t *testing.T) {
 		{"g\n0\n3+\n2\n1\n", "", "0 1 2 3+"},
 		{"g\nb\na\n", "factors: {g: [b, unused, a]}", "b unused a"},
 		{"g\n01\n1.5\n", "factors: {g: [1.50, 01]}", "1.5 1"},
+		{"g;x\n10,5;1\n2,5;1\n", "factors: {g: }", "2.5 10.5"},
 		{"g\nTrue\nFalse\n", "factors: {g: [true, false]}", "TRUE FALSE"},
 		{"g\nb\na\nc\n", "factors: {g: [b, a]}\nfilter: g != 'c'", "b a"},
 		{"g\n" + strings.Repeat("1\n", 20) + "3+\n", "factors: {g: }", "1 3+"},

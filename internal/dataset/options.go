@@ -95,7 +95,7 @@ func (o *Options) check(name source.Text, problems *source.Problems) {
 	} else if thousands != "" && thousands == decimal {
 		problems.Addf(o.Thousands.Pos, `"thousands" and "decimal" must differ`)
 	}
-	if delimiter != "" && (len(delimiter) > 1 || !strings.Contains(",;\t| :~^#!@/\\&*\x01\x1f", delimiter)) {
+	if delimiter != "" && (len(delimiter) > 1 || !strings.ContainsAny(delimiter, ",;\t| :~^#!@/\\&*\x01\x1f")) {
 		problems.Addf(o.Delimiter.Pos, `"delimiter" must be comma, semicolon, tab, bar, space or one of : ~ ^ # ! @ / \ & *, not %q`, delimiter)
 	}
 	for _, entry := range o.Derive {

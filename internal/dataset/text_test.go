@@ -167,6 +167,7 @@ func TestWarnings(t *testing.T) {
 		{"leading zeros", "g\n07\n7\n", "", "07 and 7 are read as one number"},
 		{"percentages", "g\n10%\n20%\n", "", "is read as a factor"},
 		{"units", "g\n" + strings.ReplaceAll(numbered(30), "\n", " kg\n"), "", "a factor of 30 levels"},
+		{"too many words for an error", "g\n" + numbered(30) + strings.Repeat("<0.5\n", 9), "", `31 levels because of cells such as "<0.5"`},
 		{"filter", "x\n1\nNA\n", "filter: x > 0", "leaves out 1 of 2 rows"},
 	} {
 		_, data, err := load(t, e.content, e.keys)

@@ -15,6 +15,11 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
 	if stated {
 		parse = c.parseAmount
 	}
+	if c.mark == 0 && c.lenient(t.name) && !c.sheet.PointIsUsual {
+		var own Marks // a factor may hold codes, so its mark counts for itself alone
+		own.Observe(t.cells, &c.Format)
+		mark = cmp.Or(own.Decimal(), mark)
+	}
 	values, count := c.read(t, stated, func(i int) (float64, bool) {
 		number, ok := parse(t.cells[i], mark)
 		thousands = cmp.Or(thousands, number.thousands)
@@ -87,7 +92,7 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 	case numeric:
 		return t.stray(count, "a number")
 	case !either(c.parseAmount):
-		c.warnOfUnits(t)
+		c.warnOfNumbers(t, count.firstBad)
 		return nil
 	case len(t.cells) > mostLabels && amount:
 		return t.faultf(count.firstBad, `has a unit; give the column as a number under "types", which drops currency signs and reads 5%% as 0.05, or list it under "factors"`)
@@ -101,15 +106,18 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 
 var measurement = regexp.MustCompile(`^-?(\d+[.,]\d+ ?|\d+ )[\pL°/²³]{1,8}$`)
 
-// warnOfUnits warns of a factor whose many levels are such as 72.5 kg.
-func (c *converter) warnOfUnits(t *text) {
-	const mostLabels = 20
-	if len(t.cells) <= mostLabels || c.lenient(t.name) {
-		return
+// warnOfNumbers warns of a factor with many levels, most of which are numbers or such as 72.5 kg.
+func (c *converter) warnOfNumbers(t *text, word int) {
+	const mostLabels, mostExamined = 20, 1000
+	numeric, examined := 0, t.cells[:min(len(t.cells), mostExamined)]
+	for _, cell := range examined {
+		if _, ok := c.parseNumber(cell, cmp.Or(c.mark, '.')); ok || measurement.MatchString(cell) {
+			numeric++
+		}
 	}
-	if _, count := c.read(t, false, func(i int) (float64, bool) { return 0, measurement.MatchString(t.cells[i]) }); count.mostly() {
-		c.sheet.Warnf("numbers_as_text", `Column %s holds measurements such as %s, and is read as a factor of %d levels. Take the unit out of the cells, or list the column under "factors".`,
-			Quote(t.name), Quote(t.cells[0]), len(t.cells))
+	if numeric > mostLabels && 2*numeric > len(examined) && !c.lenient(t.name) {
+		c.sheet.Warnf("numbers_as_text", `Column %s is read as a factor of %d levels because of cells such as %s. Correct them, list them under "missing", or list the column under "factors".`,
+			Quote(t.name), len(t.cells), Quote(t.cells[word]))
 	}
 }
 

@@ -25,7 +25,7 @@ func BenchmarkRead(b *testing.B) {
 		{"quoted levels", func(to []byte) []byte { return fmt.Appendf(to, `"L%02d"`, random.IntN(20)) }},
 	} {
 		b.Run(kind.name, func(b *testing.B) {
-			text := []byte("count,x1,x2,x3,x4,x5,x6,x7,x8,x9,x10\n")
+			text := append(make([]byte, 0, 210<<20), "count,x1,x2,x3,x4,x5,x6,x7,x8,x9,x10\n"...)
 			for range 1_000_000 {
 				text = strconv.AppendInt(text, random.Int64N(8), 10)
 				for range 10 {

@@ -137,7 +137,7 @@ func (c *chunker) next(buffer []byte) (chunk, error) {
 			return chunk{}, err
 		}
 		if body := c.withoutFooter(buffer); c.ended {
-			buffer = append(body, '\n')
+			buffer = append(buffer[:len(body)], '\n')
 			length = len(buffer)
 		} else {
 			length = c.syntax.wholeRows(body)
