@@ -75,7 +75,7 @@ func TestMarkupStaysText(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, text := range map[string]string{"report": render(t, r, Options{}), "index": index.String(), "summary": summary.String()} {
-		if strings.Contains(text, "<img id") || strings.Contains(text, `"javascript:`) || strings.Contains(text, `<img src="http`) {
+		if strings.Contains(text, "<img id") || strings.Contains(text, `"javascript:`) || strings.Contains(text, `<img src="absent`) {
 			t.Errorf("the %s has live markup", name)
 		}
 	}

@@ -5,6 +5,9 @@ import (
 	"encoding/xml"
 	"fmt"
 	"math"
+	"net/http"
+	"net/http/httptest"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -83,19 +86,17 @@ func testMarkup(browser context.Context, t *testing.T) {
 }
 
 func testPolicy(browser context.Context, t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { t.Errorf("the page asked for %s", r.URL) }))
+	defer server.Close()
 	dir := writeFiles(t, map[string]string{
-		"footer.html": `<img src="http://127.0.0.1:1/a.png"><script>window.injected = 1</script>`,
-		"style.css":   `body { background: url(http://127.0.0.1:1/b.png) }`,
+		"footer.html": `<img src="` + server.URL + `/a.png"><script>window.injected = 1</script>`,
+		"style.css":   `body { background: url(` + server.URL + `/b.png) }`,
 	})
-	b := open(browser, t, render(t, sample(plain), Options{Dir: dir, Style: dir + "/style.css"}))
-	b.expect(`await new Promise(resolve => {
-		const observer = new ReportingObserver(reports => resolve([...new Set(reports.map(r => r.body.effectiveDirective))].sort()), {buffered: true});
-		fetch('http://127.0.0.1:1/c').catch(() => observer.observe());
-	})`, "connect-src,img-src,script-src-elem")
+	b := open(browser, t, render(t, sample(plain), Options{Dir: dir, Style: filepath.Join(dir, "style.css")}))
+	b.expect(`await fetch('`+server.URL+`/c', {mode: 'no-cors'}).then(() => 'sent', () => 'refused')`, "refused")
 	b.expect(`window.injected`, "undefined")
-	if b.lenient = true; len(b.take()) == 0 {
-		t.Error("the tab saw no complaint, so it would miss one in the other tests")
-	}
+	b.lenient = true
+	wantAll(t, strings.Join(b.take(), "\n"), "img-src", "script-src")
 }
 
 const ageRange = `(axis => Math.round(axis.max - axis.min))(echarts.getInstanceByDom(one('` + ageChart + ` .plot')).getOption().xAxis[0])`

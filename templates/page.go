@@ -9,7 +9,7 @@ import (
 
 // The summary shows this many findings and cautions, and folds the rest away.
 const (
-	mostFindingsOpen = 8
+	mostFindingsOpen = 6
 	mostCautionsOpen = 4
 )
 

@@ -16,7 +16,7 @@ func plain(text string) string { return text }
 
 // hostile would end a script, open an element, call out, or become code in go-echarts.
 func hostile(text string) string {
-	return text + `</script><img id=injected src="http://127.0.0.1:1/x" onerror="window.injected=1"><!--__f__window.injected=1__f__ {a|b} "'&`
+	return text + `</script><img id=injected src="absent.png" onerror="window.injected=1"><!--__f__window.injected=1__f__ {a|b} "'&`
 }
 
 func sequence(n int, at func(i float64) float64) result.Numbers {
@@ -150,7 +150,7 @@ func sample(say func(string) string) *result.Result {
 	}
 	r := &result.Result{
 		Format: result.Format, Verdict: result.Error, Title: say("Progabide trial"), Seed: 1996, Alpha: 0.05,
-		Notes: say("# Aim\n\nSeizures of *59* patients.\n\n![remote](http://127.0.0.1:1/a.png) [run](javascript:alert(1))\n\n| a | b |\n|---|---|\n| 1 | 2 |\n\n"),
+		Notes: say("# Aim\n\nSeizures of *59* patients.\n\n![outside](absent.png) [run](javascript:alert(1))\n\n| a | b |\n|---|---|\n| 1 | 2 |\n\n"),
 		Spec:  result.Spec{File: say("trial.yaml"), SHA256: "5f0c", Text: say("version: 1\n"), Params: map[string]string{"month": say("2026-11")}},
 		Run: result.Run{Started: time.Date(2026, 11, 3, 9, 30, 0, 0, time.UTC), Seconds: 0.124, Version: say("1.0.0"), History: []result.Section{
 			{Name: "changes", Title: say("Since the last run"), Summary: say("One verdict got worse."), Content: changes.Content()},

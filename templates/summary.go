@@ -35,6 +35,11 @@ func findings(r *result.Result) []finding {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b finding) int { return b.Verdict.Compare(a.Verdict) })
+	for i := len(found) - 1; i > 0; i-- {
+		if found[i].Advice != "" && found[i].Advice == found[i-1].Advice {
+			found[i].Advice = "As above."
+		}
+	}
 	return found
 }
 

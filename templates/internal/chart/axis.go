@@ -74,7 +74,9 @@ func extents(c *result.Chart) (x, y *extent) {
 			y.add(path...)
 		}
 		if s.Mark == result.MarkBars {
-			x.addCells(s.X)
+			if !lying(c) {
+				x.addCells(s.X)
+			}
 			if len(s.Low) == 0 {
 				length.add(0)
 				length.grounded = true

@@ -59,7 +59,7 @@ func Shape(c *result.Chart) (wide bool, height int) {
 	if c.Surface != nil {
 		height = max(height, 350)
 	}
-	return len(c.X.Categories) > 14 || c.X.Scale == result.ScaleDate, height
+	return len(c.X.Categories) > 14 || len(c.Y.Categories) > 12 || c.X.Scale == result.ScaleDate, height
 }
 
 func addGuides(plot *charts.Scatter, c *result.Chart) {
@@ -78,7 +78,7 @@ func addGuides(plot *charts.Scatter, c *result.Chart) {
 	plot.MultiSeries = append(plot.MultiSeries, charts.SingleSeries{Type: "line", MarkLines: &opts.MarkLines{
 		Data: lines,
 		MarkLineStyle: opts.MarkLineStyle{
-			Symbol: []string{"none", "none"}, LineStyle: &opts.LineStyle{Color: "--reference", Width: 1, Type: "dashed"},
+			Symbol: []string{"none", "none"}, LineStyle: &opts.LineStyle{Color: "--reference", Width: 1, Type: "dashed", Opacity: opts.Float(0.65)},
 			Label: &opts.Label{Color: "--muted", FontSize: 11, Position: "insideEndTop"},
 		},
 	}})

@@ -177,7 +177,7 @@ func (p palette) line(s *result.Series) *opts.LineStyle {
 	}
 	switch {
 	case s.Role == result.RoleReference:
-		style.Width, style.Type = 1.2, "5 4"
+		style.Width, style.Type = 1.5, "7 4"
 	case len(s.Paths) > 0:
 		style.Width, style.Type, style.Opacity = 0.8, "solid", opts.Float(0.5)
 	case s.Role == result.RoleNull:
