@@ -81,12 +81,7 @@ func appendNumbers(cells [][]byte, rows []result.Row, field result.Field, column
 	write := columnFormat(alike, field.Style)
 	for i := range rows {
 		value := number(&rows[i], field.Key)
-		cell := append(cells[i], `<td data-value="`...)
-		if finite(value) {
-			cell = append(cell, exact(value)...)
-		}
-		cell = append(append(cell, `">`...), template.HTMLEscapeString(write(value))...)
-		cells[i] = append(cell, "</td>"...)
+		cells[i] = fmt.Appendf(cells[i], `<td data-value="%s">%s</td>`, exact(value), template.HTMLEscapeString(write(value)))
 	}
 }
 
@@ -99,8 +94,11 @@ func quantity(key string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(key, "_lower"), "_upper")
 }
 
-// exact writes a number as results.json does.
+// exact writes a number as results.json does, or nothing for one that does not exist.
 func exact(x float64) string {
+	if !finite(x) {
+		return ""
+	}
 	text, _ := result.Number(x).MarshalJSON() // never fails
 	return string(text)
 }
