@@ -63,7 +63,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	if err == nil {
 		err = s.settle(ctx, fixed.theta, unit)
 	}
-	if err == nil && s.rule.nodes < louisNodes && p.density != gaussian && !s.careful {
+	if err == nil && (s.rule.nodes < louisNodes || !s.curvature.definite) && p.density != gaussian && !s.careful {
 		if s.information, err = s.differenced(ctx, s.rule, s.information); err == nil {
 			s.curvature = newCurvature(s.information, s.held)
 		}

@@ -1,6 +1,7 @@
 package glmm
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/gofreport/gofreport/internal/cusum"
@@ -117,4 +118,15 @@ func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
 	}
 	l.Score, l.ScoreByUnit, l.Inverse = design.Dense(m.clusters(), byParameter...), true, f.inverse
 	return l, at.mean
+}
+
+// UnreliablePaths says why the multiplier test may not vote. With n clusters a path lies at most √n
+// of its null standard deviations from 0, so with very few a pass would mean nothing.
+func (f *Fit) UnreliablePaths() string {
+	const fewest = 8
+	if m := f.model; m.clusters() < fewest {
+		return fmt.Sprintf("The test takes each level of %s as one unit, and with only %d it cannot reject any model; it needs at least %d.",
+			m.group.Name, m.clusters(), fewest)
+	}
+	return ""
 }

@@ -36,6 +36,10 @@ func (p *posterior) find(c *cluster, start vec) bool {
 	lastReach := math.Inf(1)
 	for range 500 {
 		step, decrement := p.newton(c)
+		if c.density == gaussian {
+			p.finish(c, &step)
+			return decrement >= 0
+		}
 		if !(decrement > 1e-18) {
 			return decrement >= 0
 		}
@@ -45,13 +49,13 @@ func (p *posterior) find(c *cluster, start vec) bool {
 				reach = change
 			}
 		}
-		if reach < 1e-13 && decrement < 1e-8 || c.density == gaussian && !math.IsInf(lastReach, 1) {
+		if reach < 1e-13 && decrement < 1e-8 {
 			return true // rounding allows no better
 		}
 		// Where |l‴| ≤ |l″|, a move of log(1 + reach) always climbs (Bach 2010). Halving after an
 		// overshoot serves the links that break that bound.
 		share := 1.0
-		if reach > 0.1 && c.density != gaussian {
+		if reach > 0.1 {
 			allowed := math.Log1p(reach)
 			if step.dot(&last) < 0 {
 				allowed = min(allowed, max(lastReach/2, 0.01))
@@ -62,6 +66,24 @@ func (p *posterior) find(c *cluster, start vec) bool {
 		last, lastReach = step, share*reach
 	}
 	return false
+}
+
+// finish takes a Gaussian cluster's exact step, and a second for its rounding. It updates the slopes
+// rather than work them out from η, so they balance the prior even where σ is tiny against y.
+func (p *posterior) finish(c *cluster, step *vec) {
+	for range 2 {
+		p.mode.add(1, step)
+		var gradient vec
+		for j := range p.loading {
+			change := p.loading[j].dot(step)
+			p.linear[j] += change
+			p.shape[j].slope -= c.size[j] * change
+			gradient.add(p.shape[j].slope, &p.loading[j])
+		}
+		gradient.add(-1, &p.mode)
+		white := p.whitener.apply(&gradient)
+		*step = p.whitener.applyT(&white)
+	}
 }
 
 // newton fills p at its current mode, and gives Newton's step with its squared length in standard

@@ -34,7 +34,7 @@ type reference struct {
 	totals         [][]float64 // simulated, less their mean
 }
 
-const refits = 24
+const refits = 12
 
 func (f *Fit) simulateReference(ctx context.Context, key random.Key, draws int, stat statistic) (*reference, error) {
 	clusters := f.model.clusters()
@@ -142,7 +142,7 @@ func (r *referee) adjusted(ctx context.Context, m *prepared) (*mat.Dense, error)
 // shift moves the mean by the average gap between the statistic after a real refit and its linear
 // adjustment. That gap is about p/√(2n) standard deviations, so large data need no refit.
 func (r *referee) shift(ctx context.Context, key random.Key, parts []*mat.Dense, ref *reference) error {
-	if size := len(r.state.theta); r.solution == nil || len(r.model.y) > 200*size*size {
+	if p := r.model.X.Cols; r.solution == nil || len(r.model.y) > 100*p*p {
 		r.advance(refits)
 		return nil
 	}
