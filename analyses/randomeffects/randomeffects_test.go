@@ -21,7 +21,7 @@ checks: [{check: random_effects, top: 5}]`, nil)
 		audittest.Near(t, "its spread", audittest.Cell(t, c.Content, "effects:(Intercept)", herd, "se"), want[1], 1e-4)
 	}
 	audittest.Near(t, "the first row's effect", rows["m"]["random:(Intercept)"][0], 0.58722011, 1e-4)
-	if listed := c.Tables["effects:(Intercept)"]; len(listed) != 5 || listed[0].Name != "7" || len(c.Charts) != 2 || c.Verdict != result.Info {
+	if listed := c.Tables["effects:(Intercept)"]; len(listed) != 5 || listed[2].Name != "13" || len(c.Charts) != 2 || c.Verdict != result.Info {
 		t.Errorf("%s with %d charts and the table %v", c.Verdict, len(c.Charts), listed)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -106,8 +107,8 @@ func (f *Fit) correlationWithin(ctx context.Context, key random.Key, draws int, 
 	return test, nil
 }
 
-// laggedProducts sums the products of a cluster's residuals at each lag, less the mean product of all
-// its pairs and over their mean square. Variation that is not serial then moves no sum, so
+// laggedProducts sums the products of a cluster's centred residuals at each lag, less the mean product
+// of all its pairs and over their mean square. Variation that is not serial then moves no sum, so
 // overdispersion does not pass for correlation.
 func laggedProducts(p *posterior, rows []int32, out []float64) {
 	const floor = 0.1 // keeps rows and clusters that hold no information from being scaled up
@@ -124,8 +125,9 @@ func laggedProducts(p *posterior, rows []int32, out []float64) {
 		}
 		residuals = append(residuals, p.shape[j].slope/math.Sqrt(max(weight, 1e-300)))
 	}
-	sum, squares := kernel.Sum(residuals), kernel.Dot(residuals, residuals)
-	typical, scale := (sum*sum-squares)/(n*(n-1)), squares/n+floor
+	floats.AddConst(-kernel.Sum(residuals)/n, residuals)
+	square := kernel.Dot(residuals, residuals) / n
+	typical, scale := -square/(n-1), max(square, floor)
 	for lag := 1; lag <= len(out) && lag < len(rows); lag++ {
 		out[lag-1] = (kernel.Dot(residuals[lag:], residuals) - (n-float64(lag))*typical) / scale
 	}

@@ -1,7 +1,6 @@
 package glmm
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
@@ -162,38 +160,3 @@ func (f *Fit) describeBoundary() string {
 	return "One random effect is estimated to be a combination of the others. Drop one, or make them independent with ||."
 }
 
-// noticeableMove is the share of a standard error beyond which the quadrature is called too coarse.
-const noticeableMove = 0.02
-
-// doubling is the estimate that twice the nodes would move most.
-type doubling struct {
-	name         string
-	change, move float64 // in its own units, and in standard errors
-}
-
-// doubleNodes takes one Newton step on the scores of a rule with twice the nodes.
-func (f *Fit) doubleNodes(ctx context.Context) (*doubling, error) {
-	s, worst := f.solution, &doubling{}
-	if s.density == gaussian {
-		return worst, nil
-	}
-	finer, err := s.evaluate(ctx, s.theta, hermite(2*s.rule.nodes, s.q), s.modes, false)
-	if err != nil {
-		return nil, err
-	}
-	consider := func(name string, change, se float64) {
-		if move := math.Abs(change) / se; move > worst.move {
-			*worst = doubling{name, change, move}
-		}
-	}
-	step := s.curvature.solve(finer.gradient)
-	for k, change := range f.model.basis.Coefficients(step[:s.X.Cols]) {
-		if !f.estimates.IsInfinite(k) {
-			consider(f.estimates.Names[k], change, f.estimates.SE(k))
-		}
-	}
-	for _, c := range f.components() {
-		consider(c.name, kernel.Dot(c.gradient, step), f.se(c))
-	}
-	return worst, nil
-}

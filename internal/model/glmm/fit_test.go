@@ -129,7 +129,7 @@ func TestDoublingForetellsTheMove(t *testing.T) {
 	if !warned(coarse, "quadrature") || coarse.doubling.name != "sd:(Intercept)" {
 		t.Fatalf("the warnings are %v", coarse.Describe().Warnings)
 	}
-	within(t, "the move", coarse.doubling.change, move, 0.15*math.Abs(move))
+	within(t, "the move", coarse.doubling.change, move, 0.03*math.Abs(move))
 	if w.nodes = 40; warned(w.fit(t, "y ~ x + (1 | g)", seeded(1)), "quadrature") {
 		t.Error("40 nodes are called too few")
 	}

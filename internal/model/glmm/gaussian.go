@@ -22,12 +22,9 @@ func (w *integrator) closedForm(c *cluster, logSigma float64, out *share) float6
 
 	G := c.lambda.around(w.covariance())
 	T := identity.plus(-1, G.times(A))
-	B := A.times(T)
-	gap := square{}.plus(-1, B) // twice ∂ℓ/∂D
-	gap.addOuter(1, &t, &t)
-	byLambda := gap.times(*c.lambda)
+	expected := A.times(*c.lambda).times(w.covariance()) // Z′V⁻¹ZΛ, without T's cancellation
 	for v, e := range out.entries {
-		out.scores[v] = byLambda[e.row][e.column]
+		out.scores[v] = t[e.row]*w.mode[e.column] - expected[e.row][e.column]
 	}
 	last := len(out.entries)
 	out.scores[last] = squares - (rows - mostEffects + T.trace())
@@ -35,7 +32,7 @@ func (w *integrator) closedForm(c *cluster, logSigma float64, out *share) float6
 		return loglik
 	}
 
-	p := out.X.Cols
+	p, B := out.X.Cols, A.times(T)
 	var BD [mostEntries]square
 	var Dt, TDt [mostEntries]vec
 	TAT := T.transposed().times(B)
@@ -47,7 +44,7 @@ func (w *integrator) closedForm(c *cluster, logSigma float64, out *share) float6
 		for u, f := range out.entries[:v+1] {
 			value := BDt.dot(&Dt[u]) - DB.inner(&BD[u])/2
 			if e.column == f.column {
-				value -= gap[e.row][f.row]
+				value += B[e.row][f.row] - t[e.row]*t[f.row]
 			}
 			out.information.add(p+v, p+u, value)
 		}
