@@ -17,7 +17,7 @@ import (
 
 const (
 	mostSteps    = 300
-	scoringSteps = 25 // after these, Newton's steps are tried: scoring crawls where the model fits badly
+	scoringSteps = 20 // between tries of Newton's method, for scoring crawls where the model fits badly
 	mostStarts   = 6
 	// The decrement g′I⁻¹g per row is the squared distance from the maximum, in standard errors of one row.
 	converged  = 1e-20
@@ -102,7 +102,7 @@ func (s *state) largest() syntax.Cell {
 }
 
 func (s *state) climb(ctx context.Context) (climb, error) {
-	ridge, last := 0.0, math.Inf(1)
+	ridge, last, newton := 0.0, math.Inf(1), false
 	for step := range mostSteps {
 		if err := ctx.Err(); err != nil {
 			return climb{}, err
@@ -116,7 +116,8 @@ func (s *state) climb(ctx context.Context) (climb, error) {
 		if decrement < converged || decrement < acceptable && decrement >= last && step > scoringSteps {
 			return climb{s, true}, nil
 		}
-		if last = decrement; step >= scoringSteps {
+		// Newton's steps are dear, so they go on only while they pay.
+		if newton, last = step%scoringSteps == scoringSteps-1 || newton && decrement < last/2, decrement; newton {
 			if observed := s.observedInformation(gradient, factor.scale); observed != nil && observed.factor(0) != nil {
 				curvature = observed
 			}

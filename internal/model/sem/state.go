@@ -177,11 +177,13 @@ func (s *state) value(cell syntax.Cell) float64 {
 // jacobian has the derivatives of each free cell's value by θ.
 func (s *state) jacobian() matrix {
 	jacobian := zeros(len(s.free), s.Parameters)
+	for k, cell := range s.free {
+		jacobian[k][cell.Parameter] = 1
+	}
 	for _, by := range s.free {
 		means := s.meanChange(by)
 		for k, cell := range s.free {
-			jacobian[k][cell.Parameter] = 1
-			if cell.Kind != syntax.Intercept || !s.byMean[cell.To] || by.Parameter == cell.Parameter {
+			if cell.Kind != syntax.Intercept || !s.byMean[cell.To] {
 				continue
 			}
 			jacobian[k][by.Parameter] -= floats.Dot(s.paths[cell.To][:s.Equations], means)

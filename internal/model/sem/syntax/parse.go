@@ -144,6 +144,9 @@ func (p *parser) term(operator string, terms []relation) []relation {
 	switch {
 	case r.right.kind == numberToken && operator == regressedOn:
 		if r.right.text != "1" {
+			if r.label != "" {
+				p.fail(r.right, "a value goes before its variable, as in %s*%s", r.right.text, r.label)
+			}
 			p.modify(&r.modifiers, r.right)
 		}
 		r.operator, r.right.text = hasMean, ""
