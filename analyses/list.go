@@ -1,9 +1,11 @@
 package analyses
 
 import (
+	"github.com/gofreport/gofreport/analyses/calibration"
 	"github.com/gofreport/gofreport/analyses/collinearity"
 	"github.com/gofreport/gofreport/analyses/compare"
 	"github.com/gofreport/gofreport/analyses/cumulative"
+	"github.com/gofreport/gofreport/analyses/drift"
 	"github.com/gofreport/gofreport/analyses/goodnessoffit"
 	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/homogeneity"
@@ -33,4 +35,6 @@ var list = []*check.Check{
 	standarderrors.Check,
 	terms.Check,
 	compare.Check,
+	calibration.Check,
+	drift.Check,
 }

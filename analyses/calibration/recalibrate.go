@@ -1,0 +1,100 @@
+package calibration
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/design"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/glm"
+)
+
+// predictor is the link of the predicted mean, and its part that is not exposure.
+func (s *scored) predictor() (whole, own []float64) {
+	whole = s.fit.LinearPredictor()
+	if len(s.rows.Random) > 0 {
+		whole = make([]float64, s.rows.Len)
+		for row, mu := range s.fit.Fitted() {
+			whole[row] = s.fit.Link().Eta(mu)
+		}
+	}
+	if !s.offsetIsExposure() {
+		return whole, whole
+	}
+	own = make([]float64, len(whole))
+	for row := range own {
+		own[row] = whole[row] - s.rows.Offset[row]
+	}
+	return whole, own
+}
+
+// slopeMultipliers make a total the score of the slope given the intercept: (η − η̄)·μ′/V.
+func (s *scored) slopeMultipliers() []float64 {
+	_, eta := s.predictor()
+	var sum, weight float64
+	multipliers := make([]float64, len(eta))
+	for row := range eta {
+		multipliers[row] = finite(s.gradient[row] / s.variance[row])
+		sum, weight = sum+multipliers[row]*s.gradient[row]*finite(eta[row]), weight+multipliers[row]*s.gradient[row]
+	}
+	for row := range eta {
+		multipliers[row] *= finite(eta[row] - sum/weight)
+	}
+	return multipliers
+}
+
+// recalibrate regresses the response on the linear predictor (Cox 1958): with a slope of 1 for the
+// intercept, and freely for the slope, which is NaN where it cannot be estimated.
+func (s *scored) recalibrate(ctx context.Context, finding *check.Finding) (slope float64, err error) {
+	whole, own := s.predictor()
+	var exposure []float64
+	if s.offsetIsExposure() {
+		exposure = s.rows.Offset
+	}
+	table := finding.Table("recalibration", "Recalibration", "", content.Real("estimate", "Estimate"), content.Real("se", "Standard error"),
+		content.Real("low", "95% from"), content.Real("high", "to"), content.Real("ideal", "Ideal"))
+	for k, name := range []string{"intercept", "slope"} {
+		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Intercept: true, Cluster: s.cluster,
+			X: design.Dense(s.rows.Len, nil), Names: []string{"intercept"}, Offset: whole}
+		if name == "slope" {
+			rows.X, rows.Names, rows.Offset = design.Dense(s.rows.Len, nil, own), []string{"intercept", "slope"}, exposure
+		}
+		estimate, se, err := s.lastCoefficient(ctx, rows)
+		if err != nil {
+			return 0, err
+		}
+		reach := dist.NormalQuantile(0.975) * se
+		finding.Value(content.Real(name, "Calibration "+name), estimate)
+		table.Add(name, estimate, se, estimate-reach, estimate+reach, float64(k))
+		slope = estimate
+	}
+	return slope, nil
+}
+
+// lastCoefficient gives the larger of the model's and the robust standard error.
+func (s *scored) lastCoefficient(ctx context.Context, rows *frame.Frame) (estimate, se float64, err error) {
+	none := math.NaN()
+	whole, _ := s.predictor()
+	for _, eta := range whole {
+		if finite(eta) != eta {
+			return none, none, nil
+		}
+	}
+	y, weights := s.fit.Response()
+	fit, err := glm.Regress(ctx, rows, y, weights, s.fit.Family(), s.fit.Link())
+	if _, failed := errors.AsType[*model.Failure](err); failed {
+		return none, none, nil
+	} else if err != nil {
+		return none, none, err
+	}
+	e, last := fit.Estimates(), len(rows.Names)-1
+	if len(e.Values) <= last || e.IsInfinite(last) {
+		return none, none, nil
+	}
+	return e.Values[last], max(e.SE(last), math.Sqrt(fit.Sandwich().At(last, last))), nil
+}

@@ -1,0 +1,53 @@
+package drift_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/result"
+)
+
+func drift(t *testing.T, keys, before, after string) result.Check {
+	t.Helper()
+	return audittest.Run(t, "data: {a: {path: a.csv}, b: {path: b.csv}}\nmodels: {m: {data: a, formula: y ~ g"+keys+"}}\nchecks: [{check: drift, data: b}]",
+		audittest.Files{"a.csv": before, "b.csv": after}).Checks[0]
+}
+
+// Shares of (1/2, 1/2) and (1/5, 4/5) give 0.3·log 4, which on 100 rows each is 0.02 times a χ² on 1 df.
+func TestIndexInClosedForm(t *testing.T) {
+	repeated := drift(t, "", "y,g\n"+strings.Repeat("1,u\n3,v\n", 50), "g\n"+strings.Repeat("u\nv\nv\nv\nv\n", 20))
+	counted := drift(t, ", frequency: k", "y,g,k\n1,u,50\n3,v,50\n", "g,k\nu,20\nv,80\n")
+	index := 0.3 * math.Log(4)
+	for _, c := range []result.Check{repeated, counted} {
+		for _, name := range []string{"g", "predicted"} {
+			audittest.Near(t, name, audittest.Cell(t, c.Content, "tests", name, "psi"), index, 1e-12)
+			audittest.Near(t, "p", audittest.Cell(t, c.Content, "tests", name, "p"), math.Erfc(math.Sqrt(index/0.02/2)), 1e-9)
+		}
+	}
+}
+
+func TestNewLevelsAndMissingValuesAreDrift(t *testing.T) {
+	for row, want := range map[string]string{"0,w\n": `"w" is 33.3%`, "0,NA\n": `"missing" is 33.3%`} {
+		c := drift(t, "", "y,g\n"+strings.Repeat("1,u\n3,v\n", 100), "y,g\n"+strings.Repeat("1,u\n3,v\n"+row, 100))
+		if c.Verdict != result.Fail || !strings.Contains(c.Summary, want) {
+			t.Errorf("%s: %s", c.Verdict, c.Summary)
+		}
+	}
+}
+
+func TestSizeAndPower(t *testing.T) {
+	audittest.SizeAndPower(t, `
+data: {a: {path: examples/data/epilepsy_visits.csv}, b: {path: examples/data/epilepsy_visits.csv}}
+models:
+  rows: {data: a, formula: seizures ~ age + base + treatment, family: poisson}
+  clusters: {data: a, formula: seizures ~ age + base + treatment, family: poisson, cluster: subject}
+checks: [{check: drift, data: b}]
+study:
+  replicates: 300
+  scenarios:
+    small: {model: rows, rows: 60}
+    rows: {model: rows, rows: 400, departure: shifted_covariate, term: age, effect: [0, 3]}
+    clusters: {model: clusters, rows: 1000}`, 0.08, 0.9)
+}
