@@ -76,6 +76,7 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 	finding := &check.Finding{}
 	doubt := unreliable(pass.Fit, results[0].Units)
 	var tested, exact []string
+	var voters []*ordering
 	largest := 0.0
 	for i := range results {
 		r, by := &results[i], &orderings[i]
@@ -95,6 +96,7 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 				summary, advice = explain(pass.Fit, by, r)
 			}
 			finding.Votes = append(finding.Votes, process.Vote(r, o.Tolerance, summary, advice))
+			voters = append(voters, by)
 		}
 		if !pass.VotesOnly {
 			finding.Chart(o.chart(by, r))
@@ -107,6 +109,7 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 		return check.Skip("The model makes the residuals sum to 0 at every value of %s, so there is nothing to test.", content.List(exact))
 	}
 
+	blameCovariate(finding.Votes, voters, pass.Alpha)
 	finding.Value(content.Count("units", "Independent units"), float64(results[0].Units))
 	finding.Value(content.Count("simulations", "Null paths"), float64(o.Options(pass, len(results)).Simulations))
 	process.Table(&finding.Builder, "Tests of the cumulative residuals", "Ordered by", results)

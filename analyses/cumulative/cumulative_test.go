@@ -87,12 +87,13 @@ func TestAdviceReadsTheShape(t *testing.T) {
 	age := column("age", n, func(int) float64 { return float64(20 + rng.IntN(61)) })
 	dose := column("dose", n, func(int) float64 { return math.Exp(rng.NormFloat64()) })
 	grade := column("grade", n, func(i int) float64 { return float64(i % 3) })
-	arch := func(i int) float64 { return -math.Pow(age.Values[i]-50, 2) / 300 }
+	arch := func(i int) float64 { return (age.Values[i] - 50) * (50 - age.Values[i]) / 300 }
 	for _, c := range []struct {
 		mean                       func(i int) float64
 		model, by, summary, remedy string
 	}{
 		{arch, "formula: y ~ age", "age", "run high in the middle of age", "Try a square of age or ns(age, 3)."},
+		{arch, "formula: y ~ age", "[predicted, age]", "in the middle of age", "ns(age, 3)"},
 		{arch, "formula: y ~ dose", "age", "run high in the middle of age", "Add age to the model as a curve"},
 		{arch, "formula: y ~ age", "predicted", "in the middle of the linear predictor", "another link"},
 		{func(i int) float64 { return age.Values[i] / 20 }, "formula: y ~ dose", "age", "end of age", "Add age to the model."},

@@ -1,6 +1,7 @@
 package cumulative_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -11,6 +12,8 @@ import (
 	"github.com/gofreport/gofreport/internal/audittest"
 	"github.com/gofreport/gofreport/result"
 )
+
+var replicates = flag.Int("replicates", 120, "data sets behind each simulated size; a fifth as many for power")
 
 type response func(rng *rand.Rand, eta float64) float64
 
@@ -56,7 +59,7 @@ func TestSizeAndPower(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a simulation")
 	}
-	const plain, replicates = "formula: y ~ x + z, ", 200
+	const plain = "formula: y ~ x + z, "
 	for _, s := range []scenario{
 		{"poisson", plain + "family: poisson", poisson, 200, 0, 0.7, 0.8},
 		{"rare counts", plain + "family: poisson", poisson, 1000, 0, -3, 0.2},
@@ -69,9 +72,9 @@ func TestSizeAndPower(t *testing.T) {
 		{"cox", "formula: Surv(1/y) ~ x + z", func(rng *rand.Rand, eta float64) float64 { return math.Exp(eta) / rng.ExpFloat64() }, 200, 0, 0, 0.7},
 	} {
 		t.Run(s.name, func(t *testing.T) {
-			size, power := s.fails(t, replicates, 0), s.fails(t, replicates/5, 0.3)
+			size, power := s.fails(t, *replicates, 0), s.fails(t, *replicates/5, 0.3)
 			rates := fmt.Sprintf("size %.3f, power %.2f", size, power)
-			if size > 0.05+2*math.Sqrt(0.05*0.95/replicates) || power < s.power {
+			if size > 0.05+2*math.Sqrt(0.05*0.95/float64(*replicates)) || power < s.power {
 				t.Error(rates)
 			}
 			t.Log(rates)

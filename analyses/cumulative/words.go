@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/analyses/internal/process"
+	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/model"
@@ -27,6 +28,28 @@ func explain(fit model.Fit, by *ordering, r *cusum.Result) (summary, advice stri
 		size = fmt.Sprintf("the response averages %s there, where the model gives %s", observed, fitted)
 	}
 	return fmt.Sprintf("%s run %s %s: %s.", by.residuals("Residuals"), direction, by.where(s, r.Edges), size), advise(fit, by, r, s)
+}
+
+// blameCovariate has the prediction's vote point to the covariate that fails most clearly. A wrong form
+// for a covariate bends the prediction's path too, and that vote may be the one that is quoted.
+func blameCovariate(votes []check.Vote, voters []*ordering, alpha float64) {
+	var symptom, cause *check.Vote
+	for i, by := range voters {
+		switch vote := &votes[i]; {
+		case by.role == prediction:
+			symptom = vote
+		case vote.P*float64(len(votes)) > alpha:
+		case cause == nil || vote.P < cause.P || vote.P == cause.P && vote.Effect > cause.Effect:
+			cause = vote
+		}
+	}
+	switch {
+	case symptom == nil || cause == nil:
+	case cause.P == symptom.P && cause.Effect > cause.Tolerance: // the same adjusted p and verdict
+		symptom.Summary, symptom.Advice = cause.Summary, cause.Advice
+	default:
+		symptom.Advice = fmt.Sprintf("The path for %s strays too, so start there. %s", cause.Name, cause.Advice)
+	}
 }
 
 // residuals names the equation, where there are several.
@@ -102,9 +125,9 @@ func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
 	case by.role == equation:
 		return fmt.Sprintf("%s depends on %s in a way that the model lacks: add a direct path, or transform one of them if there is one.", by.outcome, x)
 	case by.role == prediction && hasLink:
-		return "Mend any covariate whose path fails first. If none does, try another link or an interaction."
+		return "Try another link, an interaction, or a curve in the strongest covariate."
 	case by.role == prediction:
-		return "Mend any covariate whose path fails first. If none does, try an interaction."
+		return "Try an interaction, or a curve in the strongest covariate."
 	case len(r.Edges) <= fewValues && !r.Quantile:
 		return fmt.Sprintf("Give each value its own coefficient, with factor(%s).", x)
 	case by.role == outsider && s.bends():

@@ -24,7 +24,7 @@ func TestStatisticsOfAWorkedExample(t *testing.T) {
 		0.2: {1.5, 2, -1.5, 2, 0.4*2.25 + 0.3*4, 0.4},
 	} {
 		r := run(t, source, Options{Window: window, Simulations: 99}, x)[0]
-		if got := append(r.Path, r.KS, r.CvM, r.Effect); !floats.EqualApprox(got, want, 1e-12) {
+		if got := slices.Concat(r.Path, []float64{r.KS, r.CvM, r.Effect}); !floats.EqualApprox(got, want, 1e-12) {
 			t.Errorf("window %v: path, KS, CvM and effect are %v, want %v", window, got, want)
 		}
 	}

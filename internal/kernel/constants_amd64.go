@@ -30,7 +30,9 @@ const (
 	rootHalfBits = 0x3fe6a09e667f3bcd
 )
 
-var table = constants{ //nolint:unused // the assembly reads it
+var _ = &table // only the assembly reads it
+
+var table = constants{
 	one: 1, two: 2, minusTwo: -2, half: 0.5, threeHalves: 1.5, halfPi: math.Pi / 2,
 	log2E: math.Log2E, ln2High: ln2High, ln2Low: math.Ln2 - ln2High,
 	rounder:  0x1.8p52 + 1023,
