@@ -11,15 +11,16 @@ import (
 )
 
 func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
-	parse, mark, thousands := c.parseNumber, cmp.Or(c.mark, '.'), ""
+	parse, shown, thousands := c.parseNumber, c.mark, ""
 	if stated {
 		parse = c.parseAmount
 	}
 	if c.mark == 0 && c.lenient(t.name) && !c.sheet.PointIsUsual {
 		var own Marks // a factor may hold codes, so its mark counts for itself alone
 		own.Observe(t.cells, &c.Format)
-		mark = cmp.Or(own.Decimal(), mark)
+		shown = own.Decimal()
 	}
+	mark := cmp.Or(shown, '.')
 	values, count := c.read(t, stated, func(i int) (float64, bool) {
 		number, ok := parse(t.cells[i], mark)
 		thousands = cmp.Or(thousands, number.thousands)
@@ -34,7 +35,7 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
 		}
 		t.order = values
 		return nil, nil
-	case c.mark == 0:
+	case shown == 0:
 		if fault := c.ambiguousNumber(t, parse); fault != nil {
 			return nil, fault
 		}
