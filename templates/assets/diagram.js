@@ -31,11 +31,11 @@ function bend(edge, from, to, nodes, { left, top, width, height }) {
   const middle = from.at.map((start, k) => (start + to.at[k]) / 2);
   const length = Math.hypot(to.at[0] - from.at[0], to.at[1] - from.at[1]) || 1;
   const normal = [(from.at[1] - to.at[1]) / length, (to.at[0] - from.at[0]) / length];
-  const blocked = [...nodes.values()].some(({ at }) => Math.hypot(at[0] - middle[0], at[1] - middle[1]) < length / 2 - 10
-    && Math.abs((at[0] - middle[0]) * normal[0] + (at[1] - middle[1]) * normal[1]) < 20);
+  const blocked = [...nodes.values()].some(({ at, half }) => Math.hypot(at[0] - middle[0], at[1] - middle[1]) < length / 2 - 10
+    && Math.abs((at[0] - middle[0]) * normal[0] + (at[1] - middle[1]) * normal[1]) < Math.hypot(half[0] * normal[0], half[1] * normal[1]) + 10);
   if (!edge.covariance && !blocked) return middle;
   const outward = Math.sign((middle[0] - left - width / 2) * normal[0] + (middle[1] - top - height / 2) * normal[1]) || 1;
-  return middle.map((value, k) => value + outward * normal[k] * Math.min(56 + length / 8, 100));
+  return middle.map((value, k) => value + outward * normal[k] * Math.min(44 + length / 3, edge.covariance ? 140 : 100));
 }
 
 function drawEdge(edge, nodes, geometry, written) {
@@ -53,7 +53,7 @@ function drawEdge(edge, nodes, geometry, written) {
   ];
   if (edge.covariance) shapes.push(arrowhead(start, control, stroke));
   if (edge.estimate === null) return shapes;
-  const places = [0.55, 0.7, 0.38, 0.8, 0.26].map(t => start.map((value, k) => (1 - t) ** 2 * value + 2 * t * (1 - t) * control[k] + t * t * end[k]));
+  const places = [0.52, 0.68, 0.36, 0.8, 0.24, 0.88, 0.14].map(t => start.map((value, k) => (1 - t) ** 2 * value + 2 * t * (1 - t) * control[k] + t * t * end[k]));
   const place = places.find(([x, y]) => written.every(other => Math.abs(other[0] - x) > 36 || Math.abs(other[1] - y) > 15)) ?? places[0];
   written.push(place);
   return [...shapes, label(writeNumber(edge.estimate, 3), ...place, geometry, { backgroundColor: geometry.theme('--paper'), padding: [1, 2] })];

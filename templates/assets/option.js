@@ -24,7 +24,7 @@ function geometryOf(source, view, width, height, theme, inset) {
   const y = vertical(height - top - x.room - inset.bottom);
   left = Math.max(y.room, x.overhang);
   const box = kinds.has('diagram')
-    ? { left: Math.min(80, width / 8), top: top + 50, width: width - 2 * Math.min(80, width / 8), height: height - top - 110 }
+    ? { left: Math.min(80, width / 8), top: top + 60, width: width - 2 * Math.min(80, width / 8), height: height - top - 150 }
     : { left, top, width: width - left - right, height: height - top - x.room - inset.bottom };
   const scales = axes.map((axis, k) => scaleOf(axis, view[k]));
   // A log axis has no place for 0, but a bar, band or whisker that ends there runs off its edge.
@@ -105,18 +105,22 @@ function annotations(shown, geometry, marked) {
     taken.push({ left: place[0], middle: place[1], width });
     shapes.push(label(text, ...place, geometry, { align: 'left', stroke: theme('--paper'), lineWidth: 3, ...style }));
   };
-  const named = shown.filter(series => series.data?.rows).map(series => ({ ...series.data, pixels: pixelsOf(series, geometry) }));
+  const named = shown.filter(series => series.data?.rows).map(series => ({ ...series.data, series, pixels: pixelsOf(series, geometry) }));
   const points = named.flatMap(({ pixels }) => pixels);
   const visible = pixel => pixel && inside(pixel, box);
   const found = named.flatMap(({ rows, pixels }) => pixels.filter((pixel, i) => rows[i] === marked && visible(pixel)));
   for (const [cx, cy] of found) shapes.push({ type: 'circle', shape: { cx, cy, r: 7 }, style: { fill: null, stroke: theme('--marked'), lineWidth: 2 } });
   if (found.length) name(marked, found.at(-1), 11, { fontWeight: 'bold' });
   const written = new Set();
-  for (const { rows, pixels, labelled = [] } of named) {
+  for (const { rows, pixels, series, labelled = [] } of named) {
     for (const i of labelled.filter(index => visible(pixels[index]) && rows[index] !== undefined && rows[index] !== marked)) {
       const key = `${rows[i]} ${pixels[i]}`;
       if (!written.has(key)) name(rows[i], pixels[i], 7);
       written.add(key);
+      // The points of a dense cloud are faint, and a named one must not be.
+      if (series.symbol === 'circle' && series.symbolSize < 6) {
+        shapes.push({ type: 'circle', shape: { cx: pixels[i][0], cy: pixels[i][1], r: 3 }, style: { fill: theme(series.itemStyle.color) } });
+      }
     }
   }
   return { series: custom(undefined, shapes, false), ringed: found.length };

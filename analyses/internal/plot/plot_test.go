@@ -143,3 +143,9 @@ func BenchmarkHalfNormal(b *testing.B) {
 		HalfNormal("h", values, strconv.Itoa)
 	}
 }
+
+func TestRoundKeepsWholeNumbersExact(t *testing.T) {
+	if got := Round([]float64{1, 878383, 1e6}); got[1] != 878383 {
+		t.Errorf("row 878383 became %v", got[1])
+	}
+}

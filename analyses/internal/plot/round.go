@@ -4,6 +4,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/gofreport/gofreport/result"
@@ -12,6 +13,7 @@ import (
 // Round returns the values with the digits that a reader of a plot can use: a step of at most a
 // thousandth of their range, so that years stay apart, and at least three significant digits, so
 // that small values survive a log axis or a zoom. Values that are not finite become NaN.
+// Whole numbers, such as rows' numbers and counts, stay exact where all are whole: hovering shows them.
 func Round(values []float64) result.Numbers {
 	low, high := extent(values)
 	spread := high - low
@@ -19,6 +21,9 @@ func Round(values []float64) result.Numbers {
 		spread = math.Abs(high) / 100
 	}
 	decimals := 3 - exponent(spread)
+	if max(-low, high) < 1e9 && !slices.ContainsFunc(values, func(x float64) bool { return finite(x) && x != math.Trunc(x) }) {
+		decimals = max(decimals, 0)
+	}
 	rounded := make(result.Numbers, len(values))
 	for i, value := range values {
 		switch {

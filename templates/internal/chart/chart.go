@@ -50,7 +50,7 @@ func Encode(c *result.Chart) ([]byte, error) {
 // Shape says whether a chart needs the page's whole width, and how many pixels tall it is.
 func Shape(c *result.Chart) (wide bool, height int) {
 	if c.Diagram != nil {
-		return true, min(300+14*len(c.Diagram.Nodes), 720)
+		return true, min(340+14*len(c.Diagram.Nodes), 720)
 	}
 	height = 290
 	if rows := len(c.Y.Categories); rows > 0 {
