@@ -10,7 +10,7 @@ import (
 
 const (
 	mostRows     = 1000 // of a table in the page
-	mostRowsOpen = 30   // a longer table scrolls
+	mostRowsOpen = 60   // a longer table scrolls
 )
 
 type tableView struct {

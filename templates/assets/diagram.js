@@ -56,7 +56,10 @@ function drawEdge(edge, nodes, geometry, written) {
   const places = [0.52, 0.68, 0.36, 0.8, 0.24, 0.88, 0.14].map(t => start.map((value, k) => (1 - t) ** 2 * value + 2 * t * (1 - t) * control[k] + t * t * end[k]));
   const place = places.find(([x, y]) => written.every(other => Math.abs(other[0] - x) > 36 || Math.abs(other[1] - y) > 15)) ?? places[0];
   written.push(place);
-  return [...shapes, label(writeNumber(edge.estimate, 3), ...place, geometry, { backgroundColor: geometry.theme('--paper'), padding: [1, 2] })];
+  const text = writeNumber(edge.estimate, 3);
+  const width = textWidth(text, geometry.theme) + 4;
+  const clearing = { type: 'rect', z2: 1, shape: { x: place[0] - width / 2, y: place[1] - 7, width, height: 14 }, style: { fill: geometry.theme('--paper') } };
+  return [...shapes, clearing, label(text, ...place, geometry)];
 }
 
 function drawNode({ name, latent, at: [x, y], half: [rx, ry] }, geometry) {
