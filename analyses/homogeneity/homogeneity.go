@@ -63,8 +63,10 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 	for _, test := range tests {
 		name, against := "lr", "no random effect"
 		if test.Effect != "" {
-			name, against = "lr:"+test.Effect, "no random "+test.Effect
-			if test.P > pass.Alpha && test.Effect != "(Intercept)" {
+			name, against = "lr:"+test.Effect, "no random slope of "+test.Effect
+			if test.Effect == "(Intercept)" {
+				against = "no random intercept"
+			} else if test.P > pass.Alpha {
 				idle = append(idle, test.Effect)
 			}
 		}

@@ -34,7 +34,7 @@ func caterpillar(group *table.Column, effect glmm.Predicted) result.Chart {
 	}
 	series.Y, series.Low, series.High = plot.Round(series.Y), plot.Round(series.Low), plot.Round(series.High)
 	chart := result.Chart{
-		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Random %s by %s", effect.Name, group.Name),
+		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), group.Name),
 		Reading: "Each point is one cluster's predicted effect, with its 95% interval. An interval clear of 0 marks a cluster that differs from the typical one.",
 		X:       result.Axis{Title: "Rank of " + group.Name}, Y: result.Axis{Title: "Predicted effect"},
 		Series: []result.Series{series}, Guides: []result.Guide{{At: 0}},
@@ -96,7 +96,7 @@ func (p *quantilePlot) chart(group *table.Column, effect glmm.Predicted) result.
 	points, note := p.scores.Series("Clusters", effect.Standardized, func(i int) string { return group.Levels[i] })
 	plot.Label(&points, 3)
 	chart := result.Chart{
-		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the random " + effect.Name, Note: note,
+		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the " + inWords(effect), Note: note,
 		Reading: "With normal random effects, each point falls in the grey envelope 19 times in 20. A bend out of it suggests skewness, a step two kinds of cluster, and a lone point an outlier.",
 		X:       result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: "Standardized prediction"},
 	}

@@ -37,11 +37,11 @@ var Check = &check.Check{
 	Serves:      []model.Type{model.GLMM},
 	Descriptive: true,
 	Default:     func(model.Fit) bool { return true },
-	New:         func() check.Analysis { return &options{Top: 20} },
+	New:         func() check.Analysis { return &options{Top: 10} },
 }
 
 type options struct {
-	Top         int `key:"top" min:"1" or:"all" default:"20" doc:"The most clusters to list for each effect: those farthest from 0."`
+	Top         int `key:"top" min:"1" or:"all" default:"10" doc:"The most clusters to list for each effect: those farthest from 0."`
 	Simulations int `key:"simulations" min:"19" max:"10000" doc:"Responses to simulate for the envelope: by default 199, and fewer for large data."`
 }
 
@@ -73,7 +73,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	for d, effect := range effects {
 		if pass.WantRows {
 			finding.Rows = append(finding.Rows,
-				model.Figure{Key: "random:" + effect.Name, Label: "Predicted random " + effect.Name, Values: table.Take(effect.Mode, group.Codes)},
+				model.Figure{Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect), Values: table.Take(effect.Mode, group.Codes)},
 				model.Figure{Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, group.Codes)})
 		}
 		if effect.SD == 0 {
@@ -84,7 +84,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		if plots[d] != nil {
 			finding.Chart(plots[d].chart(group, effect))
 			if level, z := plots[d].outlier(effect, pass.Alpha/float64(len(effects))); level >= 0 {
-				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in %s)", group.Name, group.Levels[level], content.Figure(z), effect.Name))
+				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in the %s)", group.Name, group.Levels[level], content.Figure(z), inWords(effect)))
 			}
 		}
 		if finding.Summary == "" {
@@ -98,6 +98,13 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return finding, nil
 }
 
+func inWords(effect glmm.Predicted) string {
+	if effect.Name == "(Intercept)" {
+		return "random intercept"
+	}
+	return "random slope of " + effect.Name
+}
+
 func summarize(group *table.Column, effect glmm.Predicted) string {
 	apart := 0
 	for i, mode := range effect.Mode {
@@ -105,7 +112,7 @@ func summarize(group *table.Column, effect glmm.Predicted) string {
 			apart++
 		}
 	}
-	return fmt.Sprintf("The predicted random %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.", effect.Name,
+	return fmt.Sprintf("The predicted %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.", inWords(effect),
 		content.Figure(slices.Min(effect.Mode)), content.Figure(slices.Max(effect.Mode)), content.Whole(apart), content.Plural(len(group.Levels), "level"), group.Name)
 }
 
@@ -120,7 +127,7 @@ func ranked(effect glmm.Predicted) []int {
 }
 
 func (o *options) tabulate(finding *check.Finding, group *table.Column, effect glmm.Predicted) {
-	rows := finding.Table("effects:"+effect.Name, "Predicted random "+effect.Name, group.Name,
+	rows := finding.Table("effects:"+effect.Name, "Predicted "+inWords(effect), group.Name,
 		content.Real("estimate", "Prediction"), content.Real("se", "Std. error"), content.Real("lower", "Lower 95%"),
 		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))
 	order := ranked(effect)

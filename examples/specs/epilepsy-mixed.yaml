@@ -38,4 +38,6 @@ checks:
     time: visit
   - influence
   - terms
-  - compare
+  - check: compare
+    model: slope
+    with: intercept
