@@ -41,6 +41,8 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 				return *cell.Start
 			case attempt < 2:
 				return p.guess(cell, float64(1-attempt))
+			case attempt > 2 && cell.IsPath() && rng.IntN(2) == 0: // a maximum with other signs may lie beyond a pole
+				return -p.arbitrary(cell, rng)
 			default:
 				return p.arbitrary(cell, rng)
 			}
