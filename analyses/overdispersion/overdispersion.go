@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/keys"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/model/glm"
@@ -39,8 +40,9 @@ var Check = &check.Check{
 }
 
 type options struct {
-	Tolerance   float64 `key:"tolerance" min:"0" default:"0.1" doc:"How far the Pearson dispersion may lie from 1 before a significant test fails rather than warns."`
-	Simulations int     `key:"simulations" min:"19" max:"1000000" doc:"Take every p-value from this many simulated data sets. By default a GLM is simulated only where its counts are too sparse for anything else."`
+	Tolerance    float64           `key:"tolerance" min:"0" default:"0.1" doc:"How far the Pearson dispersion may lie from 1 before a significant test fails rather than warns."`
+	Simulations  int               `key:"simulations" min:"19" max:"1000000" doc:"Take every p-value from this many simulated data sets. By default a GLM is simulated only where its counts are too sparse for anything else."`
+	SmithHeitjan keys.Placed[bool] `key:"smith_heitjan" doc:"Compute Smith and Heitjan's test, which takes about as long as the fit. The default is true up to 100,000 rows."`
 }
 
 // distributed is a fit whose response has a family.
@@ -95,8 +97,12 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	c := newCounts(fit)
 	tests := c.scoreTests()
-	if !pass.VotesOnly {
+	switch {
+	case pass.VotesOnly, o.SmithHeitjan.Given() && !o.SmithHeitjan.Value:
+	case o.SmithHeitjan.Value || len(c.y) <= mostRowsUnasked:
 		tests = append(tests, c.smithHeitjan())
+	default:
+		tests = append(tests, uncomputed("at this size, only with smith_heitjan: true"))
 	}
 	if err := o.simulateWhereNeeded(ctx, pass, c, tests); err != nil {
 		return nil, err

@@ -108,6 +108,16 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
+func TestSmithHeitjanOnRequest(t *testing.T) {
+	files := data(random.Seed(2).Rand(), 100_001, scaled(2, 1))
+	for options, computed := range map[string]bool{"": false, "smith_heitjan: true": true} {
+		p := audittest.Cell(t, run(t, "d.csv", poisson, options, files).Content, "tests", "smith_heitjan", "p")
+		if computed && !(p > 0.001) || !computed && !math.IsNaN(p) {
+			t.Errorf("with {%s}, p = %v", options, p)
+		}
+	}
+}
+
 func TestSimulationAgreesWithTheCumulants(t *testing.T) {
 	files := data(random.Seed(3).Rand(), 150, scaled(2, 1.2))
 	analytic, simulated := run(t, "d.csv", poisson, "", files), run(t, "d.csv", poisson, "simulations: 2000", files)

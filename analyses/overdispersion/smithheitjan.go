@@ -6,32 +6,38 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/parallel"
 )
 
-// mostCoefficients is the largest model for which Smith and Heitjan's test is computed.
-const mostCoefficients = 250
+// The largest models for which Smith and Heitjan's test is computed.
+const (
+	mostCoefficients = 250
+	mostRowsUnasked  = 100_000
+)
+
+// uncomputed is the row of Smith and Heitjan's test where it has no statistic.
+func uncomputed(reason string) test {
+	return test{name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN(), reference: reason}
+}
 
 // smithHeitjan is the joint test of the scores Σ xⱼ²(e² − v), one for a random effect on each coefficient.
 // Their covariance is Σ x²x²′·Var(e²) − C·I⁻¹·C′, where C = Σ x²x′·dv/dη is their loss to the estimates.
 func (c *counts) smithHeitjan() test {
-	t := test{name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN()}
 	columns := c.fit.Estimates().Columns
 	if len(columns) == 0 || len(columns) > mostCoefficients {
-		t.reference = "not computed"
-		return t
+		return uncomputed("needs 1 to " + content.Plural(mostCoefficients, "coefficient"))
 	}
 	X := c.fit.Frame().X.Select(columns)
 	scores, covariance, sizes := c.squareScores(X)
 	inverse, rank := pseudoInverse(covariance, sizes)
 	if rank == 0 {
-		t.reference = "not computed"
-		return t
+		return uncomputed("the scores have no variance")
 	}
-	u := mat.NewVecDense(len(scores), scores)
+	t, u := uncomputed(""), mat.NewVecDense(len(scores), scores)
 	t.statistic, t.df = mat.Inner(u, inverse, u), float64(rank)
 	t.z = (t.statistic - t.df) / math.Sqrt(2*t.df)
 	if of, _ := c.fit.Units(); of != nil {
@@ -77,7 +83,7 @@ func squared(X *design.Matrix, space *[]float64) *design.Matrix {
 
 // squareScores gives the scores, their covariance, and their variances before the loss to the estimates.
 func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *mat.SymDense, sizes []float64) {
-	const chunk = 4096
+	const chunk = 2048
 	p, q := c.fit.Rank(), X.Cols
 	type sums struct {
 		scores     []float64
@@ -88,7 +94,7 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 	for _, part := range parallel.Gather(len(c.y), func(from, to int) sums {
 		s, size := empty(), min(chunk, to-from)
 		excess, variance, drift := make([]float64, size), make([]float64, size), make([]float64, size)
-		var space []float64
+		space := make([]float64, 0, size*len(X.Slots))
 		for lo := from; lo < to; lo += chunk {
 			hi := min(lo+chunk, to)
 			for i := range hi - lo {

@@ -23,10 +23,13 @@ type hint struct {
 // starts lists ways to find starting coefficients, the most promising first. Each may give nil.
 func (s *solver) starts(h hint) []func() []float64 {
 	mean, total := s.average()
-	if s.binomial() {
+	switch {
+	case s.binomial():
 		mean = (mean*total + 0.5) / (total + 1)
-	} else if s.family.Kind != family.Gaussian && mean == 0 {
+	case s.family.Kind != family.Gaussian && mean == 0:
 		mean = 0.1
+	case math.IsNaN(s.link.Eta(mean)): // a Gaussian response may lie outside the link's range
+		mean = slices.Max(s.y) / 2
 	}
 	level := func(shift func() float64) func() []float64 {
 		return func() []float64 {
