@@ -31,7 +31,7 @@ var Check = &check.Check{
 			"without the guard, rare outcomes make it reject correct models. The effect is how far the constructed variable would move the fitted means, " +
 			"as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
 		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and `robust`. " +
-			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile` with `lambda` and `deviance`.",
+			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile`, a row a λ, with `deviance` and its `change` from the model's.",
 		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better link, but may overshoot: " +
 			"`profile` refits to find it. A missing square or interaction bends the residuals in the same way.",
 		Remedy: "Look at `cumulative_residuals` first: if one covariate is at fault, mend its form. Otherwise try the link nearest to λ.",
@@ -45,7 +45,7 @@ var Check = &check.Check{
 type options struct {
 	Tolerance float64                `key:"tolerance" min:"0" default:"0.02" doc:"The largest effect at which a significant test only warns."`
 	Profile   keys.Placed[bool]      `key:"profile" default:"false" doc:"Refit over a range of λ, and plot the deviance."`
-	Lambda    keys.Placed[[]float64] `key:"lambda" doc:"The two ends of that range, within ±5; it implies profile. By default, 1 either side of the link's own λ."`
+	Lambda    keys.Placed[[]float64] `key:"lambda" doc:"The two ends of that range, within ±5; it implies profile. By default it is 2 wide, around the link's own λ and towards the one-step estimate."`
 }
 
 func (o *options) profiles() bool { return o.Profile.Value || len(o.Lambda.Value) > 0 }
@@ -103,7 +103,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 
 	best := oneStep
 	if o.profiles() && !pass.VotesOnly {
-		found, err := o.profile(ctx, fit, finding)
+		found, err := o.profile(ctx, fit, added, finding)
 		if err != nil {
 			return nil, err
 		}

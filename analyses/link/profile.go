@@ -31,17 +31,21 @@ type curve struct {
 
 // profile adds the deviance over a range of λ to the finding. It returns the best λ, or NaN where that
 // is not inside the range.
-func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Finding) (float64, error) {
+func (o *options) profile(ctx context.Context, fit *glm.Fit, added glm.AddedVariable, finding *check.Finding) (float64, error) {
 	c := curve{fit: fit, within: embeddingOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
 	if fit.Frozen() || c.within == nil {
 		finding.Warn("no_profile", "The model cannot be refitted under other values of λ, so there is no profile.")
 		return math.NaN(), nil
 	}
-	from, to := c.within.own-1, c.within.own+1
+	centre := c.within.own
+	if math.Abs(added.Coefficient) > 0.5 {
+		centre += math.Copysign(0.5, added.Coefficient)
+	}
+	from, to := centre-1, centre+1
 	if ends := o.Lambda.Value; len(ends) == 2 {
 		from, to = ends[0], ends[1]
 	}
-	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("lambda", "λ"), content.Real("deviance", "Deviance"))
+	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("deviance", "Deviance"), content.Real("change", "Less the model's"))
 	advance := progress.Start(ctx, gridPoints)
 	for i := range gridPoints {
 		lambda := float64(int64(math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1))))) / 1e9 // short, and never −0
@@ -50,7 +54,7 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 			return 0, err
 		}
 		c.grid, c.deviances = append(c.grid, lambda), append(c.deviances, deviance)
-		table.Add(strconv.FormatFloat(lambda, 'g', -1, 64), lambda, deviance)
+		table.Add(strconv.FormatFloat(lambda, 'g', -1, 64), deviance, deviance-fit.Deviance())
 		advance(1)
 	}
 	if slices.ContainsFunc(c.deviances, math.IsNaN) {
@@ -64,6 +68,9 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 	if !fit.Family().FreeDispersion() && (scale < 1 || fit.Binary()) {
 		scale = 1
 	}
+	if clusters, _ := fit.Units(); clusters != nil {
+		scale = max(scale, added.RobustVariance/added.Information)
+	}
 	reach := dist.NormalQuantile(0.975) * math.Sqrt(scale)
 	lower, upper := c.crossing(best, least, reach, -1), c.crossing(best, least, reach, 1)
 	finding.Value(content.Real("lambda_best", "λ of least deviance"), best)
@@ -71,9 +78,8 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 	finding.Value(content.Real("lambda_upper", "Upper 95% limit of λ"), upper)
 	chart := result.Chart{
 		Name: "profile", Title: "Deviance under other links",
-		Reading: "The model is refitted at each λ. Links whose deviance lies below the horizontal line fit about as well as the best; " +
-			"the model's own should be among them.",
-		X: result.Axis{Title: "λ of Aranda-Ordaz's link (0 is cloglog, 1 logit)"}, Y: result.Axis{Title: "Deviance"},
+		Reading: "The model is refitted at each λ. The model's own link, at the vertical line, should lie near the bottom of the curve.",
+		X:       result.Axis{Title: "λ of Aranda-Ordaz's link (0 is cloglog, 1 logit)"}, Y: result.Axis{Title: "Deviance"},
 		Series: []result.Series{plot.Line("Deviance", c.grid, c.deviances)},
 		Guides: []result.Guide{{Label: fit.Link().String(), At: result.Number(c.within.own), Vertical: true}},
 	}
@@ -81,8 +87,9 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, finding *check.Find
 		chart.X.Title = "Power λ of the link (−1 is inverse, 0 log, 1 identity)"
 	}
 	if math.IsNaN(best) {
-		chart.Note = `The least deviance is not inside this range; widen it with "lambda".`
+		chart.Note = `The least deviance lies at an end of the range that could be fitted; "lambda" sets another.`
 	} else {
+		chart.Reading += " Links below the horizontal line fit about as well as the best."
 		chart.Guides = append(chart.Guides, result.Guide{Label: "95% limit", At: result.Number(least + reach*reach)})
 	}
 	finding.Chart(chart)

@@ -4,6 +4,7 @@ package overdispersion
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -138,17 +139,18 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 	finding.Value(content.Real("pearson_dispersion", "Pearson dispersion"), dispersion)
 	finding.Value(content.Real("deviance_dispersion", "Deviance dispersion"), c.fit.Deviance()/df)
 	table, void := testsTable(finding), c.void()
+	sparse := slices.ContainsFunc(tests, func(t test) bool { return t.sparse })
 	for _, t := range tests {
 		switch {
 		case void != "":
 			t.p, t.reference = math.NaN(), "none holds"
-		case t.sparse:
+		case t.sparse && t.draws == 0:
 			t.p, t.reference = math.NaN(), "none holds"
 			table.Note(`A test without a p-value rests on counts too small for its reference, and does not vote. Set "simulations" to simulate it.`)
 		}
 		table.Add(t.name, t.statistic, t.df, t.p).Texts["reference"] = t.reference
 		if t.votes && !math.IsNaN(t.p) {
-			summary, advice := c.explain(t, dispersion)
+			summary, advice := c.explain(t, dispersion, sparse)
 			finding.Votes = append(finding.Votes, check.Vote{
 				Name: t.name, P: t.p, Effect: math.Abs(dispersion - 1), Tolerance: o.Tolerance, Simulations: t.draws, Summary: summary, Advice: advice,
 			})

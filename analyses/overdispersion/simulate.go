@@ -67,7 +67,7 @@ func (o *options) simulateWhereNeeded(ctx context.Context, pass *check.Pass, c *
 	}
 	for k, n := range draws {
 		if t := &tests[k]; n > 0 {
-			t.p, t.draws, t.sparse, t.reference = float64(1+extreme[k])/float64(1+n), n, false, content.Plural(n, "simulation")
+			t.p, t.draws, t.reference = float64(1+extreme[k])/float64(1+n), n, content.Plural(n, "simulation")
 		}
 	}
 	return nil

@@ -30,8 +30,8 @@ func (c *counts) void() string {
 	return ""
 }
 
-// explain words a significant test.
-func (c *counts) explain(t test, dispersion float64) (summary, advice string) {
+// explain words a significant test. With sparse counts the Pearson dispersion is too erratic to scale by.
+func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advice string) {
 	name, figure := c.fit.Family().Name, content.Figure(dispersion)
 	if name == "poisson" {
 		name = "Poisson"
@@ -43,6 +43,9 @@ func (c *counts) explain(t test, dispersion float64) (summary, advice string) {
 		return fmt.Sprintf("The larger counts are underdispersed, although the Pearson dispersion over all rows is %s", figure), underdispersionAdvice
 	case dispersion < 1:
 		summary = fmt.Sprintf("The larger counts are overdispersed, although the Pearson dispersion over all rows is %s", figure)
+	case sparse:
+		summary = fmt.Sprintf("The counts are overdispersed: high ones occur more often than the %s model allows; the Pearson dispersion is %s, "+
+			"though counts this small make it erratic", name, figure)
 	case c.fit.Frozen():
 		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s model allows", figure, name)
 	default:

@@ -69,10 +69,10 @@ func (f Family) WithPower(power float64) Family {
 
 // DefaultLink is R's, and the log for the Tweedie and the negative binomial.
 func (f Family) DefaultLink() Link {
-	switch {
-	case f.Name == "quasi":
+	switch f.Name {
+	case "quasi":
 		return Identity
-	case f.Name == "tweedie":
+	case "tweedie":
 		return Log
 	}
 	return [...]Link{Identity, Logit, Log, Inverse, InverseSquare, Log, Log}[f.Kind]
