@@ -97,8 +97,11 @@ func (o *options) votes(ctx context.Context, pass *check.Pass, effects []effect)
 	const mostRefits = 3
 	votes, worst := make([]check.Vote, len(effects)), worstFirst(effects)
 	worst = worst[:min(len(worst), mostRefits)]
+	if pass.VotesOnly || worst[0].test.P*float64(len(effects)) > pass.Alpha {
+		worst = nil // no vote can be significant after Holm's adjustment, or none will be read
+	}
 	for i, e := range effects {
-		mayBeRead := !pass.VotesOnly && e.test.P <= pass.Alpha && slices.ContainsFunc(worst, func(w effect) bool { return w.index == e.index })
+		mayBeRead := e.test.P <= pass.Alpha && slices.ContainsFunc(worst, func(w effect) bool { return w.index == e.index })
 		summary, advice := e.describe(ctx, mayBeRead)
 		votes[i] = process.Vote(e.test, o.Tolerance, summary, advice)
 	}
