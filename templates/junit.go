@@ -54,7 +54,7 @@ func JUnit(w io.Writer, r *result.Result) error {
 		m := &r.Models[i]
 		suite := junitSuite{Name: m.Name, Timestamp: r.Run.Started.UTC().Format("2006-01-02T15:04:05")}
 		if fit := (junitCase{Name: m.Name + "/fit", Class: m.Name}); m.Status == result.StatusFailed {
-			fit.Error = &junitMessage{Message: sentence(m.Error)}
+			fit.Error = &junitMessage{Message: failure(m.Error)}
 			suite.Cases = append(suite.Cases, fit)
 		} else if len(checks[m.Name]) == 0 {
 			suite.Cases = append(suite.Cases, fit)

@@ -134,7 +134,7 @@ func (c *composer) models(r *result.Result) (views []modelView) {
 		view := modelView{Model: m, Anchor: c.links.of("model", m.Name), Facts: modelFacts(m), Notes: c.notes.render(m.Notes)}
 		view.Figures = c.figures(&m.Content, m.Name, view.Anchor)
 		if m.Status == result.StatusFailed {
-			view.Failure = sentence(m.Error)
+			view.Failure = failure(m.Error)
 			view.Figures.Warnings = nil
 			for _, w := range m.Warnings {
 				if w.Message == "" || !strings.Contains(m.Error, strings.TrimSuffix(w.Message, ".")) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/gofreport/gofreport/result"
 )
@@ -24,7 +26,7 @@ func findings(r *result.Result) []finding {
 	var found []finding
 	for _, m := range r.Models {
 		if m.Status == result.StatusFailed {
-			found = append(found, finding{Verdict: result.Error, Name: m.Name, Model: m.Name, Title: "Not fitted", Summary: sentence(m.Error), unfitted: true})
+			found = append(found, finding{Verdict: result.Error, Name: m.Name, Model: m.Name, Title: "Not fitted", Summary: failure(m.Error), unfitted: true})
 		}
 	}
 	for i := range r.Checks {
@@ -79,9 +81,12 @@ func closed(text string) string {
 	return text + "."
 }
 
-// sentence leads into an error's text, which may start with a name whose case matters.
-func sentence(reason string) string {
-	return "The model could not be fitted: " + closed(cmp.Or(reason, "no reason was recorded"))
+// failure leads into an error's text, which may start with a name whose case matters.
+func failure(reason string) string {
+	if first, _ := utf8.DecodeRuneInString(reason); reason == "" || unicode.IsUpper(first) {
+		return strings.TrimSpace("The model could not be fitted. " + closed(reason))
+	}
+	return "The model could not be fitted: " + closed(reason)
 }
 
 func tally(r *result.Result) map[result.Verdict]int {
