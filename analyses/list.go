@@ -6,6 +6,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/compare"
 	"github.com/gofreport/gofreport/analyses/cumulative"
 	"github.com/gofreport/gofreport/analyses/drift"
+	"github.com/gofreport/gofreport/analyses/explore"
 	"github.com/gofreport/gofreport/analyses/goodnessoffit"
 	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/homogeneity"
@@ -13,7 +14,10 @@ import (
 	"github.com/gofreport/gofreport/analyses/influence"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
+	"github.com/gofreport/gofreport/analyses/partialresiduals"
+	"github.com/gofreport/gofreport/analyses/predictions"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
+	"github.com/gofreport/gofreport/analyses/residuals"
 	"github.com/gofreport/gofreport/analyses/standarderrors"
 	"github.com/gofreport/gofreport/analyses/terms"
 	"github.com/gofreport/gofreport/analyses/zeroinflation"
@@ -21,6 +25,7 @@ import (
 )
 
 var list = []*check.Check{
+	explore.Check,
 	overdispersion.Check,
 	zeroinflation.Check,
 	link.Check,
@@ -30,11 +35,14 @@ var list = []*check.Check{
 	independence.Check,
 	homogeneity.Check,
 	randomeffects.Check,
+	residuals.Check,
+	partialresiduals.Check,
 	influence.Check,
 	collinearity.Check,
 	standarderrors.Check,
 	terms.Check,
 	compare.Check,
+	predictions.Check,
 	calibration.Check,
 	drift.Check,
 }

@@ -147,6 +147,9 @@ func TestDiffAndHistoryShowAWorseVerdict(t *testing.T) {
 		t.Error("only the step from warn to fail is worse")
 	}
 	engine.AddHistory(newer, []*result.Result{older})
+	if charts := newer.Run.History[1].Charts; !slices.ContainsFunc(charts, func(c result.Chart) bool { return c.Name == "effect:m/overdispersion" }) {
+		t.Error("the history does not plot the effect")
+	}
 	changed := newer.Run.History[0].Tables["verdicts"]
 	if len(changed) != 1 || changed[0].Name != "m/overdispersion" || changed[0].Texts["new"] != "fail" {
 		t.Errorf("changes: %v", changed)

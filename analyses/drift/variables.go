@@ -1,6 +1,7 @@
 package drift
 
 import (
+	"github.com/gofreport/gofreport/analyses/internal/grid"
 	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/frame"
 	"github.com/gofreport/gofreport/internal/model"
@@ -78,24 +79,19 @@ func frequencies(recipe frame.Recipe, data *table.Table) []float64 {
 }
 
 // predictions are the mean at any random effect of 0, or a Cox model's linear predictor; nil where
-// they are a column that the rows lack.
+// they are a column that the rows lack, or change with time.
 func predictions(fit model.Fit, rows *frame.Frame) *table.Column {
 	if given := rows.Recipe.Predicted; given.Given() {
 		column, _ := rows.Eval(given) // covariates can be compared without it
 		return column
 	}
-	e, beta := fit.Estimates(), make([]float64, rows.X.Cols)
-	for j, column := range e.Columns {
-		beta[column] = e.Values[j]
+	if !grid.Applies(fit.Estimates()) {
+		return nil
 	}
-	values := rows.X.Mul(beta)
-	mean, hasMean := fit.(model.Mean)
-	for row := range values {
-		if rows.Offset != nil {
-			values[row] += rows.Offset[row]
-		}
-		if hasMean {
-			values[row] = mean.MeanAt(values[row])
+	values := grid.Predictor(rows, fit.Estimates(), fit.Estimates().Values)
+	if mean, ok := fit.(model.Mean); ok {
+		for row, eta := range values {
+			values[row] = mean.MeanAt(eta)
 		}
 	}
 	return &table.Column{Values: values}

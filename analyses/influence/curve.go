@@ -3,12 +3,11 @@ package influence
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/gofreport/gofreport/analyses/internal/grid"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/table"
 	"github.com/gofreport/gofreport/result"
@@ -25,23 +24,22 @@ func (u *units) curveChart(d *deletion) []result.Chart {
 	if covariate == nil {
 		return nil
 	}
-	grid, x, err := along(u.rows, d.unit, covariate)
-	if err != nil || grid.Len != len(x) {
+	const points = 80
+	x := grid.Range(covariate, points)
+	rows := grid.Along(u.rows, grid.Row(u.rows, d.unit), x)
+	if rows == nil {
 		return nil
 	}
-	curve := func(name string, group int, coefficient func(j int) float64) result.Series {
-		beta := make([]float64, grid.X.Cols)
-		for j, column := range u.estimates.Columns {
-			beta[column] = coefficient(j)
-		}
-		y := grid.X.Mul(beta)
+	without := make([]float64, len(u.estimates.Values))
+	for j := range without {
+		without[j], _ = d.without(u.estimates, j)
+	}
+	curve := func(name string, group int, coefficients []float64) result.Series {
+		y := grid.Predictor(rows, u.estimates, coefficients)
 		for i := range y {
-			if grid.Offset != nil {
-				y[i] += grid.Offset[i]
-			}
 			y[i] = mean.MeanAt(y[i])
 		}
-		series := plot.Line(name, x, y)
+		series := plot.Line(name, x.Values, y)
 		series.Role, series.Group = result.RoleFit, group
 		return series
 	}
@@ -56,8 +54,7 @@ func (u *units) curveChart(d *deletion) []result.Chart {
 		Reading: fmt.Sprintf("The gap between the curves is the pull of the most influential row. Any other covariate is held at its value in row %s.", id),
 		Series: []result.Series{
 			data, row,
-			curve("With", 0, func(j int) float64 { return u.estimates.Values[j] }),
-			curve("Without", 1, func(j int) float64 { estimate, _ := d.without(u.estimates, j); return estimate }),
+			curve("With", 0, u.estimates.Values), curve("Without", 1, without),
 		},
 	}}
 }
@@ -80,17 +77,4 @@ func mostUnusual(covariates []*table.Column, row int) (unusual *table.Column) {
 		}
 	}
 	return unusual
-}
-
-// along gives copies of one row in which a covariate runs over its range.
-func along(rows *frame.Frame, row int, covariate *table.Column) (*frame.Frame, []float64, error) {
-	const points = 80
-	low, high := slices.Min(covariate.Values), slices.Max(covariate.Values)
-	x := make([]float64, points)
-	for i := range x {
-		x[i] = low + (high-low)*float64(i)/(points-1)
-	}
-	copies := rows.Data.Take(slices.Repeat([]int32{int32(rows.Source(row))}, points))
-	grid, err := rows.On(copies.With(&table.Column{Name: covariate.Name, Values: x}))
-	return grid, x, err
 }

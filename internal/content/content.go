@@ -74,3 +74,6 @@ func (b *Builder) Content() result.Content {
 	}
 	return built
 }
+
+// From starts a Builder with content that was built elsewhere.
+func From(built result.Content) Builder { return Builder{built} }

@@ -102,3 +102,11 @@ func Gather[T any](rows int, work func(lo, hi int) T) []T {
 	})
 	return parts
 }
+
+// Do is Each for short work that cannot fail.
+func Do(n int, work func(i int)) {
+	_ = Each(context.Background(), n, func(i int) error { // nothing ends the context
+		work(i)
+		return nil
+	})
+}

@@ -1,0 +1,164 @@
+package residuals
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/analyses/internal/resample"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
+)
+
+// quantilePlot is one kind of residual, in order.
+type quantilePlot struct {
+	kind   model.Figure
+	half   bool
+	n      int // residuals that exist
+	scores plot.Scores
+}
+
+func countFinite(values []float64) (n int) {
+	for _, value := range values {
+		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+			n++
+		}
+	}
+	return n
+}
+
+func newQuantilePlot(kind model.Figure, half bool) quantilePlot {
+	q := quantilePlot{kind: kind, half: half, n: countFinite(kind.Values)}
+	if half {
+		q.scores = plot.HalfNormalScores(q.n)
+	} else {
+		q.scores = plot.NormalScores(q.n)
+	}
+	return q
+}
+
+func (o *options) quantilePlots(ctx context.Context, pass *check.Pass, all model.Residuals, normal []model.Figure, outlying model.Figure) (charts []result.Chart, err error) {
+	var plots []quantilePlot
+	for _, kind := range normal {
+		plots = append(plots, newQuantilePlot(kind, false))
+	}
+	plots = append(plots, newQuantilePlot(outlying, true))
+	samples, err := o.simulate(ctx, pass, plots)
+	if err != nil {
+		return nil, err
+	}
+	first := 0
+	for _, q := range plots {
+		low, high, drawn := envelope(samples, first, len(q.scores.Ranks))
+		first += len(q.scores.Ranks)
+		source := fmt.Sprintf("The envelope is from %d simulated data sets.", drawn)
+		if low == nil {
+			if source = "There is no envelope, as the model was not simulated."; q.kind.Key == all.Normal.Key && !q.half {
+				source = "The envelope is that of a normal sample."
+				low, high = q.normalEnvelope()
+			}
+		}
+		charts = append(charts, q.chart(pass.Fit, low, high, source))
+	}
+	return charts, nil
+}
+
+// simulate gives, for each simulated data set, the ordered residuals of all plots end to end.
+func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quantilePlot) ([][]float64, error) {
+	const quickCells, quickDraws = 20_000, 39
+	simulator, ok := pass.Fit.(model.Simulator)
+	draws := o.Simulations
+	if draws == automatic && pass.Fit.Frame().Len*len(pass.Fit.Estimates().Names) <= quickCells {
+		draws = quickDraws
+	}
+	if !ok || draws <= 0 {
+		return nil, nil
+	}
+	samples, err := resample.Each(ctx, draws, func(ctx context.Context, i int) (ordered []float64, err error) {
+		key := pass.Key.At(i)
+		y, err := simulator.Simulate(key.Rand())
+		if err != nil {
+			return nil, err
+		}
+		refit, err := simulator.Refit(ctx, y)
+		if err != nil {
+			return nil, err
+		}
+		all := refit.(model.Residual).Residuals(key.Named("ties")).All
+		for _, q := range plots {
+			if kind, _ := find(all, q.kind.Key); countFinite(kind.Values) == q.n {
+				ordered = append(ordered, q.scores.Ordered(kind.Values)...)
+			} else {
+				ordered = append(ordered, slices.Repeat([]float64{math.NaN()}, len(q.scores.Ranks))...)
+			}
+		}
+		return ordered, nil
+	})
+	if _, unavailable := errors.AsType[model.Unavailable](err); unavailable {
+		return nil, nil
+	}
+	return samples, err
+}
+
+// envelope gives the pointwise 95% range of some places in the samples: with 39 of them, their extremes.
+func envelope(samples [][]float64, first, count int) (low, high []float64, drawn int) {
+	const fewest = 10
+	for k := first; k < first+count; k++ {
+		var values []float64
+		for _, sample := range samples {
+			if sample != nil && !math.IsNaN(sample[k]) {
+				values = append(values, sample[k])
+			}
+		}
+		if drawn = len(values); drawn < fewest {
+			return nil, nil, drawn
+		}
+		slices.Sort(values)
+		beyond := max((drawn+1)/40-1, 0)
+		low, high = append(low, values[beyond]), append(high, values[drawn-1-beyond])
+	}
+	return low, high, drawn
+}
+
+// normalEnvelope uses that the kth of n uniform values is Beta(k, n + 1 − k), which is normal away from the ends.
+func (q quantilePlot) normalEnvelope() (low, high []float64) {
+	bound := func(k, p float64) float64 {
+		n := float64(q.n + 1)
+		if min(k, n-k) < 200 {
+			return dist.NormalQuantile(mathext.InvRegIncBeta(k, n-k, p))
+		}
+		return dist.NormalQuantile(k/n + dist.NormalQuantile(p)*math.Sqrt(k*(n-k)/(n+1))/n)
+	}
+	for _, rank := range q.scores.Ranks {
+		low, high = append(low, bound(float64(rank+1), 0.025)), append(high, bound(float64(rank+1), 0.975))
+	}
+	return low, high
+}
+
+func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) result.Chart {
+	points, note := q.scores.Series("Rows", q.kind.Values, fit.Frame().ID)
+	plot.Label(&points, labelled)
+	chart := result.Chart{
+		Name: "normal:" + q.kind.Key, Title: q.kind.Label + ", normal plot", X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: q.kind.Label},
+		Note: strings.TrimSpace(source + " " + note), Series: []result.Series{points},
+		Reading: "Under the model, most points stay in the grey envelope. A steeper line is overdispersion; ends that bend away are heavy tails or skewness.",
+	}
+	if q.half {
+		chart.Name, chart.Title, chart.X.Title, chart.Y.Title = "half_normal:"+q.kind.Key, q.kind.Label+", half-normal plot", "Half-normal quantile", "Size of the residual"
+		chart.Reading = "An outlier breaks away from the trend at the top right. If most points lie above the envelope, the data vary more than the model allows."
+	}
+	if low != nil {
+		band := plot.Band("95% envelope", q.scores.Quantiles, low, high)
+		band.Role = result.RoleNull
+		chart.Series = []result.Series{band, points}
+	}
+	return chart
+}

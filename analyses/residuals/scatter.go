@@ -1,0 +1,124 @@
+package residuals
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gofreport/gofreport/analyses/internal/loess"
+	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/result"
+)
+
+const (
+	mostCovariates = 8
+	budget         = 600 // points in a chart
+	labelled       = 3
+)
+
+// scatter is a chart to be drawn.
+type scatter struct {
+	x        *table.Column
+	y        model.Figure
+	weights  []float64
+	reading  string
+	centred  bool // on 0
+	diagonal bool
+}
+
+func (s scatter) chart(rows *frame.Frame) result.Chart {
+	axis, x := plot.Axis(s.x)
+	points, note := plot.ScatterWithin(budget, "Rows", x, s.y.Values, rows.ID)
+	chart := result.Chart{
+		Name: s.y.Key + ":" + s.x.Name, Title: s.y.Label + " against " + s.x.Name, Reading: s.reading, Note: note,
+		X: axis, Y: result.Axis{Title: s.y.Label},
+	}
+	if s.centred {
+		plot.Label(&points, labelled)
+		chart.Guides = []result.Guide{{}}
+	}
+	chart.Series = append([]result.Series{points}, plot.Smooth("Smooth", axis, x, s.y.Values, s.weights, loess.Span)...)
+	if s.diagonal && len(points.X) > 0 {
+		ends := []float64{slices.Min(points.X), slices.Max(points.X)}
+		line := plot.Line("The fit", ends, ends)
+		line.Role = result.RoleReference
+		chart.Series = append(chart.Series, line)
+	}
+	return chart
+}
+
+type scatters struct{ residuals, linearized []result.Chart }
+
+func (o *options) covariates(rows *frame.Frame) (columns []*table.Column, err error) {
+	for _, text := range o.Against {
+		column, err := rows.Eval(text)
+		if err != nil {
+			return nil, err
+		}
+		named := *column
+		named.Name = text.Value
+		columns = append(columns, &named)
+	}
+	if o.Against == nil {
+		columns = slices.DeleteFunc(slices.Clone(rows.Covariates()), func(c *table.Column) bool { return len(c.Levels) > plot.MostLevels })
+		columns = columns[:min(len(columns), mostCovariates)]
+	}
+	return columns, nil
+}
+
+type weighted interface{ WorkingWeights() []float64 }
+
+func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Figure) (scatters, error) {
+	rows := fit.Frame()
+	covariates, err := o.covariates(rows)
+	if err != nil {
+		return scatters{}, err
+	}
+	eta := &table.Column{Name: "linear predictor", Values: fit.(model.Linear).LinearPredictor()}
+	var list []scatter
+	for _, kind := range kinds {
+		if mean, ok := fit.(model.Mean); ok && !slices.Equal(mean.Fitted(), eta.Values) {
+			list = append(list, scatter{x: &table.Column{Name: "fitted mean", Values: mean.Fitted()}, y: kind, centred: true,
+				reading: "The smooth should be level at 0. A bend means that the mean is misfitted."})
+		}
+		list = append(list, scatter{x: eta, y: kind, centred: true, reading: "The smooth should be level at 0. A bend points to the link, or to a missing term."})
+	}
+	for _, x := range covariates {
+		list = append(list, scatter{x: x, y: kinds[0], centred: true, reading: fmt.Sprintf("The smooth should be level at 0. A bend means that %s needs another form.", x.Name)})
+	}
+	sizes := model.Figure{Key: "size", Label: "Root of the residual's size", Values: make([]float64, rows.Len)}
+	for row, value := range kinds[0].Values {
+		sizes.Values[row] = math.Sqrt(math.Abs(value))
+	}
+	list = append(list, scatter{x: eta, y: sizes, reading: "A level smooth means that the variance function suits the data. A rising one means that the spread grows faster than it allows."})
+	plain := len(list)
+	if working, ok := find(all.All, "working"); ok {
+		list = append(list, linearized(fit, working, eta, covariates)...)
+	}
+	charts := make([]result.Chart, len(list))
+	parallel.Do(len(list), func(i int) { charts[i] = list[i].chart(rows) })
+	return scatters{charts[:plain], charts[plain:]}, nil
+}
+
+// linearized plots z = η + (y − μ)·dη/dμ, the response on the scale of the link.
+func linearized(fit model.Fit, working model.Figure, eta *table.Column, covariates []*table.Column) []scatter {
+	z := model.Figure{Key: "linearized", Label: "Linearized response", Values: floats.AddTo(make([]float64, len(eta.Values)), eta.Values, working.Values)}
+	var weights []float64
+	if w, ok := fit.(weighted); ok {
+		weights = w.WorkingWeights()
+	}
+	list := []scatter{{x: eta, y: z, weights: weights, diagonal: true, reading: "The response on the scale of the link. If the link is right, the smooth follows the dashed line."}}
+	for _, x := range covariates {
+		if x.Kind == table.Number {
+			list = append(list, scatter{x: x, y: z, weights: weights,
+				reading: fmt.Sprintf("The shape of the smooth suggests the form in which %s should enter, though the other covariates also bear on it.", x.Name)})
+		}
+	}
+	return list
+}
