@@ -59,7 +59,7 @@ func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 		members := slices.DeleteFunc(slices.Concat(others, indicators), func(v int) bool { return depth[v] != layer })
 		letters := 0
 		for k, v := range members {
-			d.at[v] = point{0.08 + 0.76*float64(layer)/float64(last), (float64(k) + 0.5) / float64(len(members))}
+			d.at[v] = point{0.14 + 0.7*float64(layer)/float64(last), (float64(k) + 0.5) / float64(len(members))}
 			letters += max(len([]rune(m.Name(v))), 4) + 3
 		}
 		width = max(width, letters)
@@ -69,13 +69,29 @@ func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 			d.slide(v)
 		}
 	}
+	if indicators == nil {
+		d.stretch()
+	}
 	const mostLetters = 100 // that fit side by side
 	if indicators == nil || width > mostLetters {
 		for v, at := range d.at {
-			d.at[v] = point{at.across, at.along + 0.04}
+			d.at[v] = point{at.across, at.along}
 		}
 	}
 	return d.at
+}
+
+// stretch spreads the variables over the whole breadth.
+func (d *drawing) stretch() {
+	lo, hi := 1.0, 0.0
+	for _, at := range d.at {
+		lo, hi = min(lo, at.across), max(hi, at.across)
+	}
+	for v, at := range d.at {
+		if d.at[v].across = 0.5; hi-lo > 0.1 {
+			d.at[v].across = 0.15 + 0.7*(at.across-lo)/(hi-lo)
+		}
+	}
 }
 
 // depths gives each variable's longest chain of predictors. An arrow that closes a loop is passed over.

@@ -18,7 +18,6 @@ import (
 const (
 	mostSteps    = 300
 	scoringSteps = 20 // between tries of Newton's method, for scoring crawls where the model fits badly
-	mostStarts   = 6
 	// The decrement g′I⁻¹g per row is the squared distance from the maximum, in standard errors of one row.
 	converged  = 1e-20
 	acceptable = 1e-11 // where rounding stops further progress
@@ -34,17 +33,17 @@ type climb struct {
 func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	var best climb
-	for attempt := range mostStarts {
+	for attempt := range min(max(400/p.Parameters, 4), 12) { // small models can afford more
 		s := p.start(func(cell syntax.Cell) float64 {
 			switch {
 			case attempt == 0 && cell.Start != nil:
 				return *cell.Start
 			case attempt < 2:
 				return p.guess(cell, float64(1-attempt))
-			case attempt > 2 && cell.IsPath() && rng.IntN(2) == 0: // a maximum with other signs may lie beyond a pole
+			case attempt%2 == 1 && cell.IsPath() && rng.IntN(2) == 0: // a maximum with other signs may lie beyond a pole
 				return -p.arbitrary(cell, rng)
 			default:
-				return p.arbitrary(cell, rng)
+				return p.arbitrary(cell, rng) * math.Exp(rng.NormFloat64())
 			}
 		})
 		if s == nil {

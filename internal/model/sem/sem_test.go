@@ -244,3 +244,22 @@ func TestSizeAndPower(t *testing.T) {
 		})
 	}
 }
+
+func TestTheDiagramKeepsVariablesApart(t *testing.T) {
+	for formula, edges := range map[string]int{
+		"i =~ x1 + x2 + x3; a =~ y1 + y2 + y3 + y4; b =~ y5 + y6 + y7 + y8; a ~ i; b ~ i + a; y1 ~~ y5": 15,
+		"y1 ~ y5 + x1 + x3; y5 ~ y1 + x2; y6 ~ y1 + y5 + 0*x1":                                          7,
+		"y1 ~~ y2": 1,
+	} {
+		diagram := fitted(t, specOf("examples/data/democracy.csv", "", formula, "", ""), nil).Charts[0].Diagram
+		if len(diagram.Edges) != edges {
+			t.Errorf("%s: %d edges", formula, len(diagram.Edges))
+		}
+		for k, a := range diagram.Nodes {
+			crowded := slices.ContainsFunc(diagram.Nodes[:k], func(b result.Node) bool { return math.Hypot(a.X-b.X, a.Y-b.Y) < 0.08 })
+			if crowded || !(min(a.X, a.Y) > 0 && max(a.X, a.Y) < 1) {
+				t.Errorf("%s: %+v", formula, a)
+			}
+		}
+	}
+}
