@@ -159,4 +159,3 @@ func (f *Fit) describeBoundary() string {
 	}
 	return "One random effect is estimated to be a combination of the others. Drop one, or make them independent with ||."
 }
-
