@@ -66,8 +66,8 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 		}
 	}
 	showAdjusted(c)
-	recordEffect(c)
 	vote, counted := finding.Votes[worst], c.Votes[worst]
+	c.Values["effect"], c.Values["tolerance"] = result.Number(math.Abs(vote.Effect)), counted.Tolerance
 	if counted.Verdict.Compare(c.Verdict) < 0 {
 		return
 	}
@@ -115,13 +115,6 @@ func explain(vote check.Vote, counted result.Vote) string {
 		summary += fmt.Sprintf(" The effect, %s, is within the tolerance of %s.", content.Figure(math.Abs(vote.Effect)), content.Figure(vote.Tolerance))
 	}
 	return summary
-}
-
-// recordEffect gives a check the values "effect" and "tolerance", of the vote that goes furthest towards its tolerance.
-func recordEffect(c *result.Check) {
-	reach := func(v result.Vote) float64 { return math.Abs(float64(v.Effect)) / max(float64(v.Tolerance), 1e-100) }
-	largest := slices.MaxFunc(c.Votes, func(a, b result.Vote) int { return cmp.Compare(reach(a), reach(b)) })
-	c.Values["effect"], c.Values["tolerance"] = result.Number(math.Abs(float64(largest.Effect))), largest.Tolerance
 }
 
 // showAdjusted adds the column p_adjusted to the table "tests", after its last p-value.

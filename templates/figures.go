@@ -56,7 +56,8 @@ func (c *composer) figures(content *result.Content, owner, scope string) figures
 func completeLayout(content *result.Content) result.Layout {
 	layout := result.Layout{Values: slices.Clone(content.Layout.Values), Tables: slices.Clone(content.Layout.Tables)}
 	for _, key := range slices.Sorted(maps.Keys(content.Values)) {
-		if !slices.ContainsFunc(layout.Values, func(f result.Field) bool { return f.Key == key }) {
+		inVotes := key == "effect" || key == "tolerance"
+		if !inVotes && !slices.ContainsFunc(layout.Values, func(f result.Field) bool { return f.Key == key }) {
 			layout.Values = append(layout.Values, result.Field{Key: key, Label: key})
 		}
 	}

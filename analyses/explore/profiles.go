@@ -2,7 +2,9 @@ package explore
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
@@ -59,17 +61,14 @@ func (p *points) profiles() []result.Chart {
 
 // subjectLines is one series with a gap after each subject. It counts the subjects beyond the budget.
 func (p *points) subjectLines(members []int32, budget int) (lines result.Series, cut int) {
-	var order []int32
 	visits := map[int32][]int32{}
 	for _, i := range members {
-		subject := p.subjects.Codes[i]
-		if subject != table.Missing && visits[subject] == nil {
-			order = append(order, subject)
+		if subject := p.subjects.Codes[i]; subject != table.Missing {
+			visits[subject] = append(visits[subject], i)
 		}
-		visits[subject] = append(visits[subject], i)
 	}
 	var x, y []float64
-	for _, subject := range order {
+	for _, subject := range slices.Sorted(maps.Keys(visits)) {
 		if len(x) > budget {
 			cut++
 			continue

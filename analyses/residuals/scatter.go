@@ -90,7 +90,11 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 		list = append(list, scatter{x: eta, y: kind, centred: true, reading: "The smooth should be level at 0. A bend points to the link, or to a missing term."})
 	}
 	for _, x := range covariates {
-		list = append(list, scatter{x: x, y: kinds[0], centred: true, reading: fmt.Sprintf("The smooth should be level at 0. A bend means that %s needs another form.", x.Name)})
+		reading := fmt.Sprintf("The smooth should be level at 0. A bend means that %s needs another form.", x.Name)
+		if x.Kind == table.Text || x.Kind == table.Logical {
+			reading = "The line joins the levels' means, which should be near 0. The levels should also be alike in spread."
+		}
+		list = append(list, scatter{x: x, y: kinds[0], centred: true, reading: reading})
 	}
 	sizes := model.Figure{Key: "size", Label: "Root of the residual's size", Values: make([]float64, rows.Len)}
 	for row, value := range kinds[0].Values {

@@ -81,3 +81,16 @@ func Rate(t testing.TB, replicates int, happens func(rng *rand.Rand) bool) float
 	}
 	return float64(count) / float64(replicates)
 }
+
+// Chart finds a chart by name.
+func Chart(t testing.TB, figures result.Content, name string) result.Chart {
+	t.Helper()
+	var names []string
+	for _, chart := range figures.Charts {
+		if names = append(names, chart.Name); chart.Name == name {
+			return chart
+		}
+	}
+	t.Fatalf("no chart %q among %q", name, names)
+	return result.Chart{}
+}

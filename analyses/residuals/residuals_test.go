@@ -1,0 +1,63 @@
+package residuals_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/result"
+)
+
+// The figure is R's rstudent, which Faraway (2006) prints.
+func TestBlissRows(t *testing.T) {
+	r, rows := audittest.RunRows(t, "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial}}\nchecks: [residuals]", nil)
+	audittest.Near(t, "row 2", rows["m"]["jackknife"][1], 0.47213543864, 1e-7)
+	audittest.Near(t, "largest", audittest.Cell(t, r.Checks[0].Content, "largest", "1", "residual"), -0.58478586088, 1e-7)
+}
+
+func outside(chart result.Chart) (share float64) {
+	band, points := chart.Series[0], chart.Series[1]
+	for i, y := range points.Y {
+		at := min(i, len(band.X)-1)
+		if y < band.Low[at] || y > band.High[at] {
+			share += 1 / float64(len(points.Y))
+		}
+	}
+	return share
+}
+
+func TestEnvelopesHoldACorrectModelAndNotAWrongOne(t *testing.T) {
+	r := audittest.Run(t, `
+data: {right: {path: examples/data/craig.csv}, wrong: {path: examples/data/epilepsy.csv}}
+models:
+  right: {data: right, formula: y ~ x1 + I(x1^2) + x2, family: poisson}
+  wrong: {data: wrong, formula: y1 ~ log(base), family: poisson}
+checks: [{check: residuals, simulations: 199}, {check: residuals, id: analytic, simulations: 0}]`, nil)
+	for _, c := range r.Checks {
+		if share := outside(audittest.Chart(t, c.Content, "normal:quantile")); c.Model == "right" && share > 0.15 || c.Model == "wrong" && share < 0.4 {
+			t.Errorf("%s: %.0f%% of the points lie outside", c.Name, 100*share)
+		}
+	}
+}
+
+func TestEveryTypeOfModelHasItsPlots(t *testing.T) {
+	r := audittest.Run(t, `
+data: {pbc: {path: examples/data/pbc.csv}, herds: {path: examples/data/cbpp.csv}, trees: {path: examples/data/trees.csv}}
+models:
+  cox: {data: pbc, formula: 'Surv(time, status == 2) ~ age + sex'}
+  mixed: {data: herds, formula: 'cbind(incidence, size - incidence) ~ period + (1 | herd)', family: binomial}
+  quasi: {data: trees, formula: Volume ~ Girth, family: quasipoisson}
+checks: [residuals]`, nil)
+	for k, name := range []string{"martingale:age", "normal:quantile", "linearized:Girth"} {
+		if chart := audittest.Chart(t, r.Checks[k].Content, name); len(chart.Series) != 2 {
+			t.Errorf("%s has %d series", name, len(chart.Series))
+		}
+	}
+}
+
+func TestUnknownKind(t *testing.T) {
+	message := audittest.Fails(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [{check: residuals, kinds: pearsn}]", nil)
+	if !strings.Contains(message, `did you mean "pearson"`) {
+		t.Error(message)
+	}
+}
