@@ -46,10 +46,12 @@ func TieLimit(edge float64) float64 {
 	return min(edge+math.Pow10(-decimalsOf(edge+math.Abs(edge)*1e-13))/2, math.MaxFloat64)
 }
 
+// unwanted marks a cell that holds no order statistic.
+const unwanted = -1
+
 // orderStatistics returns count evenly spaced order statistics, given each row's cell and the cells'
 // sizes, which it overwrites. The last cell holds the rows with no value.
 func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
-	const unwanted = -1
 	last := len(sizes) - 1
 	n := int64(len(x)) - int64(sizes[last])
 	rank := func(k int) int { return int((int64(k+1)*n - 1) / int64(count)) } // from 0
@@ -76,12 +78,7 @@ func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
 	next[last] = unwanted
 
 	pool := make([]float64, taken)
-	for row, cell := range cellOf {
-		if at := next[cell]; at != unwanted {
-			pool[at] = x[row]
-			next[cell]++
-		}
-	}
+	gather(pool, x, cellOf, next)
 	for _, r := range runs {
 		slices.Sort(pool[r.from:r.to])
 	}
@@ -90,6 +87,29 @@ func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
 		statistics[k] = pool[place]
 	}
 	return statistics
+}
+
+// gather copies each value of a wanted cell to that cell's next place in the pool. It lists a block's
+// few wanted rows without a branch before it fetches them, so that their cache misses overlap.
+func gather(pool, x []float64, cellOf, next []int32) {
+	const block = 4096
+	var rows [block]int32
+	var values [block]float64
+	for lo := 0; lo < len(x); lo += block {
+		found := uint32(0)
+		for i, cell := range cellOf[lo:min(lo+block, len(x))] {
+			rows[found%block] = int32(lo + i)
+			found += uint32(^next[cell]) >> 31 // 0 for unwanted
+		}
+		for k, row := range rows[:found] {
+			values[k] = x[row]
+		}
+		for k, row := range rows[:found] {
+			at := &next[cellOf[row]]
+			pool[*at] = values[k]
+			*at++
+		}
+	}
 }
 
 // grid maps values to cells in order, with about as many rows in each. Every power of two of the
