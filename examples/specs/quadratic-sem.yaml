@@ -19,3 +19,4 @@ checks:
   - check: cumulative_residuals
     residuals: [y3 ~ eta, y2 ~ eta, eta ~ x, eta ~ z]
     simulations: 10000
+  - residuals

@@ -10,9 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/source"
 )
 
-// singular is the least eigenvalue of the information, scaled to a unit diagonal, that counts as more than 0.
-const singular = 1e-11
-
 // checkIdentified refuses a model that no data could identify: one whose information is singular at
 // arbitrary parameters, with uncorrelated covariates (Rothenberg 1971).
 func (p *problem) checkIdentified() error {
@@ -28,7 +25,7 @@ func (p *problem) checkIdentified() error {
 		if s == nil {
 			return source.Errorf(p.rows.Recipe.Syntax.Pos, "the fixed values leave the outcomes no positive definite covariance matrix; free a variance or a path")
 		}
-		if loose = s.information().dependent(singular); loose == nil {
+		if loose = s.information().dependent(); loose == nil {
 			return nil
 		}
 	}

@@ -168,10 +168,12 @@ func totalEffects(paths matrix, scale []float64) matrix {
 	return total
 }
 
-// dependent lists the rows of a semi-definite matrix that take part in a linear dependence, to
-// within the given share of a row's variance.
-func (a matrix) dependent(tolerance float64) []int {
-	if f := a.factor(0); f != nil && f.Cond() < 1/tolerance {
+// singular is the least eigenvalue, on the scale of correlations, that counts as more than 0.
+const singular = 1e-11
+
+// dependent lists the rows of a semi-definite matrix that take part in a linear dependence.
+func (a matrix) dependent() []int {
+	if f := a.factor(0); f != nil && f.Cond() < 1/singular {
 		return nil
 	}
 	r, _ := a.correlation()
@@ -185,7 +187,7 @@ func (a matrix) dependent(tolerance float64) []int {
 	var rows []int
 	for i := range a {
 		share := 0.0
-		for k := 0; k < len(values) && values[k] < tolerance; k++ {
+		for k := 0; k < len(values) && values[k] < singular; k++ {
 			share += vectors.At(i, k) * vectors.At(i, k)
 		}
 		if share > 1e-4 {

@@ -56,7 +56,7 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 		if best.state == nil || c.converged && !best.converged || c.converged == best.converged && c.objective > best.objective+1e-9 {
 			best = c
 		}
-		if best.converged && best.P.isSemidefinite() && best.information().dependent(singular) == nil {
+		if best.converged && best.P.isSemidefinite() && best.information().dependent() == nil {
 			break
 		}
 	}
@@ -74,7 +74,7 @@ func (p *problem) conclude(best climb) (model.Fit, error) {
 			cell.Name, content.Figure(best.value(cell)))}
 	}
 	information := best.information()
-	loose, factor := information.dependent(singular), information.factor(0)
+	loose, factor := information.dependent(), information.factor(0)
 	if loose != nil || factor == nil {
 		return nil, &model.Failure{Code: "not_identified", Message: fmt.Sprintf(
 			"These data do not identify the model: they cannot determine %s. A loading or a covariance that the model relies on is near 0.",

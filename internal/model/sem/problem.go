@@ -115,7 +115,6 @@ func numbersOf(column *table.Column) []float64 {
 
 // checkSample requires the observed covariance matrix to be positive definite.
 func (p *problem) checkSample() error {
-	const collinear = 1e-11
 	observed, place := p.Observed(), p.rows.Recipe.Syntax.Pos
 	if p.rows.Len <= len(observed) {
 		return source.Errorf(place, "%s cannot carry a model of %d observed variables; it needs at least %d",
@@ -134,7 +133,7 @@ func (p *problem) checkSample() error {
 	if len(problems) > 0 {
 		return problems.Err()
 	}
-	if dependent := p.covariance.dependent(collinear); dependent != nil {
+	if dependent := p.covariance.dependent(); dependent != nil {
 		var names []string
 		for _, k := range dependent {
 			names = append(names, p.Name(observed[k]))
