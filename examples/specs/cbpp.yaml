@@ -23,5 +23,6 @@ checks:
   - random_effects
   - check: overdispersion
     severity: warn
+  - residuals
   - influence
   - terms

@@ -36,6 +36,7 @@ checks:
   - overdispersion
   - check: independence
     time: visit
+  - residuals
   - influence
   - terms
   - check: compare
