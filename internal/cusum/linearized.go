@@ -24,7 +24,6 @@ type Linearized struct {
 	// ScoreByUnit says that Score has a row a unit instead.
 	ScoreByUnit bool
 	// Inverse is I⁻¹. It is nil for a frozen model, which needs no derivative or score.
-	// It is only ever multiplied by, and a SEM passes one that is not definite.
 	Inverse *mat.SymDense
 
 	// Unit is each row's cluster, of UnitCount; nil where rows are independent.

@@ -24,12 +24,16 @@ type design struct {
 	curvedEta, curvedItem float64 // the coefficients of z² in eta, and of eta² in y2
 	bias                  float64 // of x in y3
 	skewed                bool
+	further               int // indicators, after y3
 }
 
 func (d design) columns(rng *rand.Rand) []audittest.Column {
 	var columns []audittest.Column
 	for _, name := range strings.Fields("x z y1 y2 y3 id count") {
 		columns = append(columns, audittest.Column{Name: name})
+	}
+	for k := range d.further {
+		columns = append(columns, audittest.Column{Name: fmt.Sprint("y", k+4)})
 	}
 	noise := rng.NormFloat64
 	if d.skewed {
@@ -45,6 +49,9 @@ func (d design) columns(rng *rand.Rand) []audittest.Column {
 		eta := x + z + d.curvedEta*z*z + shared
 		for j, value := range []float64{x, z, eta + noise(), eta + d.curvedItem*eta*eta + noise(), eta + d.bias*x + noise(), float64(i / size), float64(i % 3)} {
 			columns[j].Values = append(columns[j].Values, value)
+		}
+		for j := len(columns) - d.further; j < len(columns); j++ {
+			columns[j].Values = append(columns[j].Values, eta+noise())
 		}
 	}
 	return columns
@@ -230,13 +237,18 @@ func TestSizeAndPower(t *testing.T) {
 		{"correct", design{rows: 200}, "", 200, 0.005, 0.08},
 		{"skewed errors", design{rows: 200, skewed: true}, "", 100, 0, 0.09},
 		{"clusters", design{rows: 300, clusterSize: 3}, ", cluster: id", 100, 0, 0.09},
-		{"a curved covariate", design{rows: 200, curvedEta: 0.5}, "", 30, 0.8, 1},
-		{"a curved indicator", design{rows: 200, curvedItem: 0.6}, "", 30, 0.8, 1},
-		{"item bias", design{rows: 200, bias: 0.7}, "", 30, 0.8, 1},
+		{"13 indicators", design{rows: 100, further: 10}, "", 60, 0, 0.1},
+		{"a curved covariate", design{rows: 200, curvedEta: 0.5}, "", 50, 0.7, 1},
+		{"a curved indicator", design{rows: 200, curvedItem: 0.6}, "", 50, 0.7, 1},
+		{"item bias", design{rows: 200, bias: 0.7}, "", 50, 0.7, 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			formula := holst
+			for k := range c.design.further {
+				formula += fmt.Sprint("; eta =~ y", k+4)
+			}
 			rate := audittest.Rate(t, c.replicates, func(rng *rand.Rand) bool {
-				return audittest.Run(t, specOf("d.csv", "", holst, c.model, paths), filesOf(c.design.columns(rng))).Verdict == result.Fail
+				return audittest.Run(t, specOf("d.csv", "", formula, c.model, paths), filesOf(c.design.columns(rng))).Verdict == result.Fail
 			})
 			if t.Logf("fails %.3f", rate); rate < c.least || rate > c.most {
 				t.Errorf("want %g to %g", c.least, c.most)

@@ -169,9 +169,8 @@ func (f *fit) ordering(v int) []float64 {
 
 // source gives the predicted error term of a variable.
 //
-// Its derivative is D′w for the row's w in byRow, so the estimation term is (Σw)′·D·I⁻¹·U. Set side by
-// side, with D·I⁻¹ as the off-diagonal block of the matrix between them, w and U serve every
-// variable, and no derivative is stored by row.
+// Its derivative is Dw for the row's w in byRow, so the estimation term is (Σw)′·D′I⁻¹U. With D′I⁻¹U
+// as the score, a null path costs as much as w is long, however many parameters there are.
 func (f *fit) source(v int) *cusum.Linearized {
 	byRow := f.byRow()
 	l := &cusum.Linearized{E: byRow.Mul(f.combination(0, nil, f.errorWeights(v)))}
@@ -181,13 +180,20 @@ func (f *fit) source(v int) *cusum.Linearized {
 	if f.inverse == nil {
 		return l
 	}
-	l.Derivative = byRow.Append(&design.Matrix{Rows: byRow.Rows, Cols: f.Parameters})
-	l.Score = (&design.Matrix{Rows: byRow.Rows, Cols: byRow.Cols}).Append(f.scores())
-	l.Inverse = mat.NewSymDense(l.Score.Cols, nil)
-	for k, row := range f.inverse.times(f.errorDerivatives(v), byRow.Cols) {
-		for j, x := range row {
-			l.Inverse.SetSym(j, byRow.Cols+k, x)
-		}
+	// The residuals in w have mean 0 given x, so their part is smaller than the rest by a factor of √n.
+	// It is most of the cost, and only small problems carry it.
+	const mostOutcomes, mostRows = 12, 10_000
+	width := byRow.Cols
+	if f.Outcomes > mostOutcomes || f.rows.Len > mostRows {
+		width -= f.Outcomes
 	}
+	effects, scores := f.inverse.times(f.errorDerivatives(v), byRow.Cols), make([][]float64, width)
+	l.Inverse = mat.NewSymDense(width, nil)
+	for j := range scores {
+		scores[j] = f.scores().Mul(effects.column(j))
+		l.Inverse.SetSym(j, j, 1)
+	}
+	l.Derivative = &design.Matrix{Rows: byRow.Rows, Cols: width, Slots: byRow.Slots[:width]}
+	l.Score = design.Dense(byRow.Rows, scores...)
 	return l
 }
