@@ -12,6 +12,7 @@ import (
 	"github.com/gofreport/gofreport/internal/parallel"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/shard"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/internal/study"
 	"github.com/gofreport/gofreport/result"
@@ -26,6 +27,9 @@ type StudyOptions struct {
 	Dir string
 	// Shard, from 1, picks one of Shards parts. Both are 0 for the whole study.
 	Shard, Shards int
+	// Begin, where set, is told before the first replicate how many of them Dir already holds, and
+	// of any journal there that is set aside as another study's.
+	Begin func(kept, total int, setAside string)
 	// Progress and Version are as in Options.
 	Progress func(task string, done, total int)
 	Version  string
@@ -46,10 +50,15 @@ func Study(ctx context.Context, s *spec.Spec, options StudyOptions) (*result.Res
 		return nil, err
 	}
 	pending := journal.Pending()
+	if total := journal.Total(); options.Begin != nil {
+		options.Begin(total-len(pending), total, journal.SetAside)
+	}
 	advance := progress.Start(progress.WithTask(ctx, "replicates"), len(pending))
 	quiet := progress.WithListener(ctx, nil)
 	err = parallel.Each(ctx, len(pending), func(i int) error {
+		started := time.Now()
 		outcome := run.replicate(quiet, pending[i])
+		outcome.Seconds = float64(time.Since(started).Microseconds()) / 1e6
 		if err := ctx.Err(); err != nil {
 			return err // an interrupted replicate is not a failed one
 		}
@@ -73,9 +82,9 @@ func UnfinishedShards(ctx context.Context, s *spec.Spec, options StudyOptions) (
 	}
 	run.plan.Head.Run.Version = options.Version
 	var unfinished []int
-	for shard := 1; shard <= options.Shards; shard++ {
-		if run.plan.Shard.Index = shard; !study.Finished(options.Dir, run.plan) {
-			unfinished = append(unfinished, shard)
+	for index := 1; index <= options.Shards; index++ {
+		if run.plan.Shard.Index = index; !study.Finished(options.Dir, run.plan) {
+			unfinished = append(unfinished, index)
 		}
 	}
 	return unfinished, nil
@@ -88,12 +97,12 @@ type studyRun struct {
 }
 
 func newStudyRun(ctx context.Context, spec *outline.Spec, options StudyOptions) (*studyRun, error) {
-	shard := study.Shard{Index: options.Shard, Count: options.Shards}
+	part := shard.Shard{Index: options.Shard, Count: options.Shards}
 	switch {
-	case shard == study.Shard{}:
-		shard = study.Shard{Index: 1, Count: 1}
-	case shard.Index < 1 || shard.Index > shard.Count || options.Dir == "":
-		return nil, fmt.Errorf("shard %s: a shard's number runs from 1 to the number of shards, and it needs a folder", shard)
+	case part == shard.Shard{}:
+		part = shard.Shard{Index: 1, Count: 1}
+	case !part.Valid() || options.Dir == "":
+		return nil, fmt.Errorf("shard %s: a shard's number runs from 1 to the number of shards, and it needs a folder", part)
 	}
 	if options.Replicates < 0 || options.Replicates > study.MostReplicates {
 		return nil, fmt.Errorf("replicates run from 1 to %d, not %d", study.MostReplicates, options.Replicates)
@@ -105,9 +114,14 @@ func newStudyRun(ctx context.Context, spec *outline.Spec, options StudyOptions) 
 	if a.study == nil {
 		return nil, source.Problems{source.Errorf(source.Pos{File: spec.File}, `the spec has no "study" that names scenarios`)}
 	}
-	run := &studyRun{plan: &study.Plan{Shard: shard, Replicates: a.study.Replicates, Head: a.header()}}
+	run := &studyRun{plan: &study.Plan{Shard: part, Replicates: a.study.Replicates, Head: a.header()}}
 	if options.Replicates > 0 {
 		run.plan.Replicates = options.Replicates
+	}
+	for _, m := range a.models {
+		if m.frozen != nil && m.frozen.path != "" {
+			run.plan.Stored = append(run.plan.Stored, shard.DigestFile(m.frozen.path))
+		}
 	}
 	var problems source.Problems
 	for _, scenario := range a.scenarios {

@@ -20,7 +20,8 @@ type outcome struct {
 	name     string // of the spec's folder; "" for a single spec
 	result   *result.Result
 	err      error
-	warnings []error // that are no part of the result
+	warnings []error  // that are no part of the result
+	rowFiles []string // written, or removed as their models failed
 }
 
 func (o *outcome) status(failOn string) status {
@@ -65,6 +66,7 @@ func (r *runner) auditInto(ctx context.Context, o *outcome, file specFile, liste
 			if err := keepsInputs(file, path); err != nil {
 				return err
 			}
+			o.rowFiles = append(o.rowFiles, filepath.Base(path))
 			return batch.Stage(path, func(w io.Writer) error { return writeRows(w, rows) })
 		}
 	}
@@ -73,7 +75,9 @@ func (r *runner) auditInto(ctx context.Context, o *outcome, file specFile, liste
 	}
 	for _, m := range o.result.Models {
 		if r.rows && m.Status == result.StatusFailed { // an earlier run's figures would pass for this one's
-			batch.Remove(filepath.Join(dir, rowFiles.Take(m.Name)+rowsSuffix))
+			name := rowFiles.Take(m.Name) + rowsSuffix
+			o.rowFiles = append(o.rowFiles, name)
+			batch.Remove(filepath.Join(dir, name))
 		}
 	}
 	if r.historyDir != "" {

@@ -50,6 +50,13 @@ func (c *console) warnf(format string, args ...any) {
 	}
 }
 
+// notef tells standard error how the work goes.
+func (c *console) notef(format string, args ...any) {
+	if !c.quiet {
+		fmt.Fprintln(c.err, oneLine(fmt.Sprintf(format, args...)))
+	}
+}
+
 // printError leaves "file:line:column: message" at the start of its line, where editors look for it.
 func (c *console) printError(err error) {
 	prefix := "gofreport: "

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -13,7 +14,9 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"gofreport": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"gofreport": main, "other-release": func() { version = "v0.0.1"; main() }})
+}
 
 // scriptParams runs the scripts in dir, each in a folder that has a copy of the examples.
 func scriptParams(dir string) testscript.Params {
@@ -23,7 +26,7 @@ func scriptParams(dir string) testscript.Params {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS("../../examples"))
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "count": count, "await": await},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "count": count, "await": await, "same": same},
 	}
 }
 
@@ -48,6 +51,19 @@ func count(ts *testscript.TestScript, _ bool, args []string) {
 	found, err := filepath.Glob(ts.MkAbs(args[1]))
 	if ts.Check(err); strconv.Itoa(len(found)) != args[0] {
 		ts.Fatalf("found %q, want %s files", found, args[0])
+	}
+}
+
+var runMember = regexp.MustCompile(`(?s)\n  "run": \{.*?\n  \},`)
+
+// outsideRun is the text of a results file without what may differ between runs.
+func outsideRun(results string) string { return runMember.ReplaceAllString(results, "") }
+
+// same A B checks that the results in two folders are the same bytes outside "run".
+func same(ts *testscript.TestScript, negated bool, args []string) {
+	a, b := ts.ReadFile(args[0]+"/"+resultsFile), ts.ReadFile(args[1]+"/"+resultsFile)
+	if (outsideRun(a) == outsideRun(b)) == negated {
+		ts.Fatalf("comparing the results in %s and %s: want same to be %t", args[0], args[1], !negated)
 	}
 }
 

@@ -51,6 +51,21 @@ func (c *console) withoutStudies(specs []specFile) []specFile {
 
 // finishMany writes the index and prints a line a spec. Where no spec ran, the old index stays.
 func (r *runner) finishMany(outcomes []*outcome) error {
+	overall := r.printTroubles(outcomes)
+	if !slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.err == nil }) {
+		return overall.err()
+	}
+	index := filepath.Join(r.outDir, indexFile)
+	if err := writeIndex(index, outcomes, r.look); err != nil {
+		return err
+	}
+	r.printFooter(r.printOutcomes(outcomes), content.Plural(len(outcomes), "spec"), index)
+	r.show(r.console, index)
+	return overall.err()
+}
+
+// printTroubles prints the specs' errors and warnings, and returns their status.
+func (r *runner) printTroubles(outcomes []*outcome) status {
 	overall := statusOK
 	for _, o := range outcomes {
 		if overall = overall.and(o.status(r.failOn)); o.err != nil {
@@ -59,16 +74,7 @@ func (r *runner) finishMany(outcomes []*outcome) error {
 			r.printWarnings(o)
 		}
 	}
-	if !slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.err == nil }) {
-		return overall.err()
-	}
-	index := filepath.Join(r.outDir, indexFile)
-	if err := writeIndex(index, outcomes, r.look); err != nil {
-		return err
-	}
-	r.printOutcomes(outcomes, index)
-	r.show(r.console, index)
-	return overall.err()
+	return overall
 }
 
 func writeIndex(path string, outcomes []*outcome, look templates.Options) error {
@@ -83,7 +89,8 @@ func writeIndex(path string, outcomes []*outcome, look templates.Options) error 
 	return atomicfile.Write(path, func(w io.Writer) error { return templates.Index(w, entries, look) })
 }
 
-func (c *console) printOutcomes(outcomes []*outcome, index string) {
+// printOutcomes prints a line a spec, and returns the worst verdict.
+func (c *console) printOutcomes(outcomes []*outcome) result.Verdict {
 	width, worst := 0, result.Info
 	for _, o := range outcomes {
 		width = max(width, utf8.RuneCountInString(o.name))
@@ -99,5 +106,5 @@ func (c *console) printOutcomes(outcomes []*outcome, index string) {
 		c.printf("  %s  %-*s  %s\n", c.label(verdict), width, o.name, detail)
 	}
 	c.printf("\n")
-	c.printFooter(worst, content.Plural(len(outcomes), "spec"), index)
+	return worst
 }

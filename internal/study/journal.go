@@ -10,14 +10,16 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+
+	"github.com/gofreport/gofreport/internal/shard"
 )
 
 // A journal is a file of JSON lines: a Plan, then an Outcome for each replicate as it ends. A kill can
 // tear only the last line, and that replicate is run again.
-const (
-	journalFormat = 1
-	journalFolder = "replicates"
-)
+const journalFormat = 1
+
+// Journals is where a study keeps them.
+var Journals = shard.Files{Folder: "replicates", Suffix: ".jsonl"}
 
 // Journal is one shard's record.
 type Journal struct {
@@ -25,6 +27,8 @@ type Journal struct {
 	mutex    sync.Mutex
 	outcomes map[Task]Outcome
 	file     *os.File // nil where it is only read, or kept in memory
+	// SetAside says which earlier journal Open could not use, and why; "" for none.
+	SetAside string
 }
 
 func readJournal(path string) (*Journal, error) {
@@ -54,11 +58,16 @@ func Open(dir string, plan *Plan) (*Journal, error) {
 	if dir == "" {
 		return j, nil
 	}
-	path := plan.Shard.path(dir)
+	path := Journals.Path(dir, plan.Shard)
 	switch earlier, err := readJournal(path); {
-	case err == nil && Differs(earlier.plan.Head, plan.Head) == "":
+	case err == nil && earlier.plan.differs(plan) == "":
 		j.outcomes = earlier.outcomes
 	case !errors.Is(err, fs.ErrNotExist):
+		why := fmt.Errorf("%s cannot be read", path)
+		if err == nil {
+			why = shard.Foreign(earlier.plan.differs(plan), path, "this run")
+		}
+		j.SetAside = fmt.Sprintf("%v; it is set aside as %s.old", why, filepath.Base(path))
 		if err := os.Rename(path, path+".old"); err != nil {
 			return nil, err
 		}
@@ -91,6 +100,9 @@ func (j *Journal) rewrite(path string) (err error) {
 	j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	return err
 }
+
+// Total counts the shard's replicates, run or not.
+func (j *Journal) Total() int { return len(j.plan.tasks()) }
 
 // Pending lists the replicates that are still to run.
 func (j *Journal) Pending() (pending []Task) {

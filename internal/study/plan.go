@@ -2,28 +2,19 @@ package study
 
 import (
 	"fmt"
-	"path/filepath"
+	"slices"
 
+	"github.com/gofreport/gofreport/internal/shard"
 	"github.com/gofreport/gofreport/result"
 )
 
-// Shard is part Index, from 1, of Count.
-type Shard struct {
-	Index int `json:"index"`
-	Count int `json:"count"`
-}
-
-func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
-
-func (s Shard) path(dir string) string {
-	return filepath.Join(dir, journalFolder, fmt.Sprintf("shard-%d-of-%d.jsonl", s.Index, s.Count))
-}
-
 // Plan is what a study sets out to do. It holds all that a summary needs beside the outcomes.
 type Plan struct {
-	Format     int   `json:"format"`
-	Shard      Shard `json:"shard"`
-	Replicates int   `json:"replicates"`
+	Format     int         `json:"format"`
+	Shard      shard.Shard `json:"shard"`
+	Replicates int         `json:"replicates"`
+	// Stored has the digests of the results files that frozen models come from.
+	Stored []string `json:"stored,omitempty"`
 	// Head is the result without its sections: spec, data, seed, alpha and version.
 	Head      *result.Result `json:"head"`
 	Scenarios []Heading      `json:"scenarios"`
@@ -55,9 +46,10 @@ type Task struct {
 type Outcome struct {
 	Task
 	// Failure names what could not be computed, and Message says why. There are then no votes.
-	Failure string `json:"failure,omitempty"`
-	Message string `json:"message,omitempty"`
-	Votes   []Vote `json:"votes,omitempty"`
+	Failure string  `json:"failure,omitempty"`
+	Message string  `json:"message,omitempty"`
+	Votes   []Vote  `json:"votes,omitempty"`
+	Seconds float64 `json:"seconds"`
 }
 
 // Vote is one test's part in an Outcome.
@@ -69,9 +61,13 @@ type Vote struct {
 
 // tasks lists the shard's replicates, dealt in turn so that every shard gets some of each cell.
 func (p *Plan) tasks() (tasks []Task) {
+	stride := len(p.Cells)
+	for gcd(stride, p.Shard.Count) > 1 { // or a cell would come to the same few shards each time
+		stride++
+	}
 	for replicate := range p.Replicates {
 		for cell := range p.Cells {
-			if (replicate+cell)%p.Shard.Count == p.Shard.Index-1 {
+			if p.Shard.Has(replicate*stride + cell) {
 				tasks = append(tasks, Task{cell, replicate})
 			}
 		}
@@ -79,8 +75,16 @@ func (p *Plan) tasks() (tasks []Task) {
 	return tasks
 }
 
-// Differs says whether two results come from another "spec", "data" or "version"; "" where they do not.
-func Differs(a, b *result.Result) string {
+func gcd(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// differs says whether two plans come from another "spec", "data" or "version"; "" where they do not.
+func (p *Plan) differs(other *Plan) string {
+	a, b := p.Head, other.Head
 	hashes := func(r *result.Result) (all string) {
 		for _, data := range r.Data {
 			all += data.SHA256
@@ -90,7 +94,7 @@ func Differs(a, b *result.Result) string {
 	switch {
 	case a.Spec.SHA256 != b.Spec.SHA256 || fmt.Sprintf("%q", a.Spec.Params) != fmt.Sprintf("%q", b.Spec.Params):
 		return "spec"
-	case hashes(a) != hashes(b):
+	case hashes(a) != hashes(b) || !slices.Equal(p.Stored, other.Stored):
 		return "data"
 	case a.Run.Version != b.Run.Version:
 		return "version"
@@ -104,5 +108,5 @@ func (p *Plan) sound() bool {
 			return false
 		}
 	}
-	return p.Format == journalFormat && p.Head != nil && p.Replicates <= MostReplicates && p.Shard.Index >= 1 && p.Shard.Index <= p.Shard.Count
+	return p.Format == journalFormat && p.Head != nil && p.Replicates <= MostReplicates && p.Shard.Valid()
 }

@@ -68,7 +68,7 @@ func overview(scenarios []scenario, plan *Plan) result.Section {
 	for _, s := range scenarios {
 		for _, cell := range s.cells {
 			lost := plan.Replicates - cell.rejects.trials
-			audits.Add(s.label(s.Name, cell), slices.Concat([]float64{float64(cell.Rows), cell.Effect}, cell.rejects.figures(), []float64{cell.fails.share(), float64(lost)})...)
+			audits.Add(s.label(s.Name, cell), slices.Concat([]float64{float64(cell.Rows), cell.Effect}, cell.rejects.figures(), []float64{cell.fails.share(), float64(lost)})...).Texts["scenario"] = s.Name
 			failed += lost
 		}
 	}

@@ -1,0 +1,114 @@
+// Package slurm sends jobs to a Slurm cluster and reads its queue, through Slurm's own commands.
+package slurm
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Resources are what a job asks for. An empty one is left to the cluster.
+type Resources struct {
+	Partition, Time, Memory string
+	Threads                 int
+	Other                   []string // further options of sbatch
+}
+
+// Check refuses a further option that sbatch would take for the script, or that would undo one of Job's.
+func (r Resources) Check() error {
+	for _, option := range r.Other {
+		switch name, _, _ := strings.Cut(option, "="); {
+		case !strings.HasPrefix(name, "--") || name == "--":
+			return fmt.Errorf("an option for sbatch is written --NAME or --NAME=VALUE, not %q", option)
+		case strings.Contains(" --array --dependency --job-name --wrap --clusters --test-only ", " "+name+" "):
+			return fmt.Errorf("%s cannot be passed on to sbatch, as the jobs could then not be followed", name)
+		}
+	}
+	return nil
+}
+
+// Job is a batch job, or an array of them.
+type Job struct {
+	Resources
+	Name   string
+	Script string   // for a POSIX shell
+	LogDir string   // absolute
+	Tasks  []int    // of an array, rising; none for a single job
+	After  []string // the jobs that must end first, well or badly
+}
+
+// Slurm drops the backslashes from a log's path, and then expands nothing in it.
+func (j Job) logsItself() bool { return strings.Contains(j.LogDir, `\`) }
+
+// Options are sbatch's arguments.
+func (j Job) Options() []string {
+	log := "job-%j.log"
+	options := []string{"--parsable", "--job-name=" + j.Name, "--ntasks=1", "--cpus-per-task=" + strconv.Itoa(j.Threads)}
+	if len(j.Tasks) > 0 {
+		log, options = "job-%A-shard-%a.log", append(options, "--array="+Ranges(j.Tasks))
+	}
+	if len(j.After) > 0 {
+		// With afterok, one failed task would leave the job pending for ever.
+		options = append(options, "--dependency=afterany:"+strings.Join(j.After, ":"), "--kill-on-invalid-dep=yes")
+	}
+	if log = filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), log); j.logsItself() {
+		log = os.DevNull
+	}
+	for _, option := range [][2]string{{"--output=", log}, {"--partition=", j.Partition}, {"--time=", j.Time}, {"--mem=", j.Memory}} {
+		if option[1] != "" {
+			options = append(options, option[0]+option[1])
+		}
+	}
+	return append(options, j.Other...)
+}
+
+// Text is the whole script.
+func (j Job) Text() string {
+	redirect := ""
+	if j.logsItself() {
+		redirect = "exec >'" + strings.ReplaceAll(j.LogDir, "'", `'\''`) + `'/"job-$SLURM_JOB_ID.log" 2>&1` + "\n"
+	}
+	return "#!/bin/sh\n" + redirect + j.Script + "\n"
+}
+
+// jobID finds "ID" or "ID;CLUSTER" among whatever a site's wrapper prints.
+var jobID = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;.*)?\s*$`)
+
+// Send submits the job, and returns its id.
+func (j Job) Send(ctx context.Context) (string, error) {
+	if err := installed("sbatch"); err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(j.LogDir, 0o777); err != nil { // Slurm would fail the job without a word
+		return "", err
+	}
+	out, err := call(ctx, j.Text(), "sbatch", j.Options()...)
+	if err != nil {
+		return "", err
+	}
+	found := jobID.FindStringSubmatch(out)
+	if found == nil {
+		return "", fmt.Errorf("sbatch gave no job id, but %q", out)
+	}
+	return found[1], nil
+}
+
+// Ranges writes rising numbers as "1-3,7".
+func Ranges(numbers []int) string {
+	var parts []string
+	for first, i := 0, 0; i < len(numbers); i++ {
+		if i+1 < len(numbers) && numbers[i+1] == numbers[i]+1 {
+			continue
+		}
+		part := strconv.Itoa(numbers[first])
+		if i > first {
+			part += "-" + strconv.Itoa(numbers[i])
+		}
+		parts, first = append(parts, part), i+1
+	}
+	return strings.Join(parts, ",")
+}
