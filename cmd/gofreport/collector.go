@@ -1,10 +1,14 @@
 package main
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
+
+	"github.com/gofreport/gofreport/engine"
 )
 
 // The heap is mostly long arrays of numbers, which cost the collector nothing to mark. So it may
@@ -37,4 +41,24 @@ func liveBytes(sample []metrics.Sample) uint64 {
 
 func growthPercent(live uint64) int {
 	return max(leastGrowth, int(100*headroom/max(live, smallestHeap)))
+}
+
+// heapPrepared keeps a rerun from clearing a range that is already in use.
+var heapPrepared sync.Once
+
+// prepareHeap readies as much heap as the specs' files are likely to need.
+func prepareHeap(specs []specFile) {
+	const least, perByte, most = 96 << 20, 3, math.MaxInt / 4
+	size := int64(least)
+	for _, file := range specs {
+		if file.spec == nil {
+			continue
+		}
+		for _, input := range engine.Inputs(file.spec) {
+			if info, err := os.Stat(input); err == nil {
+				size = max(size, least+perByte*info.Size())
+			}
+		}
+	}
+	preferHugePages(int(min(size, most)))
 }

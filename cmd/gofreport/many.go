@@ -18,6 +18,7 @@ import (
 
 // auditAll runs specs side by side. They share the process's threads, so one limit covers them all.
 func (r *runner) auditAll(ctx context.Context, specs []specFile) []*outcome {
+	heapPrepared.Do(func() { prepareHeap(specs) })
 	meter := r.newMeter()
 	defer meter.stop()
 	advance := progress.Start(progress.WithListener(ctx, meter.listener("specs")), len(specs))

@@ -28,7 +28,7 @@ func (m *Matrix) NewGram() *Gram {
 	l := m.layout()
 	return &Gram{
 		layout: l, cols: m.Cols, sums: make([]float64, l.pairCells()),
-		columns: make([][]float64, len(l.dense)), weighted: make([]float64, block),
+		columns: make([][]float64, len(l.dense)), weighted: make([]float64, min(block, m.Rows)),
 	}
 }
 
@@ -126,7 +126,7 @@ func (g *Gram) addByCode(sums tables, codes []int32, w []float64, columns [][]fl
 		return
 	}
 	if g.sideBySide == nil {
-		g.sideBySide = kernel.Aligned(block / 4 * width)
+		g.sideBySide = kernel.Aligned(len(g.weighted) / 4 * width)
 	}
 	rows, four := g.sideBySide[:levels*width], [4][]float64{ones, ones, ones, ones}
 	copy(four[:], columns)

@@ -146,7 +146,6 @@ func (p *pass) grow(chunkBytes int) {
 
 func resized[T float64 | int32](old []T, filled, capacity int) []T {
 	grown := make([]T, capacity)
-	preferHugePages(grown)
 	copy(grown, old[:filled])
 	return grown
 }
