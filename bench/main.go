@@ -111,7 +111,7 @@ func (w *workload) timePeer(dir string) (seconds float64, err error) {
 	}
 	var theirs float64
 	if _, err := fmt.Sscan(string(out), &seconds, &theirs); err != nil {
-		return 0, fmt.Errorf("R printed %q: %w", out, err)
+		return 0, fmt.Errorf("reading %q from R: %w", out, err)
 	}
 	file, err := os.Open(filepath.Join(dir, "out", "results.json"))
 	if err != nil {
