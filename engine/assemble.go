@@ -66,7 +66,7 @@ func (s *subject) result() result.Model {
 		m.Family, m.Link, m.Method = about.Family, about.Link, about.Method
 	}
 	if m.Frozen {
-		m.Method = "frozen at " + plan.frozen.origin
+		m.Method = "frozen, from " + plan.frozen.origin
 	}
 	if s.err != nil {
 		var failed content.Builder

@@ -132,7 +132,7 @@ func figureChanges(older, newer *result.Result) []figureChange {
 	var effects, coefficients []figureChange
 	for _, pair := range pairUp(older.Checks, newer.Checks, fullCheckName) {
 		if pair.old != nil && pair.new != nil {
-			effects = append(effects, figureChange{pair.name + " effect", number(pair.old.Values, "effect"), number(pair.new.Values, "effect"), math.NaN()})
+			effects = append(effects, effectChange(pair.old, pair.new))
 		}
 	}
 	for _, pair := range pairUp(older.Models, newer.Models, modelName) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -54,10 +55,13 @@ func (c *Changes) section(since string) result.Section {
 		inputs.Add(in.name).Texts["change"] = cmp.Or(in.change, "same")
 	}
 	if len(c.figures) > 0 {
-		moved := figures.Table("figures", "Figures that moved", "Figure",
-			content.Real("old", "Was"), content.Real("new", "Is"), content.Real("shift", "Change in standard errors"))
+		columns := []result.Field{content.Real("old", "Was"), content.Real("new", "Is")}
+		if slices.ContainsFunc(c.figures, func(f figureChange) bool { return !math.IsNaN(f.shift) }) {
+			columns = append(columns, content.Real("shift", "Change in standard errors"))
+		}
+		moved := figures.Table("figures", "Figures that moved", "Figure", columns...)
 		for _, f := range c.figures {
-			moved.Add(f.name, f.old, f.new, f.shift)
+			moved.Add(f.name, []float64{f.old, f.new, f.shift}[:len(columns)]...)
 		}
 	}
 	return result.Section{

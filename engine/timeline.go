@@ -52,9 +52,7 @@ func (t *timeline) section(name string) result.Section {
 	for _, c := range t.current.Checks {
 		if slices.Contains(models, c.Model) {
 			checks = append(checks, c.Name)
-			if _, judged := c.Values["effect"]; judged {
-				effects = append(effects, t.effectChart(c))
-			}
+			effects = append(effects, t.effectCharts(&c)...)
 		}
 	}
 	var figures content.Builder
@@ -92,15 +90,20 @@ func (t *timeline) verdictTable(figures *content.Builder, checks []string) {
 	}
 }
 
-// byVerdict places a point for each run of some checks, in a series for each verdict.
-func (t *timeline) byVerdict(checks []string, height func(index int, c *result.Check) float64) (all []result.Series) {
+// mark is a verdict in one run, at some height in a chart.
+type mark struct {
+	run     int
+	height  float64
+	verdict result.Verdict
+}
+
+// byVerdict puts marks into a series for each verdict.
+func byVerdict(marks []mark) (all []result.Series) {
 	for group, verdict := range []result.Verdict{result.Pass, result.Fail, result.Warn, result.Error, result.Info, result.Skipped} {
 		series := result.Series{Name: string(verdict), Mark: result.MarkPoints, Group: group, Verdict: verdict}
-		for index, name := range checks {
-			for at, c := range t.checks[name] {
-				if c != nil && c.Verdict == verdict && !math.IsNaN(height(index, c)) {
-					series.X, series.Y = append(series.X, float64(at)), append(series.Y, height(index, c))
-				}
+		for _, m := range marks {
+			if m.verdict == verdict {
+				series.X, series.Y = append(series.X, float64(m.run)), append(series.Y, m.height)
 			}
 		}
 		if len(series.X) > 0 {
@@ -112,33 +115,21 @@ func (t *timeline) byVerdict(checks []string, height func(index int, c *result.C
 
 func (t *timeline) verdictChart(model string, checks []string) result.Chart {
 	labels := make([]string, len(checks))
+	var marks []mark
 	for i, name := range checks {
-		labels[len(checks)-1-i] = strings.TrimPrefix(strings.TrimPrefix(name, model), "/")
+		place := len(checks) - 1 - i
+		labels[place] = strings.TrimPrefix(strings.TrimPrefix(name, model), "/")
+		for at, c := range t.checks[name] {
+			if c != nil {
+				marks = append(marks, mark{at, float64(place), c.Verdict})
+			}
+		}
 	}
 	return result.Chart{
 		Name: "verdicts", Title: "Verdicts over time", X: t.axis, Y: result.Axis{Title: "Check", Categories: labels},
 		Reading: "Each mark is one check in one run. A lone failure can be chance; a row of them is not.",
-		Series:  t.byVerdict(checks, func(index int, _ *result.Check) float64 { return float64(len(checks) - 1 - index) }),
+		Series:  byVerdict(marks),
 	}
-}
-
-func (t *timeline) effectChart(latest result.Check) result.Chart {
-	effect := func(_ int, c *result.Check) float64 { return number(c.Values, "effect") }
-	line := result.Series{Name: "effect", Mark: result.MarkLine}
-	for at, c := range t.checks[latest.Name] {
-		if c != nil && !math.IsNaN(effect(0, c)) {
-			line.X, line.Y = append(line.X, float64(at)), append(line.Y, effect(0, c))
-		}
-	}
-	chart := result.Chart{
-		Name: "effect:" + latest.Name, Title: "Effect of " + latest.Name, X: t.axis, Y: result.Axis{Title: "Effect"},
-		Reading: "The size of the departure in each run. A check fails where it is both significant and beyond the tolerance.",
-		Series:  append([]result.Series{line}, t.byVerdict([]string{latest.Name}, effect)...),
-	}
-	if tolerance := number(latest.Values, "tolerance"); !math.IsNaN(tolerance) {
-		chart.Guides = []result.Guide{{Label: "tolerance", At: result.Number(tolerance)}}
-	}
-	return chart
 }
 
 // coefficientCharts leaves out the coefficients that never changed, such as a frozen model's.

@@ -81,6 +81,10 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 			vote.Name, content.Whole(vote.Simulations))
 		c.Advice = "Set simulations to " + enough + " or more."
 		c.Warnings = append(c.Warnings, result.Warning{Code: "too_few_simulations", Message: c.Advice})
+	} else if vote.P <= j.alpha {
+		// Otherwise a path that leaves its band would seem to contradict the verdict.
+		c.Summary += fmt.Sprintf(" The test %s is significant alone (%s), but not as one of the model's %d (adjusted %s).",
+			vote.Name, content.PValue(vote.P), j.size, content.PValue(float64(counted.Adjusted)))
 	}
 }
 

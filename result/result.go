@@ -48,6 +48,7 @@ type Data struct {
 	Notes    string    `json:"notes,omitempty"`
 	Source   string    `json:"source"` // the path as the spec gives it, or the query
 	SHA256   string    `json:"sha256"`
+	Filter   string    `json:"filter,omitempty"`
 	Rows     int       `json:"rows"` // after the filter
 	RowsRead int       `json:"rows_read"`
 	Settings []Setting `json:"settings,omitempty"`

@@ -24,7 +24,7 @@ func modelFacts(m *result.Model) []fact {
 		facts = append(facts, fact{Label: "Segment", Text: m.Segment.By + " = " + m.Segment.Value})
 	}
 	for _, key := range slices.Sorted(maps.Keys(m.Keys)) {
-		if key != "family" && key != "link" {
+		if key != "family" && key != "link" && key != "method" {
 			facts = append(facts, fact{Label: key, Text: strings.TrimSpace(m.Keys[key]), Code: true})
 		}
 	}

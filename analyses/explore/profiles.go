@@ -46,6 +46,9 @@ func (p *points) profiles() []result.Chart {
 		Name: "means:" + name, Title: "Profiles by group mean", X: p.xAxis, Y: p.yAxis, Note: note,
 		Reading: "Each line joins a group's arithmetic means at each time.",
 	}
+	if len(groups) > 1 {
+		subjects.Reading += " Click a group in the legend to hide it."
+	}
 	for group, members := range groups {
 		p.sortByX(members)
 		lines, cut := p.subjectLines(members, mostPoints/len(groups))

@@ -2,6 +2,7 @@
 package independence
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -113,7 +114,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		if err != nil {
 			return nil, err
 		}
-		o.reportSerial(finding, pass, t, acf, "Even given the random effects, residuals")
+		o.reportSerial(finding, pass, t, acf, cmp.Or(t.Subject, "Even given the random effects, residuals"))
 		return finding, nil
 	}
 	fit := pass.Fit.(pearson)

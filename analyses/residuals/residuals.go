@@ -134,5 +134,5 @@ func tabulate(finding *check.Finding, rows *frame.Frame, kind model.Figure) stri
 	for _, row := range largest {
 		table.Add(rows.ID(row), kind.Values[row])
 	}
-	return fmt.Sprintf("The largest of %s is %s, in row %s.", content.Plural(rows.Len, "residual"), content.Figure(kind.Values[largest[0]]), rows.ID(largest[0]))
+	return fmt.Sprintf("%ss: the largest of %s is %s, in row %s.", kind.Label, content.Whole(rows.Len), content.Figure(kind.Values[largest[0]]), rows.ID(largest[0]))
 }

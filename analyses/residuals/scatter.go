@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -44,6 +45,9 @@ func (s scatter) chart(rows *frame.Frame) result.Chart {
 		chart.Guides = []result.Guide{{}}
 	}
 	chart.Series = append([]result.Series{points}, plot.Smooth("Smooth", axis, x, s.y.Values, s.weights, loess.Span)...)
+	if len(chart.Series) == 1 {
+		chart.Note = strings.TrimSpace(chart.Note + " There are too few values for a smooth.")
+	}
 	if s.diagonal && len(points.X) > 0 {
 		ends := []float64{slices.Min(points.X), slices.Max(points.X)}
 		line := plot.Line("The fit", ends, ends)

@@ -78,6 +78,9 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	} else if fit.Family().Kind == family.Poisson {
 		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model whether the count is 0 apart from its size."
 	}
+	if pass.Fit.Estimates().Frozen {
+		vote.Advice = "A shift in the level or the spread of the counts does this too, so read calibration first. If the level holds, refit the model on these data."
+	}
 	finding.Summary, finding.Votes = "The test shows no excess or lack of zeros: "+counts+".", []check.Vote{vote}
 	if !pass.VotesOnly {
 		finding.Chart(rootogram(fit)...)

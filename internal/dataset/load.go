@@ -56,7 +56,7 @@ func Load(ctx context.Context, name source.Text, options *Options, need Need) (*
 	variables, err := describe(ctx, l.table)
 	return l.table, result.Data{
 		Name: name.Value, Source: from.described, SHA256: l.sheet.SHA256, Rows: l.table.Len, RowsRead: l.sheet.Rows,
-		Settings: l.sheet.Settings, Variables: variables, Warnings: l.sheet.Warnings,
+		Filter: l.Filter.Value, Settings: l.sheet.Settings, Variables: variables, Warnings: l.sheet.Warnings,
 	}, err
 }
 

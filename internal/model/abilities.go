@@ -137,6 +137,8 @@ type Test struct {
 	Simulations int
 	// Invalid says why the test may not vote on these data; "" where it may.
 	Invalid string
+	// Subject names what was tested, as the start of a sentence, where that is not the residuals.
+	Subject string
 }
 
 // Mixed is a fit with random effects, under which the references of independent rows do not hold.

@@ -43,23 +43,36 @@ func gather(a, b, y, weights []float64, cells int, cellOf func(row int) int) []p
 	return points
 }
 
-// Curve is a local quadratic of y on x, over a grid that follows the data. It is nil where x has under five values.
+// Curve is a local quadratic of y on x, at some of the values of x: in a gap between them it could swing anywhere.
+// Where x has too few values for a quadratic to smooth anything, it is the mean at each; nil if none has two rows.
 func Curve(x, y, weights []float64, span float64) (at, smooth []float64) {
-	const fewest, steps = 5, 40
+	const fewest, steps = 8, 40
 	bins := cusum.Bin(x, mostPoints)
 	points := gather(x, nil, y, weights, len(bins.Edges), func(row int) int { return int(bins.Of[row]) })
 	if len(points) < fewest {
-		return nil, nil
+		return means(points)
 	}
-	low, high := points[0].a, points[len(points)-1].a
+	last := len(points) - 1
+	low, high := points[0].a, points[last].a
 	for k := range steps + 1 {
-		at = append(at, low+(high-low)*float64(k)/steps, points[k*(len(points)-1)/steps].a)
+		next, _ := slices.BinarySearchFunc(points, low+(high-low)*float64(k)/steps, func(p point, a float64) int { return cmp.Compare(p.a, a) })
+		at = append(at, points[max(next-1, 0)].a, points[min(next, last)].a, points[k*last/steps].a)
 	}
 	slices.Sort(at)
-	at = slices.CompactFunc(at, func(a, b float64) bool { return math.Abs(a-b) < 1e-9*(high-low) })
+	at = slices.Compact(at)
 	f := newFitter(points, span, func(a, _ float64) [3]float64 { return [3]float64{1, a, a * a} })
 	for _, a := range at {
 		smooth = append(smooth, f.at(a, 0))
+	}
+	return at, smooth
+}
+
+func means(points []point) (at, smooth []float64) {
+	if len(points) < 2 || !slices.ContainsFunc(points, func(p point) bool { return p.rows > 1 }) {
+		return nil, nil
+	}
+	for _, p := range points {
+		at, smooth = append(at, p.a), append(smooth, p.y)
 	}
 	return at, smooth
 }

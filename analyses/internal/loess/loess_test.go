@@ -23,7 +23,7 @@ func near(t *testing.T, got, want, within float64) {
 // The figures are R's loess(surface = "direct"); for the surface with degree = 1 and normalize = FALSE.
 func TestMatchesR(t *testing.T) {
 	at, smooth := Curve(girth, volume, height, Span)
-	for x, want := range map[float64]float64{8.3: 9.393524877, 14.45: 32.880328101, 20.6: 76.756260806} {
+	for x, want := range map[float64]float64{8.3: 9.393524877, 14.5: 33.098816603, 20.6: 76.756260806} {
 		near(t, smooth[slices.IndexFunc(at, func(a float64) bool { return math.Abs(a-x) < 1e-9 })], want, 1e-7)
 	}
 	surface := Surface(girth, height, volume, nil, []float64{12, 16}, []float64{75}, 1, 2, Span)
@@ -41,5 +41,24 @@ func TestBinnedRowsKeepAParabola(t *testing.T) {
 	at, smooth := Curve(x, y, nil, 0.3)
 	for k := range 41 {
 		near(t, smooth[k], (at[k]-2004)*(at[k]-2004), 1e-3)
+	}
+}
+
+// One far value leaves a gap, in which the local quadratic reaches many times the range of y.
+func TestCurveStaysWithTheData(t *testing.T) {
+	x := append(slices.Clone(girth), 5000)
+	at, smooth := Curve(x, append(slices.Clone(volume), 30), nil, Span)
+	if slices.Min(smooth) < 5 || slices.Max(smooth) > 80 || at[len(at)-1] != 5000 {
+		t.Errorf("the smooth runs from %g to %g, and ends at %g", slices.Min(smooth), slices.Max(smooth), at[len(at)-1])
+	}
+}
+
+func TestFewValuesGiveMeansOrNothing(t *testing.T) {
+	at, smooth := Curve([]float64{1, 0, 1, 0}, []float64{4, 1, 8, 2}, []float64{3, 1, 1, 1}, Span)
+	if !slices.Equal(at, []float64{0, 1}) || !slices.Equal(smooth, []float64{1.5, 5}) {
+		t.Errorf("means %v at %v", smooth, at)
+	}
+	if at, _ := Curve(girth[:5], volume[:5], nil, Span); at != nil {
+		t.Error("five rows have a smooth")
 	}
 }

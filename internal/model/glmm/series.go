@@ -45,7 +45,7 @@ func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int
 		series[k] -= mean
 	}
 	correlations = correlations[:min(len(correlations), len(series)/2)]
-	test := model.Test{Statistic: ljungBox(series, correlations)}
+	test := model.Test{Statistic: ljungBox(series, correlations), Subject: "The predicted random effects"}
 	test.Effect = largest(correlations)
 	var null []float64
 	if len(series) <= 5000 { // beyond, χ² holds however skewed the scores

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -169,6 +170,19 @@ func (p palette) symbol(s *result.Series) (name string, size, opacity float32) {
 	return name, 4, 0.5
 }
 
+// More strands than this, such as subjects' profiles, are drawn thin.
+const fewStrands = 5
+
+// strands counts the pieces into which gaps cut a line.
+func strands(s *result.Series) (count int) {
+	for i, y := range s.Y {
+		if !math.IsNaN(y) && (i == 0 || math.IsNaN(s.Y[i-1])) {
+			count++
+		}
+	}
+	return count
+}
+
 func (p palette) line(s *result.Series) *opts.LineStyle {
 	style := &opts.LineStyle{Color: p.colour(s), Width: 1.8, Type: "solid", Opacity: opts.Float(1)}
 	if p.grouped {
@@ -180,6 +194,8 @@ func (p palette) line(s *result.Series) *opts.LineStyle {
 		style.Width, style.Type = 1.5, "7 4"
 	case len(s.Paths) > 0:
 		style.Width, style.Type, style.Opacity = 0.8, "solid", opts.Float(0.5)
+	case s.Role == "" && strands(s) > fewStrands:
+		style.Width, style.Opacity = 0.9, opts.Float(0.7)
 	case s.Role == result.RoleNull:
 		style.Width = 1.2
 	case s.Role == result.RoleFit:
