@@ -123,11 +123,11 @@ type grid struct {
 
 func newGrid(x []float64) *grid {
 	const (
-		sampleSize = 1024
-		mostCells  = 1 << 16
+		mostSampled = 1024
+		mostCells   = 1 << 16
 	)
 	var sample []float64
-	for k := range sampleSize {
+	for k := range min(mostSampled, (len(x)+15)/16) { // a bootstrap bins short data thousands of times
 		_, share := math.Modf(float64(k) * math.Phi) // no period in the rows can match this
 		if v := x[int(share*float64(len(x)))]; finite(v) {
 			sample = append(sample, v)

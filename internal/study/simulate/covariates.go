@@ -12,9 +12,9 @@ import (
 
 // Covariate says how one column is generated.
 type Covariate struct {
-	Draw   source.Text `key:"draw" short:"true" required:"true" enum:"normal,uniform,binary,factor,constant,cluster,index" doc:"The distribution. cluster numbers the clusters; index counts the rows, within each cluster if there are any."`
-	Mean   *float64    `key:"mean" default:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column."`
-	SD     *float64    `key:"sd" above:"0" default:"1" doc:"The standard deviation of a normal column."`
+	Draw   source.Text `key:"draw" short:"true" required:"true" enum:"normal,lognormal,uniform,binary,factor,constant,cluster,index" doc:"The distribution. cluster numbers the clusters; index counts the rows, within each cluster if there are any."`
+	Mean   *float64    `key:"mean" default:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column, or of the logarithm of a lognormal one."`
+	SD     *float64    `key:"sd" above:"0" default:"1" doc:"The standard deviation of a normal column, or of the logarithm of a lognormal one."`
 	Range  []float64   `key:"range" default:"[0, 1]" doc:"The ends of a uniform column."`
 	Levels []string    `key:"levels" doc:"The equally likely levels of a factor."`
 	Size   int         `key:"size" min:"1" doc:"The rows in each cluster."`
@@ -48,12 +48,12 @@ func CheckCovariates(covariates keys.Map[Covariate]) error {
 				problems.Addf(pos, "a %s column takes no %q", draw, key)
 			}
 		}
-		allow("mean", c.Mean != nil, "normal", "binary", "constant")
-		allow("sd", c.SD != nil, "normal")
+		allow("mean", c.Mean != nil, "normal", "lognormal", "binary", "constant")
+		allow("sd", c.SD != nil, "normal", "lognormal")
 		allow("range", c.Range != nil, "uniform")
 		allow("levels", c.Levels != nil, "factor")
 		allow("size", c.Size > 0, "cluster")
-		allow("per", c.Per != "", "normal", "uniform", "binary", "factor")
+		allow("per", c.Per != "", "normal", "lognormal", "uniform", "binary", "factor")
 		if wrong := c.mistake(size); wrong != "" {
 			problems.Addf(pos, "%s", wrong)
 		}
@@ -110,6 +110,8 @@ func (c *Covariate) draw(rng *rand.Rand, row, size int) float64 {
 	switch c.Draw.Value {
 	case "normal":
 		return or(c.Mean, 0) + or(c.SD, 1)*rng.NormFloat64()
+	case "lognormal":
+		return math.Exp(or(c.Mean, 0) + or(c.SD, 1)*rng.NormFloat64())
 	case "uniform":
 		if c.Range == nil {
 			return rng.Float64()
