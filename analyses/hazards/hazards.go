@@ -48,6 +48,7 @@ type options struct {
 // scored is a fit with score processes.
 type scored interface {
 	ScoreProcesses(points int) (*cox.Scores, error)
+	PathShrinkage() float64
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
@@ -59,7 +60,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if err != nil {
 		return nil, err
 	}
-	results, err := cusum.Simulate(ctx, scores.Processes, scores.Null, o.Options(pass, len(scores.Processes)))
+	settings := o.Options(pass, len(scores.Processes))
+	settings.Shrinkage = fit.PathShrinkage()
+	results, err := cusum.Simulate(ctx, scores.Processes, scores.Null, settings)
 	if err != nil {
 		return nil, err
 	}

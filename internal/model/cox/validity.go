@@ -23,6 +23,17 @@ func (f *Fit) UnreliablePaths() string {
 	return f.heavyTies()
 }
 
+// PathShrinkage is the share of their due variance that null paths lack. They are built from residuals,
+// which fitting shrinks by about the mean leverage, and the events alone carry the information.
+func (f *Fit) PathShrinkage() float64 {
+	const most = 0.5
+	estimates := f.Estimates()
+	if estimates.Frozen {
+		return 0
+	}
+	return min(float64(len(estimates.Columns))/float64(f.model.outcome.events), most)
+}
+
 // checkPaths is an error where rounding would swamp the null paths, whose running sums subtract
 // members that enter late, and whose weights hold the square of a risk.
 func (p *point) checkPaths() error {
