@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/frame"
 	"github.com/gofreport/gofreport/internal/keys"
@@ -119,6 +120,8 @@ func (s *scenarioPlan) mistake() string {
 	switch {
 	case s.truth.kind != s.audited.kind && (several(s.truth) || several(s.audited)):
 		return "has a truth whose type of response is not the audited model's"
+	case s.transformsResponse():
+		return "has a truth whose response is written otherwise than the audited model's; the drawn response is used as it is, so write both alike"
 	case s.generated() && len(s.Rows) == 0:
 		return `generates its covariates, so it needs "rows"`
 	case s.truth.data == nil && s.truth.frozen == nil:
@@ -133,6 +136,13 @@ func (s *scenarioPlan) mistake() string {
 		return "shifts a covariate in other data, but no check of its model reads any"
 	}
 	return ""
+}
+
+// transformsResponse reports whether the two models make different responses of one column, as y and log(y) do.
+func (s *scenarioPlan) transformsResponse() bool {
+	written := func(m *modelPlan) string { return strings.Join(strings.Fields(responseRecipe(m).Formula.Value), "") }
+	return s.truth.kind != model.SEM && written(s.truth) != written(s.audited) &&
+		slices.ContainsFunc(responseColumns(s.truth), func(name string) bool { return slices.Contains(responseColumns(s.audited), name) })
 }
 
 // requireData reports the models that have no data, as only a study of generated covariates may.

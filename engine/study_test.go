@@ -124,6 +124,8 @@ func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
 			clusters + line + "parameters: {'sd:(Intercept)': 0.3}, departure: omitted_term, term: abs(x), effect: [0, -1]"},
 		"resampled clusters": {trial, "formula: seizures ~ log(base) + (1 | subject), family: poisson", "overdispersion", "rows: 200, departure: extra_dispersion, effect: [0, 2]"},
 		"hazard":             {"", "formula: 'Surv(time, dead) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]"},
+		"coded status":       {"", "formula: 'Surv(time, status == 2) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, -1.2]"},
+		"entry times":        {"", "formula: 'Surv(from, to, dead) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]"},
 		"observed times":     {pbc, "formula: 'Surv(time, status == 2) ~ age + log(bili)'", "proportional_hazards", "departure: changing_hazard, term: age, effect: [0, 0.15]"},
 		"item bias": {"data: {d: {path: examples/data/simulated_sem.csv}}", `formula: "eta =~ y1 + y2 + y3\neta ~ x + z"`, "cumulative_residuals",
 			"departure: omitted_term, term: z^2, equation: y3, effect: [0, 1.5]"},
@@ -150,5 +152,20 @@ func TestWrongScenariosAreRefused(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)
 		}
+	}
+}
+
+// The drawn response replaces the audited model's, so sqrt(y) would quietly be audited as y.
+func TestATruthOnAnotherScaleIsRefused(t *testing.T) {
+	text := strings.NewReplacer("poisson}}", "poisson}, root: {formula: sqrt(y) ~ x}}", "overdispersion, ", "", "{coefficients", "{model: root, truth: m, coefficients").Replace(counts)
+	if _, err := engine.Study(t.Context(), load(t, text), engine.StudyOptions{}); err == nil || !strings.Contains(err.Error(), "write both alike") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAStudyWarnsWhereNoTestVotes(t *testing.T) {
+	r := runStudy(t, load(t, strings.Replace(counts, "overdispersion, ", "", 1)), engine.StudyOptions{Replicates: 2})
+	if warnings := r.Sections[1].Warnings; len(warnings) != 1 || warnings[0].Code != "no_votes" {
+		t.Errorf("got %v", warnings)
 	}
 }

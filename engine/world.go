@@ -108,11 +108,7 @@ func (w *world) design() string {
 			covariates = "resampled rows of " + w.audited.data.name.Value
 		}
 	}
-	departure := "no departure"
-	if w.Kind.Given() {
-		departure = "the departure " + w.Kind.Value
-	}
-	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value, w.truth.name.Value, truth, covariates, departure)
+	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value, w.truth.name.Value, truth, covariates, w.Departure.Describe())
 }
 
 // rehearse finds the mistakes that would fail every replicate. One draw may fail by chance.
@@ -179,7 +175,10 @@ func (w *world) withPlaceholders(data *table.Table) *table.Table {
 			continue
 		}
 		values := slices.Repeat([]float64{1}, data.Len)
-		if w.truth.kind == model.SEM { // which refuses a constant
+		switch w.truth.kind {
+		case model.Cox: // an entry time that is not generated is the origin
+			clear(values)
+		case model.SEM: // which refuses a constant
 			rng := w.key.Named("placeholder").At(i).Rand()
 			for row := range values {
 				values[row] = rng.NormFloat64()
@@ -187,16 +186,24 @@ func (w *world) withPlaceholders(data *table.Table) *table.Table {
 		}
 		data = data.With(&table.Column{Name: name, Values: values})
 	}
+	if w.truth.kind == model.Cox {
+		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil { // or the truth will say what is wrong
+			data.Simulated = simulate.UnobservedTimes(rows)
+		}
+	}
 	return data
 }
 
-// responseColumns are those left of the ~. A SEM's are all its variables, of which respond checks the rest.
-func responseColumns(m *modelPlan) []string {
-	recipe := m.recipe
+// responseRecipe has only what is left of the ~. A SEM's has all its variables, of which respond checks the rest.
+func responseRecipe(m *modelPlan) frame.Recipe {
 	if left, _, found := strings.Cut(m.formula.Value, "~"); found && m.kind != model.SEM {
-		recipe = frame.Recipe{Formula: source.Plain(left + "~ 1")}
+		return frame.Recipe{Formula: source.Plain(left + "~ 1")}
 	}
-	columns, _, _ := recipe.Columns() // the plan has reported any mistake
+	return m.recipe
+}
+
+func responseColumns(m *modelPlan) []string {
+	columns, _, _ := responseRecipe(m).Columns() // the plan has reported any mistake
 	return columns
 }
 

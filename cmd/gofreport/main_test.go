@@ -24,10 +24,21 @@ func scriptParams(dir string) testscript.Params {
 		Dir: dir,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
-			return os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS("../../examples"))
+			return errors.Join(hideSlurm(env), os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS("../../examples")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "count": count, "await": await, "same": same},
 	}
+}
+
+// hideSlurm puts commands that do nothing before any real ones, so that no script reaches a cluster.
+func hideSlurm(env *testscript.Env) error {
+	dir := filepath.Join(env.WorkDir, ".slurm")
+	env.Setenv("PATH", dir+string(os.PathListSeparator)+env.Getenv("PATH"))
+	err := os.Mkdir(dir, 0o777)
+	for _, name := range []string{"sbatch", "squeue", "scancel", "scontrol"} {
+		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte("#!/bin/sh\n"), 0o777))
+	}
+	return err
 }
 
 func TestScripts(t *testing.T) { testscript.Run(t, scriptParams("testdata/script")) }

@@ -49,7 +49,9 @@ func scriptOfPage(page string) string {
 			if named := specName.FindStringSubmatch(block[2]); named != nil {
 				name = named[1]
 			}
-			fmt.Fprintf(&script, "gofreport run %s -o checked --fail-on never\n", name)
+			if strings.Contains(block[2], "\ndata:") || !strings.Contains(block[2], "\nstudy:") { // a study may have no data to audit
+				fmt.Fprintf(&script, "gofreport run %s -o checked --fail-on never\n", name)
+			}
 			fmt.Fprintf(&files, "-- %s --\n%s", name, block[2])
 			continue
 		}
@@ -63,7 +65,7 @@ func scriptOfPage(page string) string {
 
 func TestManualRuns(t *testing.T) {
 	scripts := map[string]string{}
-	for _, page := range []string{"commands", "scheduled-audits", "spec"} {
+	for _, page := range []string{"commands", "scheduled-audits", "studies", "spec"} {
 		scripts[page] = scriptOfPage(readText(t, "../../docs/"+page+".md"))
 	}
 	runScripts(t, scripts)

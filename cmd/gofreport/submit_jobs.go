@@ -93,9 +93,12 @@ func realPath(path string) string {
 
 func (s *submitter) readQueue(ctx context.Context, prefix, name string) (q queued, err error) {
 	tasks, err := slurm.Queue(ctx)
-	if errors.Is(err, exec.ErrNotFound) {
+	switch {
+	case errors.Is(err, exec.ErrNotFound):
 		s.warnf("there is no squeue here, so no shard is taken to be in the queue")
-	} else if err != nil {
+	case err != nil && s.dryRun:
+		s.warnf("no shard is taken to be in the queue, as %s", firstLine(err.Error()))
+	case err != nil:
 		return q, err
 	}
 	var others []string

@@ -35,8 +35,8 @@ study:
   rows: [200, 400, 800]
   scenarios:
     poisson_null: {model: poisson}
-    poisson_square: {model: poisson, departure: omitted_term, term: level^2, effect: [0.15, 0.3, 0.45]}
+    poisson_square: {model: poisson, departure: omitted_term, term: level^2, effect: [0.2, 0.4, 0.6]}
     poisson_skewed: {model: poisson, departure: skewed_effects, effect: [1, 2, 3]}
     logistic_null: {model: logistic}
-    logistic_square: {model: logistic, departure: omitted_term, term: level^2, effect: [0.5, 1, 1.5]}
+    logistic_square: {model: logistic, departure: omitted_term, term: level^2, effect: [0.75, 1.5, 2.25]}
     logistic_skewed: {model: logistic, departure: skewed_effects, effect: [1, 2, 3]}

@@ -13,6 +13,8 @@ var rateAxis = result.Axis{Title: "Rejection rate (%)"}
 
 func percent(share float64) float64 { return math.Round(share*1e4) / 100 }
 
+func rounded(share float64) float64 { return math.Round(share*1e4) / 1e4 }
+
 func (s *scenario) charts() (charts []result.Chart) {
 	first, last := s.cells[0], s.cells[len(s.cells)-1]
 	switch {
@@ -38,8 +40,9 @@ func (s *scenario) charts() (charts []result.Chart) {
 	return charts
 }
 
-func (s *scenario) alphaGuide() []result.Guide {
-	return []result.Guide{{Label: "alpha", At: result.Number(percent(s.alpha))}}
+// guides mark alpha, and 0 so that the axis starts there and noise does not look like a trend.
+func (s *scenario) guides() []result.Guide {
+	return []result.Guide{{At: 0}, {Label: "alpha", At: result.Number(percent(s.alpha))}}
 }
 
 func addRate(series *result.Series, x float64, r rate) {
@@ -56,7 +59,7 @@ func addRate(series *result.Series, x float64, r rate) {
 // powerCharts draws the audit's rate along each curve, and each test's along the last.
 func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) float64) []result.Chart {
 	audit := result.Chart{
-		Name: "power", Title: "How often the audit rejects", X: result.Axis{Title: title}, Y: rateAxis, Guides: s.alphaGuide(),
+		Name: "power", Title: "How often the audit rejects", X: result.Axis{Title: title}, Y: rateAxis, Guides: s.guides(),
 		Reading: "With no departure the rate should be at or below alpha; with one, the higher the better. Whiskers are 95% Monte Carlo intervals.",
 	}
 	var name string
@@ -75,6 +78,9 @@ func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) f
 	tests := result.Chart{
 		Name: "tests", Title: "How often each test rejects alone", X: audit.X, Y: rateAxis, Guides: audit.Guides,
 		Reading: "Each test at alpha, without adjustment. The lines that rise are the tests that see this departure.",
+	}
+	if s.Unit == "" {
+		tests.Reading = "Each test at alpha, without adjustment. Where the audited model is true, every line should stay near or below alpha."
 	}
 	if len(curves) > 1 {
 		tests.Note = "With " + name + "."
@@ -98,7 +104,7 @@ func (s *scenario) ratesChart(cell *tally) result.Chart {
 		addRate(&series, float64(i+1), test.raw)
 	}
 	return result.Chart{
-		Name: "rates", Title: "How often the audit and each test reject", Series: []result.Series{series}, Guides: s.alphaGuide(),
+		Name: "rates", Title: "How often the audit and each test reject", Series: []result.Series{series}, Guides: s.guides(),
 		X: result.Axis{Title: "Test", Categories: append([]string{"whole audit"}, s.testNames()...)}, Y: rateAxis,
 		Reading: "Tests are taken alone, without adjustment. For a correct model every rate should be at or below alpha. Whiskers are 95% Monte Carlo intervals.",
 	}
@@ -109,16 +115,24 @@ func (s *scenario) pValueChart(cell *tally) result.Chart {
 	chart := result.Chart{
 		Name: s.label("p_values", cell), Title: "p-values with no departure, " + content.Plural(cell.Rows, "row"),
 		X: result.Axis{Title: "p"}, Y: result.Axis{Title: "Share of replicates at or below p"},
-		Series:  []result.Series{{Name: "Uniform", Mark: result.MarkLine, Role: result.RoleReference, X: result.Numbers{0, 1}, Y: result.Numbers{0, 1}}},
-		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test cries wolf; below it, the test is cautious.",
+		Series: []result.Series{{Name: "Uniform", Mark: result.MarkLine, Role: result.RoleReference, X: result.Numbers{0, 1}, Y: result.Numbers{0, 1}}},
+		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test cries wolf; below it, the test is cautious. " +
+			"Chance keeps each point within the band 95% of the time.",
 	}
+	band := result.Series{Name: "Chance", Mark: result.MarkBand, Role: result.RoleNull}
+	for step := range steps + 1 {
+		p := float64(step) / steps
+		half := z95 * math.Sqrt(p*(1-p)/float64(cell.rejects.trials))
+		band.X, band.Low, band.High = append(band.X, p), append(band.Low, rounded(max(p-half, 0))), append(band.High, rounded(min(p+half, 1)))
+	}
+	chart.Series = slices.Insert(chart.Series, 0, band)
 	for _, test := range cell.tests {
 		sorted := slices.Sorted(slices.Values(test.p))
 		series := result.Series{Name: test.name, Mark: result.MarkLine, Group: slices.Index(s.testNames(), test.name)}
 		for step := range steps + 1 {
 			p := float64(step) / steps
 			below := sort.Search(len(sorted), func(i int) bool { return sorted[i] > p })
-			series.X, series.Y = append(series.X, p), append(series.Y, math.Round(1e4*float64(below)/float64(len(sorted)))/1e4)
+			series.X, series.Y = append(series.X, p), append(series.Y, rounded(float64(below)/float64(len(sorted))))
 		}
 		chart.Series = append(chart.Series, series)
 	}

@@ -1,7 +1,9 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -93,6 +95,7 @@ func (s *scenario) section() result.Section {
 		}
 	}
 	s.tabulateFailures(&figures)
+	s.warn(&figures)
 	figures.Chart(s.charts()...)
 	return result.Section{Name: "study/" + s.Name, Title: "Scenario " + s.Name, Summary: s.finding() + " " + s.Design, Notes: s.Notes, Content: figures.Content()}
 }
@@ -120,9 +123,30 @@ func (s *scenario) tabulateFailures(figures *content.Builder) {
 	}
 }
 
-// finding reads the last cell: the largest size and effect.
+// warn says where a rate would mislead.
+func (s *scenario) warn(figures *content.Builder) {
+	worst := slices.MinFunc(s.cells, func(a, b *tally) int { return a.rejects.trials - b.rejects.trials })
+	if lost := s.replicates - worst.rejects.trials; lost*20 > s.replicates {
+		figures.Warn("not_computed", "With %s, %s of %s could not be computed. The rates leave them out, and may be biased. For example: %s",
+			s.describe(worst), content.Whole(lost), content.Plural(s.replicates, "replicate"), worst.failures[0].example)
+	}
+	if at := slices.IndexFunc(s.cells, func(cell *tally) bool { return cell.rejects.trials > 0 && len(cell.tests) == 0 }); at >= 0 {
+		figures.Warn("no_votes", "With %s no test voted, so a rate of 0 says nothing of the model. Its checks are descriptive, or were skipped.", s.describe(s.cells[at]))
+	}
+}
+
+func (s *scenario) describe(cell *tally) string {
+	if s.Unit == "" {
+		return content.Plural(cell.Rows, "row")
+	}
+	return content.Plural(cell.Rows, "row") + " and an effect of " + strconv.FormatFloat(cell.Effect, 'g', -1, 64)
+}
+
+// finding reads the cell of the largest size and the largest effect, of either sign.
 func (s *scenario) finding() string {
-	cell := s.cells[len(s.cells)-1]
+	cell := slices.MaxFunc(s.cells, func(a, b *tally) int {
+		return cmp.Or(a.Rows-b.Rows, cmp.Compare(math.Abs(a.Effect), math.Abs(b.Effect)), cmp.Compare(a.Effect, b.Effect))
+	})
 	switch {
 	case cell.rejects.trials == 0:
 		return fmt.Sprintf("No replicate of %s could be computed.", content.Plural(cell.Rows, "row"))
@@ -130,9 +154,5 @@ func (s *scenario) finding() string {
 		return "No test voted, so the audit never rejects."
 	}
 	low, high := cell.rejects.interval()
-	at := content.Plural(cell.Rows, "row")
-	if s.Unit != "" {
-		at += " and an effect of " + content.Figure(cell.Effect)
-	}
-	return fmt.Sprintf("With %s, the audit rejects %s of the time (%s to %s).", at, content.Share(cell.rejects.share()), content.Share(low), content.Share(high))
+	return fmt.Sprintf("With %s, the audit rejects %.1f%% of the time (%.1f%% to %.1f%%).", s.describe(cell), 100*cell.rejects.share(), 100*low, 100*high)
 }

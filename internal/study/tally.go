@@ -7,6 +7,9 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
+// z95 is the normal quantile of a 95% interval.
+const z95 = 1.959963984540054
+
 // rate is a count of events among trials.
 type rate struct{ events, trials int }
 
@@ -20,7 +23,7 @@ func (r rate) share() float64 { return float64(r.events) / float64(r.trials) }
 
 // interval is Wilson's (1927), at 95%.
 func (r rate) interval() (low, high float64) {
-	const z = 1.959963984540054
+	const z = z95
 	n, p := float64(r.trials), r.share()
 	centre, half := p+z*z/(2*n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
 	return max((centre-half)/(1+z*z/n), 0), min((centre+half)/(1+z*z/n), 1)

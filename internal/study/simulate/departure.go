@@ -93,6 +93,26 @@ func (d *Departure) Effects(given []float64, of model.Type, pos source.Pos) ([]f
 	return slices.Compact(slices.Sorted(slices.Values(given))), problems.Err()
 }
 
+// Describe names the departure in words that follow "with".
+func (d *Departure) Describe() string {
+	omitted := "the term " + d.Term.Value + " added"
+	if d.Equation.Given() {
+		omitted += " to the equation of " + d.Equation.Value
+	}
+	return map[string]string{
+		"":                "no departure",
+		OmittedTerm:       omitted,
+		OtherLink:         "the " + d.Link.Value + " link",
+		ExtraDispersion:   "extra dispersion",
+		ExcessZeros:       "excess zeros",
+		SerialCorrelation: "serial correlation",
+		SkewedEffects:     "skewed random effects",
+		TwoHumpedEffects:  "two-humped random effects",
+		ChangingHazard:    "a hazard ratio of " + d.Term.Value + " that changes with time",
+		ShiftedCovariate:  d.Term.Value + " shifted in the other data",
+	}[d.Kind.Value]
+}
+
 // Unit says what the departure's effect measures, as an axis title.
 func (d *Departure) Unit() string {
 	return map[string]string{

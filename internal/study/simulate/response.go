@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -42,6 +43,9 @@ func (t *Truth) Respond(rng *rand.Rand) (*table.Table, error) {
 	switch fit := t.Fit.(type) {
 	case system:
 		columns, err := fit.Draw(rng, t.Equation.Value, omitted)
+		if problem, ok := errors.AsType[source.Problem](err); ok {
+			return nil, source.Errorf(t.Equation.Pos, "%s", problem.Message)
+		}
 		drawn := &data
 		for _, column := range columns {
 			drawn = drawn.With(column)

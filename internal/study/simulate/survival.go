@@ -60,6 +60,25 @@ func readSpells(rows *frame.Frame) spells {
 	return s
 }
 
+// UnobservedTimes stands in for the columns of Surv() until they are drawn: each row has an event after it enters.
+func UnobservedTimes(rows *frame.Frame) []*table.Column {
+	stop := make([]float64, rows.Len)
+	if len(rows.Response) == 3 {
+		copy(stop, rows.Response[0].Values)
+	}
+	floats.AddConst(1, stop)
+	return survivalColumns(rows, stop, slices.Repeat([]float64{1}, rows.Len))
+}
+
+// survivalColumns keeps any entry times.
+func survivalColumns(rows *frame.Frame, stop, status []float64) []*table.Column {
+	columns := []*table.Column{{Name: "stop", Values: stop}, {Name: "status", Values: status}}
+	if len(rows.Response) == 3 {
+		columns = slices.Insert(columns, 0, rows.Response[0])
+	}
+	return columns
+}
+
 // breslow estimates the cumulative hazard of the events, or of censoring, among some rows.
 func (s spells) breslow(members []int, risk []float64, ofEvents bool) hazard {
 	type change struct{ time, risk, count float64 }
@@ -173,11 +192,7 @@ func (t *Truth) survivalTimes(rng *rand.Rand, fit model.Survival, shift []float6
 			stop[row] = math.Ceil(stop[row]/step) * step
 		}
 	}
-	columns := []*table.Column{{Name: "stop", Values: stop}, {Name: "status", Values: status}}
-	if len(rows.Response) == 3 {
-		columns = slices.Insert(columns, 0, rows.Response[0])
-	}
-	return columns, nil
+	return survivalColumns(rows, stop, status), nil
 }
 
 // eventTime is when a row's cumulative hazard reaches an amount, at one relative risk up to midway and another after.
