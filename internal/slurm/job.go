@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -18,13 +19,15 @@ type Resources struct {
 	Other                   []string // further options of sbatch
 }
 
+var reserved = []string{"--array", "--dependency", "--job-name", "--wrap", "--clusters", "--test-only"}
+
 // Check refuses a further option that sbatch would take for the script, or that would undo one of Job's.
 func (r Resources) Check() error {
 	for _, option := range r.Other {
 		switch name, _, _ := strings.Cut(option, "="); {
 		case !strings.HasPrefix(name, "--") || name == "--":
 			return fmt.Errorf("an option for sbatch is written --NAME or --NAME=VALUE, not %q", option)
-		case strings.Contains(" --array --dependency --job-name --wrap --clusters --test-only ", " "+name+" "):
+		case slices.Contains(reserved, name):
 			return fmt.Errorf("%s cannot be passed on to sbatch, as the jobs could then not be followed", name)
 		}
 	}

@@ -103,9 +103,14 @@ func (s *scenario) ratesChart(cell *tally) result.Chart {
 	for i, test := range cell.tests {
 		addRate(&series, float64(i+1), test.raw)
 	}
+	series.X, series.Y = series.Y, series.X // lying down, so that the tests' names have room
+	guides := s.guides()
+	for i := range guides {
+		guides[i].Vertical = true
+	}
 	return result.Chart{
-		Name: "rates", Title: "How often the audit and each test reject", Series: []result.Series{series}, Guides: s.guides(),
-		X: result.Axis{Title: "Test", Categories: append([]string{"whole audit"}, s.testNames()...)}, Y: rateAxis,
+		Name: "rates", Title: "How often the audit and each test reject", Series: []result.Series{series}, Guides: guides,
+		Y: result.Axis{Title: "Test", Categories: append([]string{"whole audit"}, s.testNames()...)}, X: rateAxis,
 		Reading: "Tests are taken alone, without adjustment. For a correct model every rate should be at or below alpha. Whiskers are 95% Monte Carlo intervals.",
 	}
 }
