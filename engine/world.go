@@ -108,7 +108,7 @@ func (w *world) design() string {
 			covariates = "resampled rows of " + w.audited.data.name.Value
 		}
 	}
-	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value, w.truth.name.Value, truth, covariates, w.Departure.Describe())
+	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value, w.truth.name.Value, truth, covariates, w.Describe())
 }
 
 // rehearse finds the mistakes that would fail every replicate. One draw may fail by chance.
