@@ -31,7 +31,7 @@ func TestLongAndWideProfilesAgree(t *testing.T) {
 
 // A power law is straight on log axes, so the smooth is exact there.
 func TestSmoothOnLogAxes(t *testing.T) {
-	chart := explore(t, ", log: [x, y]", "t,y\n0,5\n1,1\n2,8\n3,27\n4,64\n5,125\n6,216\n7,343\n8,512\n").Charts[0]
+	chart := explore(t, ", log: [x, y]", "t,y\n0,5\n1,1\n2,8\n3,27\n4,64\n5,125\n6,216\n7,343\n8,512\n9,729\n10,1000\n").Charts[0]
 	smooth := chart.Series[1]
 	for k, x := range smooth.X {
 		audittest.Near(t, "smooth", smooth.Y[k], x*x*x, 0.03)
@@ -56,5 +56,11 @@ checks: [explore]`, nil)
 		if len(c.Charts) != 2 {
 			t.Errorf("%s has %d charts", c.Name, len(c.Charts))
 		}
+	}
+}
+
+func TestAFewRowsGetNoSmooth(t *testing.T) {
+	if series := explore(t, "", "t,y\n0,2\n1,8\n2,15\n3,23\n4,27\n").Charts[0].Series; len(series) != 1 {
+		t.Errorf("%d series, want the points alone", len(series))
 	}
 }
