@@ -72,6 +72,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 	if scored.Frame().Data == pass.Fit.Frame().Data && !pass.Fit.Estimates().Frozen {
 		finding.Votes, finding.Verdict = nil, result.Info
 		finding.Summary = `These are the rows that the model was fitted to, which flatter it, so nothing is judged. Name other rows with "data".`
+	} else if pass.Fit.Estimates().DF <= 0 || model.FitsExactly(scored) {
+		finding.Votes, finding.Verdict = nil, result.Info
+		finding.Summary = "The model leaves no residual variation to measure its errors against, so nothing is judged."
 	}
 	return finding, err
 }

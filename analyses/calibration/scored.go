@@ -112,15 +112,22 @@ type total struct {
 	// modelled is the variance of actual under the model, noise the larger of that and the observed one,
 	// and estimation that of expected.
 	modelled, noise, estimation float64
+	df                          float64 // of the training fit's dispersion
 }
 
-func (t *total) z() float64 { return (t.actual - t.expected) / math.Sqrt(t.noise+t.estimation) }
+func (t *total) z() float64 {
+	const rounding = 1e-12
+	if math.Abs(t.actual-t.expected) <= rounding*math.Abs(t.expected) {
+		return 0
+	}
+	return (t.actual - t.expected) / math.Sqrt(t.noise+t.estimation)
+}
 
 func (t *total) p() float64 {
 	if math.IsNaN(t.z()) {
 		return 1 // no variance, and no error
 	}
-	return dist.NormalTwoSided(t.z())
+	return dist.TTwoSided(t.z(), t.df)
 }
 
 // totals sums the rows by group. A row whose group is not among the names is left out. Nil groups are
@@ -157,7 +164,7 @@ func (s *scored) totals(names []string, groups []int32, multipliers []float64) [
 	}
 	totals = totals[:len(names)]
 	for g := range totals {
-		totals[g].name, totals[g].noise = names[g], max(totals[g].noise, totals[g].modelled)
+		totals[g].name, totals[g].noise, totals[g].df = names[g], max(totals[g].noise, totals[g].modelled), s.trained.DF
 	}
 	s.addEstimation(totals, of, gradient)
 	return totals

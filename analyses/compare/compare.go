@@ -57,7 +57,11 @@ func newCandidate(name string, fit model.Fit) *candidate {
 	c := &candidate{name: name, Fit: fit, logLik: math.NaN(), deviance: math.NaN(), dfResidual: math.NaN()}
 	if likelihood, ok := fit.(model.Likelihood); ok {
 		value, parameters := likelihood.LogLik()
-		c.logLik, c.parameters = value, float64(parameters)
+		c.parameters = float64(parameters)
+		// With a free dispersion, the likelihood of an exact fit has no maximum.
+		if math.IsInf(fit.Estimates().DF, 1) && !math.IsInf(value, 0) || !model.FitsExactly(fit) {
+			c.logLik = value
+		}
 	}
 	if d, ok := fit.(deviant); ok {
 		c.deviance, c.dfResidual = d.Deviance(), float64(d.DF())
@@ -115,7 +119,10 @@ func rank(finding *check.Finding, all []*candidate) (sentence string) {
 	if len(ranked) > 1 {
 		slices.SortStableFunc(ranked, func(a, b *candidate) int { return cmp.Compare(a.aic(), b.aic()) })
 		best = ranked[0].aic()
-		sentence = fmt.Sprintf("Model %s has the lowest AIC, by %s. ", ranked[0].name, content.Figure(ranked[1].aic()-best))
+		lead := ranked[1].aic() - best
+		if sentence = fmt.Sprintf("Model %s has the lowest AIC, by %s. ", ranked[0].name, content.Figure(lead)); lead < 1e-6 {
+			sentence = fmt.Sprintf("Models %s and %s share the lowest AIC. ", ranked[0].name, ranked[1].name)
+		}
 	}
 	for _, c := range all {
 		table.Add(c.name, c.parameters, c.dfResidual, c.deviance, c.logLik, c.aic(), math.Log(c.size())*c.parameters-2*c.logLik, c.aic()-best)

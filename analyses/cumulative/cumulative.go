@@ -5,8 +5,6 @@ package cumulative
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/check"
@@ -56,7 +54,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if len(orderings) == 0 {
 		return check.Skip("The model has no covariate to order its residuals by."), nil
 	}
-	if fitsPerfectly(pass.Fit) {
+	if model.FitsExactly(pass.Fit) {
 		return check.Skip("The model fits every row exactly, so there are no residuals to sum."), nil
 	}
 	series := make([]cusum.Series, len(orderings))
@@ -122,23 +120,6 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 		finding.Summary += fmt.Sprintf(" Left out: %s, where the model makes the residuals sum to 0 at every value.", content.List(exact))
 	}
 	return finding
-}
-
-// fitsPerfectly reports whether the residuals are rounding error, which may well have a pattern.
-func fitsPerfectly(fit model.Fit) bool {
-	mean, ok := fit.(model.Mean)
-	if !ok {
-		return false
-	}
-	y, _ := mean.Response()
-	fitted := mean.Fitted()
-	rounding := 1e-13 * max(-slices.Min(y), slices.Max(y))
-	for row := range y {
-		if math.Abs(y[row]-fitted[row]) > rounding {
-			return false
-		}
-	}
-	return true
 }
 
 func sum(counts []int) (total int) {

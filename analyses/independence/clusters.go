@@ -18,6 +18,7 @@ type pearson interface {
 	PearsonResiduals() []float64
 	Pearson() float64
 	DF() int
+	Rank() int
 	WorkingWeights() []float64
 	Slope(row int) float64
 	Leverage() []float64
@@ -27,7 +28,7 @@ type pearson interface {
 
 // sharedLeverage is Σ hᵢⱼ over the pairs i ≠ j within clusters. Estimation lowers the residuals' products by φ times this.
 func sharedLeverage(fit pearson, cluster *table.Column) (sum float64) {
-	if fit.Inverse() == nil {
+	if fit.Rank() == 0 {
 		return 0
 	}
 	roots := make([]float64, len(cluster.Codes))

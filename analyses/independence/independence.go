@@ -104,6 +104,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if rows.Len < fewest {
 		return check.Skip("Fewer than %d rows cannot show a correlation.", fewest), nil
 	}
+	if fit, ok := pass.Fit.(pearson); ok && fit.DF() <= 0 || model.FitsExactly(pass.Fit) {
+		return check.Skip("The model fits every row exactly, so no residual is left to be correlated."), nil
+	}
 	lags := min(o.Lags, rows.Len-1)
 	if lags == 0 {
 		lags = min(10, rows.Len/5)
@@ -119,9 +122,6 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	fit := pass.Fit.(pearson)
 	residuals := fit.PearsonResiduals()
-	if fit.DF() <= 0 || !(fit.Pearson() > 0) {
-		return check.Skip("The model fits every row exactly, so no residual is left to be correlated."), nil
-	}
 	if cluster != nil {
 		o.reportClusters(finding, pass, fit, series{residuals, time, cluster}, lags)
 		return finding, nil

@@ -70,8 +70,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	exact := o.refits(u.rows.Len)
 	deletions := u.deleteEach(u.largest(u.Cook, max(exact, examined)))
-	if len(deletions) == 0 {
-		return check.Skip("The model fits every %s exactly, so none can be left out.", u.noun()), nil
+	if len(deletions) == 0 || model.FitsExactly(pass.Fit) {
+		return check.Skip("The model fits every %s exactly, so leaving one out shows nothing.", u.noun()), nil
 	}
 	refitted := deletions[:min(exact, len(deletions))]
 	if err := refitEach(ctx, fit, u, refitted); err != nil {

@@ -137,8 +137,8 @@ func (u *units) describe(turned []turn) string {
 	t, full := turned[0], u.estimates
 	j := t.coefficient
 	estimate, p := t.without(full, j)
-	sentence := fmt.Sprintf("%s decides the %s of %s: it is %s (%s) with it and %s (%s) without.", u.title(t.unit), t.what, full.Names[j],
-		content.Figure(full.Values[j]), content.PValue(full.P(j)), content.Figure(estimate), content.PValue(p))
+	sentence := fmt.Sprintf("%s decides the %s of %s: it is %s with it and %s without.", u.title(t.unit), t.what, full.Names[j],
+		withP(full.Values[j], full.P(j)), withP(estimate, p))
 	if t.what == "existence" {
 		sentence = fmt.Sprintf("%s alone gives %s a finite estimate.", u.title(t.unit), full.Names[j])
 	}
@@ -146,6 +146,14 @@ func (u *units) describe(turned []turn) string {
 		sentence += fmt.Sprintf(" Single %ss also decide %s.", u.noun(), content.Plural(len(turned)-1, "other coefficient"))
 	}
 	return sentence
+}
+
+// withP writes an estimate, and its p-value where it has one.
+func withP(estimate, p float64) string {
+	if math.IsNaN(p) {
+		return content.Figure(estimate)
+	}
+	return fmt.Sprintf("%s (%s)", content.Figure(estimate), content.PValue(p))
 }
 
 func tabulateTurns(finding *check.Finding, u *units, turned []turn) {

@@ -82,10 +82,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if added.DF == 0 {
 		return check.Skip("The model has as many coefficients as distinct fitted means, so every link fits alike."), nil
 	}
-	effect, exact := effectOf(fit, z, added.Coefficient)
-	if exact {
+	if model.FitsExactly(fit) {
 		return check.Skip("The model fits every row exactly, so no residual is left to test the link."), nil
 	}
+	effect := effectOf(fit, z, added.Coefficient)
 	finding := &check.Finding{Summary: fmt.Sprintf("The test shows nothing against the %s link.", fit.Link())}
 	oneStep := math.NaN()
 	if within != nil {
@@ -143,25 +143,23 @@ func unreliable(fit *glm.Fit, added glm.AddedVariable) string {
 	return ""
 }
 
-// effectOf is Σ w|Δμ| / Σ w|y − μ| for a change of coefficient·z in the linear predictor. It also
-// reports whether the residuals are no more than rounding.
-func effectOf(fit *glm.Fit, z []float64, coefficient float64) (effect float64, exact bool) {
+// effectOf is Σ w|Δμ| / Σ w|y − μ| for a change of coefficient·z in the linear predictor.
+func effectOf(fit *glm.Fit, z []float64, coefficient float64) float64 {
 	y, _ := fit.Response()
 	mu := fit.Fitted()
-	var shift, residual, size float64
-	for _, part := range parallel.Gather(len(z), func(lo, hi int) (sums [3]float64) {
+	var shift, residual float64
+	for _, part := range parallel.Gather(len(z), func(lo, hi int) (sums [2]float64) {
 		for row := lo; row < hi; row++ {
 			if w := fit.Weight(row); w > 0 {
 				sums[0] += w * math.Abs(z[row]*fit.Slope(row))
 				sums[1] += w * math.Abs(y[row]-mu[row])
-				sums[2] += w * math.Abs(mu[row])
 			}
 		}
 		return sums
 	}) {
-		shift, residual, size = shift+part[0], residual+part[1], size+part[2]
+		shift, residual = shift+part[0], residual+part[1]
 	}
-	return math.Abs(coefficient) * shift / residual, residual <= 1e-13*size
+	return math.Abs(coefficient) * shift / residual
 }
 
 func explain(fit *glm.Fit, within *embedding, lambda, effect float64) (summary, advice string) {

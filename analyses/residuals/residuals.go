@@ -66,7 +66,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if jackknife, ok := find(all.All, "jackknife"); ok && o.Kinds == nil {
 		outlying = jackknife
 	}
-	if finding.Summary = tabulate(finding, rows, outlying); finding.Summary == "" {
+	if !model.FitsExactly(pass.Fit) {
+		finding.Summary = tabulate(finding, rows, outlying)
+	}
+	if finding.Summary == "" {
 		finding.Summary = "The model fits every row exactly, so there is no residual to look at."
 		return finding, nil
 	}

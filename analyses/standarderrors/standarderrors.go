@@ -63,6 +63,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		return check.Skip("No coefficient was estimated from these rows, so there is no standard error."), nil
 	case fit.DF() <= 0:
 		return check.Skip("The model has a coefficient for every row, so no residual is left to estimate a variance from."), nil
+	case model.FitsExactly(fit):
+		return check.Skip("The model fits every row exactly, so no residual is left to estimate a variance from."), nil
 	}
 	own := column{method: method{key: "model", label: "Model"}, df: e.DF}
 	for j := range e.Names {

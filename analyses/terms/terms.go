@@ -3,8 +3,11 @@ package terms
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -96,6 +99,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if len(fit.Frame().Terms) == 0 && len(o.Add) == 0 {
 		return check.Skip("The model has no term to test."), nil
 	}
+	if !math.IsInf(fit.Estimates().DF, 1) && (fit.Estimates().DF <= 0 || model.FitsExactly(fit)) {
+		return check.Skip("The model fits every row exactly, which leaves no dispersion to test its terms against."), nil
+	}
 	sets, err := o.dropped(fit.Frame())
 	if err != nil {
 		return nil, err
@@ -132,7 +138,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 func extend(ctx context.Context, pass *check.Pass, given keys.Entry[[]source.Text], finding *check.Finding) (*test, error) {
 	name := given.Name.Value
 	larger, err := pass.Extend(ctx, given.Value)
-	if err != nil {
+	if failure, ok := errors.AsType[*model.Failure](err); ok {
+		finding.Warn(failure.Code, "The model with %s could not be fitted: %s", name, failure.Message)
+		return &test{name: name, full: pass.Fit.(nested)}, nil
+	} else if err != nil {
 		return nil, fmt.Errorf("adding %s: %w", name, err)
 	}
 	var added []int
@@ -153,21 +162,28 @@ func extend(ctx context.Context, pass *check.Pass, given keys.Entry[[]source.Tex
 }
 
 func summary(tests []*test, alpha float64) string {
-	var significant, fragile []string
+	var significant, fragile, untested []string
 	for _, t := range tests {
-		if t.classicalP() <= alpha {
+		if p := t.classicalP(); math.IsNaN(p) {
+			untested = append(untested, t.name)
+		} else if p <= alpha {
 			significant = append(significant, t.name)
 			if t.p(t.robustWald) > alpha {
 				fragile = append(fragile, t.name)
 			}
 		}
 	}
-	if len(significant) == 0 {
-		return "No tested term is significant by the likelihood ratio."
+	var sentence string
+	if len(significant) > 0 {
+		sentence = fmt.Sprintf("Significant by the likelihood ratio: %s.", content.List(significant))
+	} else if len(untested) < len(tests) {
+		sentence = "No tested term is significant by the likelihood ratio."
 	}
-	sentence := fmt.Sprintf("Significant by the likelihood ratio: %s.", content.List(significant))
 	if len(fragile) > 0 {
 		sentence += fmt.Sprintf(" The robust Wald test does not confirm %s.", content.List(fragile))
 	}
-	return sentence
+	if len(untested) > 0 {
+		sentence += fmt.Sprintf(" These rows allow no test of %s.", content.List(untested))
+	}
+	return strings.TrimSpace(sentence)
 }

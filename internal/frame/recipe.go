@@ -90,3 +90,6 @@ func Extended(r Recipe, terms []source.Text) (Recipe, error) {
 	_, err := r.parse(nil)
 	return r, err
 }
+
+// IsExtended reports whether the recipe has terms beyond its formula's.
+func (r Recipe) IsExtended() bool { return len(r.added) > 0 }

@@ -59,7 +59,7 @@ func CoefficientTable(b *content.Builder, e *Estimates, all []string, extras ...
 		}
 		table.Add(e.Names[j], cells...)
 	}
-	if e.Columns != nil {
+	if e.Columns != nil || len(e.Values) == 0 {
 		addAliased(len(all))
 	}
 	if slices.Contains(e.Infinite, true) {

@@ -69,11 +69,16 @@ func (ps *Problems) Add(pos Pos, err error) bool {
 	case err == nil:
 		return false
 	case errors.As(err, &many):
-		*ps = append(*ps, many...)
 	case errors.As(err, &one):
-		*ps = append(*ps, one)
+		many = Problems{one}
 	default:
-		ps.Addf(pos, "%v", err)
+		many.Addf(pos, "%v", err)
+	}
+	for _, problem := range many {
+		if problem.Pos == (Pos{}) {
+			problem.Pos = pos
+		}
+		*ps = append(*ps, problem)
 	}
 	return true
 }

@@ -149,7 +149,7 @@ func (f *Fit) LinearPredictor() []float64 {
 	return eta
 }
 
-// Slope implements model.Survival.
+// Slope implements model.Survival. A robust error stands only where it is the larger: few clusters leave it too small.
 func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 	b, origin := condition(f.best.riskSets, design.Dense(len(f.predictor), f.predictor), []int{0}, nil)
 	if len(b.kept) == 0 {
@@ -161,7 +161,7 @@ func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 	}
 	variance := best.inverse[0][0]
 	if f.model.robust() {
-		variance = f.model.sumSquares(best.riskSets, best.inverse.mix(best.scoreResiduals())).At(0, 0)
+		variance = max(variance, f.model.sumSquares(best.riskSets, best.inverse.mix(best.scoreResiduals())).At(0, 0))
 	}
 	return b.toStated[0][0] * best.beta[0], math.Abs(b.toStated[0][0]) * math.Sqrt(variance), nil
 }

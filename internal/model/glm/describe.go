@@ -30,6 +30,9 @@ func (f *Fit) Describe() result.Content {
 	}
 	model.WarnAliased(&b, f.rows.Names, f.aliased)
 	f.warnSeparation(&b)
+	if f.family.FreeDispersion() && !f.frozen && model.FitsExactly(f) {
+		b.Warn("exact_fit", "The model fits every row exactly, so its dispersion, standard errors and p-values mean nothing.")
+	}
 	if len(f.edge) > 0 {
 		b.Warn("boundary", "The estimate lies on the boundary: under the %s link the fitted mean of %s (such as row %s) is at the end of its range. "+
 			"Standard errors and tests do not hold there; consider the %s link.",

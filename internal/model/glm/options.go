@@ -106,13 +106,17 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if err != nil {
 		return nil, err
 	}
-	if start := o.Start.Value; len(start) > 0 && len(start) != len(rows.Names) {
+	start := o.Start.Value
+	if rows.Recipe.IsExtended() {
+		start = nil // it is for the formula's own columns
+	}
+	if len(start) > 0 && len(start) != len(rows.Names) {
 		return nil, source.Errorf(o.Start.Pos, `"start" has %s, but the model has %s: %s`,
 			content.Plural(len(start), "value"), content.Plural(len(rows.Names), "coefficient"), content.List(rows.Names))
 	}
 	m := &Model{
 		problem: problem{y: y, w: w, offset: rows.Offset, family: f, link: link},
-		rows:    rows, method: cmp.Or(o.Method.Value, maximumLikelihood), start: o.Start.Value,
+		rows:    rows, method: cmp.Or(o.Method.Value, maximumLikelihood), start: start,
 	}
 	if m.count() == 0 {
 		return nil, source.Errorf(rows.ResponseName.Pos, "no row of %s has a trial", rows.ResponseName.Value)

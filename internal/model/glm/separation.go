@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/parallel"
 )
 
@@ -17,13 +18,14 @@ func (s *solver) vanishing() []int {
 		return nil
 	}
 	limit := 1000 * nearEnough * s.scale
+	signed := s.family.Kind == family.Gaussian // negative responses can pull the mean of positive ones to 0
 	return slices.Concat(parallel.Gather(len(s.y), func(lo, hi int) (rows []int) {
 		for row := lo; row < hi; row++ {
 			mu, rest := s.at(row)
 			y, w, gap := s.y[row], s.weight(row), math.Abs(mu)
 			if one && y >= 1 {
 				gap = rest
-			} else if !zero || y > 0 {
+			} else if !zero || y > 0 && !(signed && gap < 1e-3*y) {
 				continue
 			}
 			if w > 0 && (gap <= leastMean || w*gap*gap < limit*s.family.Variance(mu, rest)) {

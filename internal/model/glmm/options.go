@@ -98,6 +98,9 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 		return nil, err
 	}
 	m := &prepared{rows: rows, link: d.link, start: o.Start.Value}
+	if rows.Recipe.IsExtended() {
+		m.start = nil // it is for the formula's own columns
+	}
 	m.family, _ = family.Named(d.name)
 	var problems source.Problems
 	formula := rows.Recipe.Formula.Pos
