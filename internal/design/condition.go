@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/kernel"
 )
 
@@ -50,10 +51,10 @@ func Condition(X *Matrix, w []float64) *Basis {
 type conditioner struct {
 	X     *Matrix // with the replacements so far
 	w     []float64
-	total float64       // Σw
-	gram  *mat.SymDense // of X
-	lower [][]float64   // the factor's rows, one for each kept column
-	norms []float64     // of the kept columns, before any replacement
+	total float64        // Σw
+	gram  *mat.SymDense  // of X
+	lower cholesky.Lower // a row for each kept column
+	norms []float64      // of the kept columns, before any replacement
 	basis Basis
 }
 
@@ -97,8 +98,8 @@ func (c *conditioner) admit(j int) bool {
 	if !(square > 0) || len(c.lower) == c.X.Rows {
 		return false
 	}
-	row := c.forward(c.products(j))
-	fit, cancelling := c.backward(row), square
+	row := c.lower.Forward(c.products(j))
+	fit, cancelling := c.lower.Backward(slices.Clone(row)), square
 	for k, column := range c.basis.Kept {
 		cancelling += fit[k] * fit[k] * c.gram.At(column, column)
 	}
@@ -106,7 +107,7 @@ func (c *conditioner) admit(j int) bool {
 		if !c.replace(j, fit) {
 			return false
 		}
-		square, row = c.gram.At(j, j), c.forward(c.products(j))
+		square, row = c.gram.At(j, j), c.lower.Forward(c.products(j))
 	}
 	c.lower = append(c.lower, append(row, math.Sqrt(square-kernel.Dot(row, row))))
 	return true
@@ -116,7 +117,7 @@ func (c *conditioner) admit(j int) bool {
 func (c *conditioner) replace(j int, fit []float64) bool {
 	kept, residual := c.X.Select(c.basis.Kept), c.X.Column(j)
 	subtractFit(residual, kept, fit)
-	refit := c.backward(c.forward(kept.TMul(c.weigh(residual))))
+	refit := c.lower.Solve(kept.TMul(c.weigh(residual)))
 	subtractFit(residual, kept, refit)
 
 	size, norm := math.Sqrt(kernel.Dot(residual, c.weigh(residual))), math.Sqrt(c.gram.At(j, j))
@@ -152,22 +153,4 @@ func (c *conditioner) products(j int) []float64 {
 		products[k] = c.gram.At(column, j)
 	}
 	return products
-}
-
-// forward solves Lx = b in place.
-func (c *conditioner) forward(b []float64) []float64 {
-	for k, row := range c.lower {
-		b[k] = (b[k] - kernel.Dot(row[:k], b)) / row[k]
-	}
-	return b
-}
-
-// backward solves L′x = b.
-func (c *conditioner) backward(b []float64) []float64 {
-	x := slices.Clone(b)
-	for k, row := range slices.Backward(c.lower) {
-		x[k] /= row[k]
-		kernel.Axpy(-x[k], row[:k], x)
-	}
-	return x
 }

@@ -99,7 +99,7 @@ func TestSplitIsOneStepTowardsTheChangingEffect(t *testing.T) {
 	fit, changing := mustFit(t, awkward(t), formula, ""), mustFit(t, awkward(t), formula, "time_varying: {x: 3}")
 	values := fit.estimates.Values
 	from := changing.best.at(changing.basis.working(list(values[0], values[0], values[1]))).differentiate()
-	step := changing.basis.toStated.times(from.factor().solve(from.score))
+	step := changing.basis.toStated.times(from.factor().Solve(from.score))
 	before, after := mustScores(t, fit, 2048).Split(0, 3)
 	near(t, "change", list(before-values[0], after-values[0]), step[:2], 1e-5)
 }

@@ -3,6 +3,7 @@ package cox
 import (
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/table"
 )
@@ -38,10 +39,10 @@ func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64
 		working := found.X.Select(sequence[int](found.X.Cols)[1:])
 		sets.centre(working)
 		origin := (&likelihood{sets, working, offset}).at(make([]float64, working.Cols)).differentiate()
-		factor := factorize(origin.info, origin.gross, aliasTolerance)
+		factor := cholesky.Factorize(origin.info, origin.gross, aliasTolerance)
 		var estimable []int
 		for j, column := range found.Kept[1:] {
-			if !factor.depends(j) {
+			if !factor.Depends(j) {
 				estimable = append(estimable, kept[column-1])
 			}
 		}

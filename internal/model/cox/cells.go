@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/kernel"
 )
 
@@ -159,7 +160,7 @@ func (b *cellBuilder) condense() []float64 {
 		addOuter(covariance, 1, entry)
 	}
 	matrix := make([]float64, b.width*b.width)
-	for j, row := range factorize(mat.NewSymDense(b.width, covariance), nil, 1e-12) {
+	for j, row := range cholesky.Factorize(mat.NewSymDense(b.width, covariance), nil, 1e-12) {
 		copy(matrix[j*b.width:], row)
 	}
 	return matrix

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 )
@@ -33,7 +34,7 @@ func (o *optimum) add(score []float64, cross square, own func(j, m int) float64)
 	return a
 }
 
-func (a addition) factor() cholesky { return factorize(a.info, a.gross, aliasTolerance) }
+func (a addition) factor() cholesky.Lower { return cholesky.Factorize(a.info, a.gross, aliasTolerance) }
 
 // Course is an effect as a function of time, one Newton step from the fit, while the other effects stay
 // constant in time.
@@ -143,7 +144,7 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 		return kernel.Dot(product(byFunction[j], byFunction[m]), own)
 	})
 	factor, toConstant := added.factor(), f.best.inverse.times(toStated)
-	gamma, givesWay := factor.solve(added.score), added.shift.times(toStated)
+	gamma, givesWay := factor.Solve(added.score), added.shift.times(toStated)
 	constant, variance := s.Effects[effect].Estimate+kernel.Dot(toConstant, f.best.score), kernel.Dot(toConstant, toStated)
 	inflation := 1.0 // of the reported variance over the model's own
 	if reported := f.estimates.Covariance; reported != nil {
@@ -155,7 +156,7 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 			kernel.Axpy(-1, givesWay, values)
 			course.Times = append(course.Times, process.Edges[bin])
 			course.Values = append(course.Values, constant+kernel.Dot(values, gamma))
-			course.SE = append(course.SE, math.Sqrt(inflation*(variance+kernel.Dot(values, factor.solve(values)))))
+			course.SE = append(course.SE, math.Sqrt(inflation*(variance+kernel.Dot(values, factor.Solve(values)))))
 		}
 	}
 	return course

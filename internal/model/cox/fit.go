@@ -98,7 +98,7 @@ func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
 	if !at.finite() {
 		return nil, source.Errorf(m.rows.ResponseName.Pos, "the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.reach)
 	}
-	f := m.newFit(b, &optimum{point: at, inverse: at.factor().inverse()}, columns, values, predictor)
+	f := m.newFit(b, &optimum{point: at, inverse: invert(at.factor())}, columns, values, predictor)
 	_, null := condition(sets, m.spells.X, nil, m.spells.bySpell(m.rows.Offset))
 	f.nullLoglik, f.estimates.Frozen = null.loglik, true
 	return f, nil

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 )
@@ -43,10 +44,10 @@ func maximize(ctx context.Context, b *basis, origin, from *point) (*optimum, err
 			return nil, err
 		}
 		factor := p.factor()
-		step := factor.solve(p.score)
+		step := factor.Solve(p.score)
 		gain := kernel.Dot(step, p.score) / scale
 		if gain < converged || gain < enough && gain > previous/10 {
-			found := &optimum{point: p, inverse: factor.inverse(), iterations: iteration}
+			found := &optimum{point: p, inverse: invert(factor), iterations: iteration}
 			found.markInfinite(b, origin, step)
 			if found.infinite != nil && p.survivorsShare() < 1e-4 {
 				return nil, completeSeparation
@@ -67,10 +68,10 @@ var completeSeparation = &model.Failure{Code: "separation", Message: "The covari
 	"so the partial likelihood has no maximum. Remove any that is derived from the outcome, or fit fewer terms."}
 
 // factor factorizes the information, with a floor under any that rounding has wiped out.
-func (p *point) factor() cholesky {
-	factor := factorize(p.info, p.gross, informationFloor)
+func (p *point) factor() cholesky.Lower {
+	factor := cholesky.Factorize(p.info, p.gross, informationFloor)
 	for j := range factor {
-		if factor.depends(j) {
+		if factor.Depends(j) {
 			factor[j][j] = math.Sqrt(informationFloor * p.gross[j])
 		}
 	}
@@ -116,7 +117,7 @@ func (o *optimum) markInfinite(b *basis, origin *point, step []float64) {
 	before := origin.factor()
 	infinite := make([]bool, len(step))
 	for j, row := range b.toStated {
-		infinite[j] = kernel.Dot(row, o.inverse.times(row)) > growth*kernel.Dot(row, before.solve(row))
+		infinite[j] = kernel.Dot(row, o.inverse.times(row)) > growth*kernel.Dot(row, before.Solve(row))
 	}
 	if slices.Contains(infinite, true) {
 		o.infinite = infinite

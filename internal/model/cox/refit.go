@@ -68,7 +68,7 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 		return nil, err
 	}
 	null := f.best.at(f.basis.working(pick(smaller.byColumn(), f.columns))).differentiate()
-	inverse := null.factor().inverse()
+	inverse := invert(null.factor())
 	// The dropped coefficients' part of one Newton step is the efficient score, up to a linear map.
 	toStep := square(pick(f.basis.toStated, drop)).mix(inverse)
 	robustScore := math.NaN()

@@ -108,10 +108,10 @@ func (s *Scores) Schoenfeld() (each []float64, global float64) {
 		}
 	}
 	factor := added.factor()
-	if slices.ContainsFunc(sequence[int](len(factor)), factor.depends) {
+	if slices.ContainsFunc(sequence[int](len(factor)), factor.Depends) {
 		return each, math.NaN()
 	}
-	return each, kernel.Dot(added.score, factor.solve(added.score))
+	return each, kernel.Dot(added.score, factor.Solve(added.score))
 }
 
 // failedBefore is one minus the Kaplan-Meier curve just before some times, given by index. As in

@@ -54,7 +54,7 @@ func (m *Model) estimate(ctx context.Context, b *design.Basis, columns []int, h 
 // conclude turns a converged solver into a fit.
 func (m *Model) conclude(s *solver, columns []int) (*Fit, error) {
 	f := &Fit{
-		Model: *m, means: s.means, basis: s.basis, beta: s.beta, information: s.cholesky,
+		Model: *m, means: s.means, basis: s.basis, beta: s.beta, information: s.factor,
 		columns: columns, n: m.count(), edge: m.edgeRows(s.means),
 	}
 	if len(columns) == 0 {

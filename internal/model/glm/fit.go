@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/frame"
@@ -21,7 +22,7 @@ type Fit struct {
 	means
 	basis       basis     // nil where frozen
 	beta        []float64 // working coefficients, or the given ones
-	information cholesky
+	information cholesky.Raised
 	columns     []int // of the frame's X, by coefficient
 	aliased     []int
 	n           int
@@ -201,7 +202,7 @@ func (f *Fit) Inverse() *mat.SymDense {
 	if f.frozen {
 		return nil
 	}
-	return f.inverse.get(f.information.inverse)
+	return f.inverse.get(f.information.Inverse)
 }
 
 // Predict gives Xβ, without any offset, and its variance for rows with all the columns of the frame's

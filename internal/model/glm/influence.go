@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
@@ -122,15 +123,15 @@ func (f *Fit) largeDeletion(rows []int32, whole *mat.SymDense) []float64 {
 			left.SetSym(i, j, whole.At(i, j)-left.At(i, j))
 		}
 	}
-	var c cholesky
-	c.factor(left)
+	var c cholesky.Raised
+	c.Factorize(left)
 	for j := range X.Cols {
-		if kept := c.row(j)[j] / f.information.row(j)[j]; !(kept*kept > fullLeverage) {
+		if kept := c.Diagonal(j) / f.information.Diagonal(j); !(kept*kept > fullLeverage) {
 			return nil
 		}
 	}
 	change := X.TMul(scores)
-	c.solve(change)
+	c.SolveInPlace(change)
 	return change
 }
 
@@ -148,18 +149,18 @@ func (f *Fit) smallDeletion(rows []int32) []float64 {
 			residuals[i] = f.Scores()[row] / root
 		}
 		solved.SetRow(i, A.RawRowView(i))
-		f.information.solve(solved.RawRowView(i))
+		f.information.SolveInPlace(solved.RawRowView(i))
 		for j := range i + 1 {
 			left.SetSym(j, i, -kernel.Dot(A.RawRowView(j), solved.RawRowView(i)))
 		}
 		left.SetSym(i, i, 1+left.At(i, i))
 	}
-	var c cholesky
-	c.factor(left)
-	c.solve(residuals)
+	var c cholesky.Raised
+	c.Factorize(left)
+	c.SolveInPlace(residuals)
 	change := make([]float64, p)
 	for i, residual := range residuals {
-		if pivot := c.row(i)[i]; !(pivot*pivot > fullLeverage) {
+		if pivot := c.Diagonal(i); !(pivot*pivot > fullLeverage) {
 			return nil
 		}
 		kernel.Axpy(residual, solved.RawRowView(i), change)

@@ -124,7 +124,7 @@ func (s *solver) project(eta func(row int) float64, step bool) []float64 {
 	if !at.valid() {
 		return nil
 	}
-	s.factor(at.information)
-	s.solve(at.score)
+	s.factor.Factorize(at.information)
+	s.factor.SolveInPlace(at.score)
 	return append([]float64{}, at.score...)
 }

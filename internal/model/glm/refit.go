@@ -116,7 +116,7 @@ func (f *Fit) entangled(columns []int) []bool {
 		x := f.rows.X.Column(column)
 		kernel.Mul(x, x, weights)
 		combination := f.Design().TMul(x)
-		f.information.solve(combination)
+		f.information.SolveInPlace(combination)
 		for k, part := range f.basis.coefficients(combination) {
 			size := part * part * squares.At(f.columns[k], f.columns[k])
 			marks[k] = marks[k] || size > negligible*negligible*squares.At(column, column)

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gofreport/gofreport/internal/design"
@@ -190,18 +189,6 @@ func TestSimulation(t *testing.T) {
 	_, err := fit(t, data, "count ~ x", "family: quasipoisson").Simulate(nil)
 	if _, ok := errors.AsType[model.Unavailable](err); !ok {
 		t.Errorf("simulating a quasi-likelihood: %v", err)
-	}
-}
-
-func TestCholesky(t *testing.T) {
-	A := mat.NewSymDense(3, []float64{4e10, 2e5, -1, 2e5, 3, 1e-5, -1, 1e-5, 5e-10})
-	var c cholesky
-	// The pivots are 4e10, 2 and 3.625e-10.
-	near(t, "smallest pivot", c.factor(A), 2.0/3, 1e-12)
-	var product mat.Dense
-	product.Mul(c.inverse(), A)
-	for i := range 3 {
-		near(t, "diagonal of A⁻¹A", product.At(i, i), 1, 1e-12)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
@@ -59,15 +60,15 @@ func (f *Fit) ScoreTest(Z *design.Matrix) ScoreTest {
 		return test
 	}
 	// The added columns' block of I⁻¹U is their one-step estimate; its Wald tests are the score tests.
-	var c cholesky
-	c.factor(X.Gram(weights))
+	var c cholesky.Raised
+	c.Factorize(X.Gram(weights))
 	step := X.TMul(f.Scores())
-	c.solve(step)
+	c.SolveInPlace(step)
 	added := make([]int, test.DF)
 	for k := range added {
 		added[k] = X.Cols - test.DF + k
 	}
-	oneStep := model.Estimates{Values: step, Covariance: c.inverse()}
+	oneStep := model.Estimates{Values: step, Covariance: c.Inverse()}
 	test.Score = oneStep.Wald(added, nil)
 	test.Robust = oneStep.Wald(added, sandwich(oneStep.Covariance, f.meat(X)))
 	return test
@@ -152,7 +153,7 @@ func (f *Fit) regressOut(z []float64) (before, after float64) {
 	if p == 0 {
 		return sums[p], sums[p]
 	}
-	f.information.solve(sums[:p])
+	f.information.SolveInPlace(sums[:p])
 	return sums[p], sum(len(z), func(from, to int) (part float64) {
 		space := make([]float64, min(block, to-from))
 		for lo := from; lo < to; lo += block {

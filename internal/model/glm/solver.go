@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/parallel"
@@ -39,7 +40,7 @@ var (
 type solver struct {
 	problem
 	means
-	cholesky
+	factor  cholesky.Raised // of the information
 	basis   basis
 	beta    []float64
 	workers []worker
@@ -71,7 +72,7 @@ func (s *solver) descend(ctx context.Context, start []float64, warm bool) error 
 			return err
 		}
 		copy(step, at.score)
-		decrement := s.solve(step)
+		decrement := s.factor.SolveInPlace(step)
 		rounding := 1e-13 * at.size
 		stalled := decrement < rounding && decrement > 0.9*previous
 		switch {
@@ -124,13 +125,13 @@ func (s *solver) settle(at point) error {
 // factorAt factors the information. Where the observed one is of no use it turns to Fisher's, and
 // where that is weak to a better basis.
 func (s *solver) factorAt(at *point) error {
-	pivot := s.factor(at.information)
+	pivot := s.factor.Factorize(at.information)
 	if at.observed {
-		if pivot > 10*leastPivot { // a step needs fewer digits than a covariance
+		if pivot > 10*cholesky.LeastPivot { // a step needs fewer digits than a covariance
 			return nil
 		}
 		*at = s.evaluate(s.beta, false)
-		pivot = s.factor(at.information)
+		pivot = s.factor.Factorize(at.information)
 	}
 	switch {
 	case pivot >= weakPivot:
@@ -145,7 +146,7 @@ func (s *solver) factorAt(at *point) error {
 		if *at = s.evaluate(s.beta, false); !at.valid() {
 			return errDiverged
 		}
-		s.factor(at.information)
+		s.factor.Factorize(at.information)
 	}
 	return nil
 }

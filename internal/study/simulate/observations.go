@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/cholesky"
 	"github.com/gofreport/gofreport/internal/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
@@ -138,7 +139,7 @@ func addSerial(rng *rand.Rand, sd float64, shift []float64) {
 
 // addRandomEffects adds Z·b with b = L·u, where LL′ is the covariance and u has unit variance.
 func (t *Truth) addRandomEffects(rng *rand.Rand, rows *frame.Frame, covariance *mat.SymDense, shift []float64) {
-	root := lowerRoot(covariance)
+	root := cholesky.Factorize(covariance, nil, 1e-14) // a variance on the boundary leaves a column of zeros
 	q := len(root)
 	first := 0
 	drawn := map[string][]float64{} // u, by grouping factor
@@ -152,28 +153,11 @@ func (t *Truth) addRandomEffects(rng *rand.Rand, rows *frame.Frame, covariance *
 		for row, group := range term.Group.Codes {
 			term.Z.Row(row, z)
 			for k, value := range z {
-				shift[row] += value * floats.Dot(root[first+k], u[int(group)*q:][:q])
+				shift[row] += value * floats.Dot(root[first+k], u[int(group)*q:][:first+k+1])
 			}
 		}
 		first += term.Z.Cols
 	}
-}
-
-// lowerRoot is Cholesky's factor, with a column of zeros where a variance is on the boundary.
-func lowerRoot(covariance *mat.SymDense) [][]float64 {
-	root := make([][]float64, covariance.SymmetricDim())
-	for i := range root {
-		root[i] = make([]float64, len(root))
-		for j := range i + 1 {
-			rest := covariance.At(i, j) - floats.Dot(root[i][:j], root[j][:j])
-			if j == i {
-				root[i][i] = math.Sqrt(max(rest, 0))
-			} else if root[j][j] > 1e-7*math.Sqrt(covariance.At(j, j)) {
-				root[i][j] = rest / root[j][j]
-			}
-		}
-	}
-	return root
 }
 
 // standardEffect has mean 0 and variance 1: a gamma of the stated skewness, or an even mixture of two normals.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gofreport/gofreport/internal/model/family"
@@ -47,13 +46,6 @@ func TestRandomEffectsHaveTheStatedShape(t *testing.T) {
 		near(t, kind+" variance", stat.Variance(b, nil), 1, 0.02)
 		near(t, kind+" skewness", stat.Skew(b, nil), c.skewness, 0.05)
 		near(t, kind+" kurtosis", stat.ExKurtosis(b, nil), c.kurtosis, 0.2)
-	}
-}
-
-func TestRootOfAPerfectCorrelation(t *testing.T) {
-	root := lowerRoot(mat.NewSymDense(2, []float64{4, -6, -6, 9}))
-	if root[0][0] != 2 || root[1][0] != -3 || root[1][1] != 0 {
-		t.Errorf("root = %v", root)
 	}
 }
 
