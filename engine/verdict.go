@@ -73,7 +73,7 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 	}
 	c.Verdict = counted.Verdict
 	if counted.Verdict != result.Pass {
-		c.Summary, c.Advice = explain(vote, counted), vote.Advice
+		c.Summary, c.Advice = explain(vote, counted)+alsoFound(finding.Votes, c.Votes, worst), vote.Advice
 	} else if j.starved(vote) {
 		enough := content.Whole(int(math.Ceil(2 * float64(j.size) / j.alpha)))
 		c.Verdict = result.Warn
@@ -119,6 +119,20 @@ func explain(vote check.Vote, counted result.Vote) string {
 		summary += fmt.Sprintf(" The effect, %s, is within the tolerance of %s.", content.Figure(math.Abs(vote.Effect)), content.Figure(vote.Tolerance))
 	}
 	return summary
+}
+
+// alsoFound names the other significant tests that have something else to say than the worst.
+func alsoFound(votes []check.Vote, counted []result.Vote, worst int) string {
+	var names []string
+	for i, vote := range votes {
+		if counted[i].Verdict != result.Pass && vote.Summary != votes[worst].Summary {
+			names = append(names, vote.Name)
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return " Also significant: " + content.List(names) + "."
 }
 
 // showAdjusted adds the column p_adjusted to the table "tests", after its last p-value.

@@ -28,6 +28,7 @@ func TestJudge(t *testing.T) {
 		says     string
 	}{
 		"not significant":     {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "fine"},
+		"significant alone":   {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "alone (p = 0.02)"},
 		"large":               {check.Vote{P: 0.001, Effect: -0.3, Tolerance: 0.1}, 0.01, result.Fail, "adjusted p = 0.01"},
 		"small":               {check.Vote{P: 0.001, Effect: 0.02, Tolerance: 0.1}, 0.01, result.Warn, "within the tolerance"},
 		"of unknown size":     {check.Vote{P: 0.001, Effect: math.NaN(), Tolerance: 0.1}, 0.01, result.Fail, "adjusted"},
@@ -39,5 +40,17 @@ func TestJudge(t *testing.T) {
 		if got.Verdict != c.want || !strings.Contains(got.Summary, c.says) {
 			t.Errorf("%s: %s, %q", name, got.Verdict, got.Summary)
 		}
+	}
+}
+
+func TestSummaryNamesASecondFault(t *testing.T) {
+	var got result.Check
+	j := &jury{alpha: 0.05, size: 4, adjusted: []float64{0.004, 0.03, 0.04, 0.5}}
+	j.judge(&check.Finding{Votes: []check.Vote{
+		{Name: "a", P: 0.001, Effect: 1, Summary: "A bends"}, {Name: "again", P: 0.01, Effect: 1, Summary: "A bends"},
+		{Name: "b", P: 0.02, Effect: 1, Summary: "B bends"}, {Name: "c", P: 0.5, Effect: 1, Summary: "C bends"},
+	}}, &got)
+	if want := "A bends (adjusted p = 0.004). Also significant: b."; got.Summary != want {
+		t.Errorf("got %q, want %q", got.Summary, want)
 	}
 }

@@ -92,15 +92,20 @@ func withVotes(c *result.Check) result.Content {
 			Numbers: map[string]result.Number{"p": v.P, "adjusted": v.Adjusted, "effect": v.Effect, "tolerance": v.Tolerance},
 		})
 	}
-	style := effectStyle(&c.Layout)
+	style, note := effectStyle(&c.Layout), ""
+	if slices.ContainsFunc(c.Votes, func(v result.Vote) bool {
+		return v.Verdict == result.Pass && math.Abs(float64(v.Effect)) > float64(v.Tolerance)
+	}) {
+		note = "An effect beyond the tolerance counts only where the adjusted p shows that it is more than chance."
+	}
 	content.Tables = map[string][]result.Row{key: rows}
 	maps.Copy(content.Tables, c.Tables)
 	content.Layout.Tables = append([]result.TableLayout{{
-		Key: key, Title: "Tests that decide the verdict", RowLabel: "Test",
+		Key: key, Title: "Tests that decide the verdict", RowLabel: "Test", Note: note,
 		Columns: []result.Field{
+			{Key: "verdict", Label: "Verdict", Style: result.StyleVerdict}, // first, so that a phone shows it
 			{Key: "p", Label: "p", Style: result.StyleP}, {Key: "adjusted", Label: "Adjusted p", Style: result.StyleP},
 			{Key: "effect", Label: "Effect", Style: style}, {Key: "tolerance", Label: "Tolerance", Style: style},
-			{Key: "verdict", Label: "Verdict", Style: result.StyleVerdict},
 		},
 	}}, c.Layout.Tables...)
 	return content

@@ -90,6 +90,8 @@ func quantity(key string) string {
 	switch key {
 	case "se", "lower", "upper":
 		return "estimate"
+	case "low", "high":
+		return "ratio"
 	}
 	return strings.TrimSuffix(strings.TrimSuffix(key, "_lower"), "_upper")
 }

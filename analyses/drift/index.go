@@ -162,6 +162,9 @@ func (c *comparison) pool(fine []bin, ordered bool) {
 		}
 		join(&c.bins[into], rest)
 		c.bins[into].name += " and other"
+		if ordered && into > 0 && fine[len(fine)-1].count == [2]float64{} { // no missing value is among them
+			c.bins[into].name = "higher"
+		}
 	}
 }
 

@@ -148,7 +148,14 @@ func (o *options) vote(finding *check.Finding, name string, t model.Test, summar
 
 func (o *options) reportSerial(finding *check.Finding, pass *check.Pass, t model.Test, acf []float64, subject string) {
 	const name = "ljung_box"
-	addTest(finding, name, t, float64(len(acf)))
+	df := float64(len(acf))
+	if _, mixed := pass.Fit.(model.Mixed); mixed && t.Subject == "" {
+		df = math.NaN() // within clusters the reference is not χ²
+	}
+	addTest(finding, name, t, df)
+	for len(acf) > 0 && math.IsNaN(acf[len(acf)-1]) { // lags longer than any cluster
+		acf = acf[:len(acf)-1]
+	}
 	showAutocorrelations(finding, pass, acf, float64(pass.Fit.Frame().Len))
 	largest := "none could be estimated"
 	if lag := strongest(acf); lag > 0 {

@@ -3,6 +3,8 @@ package link
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/dist"
@@ -13,7 +15,7 @@ import (
 // bendChart shows mean working residuals in groups of the linear predictor, beside the bend
 // coefficient·z that the test fits to them. It needs rows enough for three groups.
 func bendChart(fit *glm.Fit, z []float64, coefficient float64) []result.Chart {
-	const rowsAGroup, leastGroups, mostGroups = 6, 3, 15
+	const rowsAGroup, leastGroups, mostGroups, negligibleWeight = 6, 3, 15, 0.005
 	eta, weights, scores := fit.LinearPredictor(), fit.WorkingWeights(), fit.Scores()
 	count := min(len(eta)/rowsAGroup, mostGroups)
 	if count < leastGroups {
@@ -33,8 +35,12 @@ func bendChart(fit *glm.Fit, z []float64, coefficient float64) []result.Chart {
 	}
 	scale := max(fit.Dispersion(), fit.Pearson()/float64(fit.DF()))
 	var x, residual, bend, low, high []float64
+	// Where the means are at the end of their range, a group's interval would dwarf all the others.
+	least, note := negligibleWeight*floats.Sum(weights)/float64(count), ""
 	for _, g := range groups[:len(bins.Edges)] {
-		if g.weight > 0 {
+		if g.weight > 0 && g.weight < least {
+			note = "Leaves out groups that say next to nothing about the link."
+		} else if g.weight > 0 {
 			mean, reach := g.score/g.weight, dist.NormalQuantile(0.975)*math.Sqrt(scale/g.weight)
 			x, residual, bend = append(x, g.eta/g.weight), append(residual, mean), append(bend, coefficient*g.bend/g.weight)
 			low, high = append(low, mean-reach), append(high, mean+reach)
@@ -50,7 +56,7 @@ func bendChart(fit *glm.Fit, z []float64, coefficient float64) []result.Chart {
 		X: plot.Round(x), Y: plot.Round(residual), Low: plot.Round(low), High: plot.Round(high),
 	}
 	return []result.Chart{{
-		Name: "bend", Title: "Residuals along the linear predictor",
+		Name: "bend", Title: "Residuals along the linear predictor", Note: note,
 		Reading: "Under the right link the groups' means scatter about 0 and the line is nearly flat. A U or an arch points to another link, or to a missing term.",
 		X:       result.Axis{Title: "Linear predictor"}, Y: result.Axis{Title: "Mean working residual"},
 		Series: []result.Series{means, curve}, Guides: []result.Guide{{At: 0}},

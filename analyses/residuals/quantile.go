@@ -155,7 +155,12 @@ func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) r
 		chart.Name, chart.Title, chart.X.Title, chart.Y.Title = "half_normal:"+q.kind.Key, q.kind.Label+", half-normal plot", "Half-normal quantile", "Size of the residual"
 		chart.Reading = "An outlier breaks away from the trend at the top right. If most points lie above the envelope, the data vary more than the model allows."
 	}
-	if low != nil {
+	switch {
+	case low == nil && q.half:
+		chart.Reading = "An outlier breaks away from the trend at the top right. The points need not follow a straight line."
+	case low == nil:
+		chart.Reading = "Ends that bend away from a straight line are heavy tails or skewness. Residuals of small counts bend even under a correct model."
+	default:
 		band := plot.Band("95% envelope", q.scores.Quantiles, low, high)
 		band.Role = result.RoleNull
 		chart.Series = []result.Series{band, points}

@@ -80,6 +80,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	normal := kinds
 	if o.Kinds == nil && all.Normal.Values != nil {
 		normal = []model.Figure{all.Normal}
+	} else if _, hasMean := pass.Fit.(model.Mean); o.Kinds == nil && !hasMean {
+		normal = nil // martingale residuals are far from normal under any model
 	}
 	quantiles, err := o.quantilePlots(ctx, pass, all, normal, outlying)
 	finding.Chart(slices.Concat(scatters.residuals, quantiles, scatters.linearized)...)

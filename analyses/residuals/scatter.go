@@ -100,11 +100,13 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 		}
 		list = append(list, scatter{x: x, y: kinds[0], centred: true, reading: reading})
 	}
-	sizes := model.Figure{Key: "size", Label: "Root of the residual's size", Values: make([]float64, rows.Len)}
-	for row, value := range kinds[0].Values {
-		sizes.Values[row] = math.Sqrt(math.Abs(value))
+	if _, hasVariance := fit.(model.Mean); hasVariance {
+		sizes := model.Figure{Key: "size", Label: "Root of the residual's size", Values: make([]float64, rows.Len)}
+		for row, value := range kinds[0].Values {
+			sizes.Values[row] = math.Sqrt(math.Abs(value))
+		}
+		list = append(list, scatter{x: eta, y: sizes, reading: "A level smooth means that the variance function suits the data. A rising one means that the spread grows faster than it allows."})
 	}
-	list = append(list, scatter{x: eta, y: sizes, reading: "A level smooth means that the variance function suits the data. A rising one means that the spread grows faster than it allows."})
 	plain := len(list)
 	if working, ok := find(all.All, "working"); ok {
 		list = append(list, linearized(fit, working, eta, covariates)...)

@@ -15,9 +15,9 @@ data:
 models:
   intercept:
     notes: |
-      The published model, with a standard deviation of 0.516 between patients and p = 0.54 for the
-      cumulative residuals by predicted mean. Its means are right, but a patient's counts vary
-      from visit to visit by more than a Poisson model allows, so it is kept at `severity: warn`.
+      The published model, for which the paper gives a standard deviation of 0.516 between patients and
+      p = 0.54 for the cumulative residuals by predicted mean. Its means are right, but a patient's counts
+      vary from visit to visit by more than a Poisson model allows, so it is kept at `severity: warn`.
     formula: seizures ~ log(base/4) + treatment + log(age) + v4 + (1 | subject)
     family: poisson
     nodes: 20
