@@ -92,7 +92,7 @@ func TestDescription(t *testing.T) {
 	ends := make([]int, bars)
 	ends[0], ends[bars-1] = 1, 1
 	want := result.Data{
-		Name: "d", Source: "d.csv", Rows: 4, RowsRead: 5,
+		Name: "d", Source: "d.csv", Rows: 4, RowsRead: 5, Filter: "n < 9",
 		SHA256: "874f6c65b28b01ea83b0ae2fd0ee296abb107a61fe05f27bea6d4875fb33cb6f", // from sha256sum
 		Settings: []result.Setting{
 			{Key: "encoding", Value: "utf-8", Detected: true}, {Key: "delimiter", Value: ",", Detected: true}, {Key: "decimal", Value: ".", Detected: true},
