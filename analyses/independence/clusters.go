@@ -106,7 +106,7 @@ func (o *options) reportClusters(finding *check.Finding, pass *check.Pass, fit p
 	const name = "within_clusters"
 	t := withinClusters(fit, s)
 	finding.Value(content.Real("correlation", "Correlation within clusters"), t.Effect)
-	addTest(finding, name, t, math.NaN())
+	addTest(finding, name, t)
 	acf, pairs := s.autocorrelations(lags)
 	showAutocorrelations(finding, pass, acf, pairs)
 	correlation := content.Figure(t.Effect)

@@ -129,13 +129,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return finding, o.serial(ctx, finding, pass, series{residuals, time, nil}, lags)
 }
 
-func addTest(finding *check.Finding, name string, t model.Test, df float64) {
-	reference := "analytic"
-	if t.Simulations > 0 {
-		reference = content.Plural(t.Simulations, "simulation")
-	}
+func addTest(finding *check.Finding, name string, t model.Test) {
 	finding.Table("tests", "Test", "Test", content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference")).
-		Add(name, t.Statistic, df, t.P).Texts["reference"] = reference
+		Add(name, t.Statistic, cmp.Or(t.DF, math.NaN()), t.P).Texts["reference"] = t.Reference()
 }
 
 func (o *options) vote(finding *check.Finding, name string, t model.Test, summary, advice string) {
@@ -148,11 +144,7 @@ func (o *options) vote(finding *check.Finding, name string, t model.Test, summar
 
 func (o *options) reportSerial(finding *check.Finding, pass *check.Pass, t model.Test, acf []float64, subject string) {
 	const name = "ljung_box"
-	df := float64(len(acf))
-	if _, mixed := pass.Fit.(model.Mixed); mixed && t.Subject == "" {
-		df = math.NaN() // within clusters the reference is not χ²
-	}
-	addTest(finding, name, t, df)
+	addTest(finding, name, t)
 	for len(acf) > 0 && math.IsNaN(acf[len(acf)-1]) { // lags longer than any cluster
 		acf = acf[:len(acf)-1]
 	}

@@ -42,3 +42,15 @@ study:
       covariates: {x: normal, id: {draw: cluster, size: 40}, arm: {draw: normal, per: cluster}}
       coefficients: {(Intercept): 1, x: 0.3, arm: 0.2}`, 0.08, 0.9)
 }
+
+// Herds of four periods reach three lags, whose sums are dependent.
+func TestMixedModelStatesItsReference(t *testing.T) {
+	c := audittest.Run(t, `
+data: {d: {path: examples/data/cbpp.csv}}
+models: {m: {formula: "cbind(incidence, size - incidence) ~ factor(period) + (1 | herd)", family: binomial}}
+checks: [{check: independence, time: period, lags: 6}]`, nil).Checks[0]
+	audittest.Near(t, "df", audittest.Cell(t, c.Content, "tests", "ljung_box", "df"), 2, 0)
+	if got := c.Tables["tests"][0].Texts["reference"]; got != "simulated moments" {
+		t.Errorf("the reference is %q", got)
+	}
+}

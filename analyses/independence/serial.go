@@ -64,7 +64,7 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	centred := slices.Clone(ordered)
 	floats.AddConst(-stat.Mean(centred, nil), centred)
 	q, acf := ljungBox(centred, lags)
-	t := model.Test{Statistic: q, P: dist.ChiSquareTail(q, float64(lags))}
+	t := model.Test{Statistic: q, DF: float64(lags), P: dist.ChiSquareTail(q, float64(lags))}
 	rows := pass.Fit.Frame()
 	switch lag := strongest(acf); {
 	case lag == 0:

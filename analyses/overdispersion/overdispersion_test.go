@@ -190,3 +190,13 @@ func TestSizeAndPower(t *testing.T) {
 		})
 	}
 }
+
+func TestMixedModelStatesItsReference(t *testing.T) {
+	c := audittest.Run(t, `
+data: {d: {path: examples/data/cbpp.csv}}
+models: {m: {formula: "cbind(incidence, size - incidence) ~ factor(period) + (1 | herd)", family: binomial}}
+checks: [overdispersion]`, nil).Checks[0]
+	if got := c.Tables["tests"][0].Texts["reference"]; got != "simulated moments" {
+		t.Errorf("the reference is %q", got)
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/random"
 	"github.com/gofreport/gofreport/internal/source"
@@ -131,14 +132,29 @@ type Survival interface {
 // Test is a test whose reference distribution the fit supplies.
 type Test struct {
 	Statistic, P float64
+	// DF is that of a χ² statistic; 0 for any other.
+	DF float64
 	// Effect is on the scale that the asking check documents.
 	Effect float64
-	// Simulations counts the draws behind P; 0 where it is analytic.
+	// Simulations counts the draws among which P is a rank; 0 where it is the tail of a distribution.
 	Simulations int
+	// SimulatedMoments says that P is the tail of a distribution that is matched to simulated draws.
+	SimulatedMoments bool
 	// Invalid says why the test may not vote on these data; "" where it may.
 	Invalid string
 	// Subject names what was tested, as the start of a sentence, where that is not the residuals.
 	Subject string
+}
+
+// Reference says where P comes from.
+func (t Test) Reference() string {
+	switch {
+	case t.Simulations > 0:
+		return content.Plural(t.Simulations, "simulation")
+	case t.SimulatedMoments:
+		return "simulated moments"
+	}
+	return "analytic"
 }
 
 // Mixed is a fit with random effects, under which the references of independent rows do not hold.

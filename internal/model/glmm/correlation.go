@@ -98,7 +98,7 @@ func (f *Fit) correlationWithin(ctx context.Context, key random.Key, draws int, 
 	for d, total := range ref.totals {
 		null[d] = distance(total)
 	}
-	test := model.Test{Statistic: distance(gaps), Effect: largest(correlations[:tested])}
+	test := model.Test{Statistic: distance(gaps), DF: df, Effect: largest(correlations[:tested]), SimulatedMoments: true}
 	// The covariance is itself estimated, which inflates the distance as it does Hotelling's T².
 	test.P = portmanteauTail(test.Statistic*max(1-(df+1)/float64(len(null)*informative), 0), df, null)
 	if pairs[0] < fewestPairs {

@@ -31,7 +31,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	// A shifted gamma has a hard edge on its short side, which the statistic lacks.
 	below, above := dist.SkewedTails(z, skewness)
 	below, above = max(below, dist.NormalTail(-z)), max(above, dist.NormalTail(z))
-	test := model.Test{Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1}
+	test := model.Test{Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true}
 	if skewness > 2 {
 		test.Invalid = "The counts are too few or too sparse for the test's reference distribution to hold."
 	}

@@ -46,7 +46,7 @@ func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int
 	}
 	correlations = correlations[:min(len(correlations), len(series)/2)]
 	test := model.Test{Statistic: ljungBox(series, correlations), Subject: "The predicted random effects"}
-	test.Effect = largest(correlations)
+	test.DF, test.Effect = float64(len(correlations)), largest(correlations)
 	var null []float64
 	if len(series) <= 5000 { // beyond, χ² holds however skewed the scores
 		rng, unused := key.Rand(), make([]float64, len(correlations))
@@ -55,7 +55,7 @@ func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int
 			null = append(null, ljungBox(series, unused))
 		}
 	}
-	test.P = portmanteauTail(test.Statistic, float64(len(correlations)), null)
+	test.P, test.SimulatedMoments = portmanteauTail(test.Statistic, test.DF, null), null != nil
 	if 10*ties > len(series) {
 		test.Invalid = fmt.Sprintf("Many levels of %s share their time, so they form no single series.", f.model.group.Name)
 	}
