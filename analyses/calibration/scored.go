@@ -17,10 +17,7 @@ import (
 // mean is a fit of one response's mean.
 type mean interface {
 	model.Fit
-	model.Mean
-	Family() family.Family
-	Link() family.Link
-	Dispersion() float64
+	model.Distributed
 }
 
 // scored is a model's predictions beside what happened, by row, on the scale of totals: w·y and w·μ.

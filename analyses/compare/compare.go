@@ -47,12 +47,6 @@ type candidate struct {
 	parameters, logLik, deviance, dfResidual float64
 }
 
-type deviant interface {
-	Deviance() float64
-	DF() int
-	Dispersion() float64
-}
-
 func newCandidate(name string, fit model.Fit) *candidate {
 	c := &candidate{name: name, Fit: fit, logLik: math.NaN(), deviance: math.NaN(), dfResidual: math.NaN()}
 	if likelihood, ok := fit.(model.Likelihood); ok {
@@ -63,7 +57,7 @@ func newCandidate(name string, fit model.Fit) *candidate {
 			c.logLik = value
 		}
 	}
-	if d, ok := fit.(deviant); ok {
+	if d, ok := fit.(model.Deviant); ok {
 		c.deviance, c.dfResidual = d.Deviance(), float64(d.DF())
 	}
 	return c

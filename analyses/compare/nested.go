@@ -11,13 +11,8 @@ import (
 	"github.com/gofreport/gofreport/internal/model/family"
 )
 
-type distributed interface {
-	model.Mean
-	Family() family.Family
-}
-
 func discrete(c *candidate) bool {
-	f, ok := c.Fit.(distributed)
+	f, ok := c.Fit.(model.Distributed)
 	return ok && f.Family().Discrete()
 }
 
@@ -34,10 +29,10 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 	}
 	t = test{df: large.parameters - small.parameters, lr: max(2*(large.logLik-small.logLik), 0), reference: "χ²"}
 	dfLarge := math.Inf(1)
-	if d, ok := large.Fit.(deviant); ok && !math.IsInf(large.Estimates().DF, 1) {
+	if d, ok := large.Fit.(model.Deviant); ok && !math.IsInf(large.Estimates().DF, 1) {
 		dfLarge = large.dfResidual
 		t = test{df: small.dfResidual - dfLarge, lr: max(small.deviance-large.deviance, 0) / d.Dispersion(), reference: "F"}
-	} else if ok && math.IsNaN(t.lr) && variances == 0 && large.Fit.(distributed).Family().Kind != family.NegativeBinomial {
+	} else if ok && math.IsNaN(t.lr) && variances == 0 && large.Fit.(model.Distributed).Family().Kind != family.NegativeBinomial {
 		t.lr = max(small.deviance-large.deviance, 0) // counts that are not whole have a deviance but no likelihood
 	}
 	t.p = dist.FTail(t.lr/t.df, t.df, dfLarge)
@@ -55,11 +50,11 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 // extraVariances counts the variances that are 0 in the smaller model, where its distribution and link
 // are otherwise the larger one's.
 func extraVariances(small, large *candidate) (count int, nested bool) {
-	s, ok := small.Fit.(distributed)
+	s, ok := small.Fit.(model.Distributed)
 	if !ok {
 		return 0, true
 	}
-	l := large.Fit.(distributed)
+	l := large.Fit.(model.Distributed)
 	const probe = 0.3 // two links that agree here are the same one
 	inner, outer := s.Family(), l.Family()
 	if inner.Kind == family.Poisson && !inner.Quasi && outer.Kind == family.NegativeBinomial {

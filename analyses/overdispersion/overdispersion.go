@@ -46,22 +46,16 @@ type options struct {
 	SmithHeitjan keys.Placed[bool] `key:"smith_heitjan" doc:"Compute Smith and Heitjan's test, which takes about as long as the fit. The default is true up to 100,000 rows."`
 }
 
-// distributed is a fit whose response has a family.
-type distributed interface {
-	model.Mean
-	Family() family.Family
-}
-
 func applies(fit model.Fit) bool {
 	if f, ok := fit.(*glm.Fit); ok && f.Binary() {
 		return false
 	}
-	f, ok := fit.(distributed)
+	f, ok := fit.(model.Distributed)
 	return ok && obstacle(f) == ""
 }
 
 // obstacle says why a model has no dispersion to test; "" where it has.
-func obstacle(fit distributed) string {
+func obstacle(fit model.Distributed) string {
 	switch f := fit.Family(); {
 	case f.FreeDispersion():
 		return "The " + f.Name + " family estimates its dispersion, so there is no fixed one to test."
@@ -81,7 +75,7 @@ func obstacle(fit distributed) string {
 
 // Run tests one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	if fit, ok := pass.Fit.(distributed); ok {
+	if fit, ok := pass.Fit.(model.Distributed); ok {
 		if reason := obstacle(fit); reason != "" {
 			return check.Skip("%s", reason), nil
 		}

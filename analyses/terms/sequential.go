@@ -12,11 +12,6 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-type deviant interface {
-	Deviance() float64
-	DF() int
-}
-
 // stage is the model with its first terms alone.
 type stage struct {
 	lacks                int     // coefficients
@@ -42,7 +37,7 @@ func newStage(ctx context.Context, fit nested, kept int) (stage, error) {
 		}
 		small, s.lr = restriction.Fit, restriction.LR
 	}
-	if d, ok := small.(deviant); ok {
+	if d, ok := small.(model.Deviant); ok {
 		s.deviance, s.dfResidual = d.Deviance(), float64(d.DF())
 	}
 	return s, nil
@@ -55,7 +50,7 @@ func sequential(ctx context.Context, fit nested, finding *check.Finding) error {
 		return err
 	}
 	columns := []result.Field{content.Count("df", "df"), content.Real("lr", "Likelihood ratio"), content.P("p", "p")}
-	_, hasDeviance := fit.(deviant)
+	_, hasDeviance := fit.(model.Deviant)
 	if hasDeviance {
 		columns = append(columns, content.Real("deviance", "Deviance"), content.Count("df_residual", "Residual df"), content.Real("residual_deviance", "Residual deviance"))
 	}

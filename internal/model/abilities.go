@@ -8,6 +8,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/random"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/result"
@@ -28,6 +29,23 @@ type Mean interface {
 	Fitted() []float64
 	// MeanAt is the mean at a linear predictor, with any random effect at 0.
 	MeanAt(eta float64) float64
+}
+
+// Distributed is a fit whose response follows a family, given any random effects.
+type Distributed interface {
+	Mean
+	Family() family.Family
+	Link() family.Link
+	Dispersion() float64
+}
+
+// Deviant is a fit with a deviance.
+type Deviant interface {
+	Deviance() float64
+	// DF is the residual degrees of freedom.
+	DF() int
+	// Dispersion is what divides a difference in deviance.
+	Dispersion() float64
 }
 
 // Likelihood is a fit that can be compared with another.

@@ -16,19 +16,12 @@ import (
 	"github.com/gofreport/gofreport/internal/table"
 )
 
-// exponential is a fit whose response follows a family, given any random effects.
-type exponential interface {
-	model.Mean
-	Family() family.Family
-	Dispersion() float64
-}
-
 type mixed interface {
 	RandomCovariance() *mat.SymDense
 }
 
 // observations draws the response's columns. The shift is added to the linear predictor, and is changed.
-func (t *Truth) observations(rng *rand.Rand, fit exponential, shift []float64) ([]*table.Column, error) {
+func (t *Truth) observations(rng *rand.Rand, fit model.Distributed, shift []float64) ([]*table.Column, error) {
 	rows, f := t.Fit.Frame(), fit.Family()
 	_, weights := fit.Response()
 	var trials []float64
@@ -85,7 +78,7 @@ func (t *Truth) suits(f family.Family, weights []float64) error {
 }
 
 // means mixes the means under the truth's link and the departure's.
-func (t *Truth) means(fit exponential, shift []float64) []float64 {
+func (t *Truth) means(fit model.Distributed, shift []float64) []float64 {
 	share := t.size(OtherLink)
 	means := make([]float64, len(shift))
 	add := func(weight float64, of model.Mean) {

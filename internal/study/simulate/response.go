@@ -53,7 +53,7 @@ func (t *Truth) Respond(rng *rand.Rand) (*table.Table, error) {
 		return drawn, err
 	case model.Survival:
 		data.Simulated, err = t.survivalTimes(rng, fit, omitted)
-	case exponential:
+	case model.Distributed:
 		data.Simulated, err = t.observations(rng, fit, omitted)
 	default:
 		err = model.Unavailable("responses cannot be drawn from this type of model")
