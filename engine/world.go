@@ -77,10 +77,8 @@ func (w *world) findBase() error {
 		if rows.Rows != nil {
 			w.base = w.base.Take(rows.Rows)
 		}
-		if len(rows.Random) > 0 {
-			w.cluster = rows.Random[0].Group.Name
-		} else if rows.Cluster != nil {
-			w.cluster = rows.Cluster.Name
+		if group := rows.Grouping(); group != nil {
+			w.cluster = group.Name
 		}
 	}
 	if w.cluster != "" && w.base.Column(w.cluster) == nil && len(w.Rows) > 0 {

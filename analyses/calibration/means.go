@@ -111,15 +111,9 @@ func (o *options) splits(s *scored) ([]split, error) {
 		names[k] = strconv.Itoa(k + 1)
 	}
 	splits := []split{{"groups", "rank of prediction", s.totals(names, bins.Of, nil)}}
-	var columns []*table.Column
-	for _, text := range o.By {
-		column, err := s.rows.Eval(text)
-		if err != nil {
-			return nil, err
-		}
-		named := *column
-		named.Name = text.Value
-		columns = append(columns, &named)
+	columns, err := s.rows.EvalNamed(o.By...)
+	if err != nil {
+		return nil, err
 	}
 	if o.By == nil {
 		columns = slices.DeleteFunc(slices.Clone(s.rows.Covariates()), func(c *table.Column) bool { return !s.isFactor(c) || len(c.Levels) > mostLevels })

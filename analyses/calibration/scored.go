@@ -36,10 +36,7 @@ type scored struct {
 
 func newScored(fit mean, training model.Fit, exposure source.Text) (*scored, error) {
 	rows := fit.Frame()
-	s := &scored{fit: fit, rows: rows, cluster: rows.Cluster, trained: training.Estimates()}
-	if len(rows.Random) > 0 {
-		s.cluster = rows.Random[0].Group
-	}
+	s := &scored{fit: fit, rows: rows, cluster: rows.Grouping(), trained: training.Estimates()}
 	if !s.trained.Frozen && len(s.trained.Names) > 0 {
 		s.covariances = append(s.covariances, s.trained.Covariance)
 		if robust, ok := training.(model.Robust); ok {

@@ -67,7 +67,7 @@ func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
 		return nil
 	}
 	times, status := rows.Response[0].Values, rows.Response[1].Values
-	dead := max(slices.Max(status), 1)
+	dead := frame.EventCode(status)
 	bins := cusum.Bin(eta, 4)
 	members := make([][]int, len(bins.Edges)+1)
 	for row, bin := range bins.Of {

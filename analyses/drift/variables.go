@@ -30,10 +30,7 @@ func evaluate(text source.Text, data *table.Table) (*table.Column, error) {
 func (o *options) variables(fit model.Fit, other *frame.Frame) (variables []variable, err error) {
 	own := fit.Frame()
 	data := [2]*table.Table{own.Data, other.Data}
-	cluster := own.Cluster
-	if len(own.Random) > 0 {
-		cluster = own.Random[0].Group
-	}
+	cluster := own.Grouping()
 	whole := variable{counts: [2][]float64{frequencies(own.Recipe, data[0]), frequencies(own.Recipe, data[1])}}
 	predicted := variable{name: "predicted", columns: [2]*table.Column{predictions(fit, own), predictions(fit, other)}}
 	if cluster != nil {

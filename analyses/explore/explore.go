@@ -83,19 +83,6 @@ func (o *options) Validate(rows *frame.Frame, _ model.Prepared) error {
 	return err
 }
 
-func evaluate(rows *frame.Frame, texts ...source.Text) (columns []*table.Column, err error) {
-	for _, text := range texts {
-		column, err := rows.Eval(text)
-		if err != nil {
-			return nil, err
-		}
-		named := *column
-		named.Name = text.Value
-		columns = append(columns, &named)
-	}
-	return columns, nil
-}
-
 // groups has a single level where there are none.
 func (o *options) groups(rows *frame.Frame) (*table.Column, error) {
 	if !o.Group.Given() {
@@ -120,7 +107,8 @@ func response(fit model.Fit) *table.Column {
 	if len(rows.Response) == 0 {
 		return rows.Variables[0]
 	}
-	return &table.Column{Name: "Time to event or censoring", Values: rows.Response[max(len(rows.Response)-2, 0)].Values}
+	_, stop, _ := rows.Surv()
+	return &table.Column{Name: "Time to event or censoring", Values: stop.Values}
 }
 
 func (o *options) defaultX(rows *frame.Frame, y *table.Column) []*table.Column {
@@ -149,7 +137,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if err != nil {
 		return nil, err
 	}
-	columns, err := evaluate(rows, slices.Concat(o.Y, o.X)...)
+	columns, err := rows.EvalNamed(slices.Concat(o.Y, o.X)...)
 	if err != nil {
 		return nil, err
 	}

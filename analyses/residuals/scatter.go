@@ -59,21 +59,12 @@ func (s scatter) chart(rows *frame.Frame) result.Chart {
 
 type scatters struct{ residuals, linearized []result.Chart }
 
-func (o *options) covariates(rows *frame.Frame) (columns []*table.Column, err error) {
-	for _, text := range o.Against {
-		column, err := rows.Eval(text)
-		if err != nil {
-			return nil, err
-		}
-		named := *column
-		named.Name = text.Value
-		columns = append(columns, &named)
+func (o *options) covariates(rows *frame.Frame) ([]*table.Column, error) {
+	if o.Against != nil {
+		return rows.EvalNamed(o.Against...)
 	}
-	if o.Against == nil {
-		columns = slices.DeleteFunc(slices.Clone(rows.Covariates()), func(c *table.Column) bool { return len(c.Levels) > plot.MostLevels })
-		columns = columns[:min(len(columns), mostCovariates)]
-	}
-	return columns, nil
+	columns := slices.DeleteFunc(rows.Covariates(), func(c *table.Column) bool { return len(c.Levels) > plot.MostLevels })
+	return columns[:min(len(columns), mostCovariates)], nil
 }
 
 type weighted interface{ WorkingWeights() []float64 }

@@ -3,6 +3,8 @@
 package frame
 
 import (
+	"slices"
+
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/internal/table"
@@ -93,4 +95,33 @@ func (f *Frame) Number(row int) int { return f.Data.Number(f.Source(row)) }
 // Repeats reports whether a row is a further copy of the one before it, made for its frequency.
 func (f *Frame) Repeats(row int) bool {
 	return f.Rows != nil && row > 0 && f.Rows[row] == f.Rows[row-1]
+}
+
+// Grouping is the factor within whose levels rows are dependent: that of the random effects, or else
+// Cluster. It is nil where rows are independent.
+func (f *Frame) Grouping() *table.Column {
+	if len(f.Random) > 0 {
+		return f.Random[0].Group
+	}
+	return f.Cluster
+}
+
+// Surv names the columns of Surv(stop), Surv(stop, status) or Surv(start, stop, status). Those not given are nil.
+func (f *Frame) Surv() (start, stop, status *table.Column) {
+	switch r := f.Response; len(r) {
+	case 1:
+		return nil, r[0], nil
+	case 2:
+		return nil, r[0], r[1]
+	default:
+		return r[0], r[1], r[2]
+	}
+}
+
+// EventCode is the value that marks an event in Surv's status: 1, or 2 where it is coded 1 and 2.
+func EventCode(status []float64) float64 {
+	if !slices.Contains(status, 0) && slices.Contains(status, 2) {
+		return 2
+	}
+	return 1
 }

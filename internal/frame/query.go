@@ -31,6 +31,20 @@ func (f *Frame) Eval(text source.Text) (*table.Column, error) {
 	return column, nil
 }
 
+// EvalNamed gives each expression as Eval does, under the name of its text.
+func (f *Frame) EvalNamed(texts ...source.Text) (columns []*table.Column, err error) {
+	for _, text := range texts {
+		column, err := f.Eval(text)
+		if err != nil {
+			return nil, err
+		}
+		named := *column // it may be the data's own
+		named.Name = text.Value
+		columns = append(columns, &named)
+	}
+	return columns, nil
+}
+
 func (f *Frame) used(column *table.Column) *table.Column {
 	if column = f.take(column); column.Kind == table.Text {
 		return column.DropUnused()

@@ -95,13 +95,10 @@ func readStatus(rows *frame.Frame, column *table.Column) ([]bool, error) {
 		return nil, source.Errorf(at, "%s: the status must be 0/1, 1/2 or logical, but %s is %s; write %s == \"…\" with the value that marks an event",
 			name, column.Name, column.Kind, column.Name)
 	}
-	censored := 0.0
-	if !slices.Contains(column.Values, 0) && slices.Contains(column.Values, 2) {
-		censored = 1
-	}
+	event := frame.EventCode(column.Values)
 	dead := make([]bool, len(column.Values))
 	for row, status := range column.Values {
-		if dead[row] = status == censored+1; !dead[row] && status != censored {
+		if dead[row] = status == event; !dead[row] && status != event-1 {
 			return nil, source.Errorf(at, "%s: the status must be 0/1, 1/2 or logical, but %s is %s in row %d; write %s == %s if that marks an event",
 				name, column.Name, column.Format(row), rows.Number(row), column.Name, column.Format(row))
 		}

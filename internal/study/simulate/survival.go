@@ -47,15 +47,16 @@ type spells struct {
 }
 
 func readSpells(rows *frame.Frame) spells {
-	columns := rows.Response
-	s := spells{start: make([]float64, rows.Len), stop: columns[max(len(columns)-2, 0)].Values, event: make([]bool, rows.Len)}
-	if len(columns) == 3 {
-		s.start = columns[0].Values
+	start, stop, status := rows.Surv()
+	s := spells{start: make([]float64, rows.Len), stop: stop.Values, event: slices.Repeat([]bool{true}, rows.Len)}
+	if start != nil {
+		s.start = start.Values
 	}
-	status := columns[len(columns)-1].Values
-	dead := floats.Max(status) // 1, or 2 where the status is coded 1 and 2
-	for row := range s.event {
-		s.event[row] = len(columns) == 1 || status[row] == dead
+	if status != nil {
+		event := frame.EventCode(status.Values)
+		for row, value := range status.Values {
+			s.event[row] = value == event
+		}
 	}
 	return s
 }
