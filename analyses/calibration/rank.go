@@ -7,6 +7,7 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/result"
 )
@@ -58,7 +59,7 @@ func (s *scored) rankEvents(finding *check.Finding) {
 	x, y, area := s.shares(func(row int) float64 { return s.exposure[row] - s.actual[row] })
 	finding.Value(content.Real("auc", "AUC"), 1-area)
 	finding.Value(content.Real("brier", "Brier score"), brier/trials)
-	if finite(area) != area {
+	if !kernel.Finite(area) {
 		return
 	}
 	for k := range x {
@@ -87,7 +88,7 @@ func (s *scored) rankAmounts(finding *check.Finding, groups []total) {
 	}
 	finding.Value(content.Real("gini", "Gini index"), 1-2*area)
 	finding.Value(content.Real("lift", "Lift of the top group"), observed.Y[len(groups)-1])
-	if finite(area) != area {
+	if !kernel.Finite(area) {
 		return
 	}
 	predicted.X, observed.Y, predicted.Y = observed.X, plot.Round(observed.Y), plot.Round(predicted.Y)

@@ -10,6 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/design"
 	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/glm"
 )
@@ -39,11 +40,11 @@ func (s *scored) slopeMultipliers() []float64 {
 	var sum, weight float64
 	multipliers := make([]float64, len(eta))
 	for row := range eta {
-		multipliers[row] = finite(s.gradient[row] / s.variance[row])
-		sum, weight = sum+multipliers[row]*s.gradient[row]*finite(eta[row]), weight+multipliers[row]*s.gradient[row]
+		multipliers[row] = finiteOrZero(s.gradient[row] / s.variance[row])
+		sum, weight = sum+multipliers[row]*s.gradient[row]*finiteOrZero(eta[row]), weight+multipliers[row]*s.gradient[row]
 	}
 	for row := range eta {
-		multipliers[row] *= finite(eta[row] - sum/weight)
+		multipliers[row] *= finiteOrZero(eta[row] - sum/weight)
 	}
 	return multipliers
 }
@@ -81,7 +82,7 @@ func (s *scored) lastCoefficient(ctx context.Context, rows *frame.Frame) (estima
 	none := math.NaN()
 	whole, _ := s.predictor()
 	for _, eta := range whole {
-		if finite(eta) != eta {
+		if !kernel.Finite(eta) {
 			return none, none, nil
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/source"
@@ -54,7 +55,7 @@ func newScored(fit mean, training model.Fit, exposure source.Text) (*scored, err
 			w = weights[row]
 		}
 		s.actual[row], s.expected[row], s.exposure[row], s.rate[row] = w*y[row], w*mu, w, mu
-		s.variance[row], s.gradient[row] = finite(phi*w*f.Variance(mu, 1-mu)), finite(w*link.Slope(link.Eta(mu)))
+		s.variance[row], s.gradient[row] = finiteOrZero(phi*w*f.Variance(mu, 1-mu)), finiteOrZero(w*link.Slope(link.Eta(mu)))
 		if s.offsetIsExposure() {
 			scale := math.Exp(rows.Offset[row])
 			s.exposure[row], s.rate[row] = w*scale, mu/scale
@@ -63,8 +64,8 @@ func newScored(fit mean, training model.Fit, exposure source.Text) (*scored, err
 	return s, s.setExposure(exposure)
 }
 
-func finite(x float64) float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
+func finiteOrZero(x float64) float64 {
+	if !kernel.Finite(x) {
 		return 0
 	}
 	return x
@@ -174,7 +175,7 @@ func (s *scored) addEstimation(totals []total, of []int32, gradient []float64) {
 		derivative := sums.RowView(g)
 		for _, covariance := range s.covariances {
 			if covariance != nil {
-				totals[g].estimation = max(totals[g].estimation, finite(mat.Inner(derivative, covariance, derivative)))
+				totals[g].estimation = max(totals[g].estimation, finiteOrZero(mat.Inner(derivative, covariance, derivative)))
 			}
 		}
 	}

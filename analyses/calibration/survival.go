@@ -58,7 +58,7 @@ func slopeEstimation(trained *model.Estimates) float64 {
 			finiteOnes = append(finiteOnes, j)
 		}
 	}
-	return finite(1 / trained.Wald(finiteOnes, nil))
+	return finiteOrZero(1 / trained.Wald(finiteOnes, nil))
 }
 
 // riskGroups draws Kaplan-Meier curves by quarter of the linear predictor, where each row is a subject followed from time 0.

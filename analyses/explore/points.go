@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/table"
 	"github.com/gofreport/gofreport/result"
 )
@@ -38,7 +39,7 @@ func (o *options) newPoints(x, y, groups *table.Column, id func(int) string) *po
 }
 
 func shows(axis result.Axis, value float64) bool {
-	return !math.IsNaN(value) && !math.IsInf(value, 0) && (axis.Scale != result.ScaleLog || value > 0)
+	return kernel.Finite(value) && (axis.Scale != result.ScaleLog || value > 0)
 }
 
 // byGroup lists each group's points that can be drawn, and says how many cannot.

@@ -53,14 +53,16 @@ type quantilePlot struct {
 	simulated [][]float64 // by draw: the order statistics, or nil for a draw without spread
 }
 
-func finite(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
+func withoutNaN(values []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+}
 
 // simulateQuantiles gives nil for an effect with too few distinct predictions to plot. Each simulated
 // sample gets the observed mean and spread, which stands in for estimating the parameters again.
 func simulateQuantiles(ctx context.Context, key random.Key, fit mixed, effects []glmm.Predicted, draws int) ([]*quantilePlot, error) {
 	plots := make([]*quantilePlot, len(effects))
 	for d, effect := range effects {
-		values := finite(effect.Standardized)
+		values := withoutNaN(effect.Standardized)
 		if mean, sd := stat.MeanStdDev(values, nil); len(values) > 2 && sd > 0 {
 			plots[d] = &quantilePlot{plot.NormalScores(len(values)), len(values), mean, sd, make([][]float64, draws)}
 		}
@@ -69,7 +71,7 @@ func simulateQuantiles(ctx context.Context, key random.Key, fit mixed, effects [
 	return plots, parallel.Each(ctx, draws, func(draw int) error {
 		defer advance(1)
 		for d, effect := range fit.SimulateEffects(key.At(draw).Rand()) {
-			values, p := finite(effect.Standardized), plots[d]
+			values, p := withoutNaN(effect.Standardized), plots[d]
 			if mean, sd := stat.MeanStdDev(values, nil); p != nil && len(values) == p.count && sd > 0 {
 				p.simulated[draw] = p.scores.Ordered(values)
 				for k, value := range p.simulated[draw] {

@@ -14,6 +14,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
@@ -26,17 +27,8 @@ type quantilePlot struct {
 	scores plot.Scores
 }
 
-func countFinite(values []float64) (n int) {
-	for _, value := range values {
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
-			n++
-		}
-	}
-	return n
-}
-
 func newQuantilePlot(kind model.Figure, half bool) quantilePlot {
-	q := quantilePlot{kind: kind, half: half, n: countFinite(kind.Values)}
+	q := quantilePlot{kind: kind, half: half, n: kernel.CountFinite(kind.Values)}
 	if half {
 		q.scores = plot.HalfNormalScores(q.n)
 	} else {
@@ -94,7 +86,7 @@ func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quanti
 		}
 		all := refit.(model.Residual).Residuals(key.Named("ties")).All
 		for _, q := range plots {
-			if kind, _ := find(all, q.kind.Key); countFinite(kind.Values) == q.n {
+			if kind, _ := find(all, q.kind.Key); kernel.CountFinite(kind.Values) == q.n {
 				ordered = append(ordered, q.scores.Ordered(kind.Values)...)
 			} else {
 				ordered = append(ordered, slices.Repeat([]float64{math.NaN()}, len(q.scores.Ranks))...)

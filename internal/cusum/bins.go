@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 	"strconv"
+
+	"github.com/gofreport/gofreport/internal/kernel"
 )
 
 // DefaultPoints is the number of distinct values up to which each has its own bin.
@@ -44,7 +46,7 @@ func (b *Bins) byValue(x []float64, most int) bool {
 		raw := math.Float64bits(v)
 		m := &memos[(raw^raw>>32)*0x9e3779b97f4a7c15>>(64-width)]
 		if m.bits != raw || m.id == 0 {
-			if !finite(v) {
+			if !kernel.Finite(v) {
 				b.Of[row] = 0
 				continue
 			}
@@ -95,5 +97,3 @@ func rounded(x float64) float64 {
 func decimalsOf(x float64) int {
 	return digits - 1 - int(math.Floor(math.Log10(math.Abs(x))))
 }
-
-func finite(x float64) bool { return x-x == 0 }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/gofreport/gofreport/internal/kernel"
 )
 
 func TestValuesTieAtTwelveDigits(t *testing.T) {
@@ -22,7 +24,7 @@ func TestValuesTieAtTwelveDigits(t *testing.T) {
 func sortedBins(x []float64, count int) (edges []float64, of []int32) {
 	var sorted []float64
 	for _, v := range x {
-		if finite(v) {
+		if kernel.Finite(v) {
 			sorted = append(sorted, rounded(v))
 		}
 	}
@@ -33,7 +35,7 @@ func sortedBins(x []float64, count int) (edges []float64, of []int32) {
 	edges = slices.Compact(edges)
 	for _, v := range x {
 		bin := len(edges)
-		if finite(v) {
+		if kernel.Finite(v) {
 			bin, _ = slices.BinarySearch(edges, rounded(v))
 		}
 		of = append(of, int32(bin))
@@ -79,11 +81,11 @@ func FuzzBin(f *testing.F) {
 		x := []float64{a, b, c, d, e, a, b}
 		bins := Bin(x, 2)
 		for i, bin := range bins.Of {
-			if finite(x[i]) != (int(bin) < len(bins.Edges)) {
+			if kernel.Finite(x[i]) != (int(bin) < len(bins.Edges)) {
 				t.Fatalf("%v is in bin %d of %v", x[i], bin, bins.Edges)
 			}
 			for j, other := range bins.Of {
-				if finite(x[i]) && finite(x[j]) && x[i] <= x[j] && bin > other {
+				if kernel.Finite(x[i]) && kernel.Finite(x[j]) && x[i] <= x[j] && bin > other {
 					t.Fatalf("%v comes after %v", x[i], x[j])
 				}
 			}

@@ -3,6 +3,8 @@ package cusum
 import (
 	"math"
 	"slices"
+
+	"github.com/gofreport/gofreport/internal/kernel"
 )
 
 // byQuantile ends bin k of count at the order statistic ⌈kn/count⌉. It counts the rows into fine
@@ -129,7 +131,7 @@ func newGrid(x []float64) *grid {
 	var sample []float64
 	for k := range min(mostSampled, (len(x)+15)/16) { // a bootstrap bins short data thousands of times
 		_, share := math.Modf(float64(k) * math.Phi) // no period in the rows can match this
-		if v := x[int(share*float64(len(x)))]; finite(v) {
+		if v := x[int(share*float64(len(x)))]; kernel.Finite(v) {
 			sample = append(sample, v)
 		}
 	}
@@ -170,7 +172,7 @@ func (g *grid) place(x []float64, cellOf []int32) []int32 {
 	cellOf = cellOf[:len(x)]
 	for row, v := range x {
 		cell := g.cell(v)
-		if !finite(v) {
+		if !kernel.Finite(v) {
 			cell = int32(g.cells)
 		}
 		cellOf[row] = cell

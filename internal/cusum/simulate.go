@@ -109,7 +109,7 @@ const (
 func (t *trial) result(variance float64) (Result, error) {
 	p := t.process
 	path, ks, cvm := t.observed()
-	if !finite(cvm + kernel.Sum(t.ks) + kernel.Sum(t.cvm)) {
+	if !kernel.Finite(cvm + kernel.Sum(t.ks) + kernel.Sum(t.cvm)) {
 		return Result{}, fmt.Errorf("the paths for %s are too large or not numbers", p.Name)
 	}
 	root, size := math.Sqrt(float64(p.Units)), math.Sqrt(p.Squares)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/parallel"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/random"
@@ -104,7 +105,7 @@ func (p *Process) check() error {
 	if len(p.Edges) > MostBins {
 		return fmt.Errorf("%s has %d distinct values, and at most %d can each have a bin: set points to a number", p.Name, len(p.Edges), MostBins)
 	}
-	if !finite(p.Squares) {
+	if !kernel.Finite(p.Squares) {
 		return fmt.Errorf("the residuals to be summed by %s are too large or not numbers", p.Name)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/kernel"
 )
 
 // Span is the usual share of the rows in each neighbourhood.
@@ -17,8 +18,6 @@ const mostPoints = 400
 
 // point is one row, or the weighted mean of a bin of rows.
 type point struct{ a, b, y, weight, rows float64 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // gather averages the usable rows by cell. A nil b is 0, and nil weights are 1.
 func gather(a, b, y, weights []float64, cells int, cellOf func(row int) int) []point {
@@ -31,7 +30,7 @@ func gather(a, b, y, weights []float64, cells int, cellOf func(row int) int) []p
 		if weights != nil {
 			p.weight = weights[row]
 		}
-		if finite(p.a+p.b+p.y+p.weight) && p.weight > 0 {
+		if kernel.Finite(p.a+p.b+p.y+p.weight) && p.weight > 0 {
 			sum := &points[cellOf(row)]
 			*sum = point{sum.a + p.weight*p.a, sum.b + p.weight*p.b, sum.y + p.weight*p.y, sum.weight + p.weight, sum.rows + 1}
 		}

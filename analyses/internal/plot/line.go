@@ -3,6 +3,7 @@ package plot
 import (
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -46,10 +47,10 @@ func peaks(low, high []float64) []int {
 		from, to := run*n/runs, (run+1)*n/runs
 		least, greatest := from, from
 		for i := from + 1; i < to; i++ {
-			if low[i] < low[least] || !finite(low[least]) {
+			if low[i] < low[least] || !kernel.Finite(low[least]) {
 				least = i
 			}
-			if high[i] > high[greatest] || !finite(high[greatest]) {
+			if high[i] > high[greatest] || !kernel.Finite(high[greatest]) {
 				greatest = i
 			}
 		}

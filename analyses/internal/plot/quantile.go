@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -40,12 +41,12 @@ func NormalScores(n int) Scores {
 // HalfNormal plots the sizes of the finite values against half-normal quantiles. The note and id
 // are as for Scatter.
 func HalfNormal(name string, values []float64, id func(i int) string) (series result.Series, note string) {
-	return HalfNormalScores(countFinite(values)).Series(name, values, id)
+	return HalfNormalScores(kernel.CountFinite(values)).Series(name, values, id)
 }
 
 // Normal plots the finite values against normal quantiles. The note and id are as for Scatter.
 func Normal(name string, values []float64, id func(i int) string) (series result.Series, note string) {
-	return NormalScores(countFinite(values)).Series(name, values, id)
+	return NormalScores(kernel.CountFinite(values)).Series(name, values, id)
 }
 
 // spaced keeps every rank of a small sample. Of a large one it keeps ranks whose quantiles are a
@@ -107,14 +108,14 @@ func (s Scores) indexes(values []float64) []int {
 	}
 	slots := make([]int32, 1<<bits)
 	for _, value := range values {
-		if finite(value) {
+		if kernel.Finite(value) {
 			slots[bucket(value)]++
 		}
 	}
 	places, bounds := reserve(slots, s.Ranks)
 	gathered := make([]entry, bounds[len(bounds)-1])
 	for i, value := range values {
-		if slot := &slots[bucket(value)]; *slot >= 0 && finite(value) {
+		if slot := &slots[bucket(value)]; *slot >= 0 && kernel.Finite(value) {
 			gathered[*slot] = entry{i, s.size(value)}
 			*slot++
 		}
@@ -144,13 +145,4 @@ func reserve(slots []int32, ranks []int) (places, bounds []int) {
 		below += int(count)
 	}
 	return places, bounds
-}
-
-func countFinite(values []float64) (n int) {
-	for _, value := range values {
-		if finite(value) {
-			n++
-		}
-	}
-	return n
 }

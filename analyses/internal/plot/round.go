@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -21,13 +22,13 @@ func Round(values []float64) result.Numbers {
 		spread = math.Abs(high) / 100
 	}
 	decimals := 3 - exponent(spread)
-	if max(-low, high) < 1e9 && !slices.ContainsFunc(values, func(x float64) bool { return finite(x) && x != math.Trunc(x) }) {
+	if max(-low, high) < 1e9 && !slices.ContainsFunc(values, func(x float64) bool { return kernel.Finite(x) && x != math.Trunc(x) }) {
 		decimals = max(decimals, 0)
 	}
 	rounded := make(result.Numbers, len(values))
 	for i, value := range values {
 		switch {
-		case !finite(value):
+		case !kernel.Finite(value):
 			rounded[i] = math.NaN()
 		case value != 0:
 			rounded[i] = roundTo(value, max(decimals, 2-exponent(value)))
@@ -57,16 +58,14 @@ func roundTo(x float64, decimals int) float64 {
 	return rounded
 }
 
-func finite(x float64) bool { return x-x == 0 }
-
 // extent returns the range of the finite values; 0, 0 where there is none.
 func extent(values []float64) (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, value := range values {
-		if value < low && finite(value) {
+		if value < low && kernel.Finite(value) {
 			low = value
 		}
-		if value > high && finite(value) {
+		if value > high && kernel.Finite(value) {
 			high = value
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -37,7 +38,7 @@ func ScatterWithin(budget int, name string, x, y []float64, id func(i int) strin
 	var kept []int
 	if cloud.count <= budget {
 		for i := range x {
-			if finite(x[i]) && finite(y[i]) {
+			if kernel.Finite(x[i]) && kernel.Finite(y[i]) {
 				kept = append(kept, i)
 			}
 		}
@@ -106,7 +107,7 @@ func (c *cloud) thin(budget int) []int {
 	// Steps of the golden ratio cover the rows evenly, whatever period the data have.
 	for k, at := 0, 0.0; len(kept) < budget && k < 50*budget; k++ {
 		_, at = math.Modf(at + math.Phi)
-		if i := int(at * float64(len(c.x))); finite(c.x[i]) && finite(c.y[i]) {
+		if i := int(at * float64(len(c.x))); kernel.Finite(c.x[i]) && kernel.Finite(c.y[i]) {
 			kept[i] = true
 		}
 	}
@@ -166,7 +167,7 @@ func scramble(i int) uint32 { return uint32(i) * 2654435761 }
 
 // density is the number of bins in a unit of a range; 0 where the range is a point.
 func density(bins int, low, high float64) float64 {
-	if per := float64(bins) / (high - low); finite(per) {
+	if per := float64(bins) / (high - low); kernel.Finite(per) {
 		return per
 	}
 	return 0

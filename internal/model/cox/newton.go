@@ -104,7 +104,7 @@ func (p *point) finite() bool {
 	for j := range p.score {
 		sum += p.info.At(j, j)
 	}
-	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
+	return kernel.Finite(sum)
 }
 
 // markInfinite finds the coefficients that run to infinity. Where there are any, Newton's step stays

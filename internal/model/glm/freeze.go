@@ -1,8 +1,7 @@
 package glm
 
 import (
-	"math"
-
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/parallel"
@@ -34,7 +33,7 @@ func (m *Model) Freeze(stored *result.Content) (model.Fit, error) {
 		return nil, err
 	}
 	for row, eta := range f.eta {
-		if mu, rest := f.at(row); f.weight(row) > 0 && (!f.family.Allows(mu, rest) || math.IsNaN(eta) || math.IsInf(eta, 0)) {
+		if mu, rest := f.at(row); f.weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
 			return nil, source.Errorf(pos, "the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
 				mu, m.rows.Number(row), m.family.Name, m.link)
 		}

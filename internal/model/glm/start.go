@@ -79,7 +79,7 @@ func (p *problem) guess(row int, mean float64) float64 {
 	case p.binomial():
 		return (w*y + 0.5) / (w + 1)
 	case p.family.Kind == family.Gaussian:
-		if eta := p.link.Eta(y); math.IsNaN(eta) || math.IsInf(eta, 0) {
+		if eta := p.link.Eta(y); !kernel.Finite(eta) {
 			return mean
 		}
 		return y

@@ -2,13 +2,13 @@ package simulate
 
 import (
 	"errors"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/internal/table"
@@ -83,7 +83,7 @@ func (t *Truth) term(kind string) ([]float64, error) {
 	if column.Kind == table.Text {
 		return nil, source.Errorf(t.Term.Pos, `%s is text, and the term must be a number; compare it with a level, as in %s == %q`, t.Term.Value, t.Term.Value, column.Levels[0])
 	}
-	if at := slices.IndexFunc(column.Values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }); at >= 0 {
+	if at := slices.IndexFunc(column.Values, func(x float64) bool { return !kernel.Finite(x) }); at >= 0 {
 		return nil, source.Errorf(t.Term.Pos, "%s has no finite value in some rows; leave them out with a filter", t.Term.Value)
 	}
 	values := slices.Clone(column.Values)
