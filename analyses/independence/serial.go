@@ -14,7 +14,6 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/table"
 	"github.com/gofreport/gofreport/result"
@@ -41,16 +40,6 @@ func (s series) order() []int32 {
 	return order
 }
 
-// ljungBox gives the autocorrelations of centred values, and Q = n(n + 2)·Σ ρₖ²/(n − k).
-func ljungBox(centred []float64, lags int) (q float64, acf []float64) {
-	n, squares := len(centred), kernel.Dot(centred, centred)
-	for k := 1; k <= lags; k++ {
-		rho := kernel.Dot(centred[:n-k], centred[k:]) / squares
-		q, acf = q+rho*rho/float64(n-k), append(acf, rho)
-	}
-	return q * float64(n) * float64(n+2), acf
-}
-
 // heavyTailed reports whether the kurtosis that residuals add to an autocorrelation, (κ² − 9)/n, spoils the χ².
 func heavyTailed(centred []float64) bool {
 	const most = 0.05
@@ -63,7 +52,8 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	ordered, times := table.Take(s.residuals, order), table.Take(s.time.Values, order)
 	centred := slices.Clone(ordered)
 	floats.AddConst(-stat.Mean(centred, nil), centred)
-	q, acf := ljungBox(centred, lags)
+	acf := make([]float64, lags)
+	q := model.LjungBox(centred, acf)
 	t := model.Test{Statistic: q, DF: float64(lags), P: dist.ChiSquareTail(q, float64(lags))}
 	rows := pass.Fit.Frame()
 	switch lag := strongest(acf); {
@@ -80,8 +70,7 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 			Draw: func(_ context.Context, rng *rand.Rand) ([]float64, error) {
 				permuted := slices.Clone(centred)
 				rng.Shuffle(len(permuted), func(a, b int) { permuted[a], permuted[b] = permuted[b], permuted[a] })
-				q, _ := ljungBox(permuted, lags)
-				return []float64{q}, nil
+				return []float64{model.LjungBox(permuted, make([]float64, lags))}, nil
 			},
 		}.Run(ctx, pass.Key)
 		if err != nil {

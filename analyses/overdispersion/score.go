@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/parallel"
 )
@@ -208,26 +209,13 @@ func (c *counts) crowded() bool {
 // designEffect is the factor, at least 1, by which correlation within clusters widens the score's variance.
 func (c *counts) designEffect(alt alternative, s sums) float64 {
 	of, clusters := c.fit.Units()
-	if of == nil {
-		return 1
-	}
-	totals, byRow, byCluster := make([]float64, clusters), 0.0, 0.0
 	excess := (s.score - s.bias) / s.floor
-	for row, cluster := range of {
+	return model.DesignEffect(of, clusters, func(row int) float64 {
 		if c.idle(row) {
-			continue
+			return 0
 		}
 		k := c.at(row)
 		a, term := c.term(alt, row, k)
-		term -= excess * a * k.v * (1 - c.h[row])
-		totals[cluster] += term
-		byRow += term * term
-	}
-	for _, total := range totals {
-		byCluster += total * total
-	}
-	if ratio := byCluster / byRow * float64(clusters) / float64(max(clusters-1, 1)); ratio > 1 {
-		return ratio
-	}
-	return 1
+		return term - excess*a*k.v*(1-c.h[row])
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/model/glm"
 	"github.com/gofreport/gofreport/internal/parallel"
@@ -154,18 +155,7 @@ func designEffect(fit *glm.Fit, departure []float64) float64 {
 	for _, value := range departure {
 		mean += value / float64(len(departure))
 	}
-	totals, byRow, byCluster := make([]float64, clusters), 0.0, 0.0
-	for row, value := range departure {
-		totals[of[row]] += value - mean
-		byRow += (value - mean) * (value - mean)
-	}
-	for _, total := range totals {
-		byCluster += total * total
-	}
-	if ratio := byCluster / byRow * float64(clusters) / float64(clusters-1); ratio > 1 {
-		return ratio
-	}
-	return 1
+	return model.DesignEffect(of, clusters, func(row int) float64 { return departure[row] - mean })
 }
 
 // test takes the score to be as skewed and as discrete as a Poisson count of its variance, in whichever

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/random"
 )
@@ -45,14 +44,14 @@ func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int
 		series[k] -= mean
 	}
 	correlations = correlations[:min(len(correlations), len(series)/2)]
-	test := model.Test{Statistic: ljungBox(series, correlations), Subject: "The predicted random effects"}
+	test := model.Test{Statistic: model.LjungBox(series, correlations), Subject: "The predicted random effects"}
 	test.DF, test.Effect = float64(len(correlations)), largest(correlations)
 	var null []float64
 	if len(series) <= 5000 { // beyond, χ² holds however skewed the scores
 		rng, unused := key.Rand(), make([]float64, len(correlations))
 		for range 400 {
 			rng.Shuffle(len(series), func(a, b int) { series[a], series[b] = series[b], series[a] })
-			null = append(null, ljungBox(series, unused))
+			null = append(null, model.LjungBox(series, unused))
 		}
 	}
 	test.P, test.SimulatedMoments = portmanteauTail(test.Statistic, test.DF, null), null != nil
@@ -60,14 +59,4 @@ func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int
 		test.Invalid = fmt.Sprintf("Many levels of %s share their time, so they form no single series.", f.model.group.Name)
 	}
 	return test, nil
-}
-
-// ljungBox also writes the autocorrelations of the centred series.
-func ljungBox(series, correlations []float64) (statistic float64) {
-	n, squares := float64(len(series)), kernel.Dot(series, series)
-	for k := range correlations {
-		correlations[k] = kernel.Dot(series[k+1:], series) / squares
-		statistic += n * (n + 2) * correlations[k] * correlations[k] / (n - float64(k+1))
-	}
-	return statistic
 }
