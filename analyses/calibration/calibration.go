@@ -21,7 +21,7 @@ var Check = &check.Check{
 		Method: "The model scores `data` with its own coefficients, levels and bases; a mixed model gives its marginal means. Actual is tested against expected " +
 			"`overall`, along the linear predictor (`slope`), and in the worst of the `groups` by prediction and of each factor's levels, with Bonferroni's allowance for their number. " +
 			"Each variance is the larger of the model's and the observed one, by cluster where there are clusters. Where the model was fitted in this spec, " +
-			"the error of its estimates is added, so that a small training set alone raises no alarm. These tests vote. The effect is the relative error of the " +
+			"the error of its estimates is added, with a t reference where it estimated a dispersion, so that a small training set alone raises no alarm. These tests vote. The effect is the relative error of the " +
 			"expected total (of the rarer outcome for binomial data, and in residual standard deviations for Gaussian data), or the slope's distance from 1. " +
 			"A Cox model gets its concordance and the test of its slope. On the rows that a model was fitted to, nothing votes.",
 		Results: "Values `n`, `actual`, `expected`, `ratio`, `deviance`, `intercept` and `slope`; `auc` and `brier` for binomial data; `gini` and `lift` for counts and amounts; " +

@@ -51,3 +51,14 @@ study:
     rows: {model: rows, rows: 400, departure: shifted_covariate, term: age, effect: [0, 3]}
     clusters: {model: clusters, rows: 1000}`, 0.08, 0.9)
 }
+
+func TestALogicalIsComparedByLevel(t *testing.T) {
+	files := audittest.Files{
+		"old.csv": "y,flag\n" + strings.Repeat("1,TRUE\n2,FALSE\n4,TRUE\n3,FALSE\n", 30),
+		"new.csv": "flag\n" + strings.Repeat("TRUE\n", 110) + strings.Repeat("FALSE\n", 10),
+	}
+	c := audittest.Run(t, "data: {old: {path: old.csv}, new: {path: new.csv}}\nmodels: {m: {data: old, formula: y ~ flag}}\nchecks: [{check: drift, data: new}]", files).Checks[0]
+	if got := strings.Join(audittest.Chart(t, c.Content, "drift:flag").X.Categories, " "); got != "FALSE TRUE" {
+		t.Errorf("bins %q", got)
+	}
+}

@@ -39,6 +39,12 @@ func (v *variable) count(side, row int) float64 {
 	return 0
 }
 
+// ordered reports whether the variable is binned by value, rather than by level.
+func (v *variable) ordered() bool {
+	own, other := v.columns[0].Kind, v.columns[1].Kind
+	return own != table.Text && other != table.Text && (own != table.Logical || other != table.Logical)
+}
+
 func (v *variable) compare(groups int) *comparison {
 	c := &comparison{name: v.name}
 	for side, column := range v.columns {
@@ -46,7 +52,7 @@ func (v *variable) compare(groups int) *comparison {
 			c.total[side] += v.count(side, row)
 		}
 	}
-	ordered := v.columns[0].Kind != table.Text && v.columns[1].Kind != table.Text
+	ordered := v.ordered()
 	names, codes := v.levels()
 	if ordered {
 		names, codes = v.intervals(max(min(groups, int(min(c.total[0], c.total[1])/(1.5*leastExpected))), 2))
@@ -76,7 +82,7 @@ func (c *comparison) term(b bin) float64 {
 
 // levels codes both sides by the levels of either. Missing values have the code after the last.
 func (v *variable) levels() (names []string, codes [2][]int32) {
-	if v.columns[0].Kind != table.Text && v.columns[1].Kind != table.Text {
+	if v.ordered() {
 		return nil, codes
 	}
 	factors, known := [2]*table.Column{v.columns[0].Factor(), v.columns[1].Factor()}, map[string]bool{}
