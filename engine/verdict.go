@@ -72,16 +72,17 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 		return
 	}
 	c.Verdict = counted.Verdict
-	if counted.Verdict != result.Pass {
+	switch {
+	case counted.Verdict != result.Pass:
 		c.Summary, c.Advice = explain(vote, counted)+alsoFound(finding.Votes, c.Votes, worst), vote.Advice
-	} else if j.starved(vote) {
+	case j.starved(vote):
 		enough := content.Whole(int(math.Ceil(2 * float64(j.size) / j.alpha)))
 		c.Verdict = result.Warn
 		c.Summary = fmt.Sprintf("No simulation was as extreme as the data in the test %s, but %s are too few to reach the adjusted level.",
 			vote.Name, content.Whole(vote.Simulations))
 		c.Advice = "Set simulations to " + enough + " or more."
 		c.Warnings = append(c.Warnings, result.Warning{Code: "too_few_simulations", Message: c.Advice})
-	} else if vote.P <= j.alpha {
+	case vote.P <= j.alpha:
 		// Otherwise a path that leaves its band would seem to contradict the verdict.
 		c.Summary += fmt.Sprintf(" The test %s is significant alone (%s), but not as one of the model's %d (adjusted %s).",
 			vote.Name, content.PValue(vote.P), j.size, content.PValue(float64(counted.Adjusted)))
