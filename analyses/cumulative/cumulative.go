@@ -3,8 +3,11 @@
 package cumulative
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/check"
@@ -12,6 +15,7 @@ import (
 	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/result"
 )
 
 // Check is cumulative_residuals.
@@ -70,6 +74,27 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return o.report(pass, orderings, results), nil
 }
 
+// charts draws the orderings in their order or, where they are many, those with the smallest p.
+func (o *options) charts(orderings []ordering, results []cusum.Result) (charts []result.Chart) {
+	const most = 24
+	var drawn []int
+	for i := range results {
+		if !results[i].Exact {
+			drawn = append(drawn, i)
+		}
+	}
+	slices.SortStableFunc(drawn, func(a, b int) int {
+		return cmp.Or(cmp.Compare(results[a].P, results[b].P), cmp.Compare(results[b].Effect, results[a].Effect))
+	})
+	for _, i := range slices.Sorted(slices.Values(drawn[:min(len(drawn), most)])) {
+		charts = append(charts, o.chart(&orderings[i], &results[i]))
+	}
+	if len(drawn) > most {
+		charts[0].Note = strings.TrimSpace(fmt.Sprintf("%s Of %d orderings, the %d with the smallest p are drawn.", charts[0].Note, len(drawn), most))
+	}
+	return charts
+}
+
 func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum.Result) *check.Finding {
 	finding := &check.Finding{}
 	doubt := unreliable(pass.Fit, results[0].Units)
@@ -96,9 +121,9 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 			finding.Votes = append(finding.Votes, process.Vote(r, o.Tolerance, summary, advice))
 			voters = append(voters, by)
 		}
-		if !pass.VotesOnly {
-			finding.Chart(o.chart(by, r))
-		}
+	}
+	if !pass.VotesOnly {
+		finding.Chart(o.charts(orderings, results)...)
 	}
 	if len(tested) == 0 {
 		if len(exact) == 0 {

@@ -191,3 +191,14 @@ func TestMistakesInTheOptions(t *testing.T) {
 		}
 	}
 }
+
+func TestManyOrderingsKeepTheChartOfTheWorst(t *testing.T) {
+	var orderings []string
+	for k := range 30 {
+		orderings = append(orderings, fmt.Sprintf("z + %d", k))
+	}
+	c := audit(t, "simulated_poisson.csv", "formula: count ~ x + z, family: poisson", "order_by: ["+strings.Join(orderings, ", ")+", x]")
+	if last := c.Charts[len(c.Charts)-1]; len(c.Tables["tests"]) != 31 || len(c.Charts) != 24 || last.X.Title != "x" {
+		t.Errorf("%d tests and %d charts, the last along %s", len(c.Tables["tests"]), len(c.Charts), last.X.Title)
+	}
+}
