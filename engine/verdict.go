@@ -84,7 +84,7 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 		c.Warnings = append(c.Warnings, result.Warning{Code: "too_few_simulations", Message: c.Advice})
 	case vote.P <= j.alpha:
 		// Otherwise a path that leaves its band would seem to contradict the verdict.
-		c.Summary += fmt.Sprintf(" The test %s is significant alone (%s), but not as one of the model's %d (adjusted %s).",
+		c.Summary += fmt.Sprintf(" Taken alone, %q would be significant (%s), but not as one of the model's %d tests (adjusted %s).",
 			vote.Name, content.PValue(vote.P), j.size, content.PValue(float64(counted.Adjusted)))
 	}
 }

@@ -86,7 +86,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		return check.Skip("The model fits every row exactly, so no residual is left to test the link."), nil
 	}
 	effect := effectOf(fit, z, added.Coefficient)
-	finding := &check.Finding{Summary: fmt.Sprintf("The test shows nothing against the %s link.", fit.Link())}
+	finding := &check.Finding{Summary: fmt.Sprintf("The test does not reject the %s link.", fit.Link())}
 	oneStep := math.NaN()
 	if within != nil {
 		oneStep = within.own + added.Coefficient
