@@ -4,6 +4,7 @@ package influence
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/model"
@@ -38,7 +39,7 @@ var Check = &check.Check{
 const automatic = -1
 
 type options struct {
-	Exact     int     `key:"exact" min:"0" or:"all" default:"10 on up to 5,000 rows, otherwise 0" doc:"How many of the most influential to refit exactly."`
+	Exact     int     `key:"exact" min:"0" or:"all" default:"10 on up to 5,000 rows; otherwise up to 3, where one step finds a changed conclusion" doc:"How many of the most influential to refit exactly."`
 	Top       int     `key:"top" min:"1" max:"1000" default:"10" doc:"How many of the most influential to list."`
 	CookLimit float64 `key:"cook_limit" above:"0" default:"1" doc:"The Cook's distance above which one row dominates the fit."`
 	Fails     bool    `key:"fails" default:"false" doc:"Fail, rather than warn."`
@@ -77,6 +78,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if err := refitEach(ctx, fit, u, refitted); err != nil {
 		return nil, err
 	}
+	if o.Exact == automatic {
+		if err := confirm(ctx, fit, u, deletions, pass.Alpha); err != nil {
+			return nil, err
+		}
+	}
 
 	finding := new(check.Finding)
 	o.tabulate(finding, u, deletions)
@@ -86,6 +92,23 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Rows = u.figures(refitted)
 	}
 	return finding, nil
+}
+
+// confirm refits the deletion that the finding would quote. One step can be far off: without a level's only
+// event it moves the coefficient by about 1, where in truth no estimate is left.
+func confirm(ctx context.Context, fit model.Influential, u *units, deletions []deletion, alpha float64) error {
+	const mostRefits = 3
+	for range mostRefits {
+		turned := turns(u.estimates, deletions, alpha)
+		if len(turned) == 0 || turned[0].refit != nil || turned[0].failure != nil {
+			break
+		}
+		at := slices.IndexFunc(deletions, func(d deletion) bool { return d.unit == turned[0].unit })
+		if err := refitEach(ctx, fit, u, deletions[at:at+1]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // figures gives every row those of its unit.

@@ -139,6 +139,9 @@ func (u *units) describe(turned []turn) string {
 	estimate, p := t.without(full, j)
 	sentence := fmt.Sprintf("%s decides the %s of %s: it is %s with it and %s without.", u.title(t.unit), t.what, full.Names[j],
 		withP(full.Values[j], full.P(j)), withP(estimate, p))
+	if t.refit == nil {
+		sentence += " That is after one step, and a refit may differ."
+	}
 	if t.what == "existence" {
 		sentence = fmt.Sprintf("%s alone gives %s a finite estimate.", u.title(t.unit), full.Names[j])
 	}
