@@ -45,7 +45,7 @@ func TestTextStaysText(t *testing.T) {
 			Models map[string]struct{ Formula string }
 		}
 		err = yaml.Unmarshal([]byte(draft.Text), &read)
-		if err != nil || read.Title != "Audit of "+text || read.Data["main"].Path != text || read.Models["model"].Formula != text {
+		if err != nil || read.Title != "Audit of "+text || read.Data["main"].Path != text || read.Models["main"].Formula != text {
 			t.Errorf("%q came back as %+v (%v)", text, read, err)
 		}
 	}
