@@ -155,3 +155,16 @@ func TestDiffAndHistoryShowAWorseVerdict(t *testing.T) {
 		t.Errorf("changes: %v", changed)
 	}
 }
+
+func TestSeparationFailsOnlyWhereNothingIsLeftToEstimate(t *testing.T) {
+	for csv, want := range map[string]result.Status{
+		"x,y\n1,0\n2,0\n3,0\n3,1\n4,1\n5,1\n": result.StatusFailed,
+		"x,y\na,0\na,0\na,0\nb,1\nb,0\n":      result.StatusOK,
+		"x,y\n0,0\n0,0\n0,0\n1,1\n1,0\n":      result.StatusOK,
+	} {
+		m := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: binomial}}\nchecks: []", audittest.Files{"d.csv": csv}).Models[0]
+		if m.Status != want || !audittest.Warned(m.Content, "separation") {
+			t.Errorf("%q: %s, %v", csv, m.Status, m.Warnings)
+		}
+	}
+}

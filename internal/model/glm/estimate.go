@@ -65,7 +65,9 @@ func (m *Model) conclude(s *solver, columns []int) (*Fit, error) {
 	case f.n:
 		return nil, m.completeSeparation(columns)
 	default:
-		f.findInfinite(vanishing)
+		if f.findInfinite(vanishing); f.separatedButForTies() {
+			return nil, m.completeSeparation(columns)
+		}
 	}
 	return f, nil
 }

@@ -76,6 +76,22 @@ func (f *Fit) warnSeparation(b *content.Builder) {
 		content.List(names), content.Plural(len(f.separated), "row"), f.rows.ID(f.separated[0]))
 }
 
+// separatedButForTies reports whether a threshold on the covariates decides every row but a few that lie on it, so
+// that no estimate is finite. A reference level with no events also leaves none finite, but the other levels' means stand.
+func (f *Fit) separatedButForTies() bool {
+	if len(f.infinite) == 0 || slices.Contains(f.infinite, false) || 2*len(f.separated) <= f.n {
+		return false
+	}
+	graded := false
+	for _, slot := range f.rows.X.Slots {
+		if slot.Codes != nil {
+			return false
+		}
+		graded = graded || len(slices.Compact(slices.Sorted(slices.Values(slot.Values)))) > 2
+	}
+	return graded
+}
+
 // completeSeparation explains a fit in which every row vanishes.
 func (m *Model) completeSeparation(columns []int) error {
 	response := m.rows.ResponseName.Value
