@@ -23,6 +23,9 @@ type deletion struct {
 	failure *model.Failure   // why a refit gave no estimates
 }
 
+// tried reports whether a refit was run, whatever came of it.
+func (d *deletion) tried() bool { return d.refit != nil || d.failure != nil }
+
 func (u *units) deleteEach(list []int) []deletion {
 	deletions := make([]deletion, len(list))
 	for i, unit := range list {

@@ -100,7 +100,7 @@ func confirm(ctx context.Context, fit model.Influential, u *units, deletions []d
 	const mostRefits = 3
 	for range mostRefits {
 		turned := turns(u.estimates, deletions, alpha)
-		if len(turned) == 0 || turned[0].refit != nil || turned[0].failure != nil {
+		if len(turned) == 0 || turned[0].tried() {
 			break
 		}
 		at := slices.IndexFunc(deletions, func(d deletion) bool { return d.unit == turned[0].unit })
