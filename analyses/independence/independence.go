@@ -27,10 +27,12 @@ var Check = &check.Check{
 	Help: check.Help{
 		Question: "Are the rows independent, over time and within clusters?",
 		Method: "The autocorrelations of the Pearson residuals, in the order of `time`, are tested together (`ljung_box`); where a few large residuals " +
-			"would spoil the χ² reference, p comes from permutations. With clusters, `within_clusters` tests the products of residuals that share one, " +
+			"or a short series (under 50 rows a lag, and under 10,000) would spoil the χ² reference, p comes from permutations. " +
+			"With clusters, `within_clusters` tests the products of residuals that share one, " +
 			"allowing for leverage, and the autocorrelations are those within clusters. A mixed model is tested for serial correlation beyond its random effects, " +
 			"against a reference of its own. The effect is the largest autocorrelation in size, or the correlation within clusters.",
-		Results: "Table `acf`, a row a lag, with `value`. Table `tests`, with `statistic`, `df` and `p`. Value `correlation`, within clusters.",
+		Results: "Table `acf`, a row a lag, with `value`. Table `tests`, with `statistic`, `df` and `p`. " +
+			"Values `chi_square_p`, the p of R's `Box.test`, and `correlation`, within clusters.",
 		Reading: "Bars beyond the dashed lines are correlated. Positive correlation makes standard errors too small; a slow decay may also be a missing trend.",
 		Remedy:  "Add the missing trend or season. For clusters, set `cluster` and use the robust errors, or fit a mixed model.",
 		Source:  "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",

@@ -11,7 +11,10 @@ func TestLjungBoxMatchesR(t *testing.T) {
 	c := audittest.Run(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [{check: independence, lags: 4}]", nil).Checks[0]
 	audittest.Near(t, "lag 1", audittest.Cell(t, c.Content, "acf", "1", "value"), 0.1679948401, 1e-8)
 	audittest.Near(t, "Q", audittest.Cell(t, c.Content, "tests", "ljung_box", "statistic"), 3.042054423, 1e-8)
-	audittest.Near(t, "p", audittest.Cell(t, c.Content, "tests", "ljung_box", "p"), 0.5508125268, 1e-8)
+	audittest.Near(t, "p", audittest.Value(t, c.Content, "chi_square_p"), 0.5508125268, 1e-8)
+	if reference := c.Tables["tests"][0].Texts["reference"]; reference == "analytic" {
+		t.Error("31 rows are too few for the χ² to vote")
+	}
 }
 
 func TestSerialSizeAndPower(t *testing.T) {

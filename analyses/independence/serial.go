@@ -13,6 +13,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/table"
@@ -47,6 +48,13 @@ func heavyTailed(centred []float64) bool {
 	return (kurtosis*kurtosis-9)/float64(len(centred)) > most
 }
 
+// short reports whether the rows are too few for the χ², which rejects 7% of independent series of 40
+// rows at the 5% level. Beyond mostRows, permuting at so many lags would take too long.
+func short(rows, lags int) bool {
+	const rowsPerLag, mostRows = 50, 10_000
+	return rows < min(rowsPerLag*lags, mostRows)
+}
+
 func (o *options) serial(ctx context.Context, finding *check.Finding, pass *check.Pass, s series, lags int) error {
 	order := s.order()
 	ordered, times := table.Take(s.residuals, order), table.Take(s.time.Values, order)
@@ -55,6 +63,7 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	acf := make([]float64, lags)
 	q := model.LjungBox(centred, acf)
 	t := model.Test{Statistic: q, DF: float64(lags), P: dist.ChiSquareTail(q, float64(lags))}
+	finding.Value(content.P("chi_square_p", "p by the χ² reference"), t.P)
 	rows := pass.Fit.Frame()
 	switch lag := strongest(acf); {
 	case lag == 0:
@@ -64,7 +73,7 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	default:
 		t.Effect = math.Abs(acf[lag-1])
 	}
-	if t.Invalid == "" && (o.Simulations > 0 || heavyTailed(centred)) {
+	if t.Invalid == "" && (o.Simulations > 0 || short(len(centred), lags) || heavyTailed(centred)) {
 		tails, _, err := resample.Test{
 			Observed: []float64{q}, Draws: pass.Simulations(o.Simulations, 1), Early: o.Simulations == 0,
 			Draw: func(_ context.Context, rng *rand.Rand) ([]float64, error) {
