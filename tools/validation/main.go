@@ -1,0 +1,77 @@
+// Validation rewrites the tables of docs/validation.md from the results of the studies in examples/studies.
+//
+//	go run ./tools/validation DIR
+//
+// DIR holds a folder for each study, named as its spec. The table of a study that has none is kept.
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/gofreport/gofreport/result"
+)
+
+const page = "docs/validation.md"
+
+// place matches a table with the comments around it, and captures its study's name.
+var place = regexp.MustCompile(`(?s)<!-- study: ([\w-]+) -->\n.*?<!-- end -->`)
+
+func main() {
+	if len(os.Args) != 2 {
+		fmt.Fprintln(os.Stderr, "usage: go run ./tools/validation DIR")
+		os.Exit(2)
+	}
+	if err := rewrite(page, os.Args[1]); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func rewrite(path, dir string) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	var problems []error
+	found := 0
+	text = place.ReplaceAllFunc(text, func(old []byte) []byte {
+		name := string(place.FindSubmatch(old)[1])
+		r, err := read(filepath.Join(dir, name, "results.json"))
+		if err != nil {
+			if !errors.Is(err, fs.ErrNotExist) {
+				problems = append(problems, err)
+			}
+			return old
+		}
+		found++
+		return fmt.Appendf(nil, "<!-- study: %s -->\n%s<!-- end -->", name, tabulate(name, r))
+	})
+	if found == 0 {
+		problems = append(problems, fmt.Errorf("%s holds the results of no study", dir))
+	}
+	if err := errors.Join(problems...); err != nil {
+		return err
+	}
+	return os.WriteFile(path, text, 0o600)
+}
+
+func read(path string) (*result.Result, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	r, err := result.Read(bytes.NewReader(data))
+	if err == nil && (len(r.Sections) == 0 || r.Sections[0].Name != "study") {
+		err = errors.New("these are not the results of a study")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
