@@ -1,5 +1,5 @@
 // Package engine runs a spec: it loads the data, fits the models, runs the checks side by side and
-// gives the verdicts. It also compares runs. GOMAXPROCS limits its threads and never changes a result.
+// gives the verdicts. GOMAXPROCS limits its threads and never changes a result.
 package engine
 
 import (

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/changes"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -143,10 +144,10 @@ func TestStatedCoefficientsAndPredictions(t *testing.T) {
 func TestDiffAndHistoryShowAWorseVerdict(t *testing.T) {
 	older := audittest.Run(t, naive(", severity: warn", "checks: [overdispersion]"), nil)
 	newer := audittest.Run(t, naive("", "checks: [overdispersion]"), nil)
-	if !engine.Diff(older, newer).Worse || engine.Diff(newer, older).Worse || engine.Diff(newer, newer).Worse {
+	if !changes.Diff(older, newer).Worse || changes.Diff(newer, older).Worse || changes.Diff(newer, newer).Worse {
 		t.Error("only the step from warn to fail is worse")
 	}
-	engine.AddHistory(newer, []*result.Result{older})
+	changes.AddHistory(newer, []*result.Result{older})
 	if charts := newer.Run.History[1].Charts; !slices.ContainsFunc(charts, func(c result.Chart) bool { return c.Name == "effect:m/overdispersion" }) {
 		t.Error("the history does not plot the effect")
 	}

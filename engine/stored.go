@@ -51,7 +51,7 @@ func (p *plan) readStored(m *modelPlan) error {
 		return err
 	}
 	m.frozen.origin = fmt.Sprintf("model %s of %s", name, path)
-	m.frozen.stored = slices.DeleteFunc(earlier.Models, func(stored result.Model) bool { return nameInSpec(&stored) != name })
+	m.frozen.stored = slices.DeleteFunc(earlier.Models, func(stored result.Model) bool { return outline.NameInSpec(&stored) != name })
 	first := m.frozen.stored[0]
 	switch {
 	case first.Segment != nil && first.Segment.By != m.entry.By.Value:
@@ -75,7 +75,7 @@ func hasCoefficients(m result.Model) bool {
 func storedName(m *modelPlan, earlier *result.Result) (string, error) {
 	var names []string
 	for i := range earlier.Models {
-		names = append(names, nameInSpec(&earlier.Models[i]))
+		names = append(names, outline.NameInSpec(&earlier.Models[i]))
 	}
 	names = slices.Compact(names)
 	from := m.entry.From
@@ -90,13 +90,6 @@ func storedName(m *modelPlan, earlier *result.Result) (string, error) {
 		return names[0], nil
 	}
 	return "", source.Errorf(from.Path.Pos, `that file has no model %q: write "from: {path: …, model: NAME}"%s`, m.name.Value, source.Hint(m.name.Value, names))
-}
-
-func nameInSpec(m *result.Model) string {
-	if m.Segment != nil {
-		return m.Segment.Model
-	}
-	return m.Name
 }
 
 func readResult(path string) (*result.Result, error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/changes"
 	"github.com/gofreport/gofreport/internal/history"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/source"
@@ -104,7 +105,7 @@ func (o *outcome) addHistory(ctx context.Context, batch *atomicfile.Batch, dir s
 	if n := len(earlier); n > 0 && earlier[n-1].Spec.File != o.result.Spec.File {
 		o.warnings = append(o.warnings, fmt.Errorf("the last run in %s was of %s; give each audit a history folder of its own", dir, earlier[n-1].Spec.File))
 	}
-	engine.AddHistory(o.result, earlier)
+	changes.AddHistory(o.result, earlier)
 	return history.Stage(batch, dir, o.result)
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/engine"
+	"github.com/gofreport/gofreport/internal/changes"
 )
 
 func newDiffCommand(c *console) *cobra.Command {
@@ -21,8 +21,8 @@ verdicts, effects and coefficients that changed. It exits 1 where a verdict got 
 			if err := errors.Join(errOlder, errNewer); err != nil {
 				return err
 			}
-			changes := engine.Diff(older, newer)
-			if c.printf("%s", printable(changes.String())); changes.Worse {
+			diff := changes.Diff(older, newer)
+			if c.printf("%s", printable(diff.String())); diff.Worse {
 				return statusFailed
 			}
 			return nil

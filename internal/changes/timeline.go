@@ -1,4 +1,4 @@
-package engine
+package changes
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/outline"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -45,7 +46,7 @@ func (t *timeline) section(name string) result.Section {
 	var models, checks []string
 	var effects, coefficients []result.Chart
 	for i := range t.current.Models {
-		if m := &t.current.Models[i]; nameInSpec(m) == name {
+		if m := &t.current.Models[i]; outline.NameInSpec(m) == name {
 			models, coefficients = append(models, m.Name), append(coefficients, t.coefficientCharts(m)...)
 		}
 	}

@@ -1,11 +1,10 @@
-package engine_test
+package changes
 
 import (
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -18,10 +17,10 @@ func TestHistoryKeepsTestsApart(t *testing.T) {
 		}}}
 	}
 	older, newer := run(0.09, 0.02, 0.09), run(-0.03, -0.27, 0.27)
-	if text := engine.Diff(older, newer).String(); !strings.Contains(text, "effect (slope): 0.02 -> -0.27") {
+	if text := Diff(older, newer).String(); !strings.Contains(text, "effect (slope): 0.02 -> -0.27") {
 		t.Error(text)
 	}
-	engine.AddHistory(newer, []*result.Result{older})
+	AddHistory(newer, []*result.Result{older})
 	charts := newer.Run.History[1].Charts[1:]
 	for k, want := range [][]float64{{0.09, -0.03}, {0.02, -0.27}} {
 		if got := charts[k].Series[0].Y; !slices.Equal(got, want) || charts[k].Guides[1].At != newer.Checks[0].Votes[k].Tolerance {

@@ -1,4 +1,5 @@
-package engine
+// Package changes compares the results of runs: two of them for a diff, and many for a history.
+package changes
 
 import (
 	"cmp"
@@ -6,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
@@ -149,94 +149,4 @@ func figureChanges(older, newer *result.Result) []figureChange {
 		const rounding = 1e-8
 		return math.IsNaN(f.old) && math.IsNaN(f.new) || math.Abs(f.new-f.old) <= rounding*math.Abs(f.old)
 	})
-}
-
-// String lists the changes for a terminal.
-func (c *Changes) String() string {
-	const mostFigures = 20
-	var text strings.Builder
-	for _, in := range c.inputs {
-		fmt.Fprintf(&text, "%s: %s\n", in.name, cmp.Or(in.change, "same"))
-	}
-	fmt.Fprintf(&text, "\n%s\n", c.verdictSentence())
-	for _, v := range c.verdicts {
-		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction(), v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
-		if v.direction() == "worse" && v.summary != "" {
-			fmt.Fprintf(&text, "          %s\n", v.summary)
-		}
-	}
-	if len(c.figures) > 0 {
-		fmt.Fprintf(&text, "\n%s moved.\n", content.Plural(len(c.figures), "figure"))
-	}
-	for i, f := range c.figures {
-		if i == mostFigures {
-			fmt.Fprintf(&text, "  and %d more\n", len(c.figures)-i)
-			break
-		}
-		fmt.Fprintf(&text, "  %s\n", f)
-	}
-	return text.String()
-}
-
-func (f figureChange) String() string {
-	text := strings.ReplaceAll(fmt.Sprintf(": %.4g -> %.4g", f.old, f.new), "NaN", "none")
-	if !math.IsNaN(f.shift) {
-		text += fmt.Sprintf(" (%+.2f standard errors)", f.shift)
-	}
-	return f.name + text
-}
-
-func (c *Changes) verdictSentence() string {
-	if len(c.verdicts) == 0 {
-		return "No verdict changed."
-	}
-	var worsened []string
-	for _, v := range c.verdicts {
-		if v.direction() == "worse" {
-			worsened = append(worsened, v.name)
-		}
-	}
-	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"), cmp.Or(content.List(worsened), "none"))
-}
-
-// pair is the parts of two runs that have one name. Either may be nil.
-type pair[T any] struct {
-	name     string
-	old, new *T
-}
-
-// pairUp matches by name, in the newer run's order; what is gone comes last.
-func pairUp[T any](older, newer []T, name func(*T) string) []pair[T] {
-	var pairs []pair[T]
-	at := map[string]int{}
-	for i := range newer {
-		at[name(&newer[i])] = i
-		pairs = append(pairs, pair[T]{name: name(&newer[i]), new: &newer[i]})
-	}
-	for i := range older {
-		if k, kept := at[name(&older[i])]; kept {
-			pairs[k].old = &older[i]
-		} else {
-			pairs = append(pairs, pair[T]{name: name(&older[i]), old: &older[i]})
-		}
-	}
-	return pairs
-}
-
-func modelName(m *result.Model) string     { return m.Name }
-func fullCheckName(c *result.Check) string { return c.Name }
-
-// number is NaN for a figure that is absent.
-func number(figures map[string]result.Number, key string) float64 {
-	if value, ok := figures[key]; ok {
-		return float64(value)
-	}
-	return math.NaN()
-}
-
-func cell(row *result.Row, column string) float64 {
-	if row == nil {
-		return math.NaN()
-	}
-	return number(row.Numbers, column)
 }

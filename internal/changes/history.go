@@ -1,4 +1,4 @@
-package engine
+package changes
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/outline"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -34,7 +35,7 @@ func AddHistory(current *result.Result, earlier []*result.Result) {
 	current.Run.History = []result.Section{Diff(runs[last], current).section(t.axis.Categories[last])}
 	var names []string
 	for i := range current.Models {
-		names = append(names, nameInSpec(&current.Models[i]))
+		names = append(names, outline.NameInSpec(&current.Models[i]))
 	}
 	for _, name := range slices.Compact(names) {
 		current.Run.History = append(current.Run.History, t.section(name))

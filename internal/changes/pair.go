@@ -1,0 +1,50 @@
+package changes
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/result"
+)
+
+// pair is the parts of two runs that have one name. Either may be nil.
+type pair[T any] struct {
+	name     string
+	old, new *T
+}
+
+// pairUp matches by name, in the newer run's order; what is gone comes last.
+func pairUp[T any](older, newer []T, name func(*T) string) []pair[T] {
+	var pairs []pair[T]
+	at := map[string]int{}
+	for i := range newer {
+		at[name(&newer[i])] = i
+		pairs = append(pairs, pair[T]{name: name(&newer[i]), new: &newer[i]})
+	}
+	for i := range older {
+		if k, kept := at[name(&older[i])]; kept {
+			pairs[k].old = &older[i]
+		} else {
+			pairs = append(pairs, pair[T]{name: name(&older[i]), old: &older[i]})
+		}
+	}
+	return pairs
+}
+
+func modelName(m *result.Model) string { return m.Name }
+
+func fullCheckName(c *result.Check) string { return c.Name }
+
+// number is NaN for a figure that is absent.
+func number(figures map[string]result.Number, key string) float64 {
+	if value, ok := figures[key]; ok {
+		return float64(value)
+	}
+	return math.NaN()
+}
+
+func cell(row *result.Row, column string) float64 {
+	if row == nil {
+		return math.NaN()
+	}
+	return number(row.Numbers, column)
+}

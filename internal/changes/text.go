@@ -1,0 +1,58 @@
+package changes
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+)
+
+// String lists the changes for a terminal.
+func (c *Changes) String() string {
+	const mostFigures = 20
+	var text strings.Builder
+	for _, in := range c.inputs {
+		fmt.Fprintf(&text, "%s: %s\n", in.name, cmp.Or(in.change, "same"))
+	}
+	fmt.Fprintf(&text, "\n%s\n", c.verdictSentence())
+	for _, v := range c.verdicts {
+		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction(), v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
+		if v.direction() == "worse" && v.summary != "" {
+			fmt.Fprintf(&text, "          %s\n", v.summary)
+		}
+	}
+	if len(c.figures) > 0 {
+		fmt.Fprintf(&text, "\n%s moved.\n", content.Plural(len(c.figures), "figure"))
+	}
+	for i, f := range c.figures {
+		if i == mostFigures {
+			fmt.Fprintf(&text, "  and %d more\n", len(c.figures)-i)
+			break
+		}
+		fmt.Fprintf(&text, "  %s\n", f)
+	}
+	return text.String()
+}
+
+func (f figureChange) String() string {
+	text := strings.ReplaceAll(fmt.Sprintf(": %.4g -> %.4g", f.old, f.new), "NaN", "none")
+	if !math.IsNaN(f.shift) {
+		text += fmt.Sprintf(" (%+.2f standard errors)", f.shift)
+	}
+	return f.name + text
+}
+
+func (c *Changes) verdictSentence() string {
+	if len(c.verdicts) == 0 {
+		return "No verdict changed."
+	}
+	var worsened []string
+	for _, v := range c.verdicts {
+		if v.direction() == "worse" {
+			worsened = append(worsened, v.name)
+		}
+	}
+	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"), cmp.Or(content.List(worsened), "none"))
+}
