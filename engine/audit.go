@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/gofreport/gofreport/internal/dataset"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/outline"
 	"github.com/gofreport/gofreport/internal/parallel"
 	"github.com/gofreport/gofreport/internal/progress"
@@ -52,7 +53,7 @@ func (a *audit) load(ctx context.Context) (problems source.Problems) {
 		if d.options == nil {
 			continue
 		}
-		problems.Add(d.name.Pos, guarded(func() error {
+		problems.Add(d.name.Pos, guard.Run(func() error {
 			loaded, described, err := dataset.Load(progress.WithTask(ctx, "reading "+d.name.Value), d.name, d.options, d.need)
 			if err == nil {
 				described.Name, described.Notes = d.name.Value, d.notes
@@ -71,7 +72,7 @@ func (a *audit) setUp(ctx context.Context) (problems source.Problems) {
 	errs := make([]error, len(a.models))
 	_ = parallel.Each(ctx, len(a.models), func(i int) error { // the caller asks ctx
 		if m := a.models[i]; m.options != nil && m.data != nil && a.tables[m.data.name.Value] != nil {
-			errs[i] = guarded(func() (err error) {
+			errs[i] = guard.Run(func() (err error) {
 				a.groups[i], err = a.newGroup(m)
 				return err
 			})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/source"
 	"github.com/gofreport/gofreport/internal/table"
 	"github.com/gofreport/gofreport/result"
@@ -64,7 +65,7 @@ func segmented(whole *subject) (*group, error) {
 			name:    fmt.Sprintf("%s[%s]", m.name.Value, part.value),
 			segment: &result.Segment{Model: m.name.Value, By: m.entry.By.Value, Value: part.value},
 		}
-		s.err = guarded(func() error { return s.setUp(whole) })
+		s.err = guard.Run(func() error { return s.setUp(whole) })
 		g.subjects = append(g.subjects, s)
 	}
 	if !slices.ContainsFunc(g.subjects, func(s *subject) bool { return s.err == nil }) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/outline"
 	"github.com/gofreport/gofreport/internal/parallel"
@@ -125,7 +126,7 @@ func newStudyRun(ctx context.Context, spec *outline.Spec, options StudyOptions) 
 	}
 	var problems source.Problems
 	for _, scenario := range a.scenarios {
-		problems.Add(scenario.name.Pos, guarded(func() error { return run.add(ctx, a, scenario) }))
+		problems.Add(scenario.name.Pos, guard.Run(func() error { return run.add(ctx, a, scenario) }))
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -160,7 +161,7 @@ func (r *studyRun) replicate(ctx context.Context, task study.Task) study.Outcome
 		return study.Outcome{Task: task, Failure: what, Message: message(err)}
 	}
 	var a *audit
-	if err := guarded(func() (err error) { a, err = w.draw(key, cell.Rows, cell.Effect); return err }); err != nil {
+	if err := guard.Run(func() (err error) { a, err = w.draw(key, cell.Rows, cell.Effect); return err }); err != nil {
 		return fail("data", err)
 	}
 	g := a.groups[0]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/source"
@@ -114,7 +115,7 @@ func (s *subject) estimate(ctx context.Context) {
 	if s.err != nil {
 		return
 	}
-	s.err = guarded(func() (err error) {
+	s.err = guard.Run(func() (err error) {
 		if s.fit == nil {
 			if s.fit, err = s.prepared.Fit(progress.WithTask(ctx, "fitting "+s.name)); err != nil {
 				return err

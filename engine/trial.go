@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/random"
@@ -32,7 +33,7 @@ func (t *trial) run(ctx context.Context, key random.Key) {
 		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), Alpha: s.audit.spec.Alpha,
 		Segments: t.segments, WantRows: s.audit.wantRows, VotesOnly: s.audit.votesOnly, Audit: s,
 	}
-	err := guarded(func() (err error) {
+	err := guard.Run(func() (err error) {
 		if t.finding, err = t.plan.analysis.Run(progress.WithTask(ctx, t.name()), pass); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/atomicfile"
 	"github.com/gofreport/gofreport/internal/changes"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/history"
 	"github.com/gofreport/gofreport/internal/progress"
 	"github.com/gofreport/gofreport/internal/source"
@@ -44,7 +45,7 @@ func (o *outcome) namedError() error {
 func (r *runner) audit(ctx context.Context, file specFile, listener progress.Listener) *outcome {
 	o := &outcome{name: file.name, err: file.err}
 	if o.err == nil {
-		o.err = guarded(func() error { return r.auditInto(ctx, o, file, listener) })
+		o.err = guard.Run(func() error { return r.auditInto(ctx, o, file, listener) })
 	}
 	if o.err != nil {
 		o.result = nil

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -69,7 +70,7 @@ func TestBarsAppearOnlyForLongTasks(t *testing.T) {
 
 func TestPanicIsNotTheUsersMistake(t *testing.T) {
 	t.Setenv("GOFREPORT_DEBUG", "")
-	err := guarded(func() error { panic("out of range\ngoroutine 7") })
+	err := guard.Run(func() error { panic("out of range\ngoroutine 7") })
 	if statusOfError(err) != statusNotComputed || strings.Contains(err.Error(), "goroutine") || statusOfError(errors.New("")) != statusWrongInput {
 		t.Errorf("got %v", err)
 	}

@@ -9,6 +9,8 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+
+	"github.com/gofreport/gofreport/internal/guard"
 )
 
 func main() {
@@ -21,7 +23,7 @@ func main() {
 func execute(ctx context.Context, c *console, args []string) status {
 	root := newRootCommand(c)
 	root.SetArgs(args)
-	err := guarded(func() error { return root.ExecuteContext(ctx) })
+	err := guard.Run(func() error { return root.ExecuteContext(ctx) })
 	if _, reported := errors.AsType[status](err); err != nil && !reported {
 		c.printError(err)
 	}

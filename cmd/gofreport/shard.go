@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/outline"
 	"github.com/gofreport/gofreport/internal/shard"
 	"github.com/gofreport/gofreport/internal/source"
@@ -101,7 +102,7 @@ func (f specFile) digest() string {
 
 func (o *outcome) record(entry *shard.Entry, outDir string) {
 	if o.err != nil {
-		entry.Error, entry.Placed, entry.Internal = o.err.Error(), source.IsProblem(o.err), errors.Is(o.err, errInternal)
+		entry.Error, entry.Placed, entry.Internal = o.err.Error(), source.IsProblem(o.err), errors.Is(o.err, guard.ErrInternal)
 		return
 	}
 	entry.Files = map[string]string{}
@@ -121,7 +122,7 @@ func (e recordedError) Error() string { return e.Entry.Error }
 func (e recordedError) Unwrap() error {
 	switch {
 	case e.Internal:
-		return errInternal
+		return guard.ErrInternal
 	case e.Placed:
 		return source.Problem{Message: e.Entry.Error}
 	}

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strconv"
 	"syscall"
 
 	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -56,27 +56,10 @@ func statusOfError(err error) status {
 	if s, ok := errors.AsType[status](err); ok || err == nil {
 		return s
 	}
-	if errors.Is(err, errInternal) {
+	if errors.Is(err, guard.ErrInternal) {
 		return statusNotComputed
 	}
 	return statusWrongInput
-}
-
-var errInternal = errors.New("internal error")
-
-// guarded turns a panic into an error, so that it neither stops other specs nor reads as the user's mistake.
-func guarded(work func() error) (err error) {
-	defer func() {
-		cause := recover()
-		switch {
-		case cause == nil:
-		case os.Getenv("GOFREPORT_DEBUG") != "":
-			err = fmt.Errorf("%w: %v\n%s", errInternal, cause, debug.Stack())
-		default:
-			err = fmt.Errorf("%w: %s; run again with GOFREPORT_DEBUG=1 and report it", errInternal, firstLine(fmt.Sprint(cause)))
-		}
-	}()
-	return work()
 }
 
 // exitOnSignal makes Ctrl-C end the process at once, whatever it is computing, and leave no half-written file.

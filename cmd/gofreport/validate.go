@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gofreport/gofreport/engine"
+	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/parallel"
 )
 
@@ -37,7 +38,7 @@ nothing. It lists every mistake as file:line:column: message, and exits 2 if the
 func validate(ctx context.Context, c *console, specs []specFile) error {
 	if err := parallel.Each(ctx, len(specs), func(i int) error {
 		if file := &specs[i]; file.err == nil {
-			file.err = guarded(func() error { return engine.Validate(ctx, file.spec) })
+			file.err = guard.Run(func() error { return engine.Validate(ctx, file.spec) })
 		}
 		return nil
 	}); err != nil {
