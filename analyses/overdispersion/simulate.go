@@ -2,26 +2,17 @@ package overdispersion
 
 import (
 	"context"
-	"errors"
 	"math"
-	"slices"
+	"math/rand/v2"
 
+	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/glm"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/progress"
-	"github.com/gofreport/gofreport/internal/random"
 )
 
-const (
-	// mostCells bounds the rows times coefficients of a model that is simulated unasked.
-	mostCells = 50_000
-	// An unasked simulation stops once this many draws are as extreme as the data (Besag and Clifford 1991).
-	enoughExtreme = 20
-	batch         = 40
-)
+// mostCells bounds the rows times coefficients of a model that is simulated unasked.
+const mostCells = 50_000
 
 // simulateWhereNeeded replaces analytic p-values by those of a parametric bootstrap: all of them on
 // request, and otherwise those of sparse tests in a model that is cheap to refit.
@@ -37,60 +28,48 @@ func (o *options) simulateWhereNeeded(ctx context.Context, pass *check.Pass, c *
 	if simulable := clusters == nil && c.void() == "" && c.fit.HasDistribution() == nil; len(open) == 0 || !simulable {
 		return nil
 	}
-	total, advance := pass.Simulations(o.Simulations, 2), func(int) {}
-	if asked {
-		advance = progress.Start(ctx, total)
-	}
-	extreme, draws := make([]int, len(tests)), make([]int, len(tests))
-	for done := 0; done < total && len(open) > 0; done += batch {
-		replicates := make([][]test, min(batch, total-done))
-		joint := !tests[open[len(open)-1]].votes
-		err := parallel.Each(ctx, len(replicates), func(i int) (err error) {
-			replicates[i], err = c.replicate(ctx, pass.Key.At(done+i), joint)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		advance(len(replicates))
-		for _, replicate := range replicates {
-			for _, k := range open {
-				if replicate == nil || math.IsNaN(replicate[k].p) || !asked && extreme[k] == enoughExtreme {
-					continue
-				}
-				if draws[k]++; replicate[k].departure() >= tests[k].departure()-1e-9 {
-					extreme[k]++
-				}
-			}
-		}
-		open = slices.DeleteFunc(open, func(k int) bool { return !asked && extreme[k] == enoughExtreme })
-	}
-	for k, n := range draws {
-		if t := &tests[k]; n > 0 {
-			t.p, t.draws, t.reference = float64(1+extreme[k])/float64(1+n), n, content.Plural(n, "simulation")
+	last := len(open) - 1
+	joint := !tests[open[last]].votes // Smith and Heitjan's test is slow, so it is drawn only while needed
+	tails, _, err := resample.Test{
+		Observed: departures(tests, open), Draws: pass.Simulations(o.Simulations, 2), Early: !asked,
+		Settled: func(i int) { joint = joint && i != last },
+		Draw: func(ctx context.Context, rng *rand.Rand) ([]float64, error) {
+			simulated, err := c.replicate(ctx, rng, joint)
+			return departures(simulated, open), err
+		},
+	}.Run(ctx, pass.Key)
+	for i, tail := range tails {
+		if t := &tests[open[i]]; tail.Draws > 0 {
+			t.p, t.draws, t.reference = tail.P(), tail.Draws, content.Plural(tail.Draws, "simulation")
 		}
 	}
-	return nil
+	return err
 }
 
-// departure orders outcomes by how extreme they are.
-func (t test) departure() float64 {
-	if t.votes {
-		return math.Abs(t.z)
+// departures say how extreme some of the tests are. That of a test without a p-value is NaN.
+func departures(tests []test, picked []int) []float64 {
+	sizes := make([]float64, len(picked))
+	for i, k := range picked {
+		switch {
+		case k >= len(tests) || math.IsNaN(tests[k].p):
+			sizes[i] = math.NaN()
+		case tests[k].votes:
+			sizes[i] = math.Abs(tests[k].z)
+		default:
+			sizes[i] = tests[k].z
+		}
 	}
-	return t.z
+	return sizes
 }
 
-// replicate tests one simulated response. It gives nil where that cannot be fitted.
-func (c *counts) replicate(ctx context.Context, key random.Key, joint bool) ([]test, error) {
-	y, err := c.fit.Simulate(key.Rand())
+// replicate tests one simulated response.
+func (c *counts) replicate(ctx context.Context, rng *rand.Rand, joint bool) ([]test, error) {
+	y, err := c.fit.Simulate(rng)
 	if err != nil {
 		return nil, err
 	}
 	refit, err := c.fit.Refit(ctx, y)
-	if _, failed := errors.AsType[*model.Failure](err); failed {
-		return nil, nil
-	} else if err != nil {
+	if err != nil {
 		return nil, err
 	}
 	simulated := newCounts(refit.(*glm.Fit))

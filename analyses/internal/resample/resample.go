@@ -53,6 +53,8 @@ type Test struct {
 	Draws    int
 	// Early stops once every p-value is plainly not small (Besag and Clifford 1991).
 	Early bool
+	// Settled, where set, is told between draws of each statistic that needs no more of them.
+	Settled func(k int)
 }
 
 // Run gives each statistic's tail, and counts the draws that failed to fit.
@@ -82,8 +84,12 @@ func (t Test) Run(ctx context.Context, key random.Key) (tails []Tail, failed int
 			}
 		}
 		open = false
-		for _, tail := range tails {
-			open = open || !settled(tail)
+		for k, tail := range tails {
+			if !settled(tail) {
+				open = true
+			} else if t.Settled != nil {
+				t.Settled(k)
+			}
 		}
 	}
 	return tails, failed, nil
