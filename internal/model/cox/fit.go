@@ -180,11 +180,3 @@ func (f *Fit) byColumn() []float64 {
 	}
 	return values
 }
-
-func pick[T any](values []T, indexes []int) []T {
-	picked := make([]T, len(indexes))
-	for k, j := range indexes {
-		picked[k] = values[j]
-	}
-	return picked
-}

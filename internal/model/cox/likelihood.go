@@ -234,23 +234,3 @@ func (l *likelihood) column(j int) []float64 {
 }
 
 func isDense(s design.Slot) bool { return s.Codes == nil && s.Values != nil }
-
-func product(a, b []float64) []float64 {
-	out := make([]float64, len(a))
-	kernel.Mul(out, a, b)
-	return out
-}
-
-// extent gives the least and the greatest of some values.
-func extent(values []float64) (least, most float64) {
-	least, most = math.Inf(1), math.Inf(-1)
-	for _, value := range values {
-		if value < least {
-			least = value
-		}
-		if value > most {
-			most = value
-		}
-	}
-	return least, most
-}

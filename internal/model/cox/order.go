@@ -81,12 +81,3 @@ func groupBy(items, keys []int32, count int) groups {
 }
 
 func (g groups) of(key int) []int32 { return g.items[g.starts[key]:g.starts[key+1]] }
-
-// sequence is 0, 1, …, n−1.
-func sequence[T int | int32](n int) []T {
-	all := make([]T, n)
-	for i := range all {
-		all[i] = T(i)
-	}
-	return all
-}

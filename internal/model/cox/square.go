@@ -16,12 +16,6 @@ func invert(L cholesky.Lower) square {
 	return inverse
 }
 
-func unitVector(n, j int) []float64 {
-	unit := make([]float64, n)
-	unit[j] = 1
-	return unit
-}
-
 // square is a small matrix by row. Unlike gonum's it may be empty, as for a model with no covariate.
 type square [][]float64
 

@@ -182,14 +182,7 @@ func (l Link) Slope(eta float64) float64 {
 	return slope
 }
 
-// Curvature is d²μ/dη².
-func (l Link) Curvature(eta float64) float64 {
-	mu, rest := l.Mean(eta)
-	_, curvature := l.Derivatives(eta, mu, rest)
-	return curvature
-}
-
-// Derivatives gives Slope and Curvature to a caller that already has Mean's results.
+// Derivatives gives Slope and the curvature d²μ/dη² to a caller that already has Mean's results.
 func (l Link) Derivatives(eta, mu, rest float64) (slope, curvature float64) {
 	switch l.kind {
 	case identityLink:

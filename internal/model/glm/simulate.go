@@ -1,7 +1,6 @@
 package glm
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/gofreport/gofreport/internal/model"
@@ -44,14 +43,4 @@ func (f *Fit) Simulate(rng *rand.Rand) ([]float64, error) {
 // Draw draws a response for one row at any mean, with the row's weight and the fit's dispersion.
 func (f *Fit) Draw(rng *rand.Rand, row int, mu float64) float64 {
 	return f.family.Sample(rng, mu, f.weight(row), f.Dispersion())
-}
-
-// LogProbability is log P(w·y = count) for one row of a discrete family.
-func (f *Fit) LogProbability(row int, count float64) float64 {
-	mu, rest := f.at(row)
-	w := f.weight(row)
-	if f.binomial() {
-		w = math.Round(w)
-	}
-	return f.family.LogMass(count, mu, rest, w)
 }

@@ -150,6 +150,9 @@ func (f *Fit) Estimates() *model.Estimates { return &f.estimates }
 // Family is the response's distribution given the random effects.
 func (f *Fit) Family() family.Family { return f.model.family }
 
+// Link is the link of the mean given the random effects.
+func (f *Fit) Link() family.Link { return f.model.link }
+
 // Dispersion is the residual variance of a Gaussian model, and otherwise 1.
 func (f *Fit) Dispersion() float64 {
 	sigma := f.state.sigma(f.state.theta)
