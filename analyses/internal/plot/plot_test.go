@@ -93,7 +93,7 @@ func TestLineKeepsEndsAndPeaks(t *testing.T) {
 
 func TestQuantilesAreRs(t *testing.T) {
 	// qqnorm(1:3)$x and qnorm((3 + 1:3) / 7)
-	normal, _ := Normal("n", []float64{5, math.NaN(), -7, 1}, strconv.Itoa)
+	normal, _ := NormalScores(3).Series("n", []float64{5, math.NaN(), -7, 1}, strconv.Itoa)
 	if !slices.Equal(normal.X, []float64{-0.869, 0, 0.869}) || !slices.Equal(normal.Rows, []string{"2", "3", "0"}) {
 		t.Errorf("normal: %+v", normal)
 	}

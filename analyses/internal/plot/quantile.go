@@ -44,11 +44,6 @@ func HalfNormal(name string, values []float64, id func(i int) string) (series re
 	return HalfNormalScores(kernel.CountFinite(values)).Series(name, values, id)
 }
 
-// Normal plots the finite values against normal quantiles. The note and id are as for Scatter.
-func Normal(name string, values []float64, id func(i int) string) (series result.Series, note string) {
-	return NormalScores(kernel.CountFinite(values)).Series(name, values, id)
-}
-
 // spaced keeps every rank of a small sample. Of a large one it keeps ranks whose quantiles are a
 // small step apart, which in the tails is all of them.
 func spaced(n int, probability func(i float64) float64) Scores {
