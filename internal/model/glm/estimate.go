@@ -28,6 +28,9 @@ func (m *Model) Fit(ctx context.Context) (model.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.separatedButForTies() { // a refit keeps such a result, or simulations would lose their extreme draws
+		return nil, m.completeSeparation(f.columns)
+	}
 	f.aliased = b.Aliased
 	return f, nil
 }
@@ -65,9 +68,7 @@ func (m *Model) conclude(s *solver, columns []int) (*Fit, error) {
 	case f.n:
 		return nil, m.completeSeparation(columns)
 	default:
-		if f.findInfinite(vanishing); f.separatedButForTies() {
-			return nil, m.completeSeparation(columns)
-		}
+		f.findInfinite(vanishing)
 	}
 	return f, nil
 }
