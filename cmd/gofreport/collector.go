@@ -3,44 +3,35 @@ package main
 import (
 	"math"
 	"os"
-	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
+	"strings"
 	"sync"
+	"unsafe"
 
 	"github.com/gofreport/gofreport/engine"
 )
 
-// The heap is mostly long arrays of numbers, which cost the collector nothing to mark. So it may
-// grow far less than Go's default of 100% between collections. A small heap instead gets a fixed
-// headroom, and most small audits never collect.
-const (
-	headroom     = 32 << 20
-	leastGrowth  = 25      // percent
-	smallestHeap = 4 << 20 // the runtime's own floor
-)
+// ballast counts as live heap but takes no memory. It gives a small heap a fixed headroom, so that
+// most small audits never collect.
+var ballast []byte
 
-// tuneCollector sets the collector's pace, again after each collection, unless the user has set it.
+// tuneCollector sets the collector's pace, unless the user has. The heap is mostly long arrays of numbers,
+// which cost nothing to mark, so it may grow far less than Go's 100% between collections.
 func tuneCollector() {
-	if os.Getenv("GOGC") != "" {
-		return
+	const growth, headroom = 15, 16 << 20 // percent, bytes
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(-1)
+		ballast = untouched(headroom * 100 / growth)
+		debug.SetGCPercent(growth)
 	}
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	var retune func(struct{})
-	retune = func(struct{}) {
-		debug.SetGCPercent(growthPercent(liveBytes(live)))
-		runtime.AddCleanup(new(*byte), retune, struct{}{})
-	}
-	retune(struct{}{})
 }
 
-func liveBytes(sample []metrics.Sample) uint64 {
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
-}
-
-func growthPercent(live uint64) int {
-	return max(leastGrowth, int(100*headroom/max(live, smallestHeap)))
+// untouched claims heap without clearing it, as make may do, so that none of its pages becomes resident.
+func untouched(bytes int) []byte {
+	var claim strings.Builder
+	claim.Grow(bytes)
+	claim.WriteByte(0)
+	return unsafe.Slice(unsafe.StringData(claim.String()), bytes)
 }
 
 // heapPrepared keeps a rerun from clearing a range that is already in use.

@@ -3,6 +3,8 @@ package main
 import (
 	"bytes"
 	"errors"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -76,10 +78,16 @@ func TestPanicIsNotTheUsersMistake(t *testing.T) {
 	}
 }
 
-func TestHeapGrowth(t *testing.T) {
-	for live, want := range map[uint64]int{0: 800, 32 << 20: 100, 1 << 30: 25} {
-		if got := growthPercent(live); got != want {
-			t.Errorf("with %d bytes live: got %d%%, want %d%%", live, got, want)
-		}
+func TestASmallHeapHasHeadroom(t *testing.T) {
+	t.Setenv("GOGC", "")
+	t.Setenv("GOMEMLIMIT", "")
+	defer debug.SetGCPercent(debug.SetGCPercent(100))
+	defer func() { ballast = nil }()
+	tuneCollector()
+	runtime.GC()
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	if room := (memory.NextGC - memory.HeapAlloc) >> 20; room < 12 || room > 32 {
+		t.Errorf("the heap may grow by %d MB before the next collection, want about 16", room)
 	}
 }

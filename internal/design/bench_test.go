@@ -3,6 +3,8 @@ package design
 import (
 	"math/rand/v2"
 	"testing"
+
+	"github.com/gofreport/gofreport/internal/kernel"
 )
 
 // workload has an intercept, some numbers, and a factor for each count of levels.
@@ -39,6 +41,11 @@ func BenchmarkProducts(b *testing.B) {
 				}
 			})
 		}
+		bench("Read", func() { // the limit: each number once, from memory
+			for _, slot := range X.Slots {
+				out[0] += kernel.Sum(slot.Values)
+			}
+		})
 		bench("Gram", func() { X.Gram(w) })
 		bench("QuadForms", func() { X.QuadForms(A) })
 		bench("Mul", func() { X.MulSpan(0, X.Rows, beta, out) })
