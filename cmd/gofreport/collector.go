@@ -11,19 +11,17 @@ import (
 	"github.com/gofreport/gofreport/engine"
 )
 
-// ballast counts as live heap but takes no memory. It gives a small heap a fixed headroom, so that
-// most small audits never collect.
-var ballast []byte
-
 // tuneCollector sets the collector's pace, unless the user has. The heap is mostly long arrays of numbers,
-// which cost nothing to mark, so it may grow far less than Go's 100% between collections.
-func tuneCollector() {
+// which cost nothing to mark, so it may grow far less than Go's 100% between collections. The ballast, which
+// the caller keeps alive, takes no memory but gives a small heap a fixed headroom.
+func tuneCollector() (ballast []byte) {
 	const growth, headroom = 15, 16 << 20 // percent, bytes
-	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetGCPercent(-1)
-		ballast = untouched(headroom * 100 / growth)
-		debug.SetGCPercent(growth)
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return nil
 	}
+	debug.SetGCPercent(-1)
+	defer debug.SetGCPercent(growth)
+	return untouched(headroom * 100 / growth)
 }
 
 // untouched claims heap without clearing it, as make may do, so that none of its pages becomes resident.

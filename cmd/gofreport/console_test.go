@@ -82,8 +82,7 @@ func TestASmallHeapHasHeadroom(t *testing.T) {
 	t.Setenv("GOGC", "")
 	t.Setenv("GOMEMLIMIT", "")
 	defer debug.SetGCPercent(debug.SetGCPercent(100))
-	defer func() { ballast = nil }()
-	tuneCollector()
+	defer runtime.KeepAlive(tuneCollector())
 	runtime.GC()
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)

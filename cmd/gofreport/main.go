@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -14,10 +15,12 @@ import (
 )
 
 func main() {
-	tuneCollector()
+	ballast := tuneCollector()
 	c := newConsole()
 	exitOnSignal(c)
-	os.Exit(int(execute(context.Background(), c, os.Args[1:])))
+	code := execute(context.Background(), c, os.Args[1:])
+	runtime.KeepAlive(ballast)
+	os.Exit(int(code))
 }
 
 func execute(ctx context.Context, c *console, args []string) status {
