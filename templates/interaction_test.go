@@ -136,6 +136,10 @@ func testKeyboard(browser context.Context, t *testing.T) {
 	b.do(chromedp.Focus(chromedp.CSS(ageChart+` [title$="SVG"]`)), chromedp.KeyEvent(kb.Tab+kb.ArrowRight+kb.ArrowRight+kb.Enter+kb.ArrowRight))
 	b.expect(`one('`+ageChart+` .tip b').textContent`, "r3")
 	b.expect(`one('.marking b').textContent`, "r2")
+	b.do(send(emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}))
+	b.expect(`(gofreport.drawAll(), all('`+ageChart+` .plot [fill="#66b0ea"]').length > 0)`, "true")
+	b.do(chromedp.KeyEvent(kb.ArrowRight)) // a redraw keeps the place
+	b.expect(`one('`+ageChart+` .tip b').textContent`, "r4")
 	b.do(chromedp.KeyEvent("+"))
 	b.expect(ageRange, "25")
 	b.do(chromedp.KeyEvent("0" + kb.Escape))

@@ -57,7 +57,7 @@ class Chart {
       this.instance.resize({ width, height });
     }
     this.instance.setOption(this.drawing.option, { notMerge: true });
-    this.pointer.show(null);
+    this.pointer.follow();
     this.stale = false;
     this.reset.hidden = this.view === this.home;
     Object.assign(this.figure.dataset, { drawn: '', marked: this.drawing.ringed });

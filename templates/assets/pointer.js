@@ -79,6 +79,12 @@ class Pointer {
     Object.assign(tip.style, { left: `${Math.max(0, left)}px`, top: `${y > tip.offsetHeight + 10 ? y - tip.offsetHeight - 10 : y + 12}px` });
   }
 
+  // follow keeps the current point through a redraw that leaves it in place.
+  follow() {
+    const { current } = this;
+    this.show(current && this.targets.find(({ at, row }) => String(at) === String(current.at) && row === current.row));
+  }
+
   press(event) {
     if (event.button !== 0) return;
     this.start = this.pixel(event);
@@ -111,16 +117,15 @@ class Pointer {
   }
 
   choose(target) {
-    if (target?.row !== undefined) markRow(this.chart, target.row);
     this.show(target);
+    if (target?.row !== undefined) markRow(this.chart, target.row);
   }
 
   // step moves to the next point along an axis, or to its first or last.
   step(axis, by) {
     const major = this.targets.filter(target => !target.minor);
     const ordered = (major.length ? major : [...this.targets]).sort((a, b) => a.at[axis] - b.at[axis]);
-    const from = ordered.findIndex(({ at, row }) => String(at) === String(this.current?.at) && row === this.current?.row);
-    const here = ordered.includes(this.current) ? ordered.indexOf(this.current) : from;
+    const here = ordered.indexOf(this.current);
     const to = here < 0 && Number.isFinite(by) ? (axis === 1 || by > 0 ? 0 : Infinity) : here + by;
     this.show(ordered[Math.max(0, Math.min(to, ordered.length - 1))]);
   }
