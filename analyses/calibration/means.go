@@ -45,12 +45,13 @@ func (o *options) means(ctx context.Context, finding *check.Finding, pass *check
 	tests.Add("overall", all.z(), all.p())
 	finding.Summary = fmt.Sprintf("The tests show no miscalibration: the actual total is %s, against %s expected.", content.Figure(all.actual), content.Figure(all.expected))
 	finding.Votes = append(finding.Votes, o.totalVote(s, "overall", "overall", all, all.p()))
-	slope, err := s.recalibrate(ctx, finding)
+	whole, own := s.predictor()
+	slope, err := s.recalibrate(ctx, finding, whole, own)
 	if err != nil {
 		return err
 	}
 	if !math.IsNaN(slope) {
-		trend := s.totals([]string{"slope"}, nil, s.slopeMultipliers())[0]
+		trend := s.totals([]string{"slope"}, nil, s.slopeMultipliers(own))[0]
 		tests.Add("slope", trend.z(), trend.p())
 		finding.Votes = append(finding.Votes, o.slopeVote(slope, trend.p()))
 	}

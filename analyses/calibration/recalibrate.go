@@ -35,8 +35,7 @@ func (s *scored) predictor() (whole, own []float64) {
 }
 
 // slopeMultipliers make a total the score of the slope given the intercept: (η − η̄)·μ′/V.
-func (s *scored) slopeMultipliers() []float64 {
-	_, eta := s.predictor()
+func (s *scored) slopeMultipliers(eta []float64) []float64 {
 	var sum, weight float64
 	multipliers := make([]float64, len(eta))
 	for row := range eta {
@@ -51,8 +50,8 @@ func (s *scored) slopeMultipliers() []float64 {
 
 // recalibrate regresses the response on the linear predictor (Cox 1958): with a slope of 1 for the
 // intercept, and freely for the slope, which is NaN where it cannot be estimated.
-func (s *scored) recalibrate(ctx context.Context, finding *check.Finding) (slope float64, err error) {
-	whole, own := s.predictor()
+func (s *scored) recalibrate(ctx context.Context, finding *check.Finding, whole, own []float64) (slope float64, err error) {
+	finite := kernel.CountFinite(whole) == len(whole)
 	var exposure []float64
 	if s.offsetIsExposure() {
 		exposure = s.rows.Offset
@@ -65,9 +64,11 @@ func (s *scored) recalibrate(ctx context.Context, finding *check.Finding) (slope
 		if name == "slope" {
 			rows.X, rows.Names, rows.Offset = design.Dense(s.rows.Len, nil, own), []string{"intercept", "slope"}, exposure
 		}
-		estimate, se, err := s.lastCoefficient(ctx, rows)
-		if err != nil {
-			return 0, err
+		estimate, se := math.NaN(), math.NaN()
+		if finite {
+			if estimate, se, err = s.lastCoefficient(ctx, rows); err != nil {
+				return 0, err
+			}
 		}
 		reach := dist.NormalQuantile(0.975) * se
 		finding.Value(content.Real(name, "Calibration "+name), estimate)
@@ -80,12 +81,6 @@ func (s *scored) recalibrate(ctx context.Context, finding *check.Finding) (slope
 // lastCoefficient gives the larger of the model's and the robust standard error.
 func (s *scored) lastCoefficient(ctx context.Context, rows *frame.Frame) (estimate, se float64, err error) {
 	none := math.NaN()
-	whole, _ := s.predictor()
-	for _, eta := range whole {
-		if !kernel.Finite(eta) {
-			return none, none, nil
-		}
-	}
 	y, weights := s.fit.Response()
 	fit, err := glm.Regress(ctx, rows, y, weights, s.fit.Family(), s.fit.Link())
 	if _, failed := errors.AsType[*model.Failure](err); failed {
