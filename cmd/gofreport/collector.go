@@ -32,7 +32,7 @@ func untouched(bytes int) []byte {
 	return unsafe.Slice(unsafe.StringData(claim.String()), bytes)
 }
 
-// heapPrepared keeps a rerun from clearing a range that is already in use.
+// heapPrepared spares the reruns of --watch, which reuse the same heap.
 var heapPrepared sync.Once
 
 // prepareHeap readies as much heap as the specs' files are likely to need.
