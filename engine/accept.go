@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -4,12 +4,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/frame"
-	"github.com/gofreport/gofreport/internal/keys"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/outline"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/study"
 	"github.com/gofreport/gofreport/internal/study/simulate"
 )

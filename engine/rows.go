@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 )
 
 // Rows are the figures that a model's checks computed for each row that it used.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/audittest"
-	"github.com/gofreport/gofreport/internal/changes"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/internal/runs/changes"
 	"github.com/gofreport/gofreport/result"
 )
 

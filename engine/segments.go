@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
-	"github.com/gofreport/gofreport/internal/guard"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // selection is what Options.Only picks: each of checks on each of models, and each of pairs.

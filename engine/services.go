@@ -5,10 +5,10 @@ import (
 	"fmt"
 
 	"github.com/gofreport/gofreport/internal/check"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // A subject answers its checks' questions about the rest of the spec.

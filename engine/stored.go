@@ -5,10 +5,10 @@ import (
 	"os"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/dataset"
+	"github.com/gofreport/gofreport/internal/data/dataset"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/outline"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/spec"
 )

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/spec"
 	"github.com/gofreport/gofreport/templates"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/internal/study"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/spec"

@@ -5,10 +5,10 @@ import (
 	"errors"
 
 	"github.com/gofreport/gofreport/internal/check"
-	"github.com/gofreport/gofreport/internal/guard"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/progress"
-	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/task/guard"
+	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 // trial is one check on one subject.

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/random"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/study/simulate"
-	"github.com/gofreport/gofreport/internal/table"
 )
 
 // draw sets the audited model up on new data. Each other data set that its checks read is drawn in the same way.

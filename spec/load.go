@@ -11,10 +11,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/keys"
-	"github.com/gofreport/gofreport/internal/outline"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/textenc"
+	"github.com/gofreport/gofreport/internal/data/textenc"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 const mostBytes = 4 << 20

@@ -4,7 +4,7 @@
 // are declared beside their code, and the engine checks those.
 package spec
 
-import "github.com/gofreport/gofreport/internal/outline"
+import "github.com/gofreport/gofreport/internal/specfile/outline"
 
 // Spec is a loaded spec, to be passed to the engine. It has no fields to depend on.
 type Spec = outline.Sealed

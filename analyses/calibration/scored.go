@@ -6,13 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/frame"
-	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // mean is a fit of one response's mean.

@@ -3,7 +3,7 @@ package collinearity_test
 import (
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/design"
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 func discrete(c *candidate) bool {

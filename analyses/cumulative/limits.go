@@ -7,7 +7,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/models/glm"
 )
 
 // These limits come from simulations of correct models; docs/methods/cumulative-residuals.md has the rates.

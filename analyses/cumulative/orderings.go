@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
-	"github.com/gofreport/gofreport/internal/cusum"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 const predicted = "predicted"

@@ -1,6 +1,6 @@
 package cumulative
 
-import "github.com/gofreport/gofreport/internal/cusum"
+import "github.com/gofreport/gofreport/internal/numeric/cusum"
 
 // stretch is the run of bins over which the residuals add up to the most, in either direction.
 type stretch struct {

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	specs "github.com/gofreport/gofreport/spec"
 )
 

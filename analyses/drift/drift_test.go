@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/result"
 )
 

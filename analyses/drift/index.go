@@ -7,8 +7,8 @@ import (
 	"sort"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/cusum"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
 )
 
 // leastExpected is the count that the smaller data set must expect in a bin for χ² to hold in its tail.

@@ -2,11 +2,11 @@ package drift
 
 import (
 	"github.com/gofreport/gofreport/analyses/internal/grid"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // variable is one quantity in the model's data (side 0) and in the other (side 1).

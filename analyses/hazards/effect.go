@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/cusum"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/model/cox"
+	"github.com/gofreport/gofreport/internal/models/cox"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
 )
 
 // effect is a coefficient with the test of its score process.

@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/gofreport/gofreport/internal/audittest"
-	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -3,7 +3,7 @@ package independence_test
 import (
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
 // The figures are R's acf and Box.test.

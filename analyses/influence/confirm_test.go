@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
 // Level b has one event, so without row 1 its log rate is −∞. One step would give a finite, significant estimate.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/grid"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/table"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"math"
 
-	"github.com/gofreport/gofreport/internal/dist"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/progress"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 // examined is how many units are looked at for a changed conclusion. No coefficient moves by more than

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 // units are what is deleted in turn: a fit's rows, or its clusters.

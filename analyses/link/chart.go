@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/cusum"
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/kernel"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/model/glm"
-	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 // embedding is a family of links g(μ; λ) that holds the model's.

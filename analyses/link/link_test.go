@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/result"
 )

@@ -2,7 +2,7 @@ package overdispersion
 
 import (
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/models/glm"
 )
 
 // counts is a Poisson or binomial fit, read on the scale of the counts w·y.

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
-	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/result"
 )
 

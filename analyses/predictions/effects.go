@@ -5,7 +5,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/grid"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
 const trees = "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: 'Volume ~ log(Girth) + poly(Height, 2)', family: gamma, link: log}}\n"

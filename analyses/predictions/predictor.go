@@ -6,11 +6,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/analyses/internal/grid"
-	"github.com/gofreport/gofreport/internal/design"
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 // precise is a fit that keeps the digits of a prediction's variance in a badly scaled design.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/gofreport/gofreport/analyses/internal/grid"
-	"github.com/gofreport/gofreport/internal/frame"
-	"github.com/gofreport/gofreport/internal/keys"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // stated sets the model up on the typical row with some values replaced.

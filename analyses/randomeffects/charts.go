@@ -10,12 +10,12 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/model/glmm"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/progress"
-	"github.com/gofreport/gofreport/internal/random"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/models/glmm"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -10,10 +10,10 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/loess"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/frame"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/analyses/internal/resample"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/random"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 // resamplable is a fit whose units can be left out or repeated.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
 const bliss = "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {family: binomial, formula: 'cbind(dead, alive) ~ conc"

@@ -10,7 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/model/glm"
+	"github.com/gofreport/gofreport/internal/models/glm"
 )
 
 // Check is the check "zero_inflation".

@@ -3,7 +3,7 @@ package zeroinflation_test
 import (
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/audittest"
+	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
 // The figures are from R: (O − E)/√(Σp(1 − p) − d′Vd), with p = exp(−μ) and d = X′pμ.

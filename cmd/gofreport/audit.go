@@ -8,12 +8,12 @@ import (
 	"path/filepath"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/atomicfile"
-	"github.com/gofreport/gofreport/internal/changes"
-	"github.com/gofreport/gofreport/internal/guard"
-	"github.com/gofreport/gofreport/internal/history"
-	"github.com/gofreport/gofreport/internal/progress"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/changes"
+	"github.com/gofreport/gofreport/internal/runs/history"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/guard"
+	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
 )
 

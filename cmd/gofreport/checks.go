@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gofreport/gofreport/analyses"
-	"github.com/gofreport/gofreport/internal/reference"
+	"github.com/gofreport/gofreport/internal/manual/reference"
 )
 
 func newChecksCommand(c *console) *cobra.Command {

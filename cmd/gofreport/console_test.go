@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/guard"
+	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/changes"
+	"github.com/gofreport/gofreport/internal/runs/changes"
 )
 
 func newDiffCommand(c *console) *cobra.Command {

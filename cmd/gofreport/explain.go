@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/keys"
-	"github.com/gofreport/gofreport/internal/reference"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/manual/reference"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 func newExplainCommand(c *console) *cobra.Command {

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/atomicfile"
-	"github.com/gofreport/gofreport/internal/starter"
+	"github.com/gofreport/gofreport/internal/manual/starter"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/spec"
 )
 

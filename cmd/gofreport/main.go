@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/guard"
+	"github.com/gofreport/gofreport/internal/task/guard"
 )
 
 func main() {

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/progress"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/templates"
 )

@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
-	"github.com/gofreport/gofreport/internal/shard"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/shard"
 	"github.com/gofreport/gofreport/internal/study"
 )
 

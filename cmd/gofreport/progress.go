@@ -8,7 +8,7 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 
-	"github.com/gofreport/gofreport/internal/progress"
+	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 const (

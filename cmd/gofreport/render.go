@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 )
 
 func newRenderCommand(c *console) *cobra.Command {

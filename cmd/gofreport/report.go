@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/templates"
 )

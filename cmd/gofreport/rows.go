@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 // cellsAtOnce bounds the text that is held before it is written.

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/reference"
+	"github.com/gofreport/gofreport/internal/manual/reference"
 )
 
 func newSchemaCommand(c *console) *cobra.Command {

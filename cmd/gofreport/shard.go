@@ -9,10 +9,10 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/guard"
-	"github.com/gofreport/gofreport/internal/outline"
-	"github.com/gofreport/gofreport/internal/shard"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/runs/shard"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/guard"
 )
 
 // shardFlag is the value of --shard.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
-	"github.com/gofreport/gofreport/internal/outline"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/spec"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"syscall"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
-	"github.com/gofreport/gofreport/internal/guard"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/result"
 )
 

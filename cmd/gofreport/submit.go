@@ -14,8 +14,8 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/shard"
-	"github.com/gofreport/gofreport/internal/slurm"
+	"github.com/gofreport/gofreport/internal/runs/shard"
+	"github.com/gofreport/gofreport/internal/runs/slurm"
 	"github.com/gofreport/gofreport/internal/study"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gofreport/gofreport/engine"
-	"github.com/gofreport/gofreport/internal/guard"
-	"github.com/gofreport/gofreport/internal/parallel"
+	"github.com/gofreport/gofreport/internal/task/guard"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 func newValidateCommand(c *console) *cobra.Command {

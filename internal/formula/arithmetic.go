@@ -3,8 +3,8 @@ package formula
 import (
 	"math"
 
-	"github.com/gofreport/gofreport/internal/dist"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 var arithmetic = map[string]func(x, y float64) float64{

@@ -3,8 +3,8 @@ package formula
 import (
 	"math"
 
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 const mostDegree = 20

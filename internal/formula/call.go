@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // function is something that expressions may call.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 )
 
 var comparisons = map[string]func(x, y float64) bool{

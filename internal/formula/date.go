@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 )
 
 const secondsADay = 86400

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Expr is a parsed expression. It is safe for concurrent use.

@@ -3,7 +3,7 @@ package formula
 import (
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Formula is a model formula with its terms expanded.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 var (

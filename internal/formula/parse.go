@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 )
 
 // summary is a function from a column to one number, which new data then reuse.

@@ -1,6 +1,6 @@
 package model
 
-import "github.com/gofreport/gofreport/internal/kernel"
+import "github.com/gofreport/gofreport/internal/numeric/kernel"
 
 // LjungBox writes the autocorrelations of a centred series at lags 1 … len(correlations), and returns
 // Q = n(n + 2)·Σ ρₖ²/(n − k).

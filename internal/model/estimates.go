@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 // IsInfinite reports whether coefficient j runs to infinity.

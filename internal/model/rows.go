@@ -1,8 +1,8 @@
 package model
 
 import (
-	"github.com/gofreport/gofreport/internal/frame"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Rows are the spec keys that say how rows count. A model type's options embed them.

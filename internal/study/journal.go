@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/gofreport/gofreport/internal/shard"
+	"github.com/gofreport/gofreport/internal/runs/shard"
 )
 
 // A journal is a file of JSON lines: a Plan, then an Outcome for each replicate as it ends. A kill can

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/shard"
+	"github.com/gofreport/gofreport/internal/runs/shard"
 	"github.com/gofreport/gofreport/result"
 )
 

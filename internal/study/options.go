@@ -3,8 +3,8 @@
 package study
 
 import (
-	"github.com/gofreport/gofreport/internal/keys"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/study/simulate"
 )
 

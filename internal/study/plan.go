@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/shard"
+	"github.com/gofreport/gofreport/internal/runs/shard"
 	"github.com/gofreport/gofreport/result"
 )
 

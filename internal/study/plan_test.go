@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gofreport/gofreport/internal/shard"
+	"github.com/gofreport/gofreport/internal/runs/shard"
 )
 
 // Cells differ in cost, so each must be spread evenly, also where their number shares a factor with the shards'.

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gofreport/gofreport/internal/reference"
+	"github.com/gofreport/gofreport/internal/manual/reference"
 )
 
 func main() {

@@ -20,7 +20,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofreport/gofreport/internal/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 )
 
 const (

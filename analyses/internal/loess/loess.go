@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/cusum"
-	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // Span is the usual share of the rows in each neighbourhood.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/analyses/internal/loess"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/result"
 )
 

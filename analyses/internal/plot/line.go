@@ -3,7 +3,7 @@ package plot
 import (
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 

@@ -8,9 +8,9 @@ import (
 	"math/rand/v2"
 
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/parallel"
-	"github.com/gofreport/gofreport/internal/progress"
-	"github.com/gofreport/gofreport/internal/random"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 // Each gives the figures of replicates 0 … n−1. One that fails to fit has nil.

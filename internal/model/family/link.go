@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 // Link maps a mean μ to a linear predictor η. Links can be compared with ==.

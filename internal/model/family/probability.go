@@ -3,7 +3,7 @@ package family
 import (
 	"math"
 
-	"github.com/gofreport/gofreport/internal/dist"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 // LogMass is log P(w·y = count) for a binomial, Poisson or negative binomial response.

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/keys"
-	"github.com/gofreport/gofreport/internal/source"
-	"github.com/gofreport/gofreport/internal/table"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Covariate says how one column is generated.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/source"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // The departures.

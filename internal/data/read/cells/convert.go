@@ -1,0 +1,171 @@
+package cells
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+)
+
+// Convert gives each column of the sheet its kind. It takes over the sheet's storage, and adds to
+// its settings and warnings.
+func Convert(sheet *Sheet, request *Request) (*table.Table, error) {
+	converted := &table.Table{Len: sheet.Rows, Header: slices.DeleteFunc(slices.Clone(sheet.Header), func(name string) bool { return name == "" })}
+	c := converter{sheet: sheet, Request: request}
+	texts := make([]*text, len(sheet.Columns))
+	for i, column := range sheet.Columns {
+		if column.Kind == table.Text {
+			texts[i] = newText(column, &request.Format)
+		}
+	}
+	c.settleDecimal(texts)
+	for i, column := range sheet.Columns {
+		if column.Name == request.ID {
+			converted.IDs = column
+			if texts[i] != nil {
+				converted.IDs = texts[i].asSpelled()
+			}
+		}
+		switch {
+		case !request.uses(column.Name):
+			continue
+		case texts[i] != nil:
+			column = c.fromText(texts[i])
+		default:
+			column = c.fromValues(column)
+		}
+		converted.Columns = append(converted.Columns, column)
+	}
+	return converted, c.problems.Err()
+}
+
+type converter struct {
+	*Request
+	sheet    *Sheet
+	mark     byte // the decimal mark; 0 where nothing shows it
+	problems source.Problems
+}
+
+// settleDecimal takes the mark from the spec, the reader or the cells, in that order.
+func (c *converter) settleDecimal(texts []*text) {
+	if c.mark = cmp.Or(c.Decimal, c.sheet.Decimal); c.mark == 0 {
+		var marks Marks
+		for _, t := range texts {
+			if t != nil && !c.Verbatim(t.name) && !c.lenient(t.name) && !c.declaredText(t.name) {
+				marks.Observe(t.cells, &c.Format)
+			}
+		}
+		c.mark = marks.Decimal()
+	}
+	if c.mark != 0 {
+		c.sheet.Set("decimal", string(c.mark), c.Decimal == 0)
+	}
+	if c.Thousands != "" {
+		c.sheet.Set("thousands", c.Thousands, false)
+	}
+	if c.Dates != "" {
+		c.sheet.Set("dates", c.Dates, false)
+	}
+}
+
+func (c *converter) declaredText(name string) bool {
+	_, stated := c.Kinds[name]
+	return !stated && slices.Contains(c.sheet.Declared, name)
+}
+
+// fromValues finishes a column that the reader has typed.
+func (c *converter) fromValues(column *table.Column) *table.Column {
+	if column.Kind == table.Number {
+		c.dropCodes(column.Values, cmp.Or(c.mark, '.'))
+	}
+	switch kind, stated := c.Kinds[column.Name]; {
+	case !stated || kind == column.Kind:
+		return column
+	case kind == table.Text:
+		return column.Factor()
+	case kind == table.Number:
+		return &table.Column{Name: column.Name, Values: column.Values}
+	default:
+		return c.fromText(newText(column.Factor(), &c.Format))
+	}
+}
+
+// fromText finds what a column of cells holds.
+func (c *converter) fromText(t *text) *table.Column {
+	// A reader returns a value for each distinct cell, or a fault, or neither where the column is
+	// plainly of another kind.
+	readers := [...]func(*text, bool) ([]float64, *fault){table.Number: c.numbers, table.Logical: c.logicals, table.Date: c.dates}
+	statedKind, stated := c.Kinds[t.name]
+	for i, read := range readers {
+		kind := table.Kind(i)
+		if stated && kind != statedKind {
+			continue
+		}
+		values, fault := read(t, stated)
+		if fault != nil && !c.lenient(t.name) {
+			c.problems = append(c.problems, c.sheet.Blame(t.firstRow(fault.cell), t.name, fault.message))
+			return nil
+		}
+		if values != nil {
+			return t.withValues(kind, values)
+		}
+	}
+	return c.factor(t)
+}
+
+// fault is why a column that is mostly of one kind cannot be read as that kind.
+type fault struct {
+	cell    int // index in the text's cells
+	message string
+}
+
+// faultf starts its message with the cell and its column.
+func (t *text) faultf(cell int, format string, args ...any) *fault {
+	return &fault{cell, fmt.Sprintf("%s in column %s ", Quote(t.cells[cell]), Quote(t.name)) + fmt.Sprintf(format, args...)}
+}
+
+// tally is how far a column's cells are of one kind.
+type tally struct {
+	good, bad int // rows
+	firstBad  int // cell
+}
+
+// mostly is the nine-in-ten rule.
+func (t tally) mostly() bool { return t.good >= 9*t.bad }
+
+// read parses every cell that has a value. Unless the kind is stated, it gives up once over a
+// tenth of the rows have failed.
+func (c *converter) read(t *text, stated bool, parse func(cell int) (float64, bool)) ([]float64, tally) {
+	values := make([]float64, len(t.cells))
+	var count tally
+	for i, cell := range t.cells {
+		if c.NoValue(cell) {
+			values[i] = math.NaN()
+			continue
+		}
+		var ok bool
+		if values[i], ok = parse(i); ok {
+			count.good += t.counts[i]
+			continue
+		}
+		if count.bad == 0 {
+			count.firstBad = i
+		}
+		if count.bad += t.counts[i]; !stated && 10*count.bad > len(t.codes) {
+			break
+		}
+	}
+	return values, count
+}
+
+// stray is the fault of a word among values.
+func (t *text) stray(count tally, noun string) *fault {
+	others := ""
+	if count.bad > 1 {
+		others = fmt.Sprintf(" (%d cells are not)", count.bad)
+	}
+	return t.faultf(count.firstBad, `is not %s%s; correct it, list it under "missing", or list the column under "factors"`, noun, others)
+}

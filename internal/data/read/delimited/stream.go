@@ -1,0 +1,161 @@
+package delimited
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/gofreport/gofreport/internal/data/read/cells"
+	"github.com/gofreport/gofreport/internal/data/textenc"
+)
+
+const (
+	chunkSize   = 256 << 10 // stays in a core's cache from reading to parsing
+	mostRowSize = 16 << 20
+)
+
+// stream is one pass over a file, unpacked and in UTF-8 or Windows-1252.
+type stream struct {
+	io.Reader
+	encoding string // "" until the whole text has been seen
+	packed   bool
+}
+
+// open starts a pass. Every byte of the file that is read also goes to tap.
+func (r *reader) open(tap io.Writer) (*stream, error) {
+	buffered := bufio.NewReader(io.TeeReader(io.NewSectionReader(r.file, 0, r.file.Size), tap))
+	s := &stream{}
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" { // an error shows again when reading
+		unpacked, err := gzip.NewReader(buffered)
+		if err != nil {
+			return nil, fmt.Errorf("cannot unpack the file: %w", err)
+		}
+		buffered, s.packed = bufio.NewReader(&unpacker{unpacked, 0, r.file.MostUnpacked()}), true
+	}
+	head, err := buffered.Peek(buffered.Size())
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	encoding, mark, err := textenc.Sniff(head, r.options.Encoding)
+	if err != nil {
+		return nil, fmt.Errorf(`%w (see the key "encoding")`, err)
+	}
+	_, err = buffered.Discard(mark)
+	s.Reader, s.encoding = textenc.NewReader(buffered, encoding), encoding
+	return s, err
+}
+
+type unpacker struct {
+	from       io.Reader
+	size, most int64
+}
+
+func (u *unpacker) Read(into []byte) (int, error) {
+	n, err := u.from.Read(into)
+	if u.size += int64(n); u.size > u.most {
+		return n, fmt.Errorf("the file unpacks to more than %d MB, the limit for its size; unpack it first", u.most>>20)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("the gzip file is damaged or cut short: %w", err)
+	}
+	return n, err
+}
+
+// decode makes a cell UTF-8. That the whole file agrees on its encoding is checked apart.
+func decode(cell string) string {
+	if !utf8.ValidString(cell) {
+		cell, _ = charmap.Windows1252.NewDecoder().String(cell) // every byte decodes
+	}
+	return cell
+}
+
+// fill reads until the buffer has size bytes, and reports whether the stream ended first.
+func (s *stream) fill(buffer []byte, size int) (filled []byte, ended bool, err error) {
+	buffer = slices.Grow(buffer, max(size-len(buffer), 0)+1+cells.Slack)
+	for len(buffer) < size && err == nil {
+		var n int
+		n, err = s.Read(buffer[len(buffer):size])
+		buffer = buffer[:len(buffer)+n]
+	}
+	if errors.Is(err, io.EOF) {
+		return buffer, true, nil
+	}
+	return buffer, false, err
+}
+
+// chunk is some whole rows. Its text ends with a line end, and has cells.Slack bytes of room after it.
+type chunk struct {
+	text        []byte
+	linesBefore int
+	lines       int
+}
+
+// position gives the line and column of a byte.
+func (c chunk) position(at int) (line, column int) {
+	before := c.text[:at]
+	return c.linesBefore + textenc.CountLines(before) + 1, utf8.RuneCount(before[bytes.LastIndexAny(before, "\r\n")+1:]) + 1
+}
+
+// chunker cuts the rows below the header into chunks.
+type chunker struct {
+	*reader
+	stream *stream
+	rest   []byte // read, but not yet handed out
+	lines  int
+	ended  bool
+}
+
+func (r *reader) newChunker(tap io.Writer) (*chunker, error) {
+	s, err := r.open(tap)
+	if err != nil {
+		return nil, err
+	}
+	if _, err = io.CopyN(io.Discard, s, int64(len(r.top))); errors.Is(err, io.EOF) {
+		err = nil // the header had no line end of its own
+	}
+	return &chunker{reader: r, stream: s, lines: textenc.CountLines(r.top)}, err
+}
+
+// next reads a chunk into the buffer's storage. Its text is empty at the end.
+func (c *chunker) next(buffer []byte) (chunk, error) {
+	buffer = append(buffer[:0], c.rest...)
+	length := 0
+	for size := len(buffer) + cmp.Or(c.options.chunkSize, chunkSize); length == 0 && !c.ended; size *= 2 {
+		if len(buffer) > mostRowSize {
+			return chunk{}, c.problem(c.lines+1, 1, "this row is longer than the limit of %d MB; is a quote left open?", mostRowSize>>20)
+		}
+		var err error
+		if buffer, c.ended, err = c.stream.fill(buffer, min(size, mostRowSize+1)); err != nil {
+			return chunk{}, err
+		}
+		if body := c.withoutFooter(buffer); c.ended {
+			buffer = append(buffer[:len(body)], '\n')
+			length = len(buffer)
+		} else {
+			length = c.syntax.wholeRows(body)
+		}
+	}
+	c.rest = append(c.rest[:0], buffer[length:]...)
+	next := chunk{text: buffer[:length], linesBefore: c.lines, lines: textenc.CountLines(buffer[:length])}
+	c.lines += next.lines
+	return next, nil
+}
+
+// withoutFooter takes off the last lines that are not blank, as many as the spec says.
+func (r *reader) withoutFooter(text []byte) []byte {
+	for range r.options.Footer {
+		if text = bytes.TrimRight(text, "\r\n \t\x1a"+string(r.syntax.delimiter)); len(text) == 0 {
+			break
+		}
+		text = text[:bytes.LastIndexAny(text, "\r\n")+1]
+	}
+	return text
+}

@@ -1,0 +1,240 @@
+// Package excel reads one sheet of an .xlsx workbook, with each number as it is stored and not as
+// it is shown.
+package excel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/gofreport/gofreport/internal/data/read/cells"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/progress"
+)
+
+// Options is what the spec states about a workbook. The rest is detected.
+type Options struct {
+	Sheet  string // a name, or a number from 1
+	Skip   int    // rows above the header; negative detects
+	Footer int    // rows below the data; negative is none, and refuses a row of totals
+}
+
+// reader is a sheet whose header has been found.
+type reader struct {
+	worksheet
+	path    string
+	rows    *rows
+	header  row
+	matches int   // requested names in the header
+	ahead   []row // read, but not yet added
+	numbers []int // of the rows added
+}
+
+// Read reads the requested columns.
+func Read(ctx context.Context, file cells.File, options Options, request *cells.Request) (_ *cells.Sheet, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // the library meets some bad files that way
+			err = fmt.Errorf("the workbook is damaged: %v", cause)
+		}
+	}()
+	w, err := openWorkbook(file)
+	if err != nil {
+		return nil, err
+	}
+	r, err := w.choose(options, request)
+	if err != nil {
+		return nil, err
+	}
+	r.path = file.Path
+	sheet := &cells.Sheet{Header: cells.HeaderNames(r.header.spelled())}
+	sheet.Blame = func(row int, column, message string) source.Problem {
+		return r.problem(r.numbers[row], slices.Index(sheet.Header, column), message)
+	}
+	places, err := sheet.Select(request)
+	if err != nil {
+		return nil, r.problem(r.header.number, 0, err.Error())
+	}
+	if err = r.readRows(ctx, sheet, places, options.Footer, request); err != nil {
+		return nil, err
+	}
+	if err = r.refuseMerged(places); err != nil {
+		return nil, err
+	}
+	r.rows, r.xml = nil, nil // Blame keeps r alive
+	sheet.Set("sheet", r.name, options.Sheet == "")
+	if r.header.number > 1 || options.Skip >= 0 {
+		sheet.Set("skip", strconv.Itoa(r.header.number-1), options.Skip < 0)
+	}
+	if options.Footer >= 0 {
+		sheet.Set("footer", strconv.Itoa(options.Footer), false)
+	}
+	sheet.SHA256, err = file.Hash()
+	return sheet, err
+}
+
+// choose takes the sheet that is named, or else the one visible sheet with the most of the requested columns.
+func (w *workbook) choose(options Options, request *cells.Request) (*reader, error) {
+	candidates := slices.DeleteFunc(slices.Clone(w.sheets), func(s worksheet) bool { return s.hidden })
+	if options.Sheet != "" {
+		var names []string
+		for _, sheet := range w.sheets {
+			names = append(names, sheet.name)
+		}
+		at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), options.Sheet) })
+		if at < 0 {
+			at = whole(options.Sheet, 0) - 1
+		}
+		if at < 0 || at >= len(names) {
+			return nil, fmt.Errorf("it has no sheet %q%s", options.Sheet, source.Hint(options.Sheet, names))
+		}
+		candidates = w.sheets[at : at+1]
+	}
+	var best *reader
+	var tied []string
+	for _, sheet := range candidates {
+		r, err := w.start(sheet, options.Skip, request)
+		switch {
+		case err != nil:
+			return nil, err
+		case r.header.cells == nil:
+		case best == nil || r.matches > best.matches:
+			best, tied = r, []string{strconv.Quote(r.name)}
+		case r.matches == best.matches:
+			tied = append(tied, strconv.Quote(r.name))
+		}
+	}
+	switch {
+	case best == nil:
+		return nil, errors.New("there is no header and no data")
+	case len(tied) > 1:
+		return nil, fmt.Errorf(`the data could be on any of the sheets %s; set "sheet"`, strings.Join(tied, ", "))
+	}
+	return best, nil
+}
+
+func (w *workbook) start(sheet worksheet, skip int, request *cells.Request) (*reader, error) {
+	r := &reader{worksheet: sheet, rows: w.rows(sheet)}
+	var spelled [][]string
+	for len(r.ahead) < cells.MostTitleRows && (skip < 0 || len(r.ahead) == 0) {
+		next, err := r.rows.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if next.number > skip {
+			r.ahead, spelled = append(r.ahead, next), append(spelled, next.spelled())
+		}
+	}
+	if len(r.ahead) > 0 {
+		var at int
+		at, r.matches = cells.FindHeader(spelled, request)
+		r.header, r.ahead = r.ahead[at], r.ahead[at+1:]
+	}
+	return r, nil
+}
+
+func (r *reader) readRows(ctx context.Context, sheet *cells.Sheet, places []int, footer int, request *cells.Request) error {
+	builders := make([]cells.Builder, len(places))
+	for i, place := range places {
+		builders[i].Name = sheet.Header[place]
+	}
+	var first []row // with the last two, these tell a total from a level
+	var last [2]row
+	advance, reported := progress.Start(ctx, len(r.xml)>>10), 0
+	for ended := false; !ended && ctx.Err() == nil; {
+		next, err := r.rows.next()
+		if ended = errors.Is(err, io.EOF); !ended && err != nil {
+			return err
+		} else if !ended {
+			r.ahead = append(r.ahead, next)
+		}
+		for ; len(r.ahead) > max(footer, 0); r.ahead = r.ahead[1:] {
+			current := r.ahead[0]
+			// A row with nothing under the header is a note beside the table.
+			if !slices.ContainsFunc(current.cells, func(c cell) bool { return c.place < len(sheet.Header) && sheet.Header[c.place] != "" }) {
+				continue
+			}
+			if err = r.add(current, places, builders); err != nil {
+				return err
+			}
+			if last = [2]row{last[1], current}; len(first) < cells.MostTitleRows && last[0].cells != nil {
+				first = append(first, last[0])
+			}
+		}
+		if done := int(r.rows.decoder.InputOffset() >> 10); done >= reported+1024 {
+			advance(done - reported)
+			reported = done
+		}
+	}
+	if footer < 0 && len(first) > 0 {
+		others := [][]string{last[0].spelled()}
+		for _, earlier := range first {
+			others = append(others, earlier.spelled())
+		}
+		if place := cells.TotalAt(last[1].spelled(), others); place >= 0 {
+			return r.problem(last[1].number, place, cells.TotalMessage)
+		}
+	}
+	for i := range builders {
+		builders[i].Finish(sheet, request) // numbers stored as text are a slip here, not a declaration
+	}
+	sheet.Rows = len(r.numbers)
+	return ctx.Err()
+}
+
+func (r *reader) add(current row, places []int, builders []cells.Builder) error {
+	rest := current.cells
+	for i, place := range places {
+		for len(rest) > 0 && rest[0].place < place {
+			rest = rest[1:]
+		}
+		switch {
+		case len(rest) == 0 || rest[0].place > place:
+			builders[i].Missing()
+		case rest[0].uncomputed:
+			return r.problem(current.number, place, "this formula was saved without its value; open the workbook in a spreadsheet and save it")
+		case rest[0].text != "":
+			builders[i].Text([]byte(rest[0].text))
+		case rest[0].kind != table.Text:
+			builders[i].Value(rest[0].kind, rest[0].value)
+		}
+	}
+	r.numbers = append(r.numbers, current.number)
+	return cells.CheckSize(int64(len(r.numbers)), len(places))
+}
+
+// refuseMerged looks for data that show a value and hold none: all of a merged range but its first cell.
+func (r *reader) refuseMerged(places []int) error {
+	for _, merged := range r.rows.merged {
+		from, to, _ := strings.Cut(merged, ":")
+		left, top, errFrom := excelize.CellNameToCoordinates(from)
+		right, bottom, errTo := excelize.CellNameToCoordinates(to)
+		if errFrom != nil || errTo != nil {
+			continue
+		}
+		for _, place := range places {
+			firstEmpty := top
+			if place+1 == left {
+				firstEmpty++
+			}
+			at, _ := slices.BinarySearch(r.numbers, firstEmpty)
+			if place+1 >= left && place+1 <= right && at < len(r.numbers) && r.numbers[at] <= bottom {
+				return r.problem(r.numbers[at], place, "the cells "+merged+` are merged; give each its own value or, for a note below the data, set "footer"`)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *reader) problem(number, place int, message string) source.Problem {
+	column, _ := excelize.ColumnNumberToName(max(place, 0) + 1) // a place beyond the last has no name
+	return cells.FileProblem(r.path, 0, 0, fmt.Sprintf("sheet %q, cell %s%d: %s", r.name, column, number, message))
+}

@@ -1,0 +1,122 @@
+package design
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+// MulSpan sets out to Xβ on rows [lo, hi); out[0] is row lo. Equal rows give equal results, bit for bit.
+func (m *Matrix) MulSpan(lo, hi int, beta, out []float64) {
+	l := m.layout()
+	out = out[:hi-lo]
+	columns, weights := make([][]float64, len(l.dense)), make([]float64, len(l.dense))
+	for k, slot := range l.dense {
+		weights[k] = beta[slot.Columns[0]]
+	}
+	for from := lo; from < hi; from += block {
+		to := min(from+block, hi)
+		l.view(from, to, columns)
+		clear(out[from-lo : to-lo])
+		kernel.Combine(out[from-lo:to-lo], columns, weights)
+	}
+	for _, slot := range l.coded {
+		table, codes := slot.byCode(beta), slot.Codes[lo:hi]
+		if slot.Values == nil {
+			for i, code := range codes {
+				out[i] += table[code]
+			}
+			continue
+		}
+		for i, value := range slot.Values[lo:hi] {
+			out[i] += table[codes[i]] * value
+		}
+	}
+}
+
+// AddTMulSpan adds X′v over rows [lo, hi) to sum; v[0] is row lo, and a nil v is all 1.
+func (m *Matrix) AddTMulSpan(lo, hi int, v, sum []float64) {
+	l := m.layout()
+	columns, sums := make([][]float64, len(l.dense)), make([]float64, len(l.dense))
+	for from := lo; from < hi; from += block {
+		to := min(from+block, hi)
+		l.view(from, to, columns)
+		kernel.AddDots(part(v, from-lo, to-lo), columns, sums)
+	}
+	for k, slot := range l.dense {
+		sum[slot.Columns[0]] += sums[k]
+	}
+	for _, slot := range l.coded {
+		table := make([]float64, len(slot.Columns))
+		for from := lo; from < hi; from += block {
+			to := min(from+block, hi)
+			addByCode(table, slot.Codes[from:to], part(v, from-lo, to-lo), part(slot.Values, from, to))
+		}
+		for code, column := range slot.Columns {
+			if column != None {
+				sum[column] += table[code]
+			}
+		}
+	}
+}
+
+// addByCode adds a·b to each row's entry of table.
+func addByCode(table []float64, codes []int32, a, b []float64) {
+	a, b = a[:len(codes)], b[:len(codes)]
+	for i, code := range codes {
+		table[code] += a[i] * b[i]
+	}
+}
+
+// Mul is Xβ.
+func (m *Matrix) Mul(beta []float64) []float64 {
+	out := make([]float64, m.Rows)
+	parallel.Spans(m.Rows, func(lo, hi int) { m.MulSpan(lo, hi, beta, out[lo:hi]) })
+	return out
+}
+
+// TMul is X′v. A nil v is all 1.
+func (m *Matrix) TMul(v []float64) []float64 {
+	parts := parallel.Gather(m.Rows, func(lo, hi int) []float64 {
+		sum := make([]float64, m.Cols)
+		m.AddTMulSpan(lo, hi, span(v, lo, hi), sum)
+		return sum
+	})
+	for _, sum := range parts[1:] {
+		kernel.Axpy(1, sum, parts[0])
+	}
+	return parts[0]
+}
+
+// span is values[lo:hi], and nil for nil.
+func span(values []float64, lo, hi int) []float64 {
+	if values == nil {
+		return nil
+	}
+	return values[lo:hi]
+}
+
+// SumBy is the count × Cols matrix of Σ wᵢxᵢ by group. A nil w is all 1, and nil groups put each
+// row in its own. It is empty where either size is 0.
+func (m *Matrix) SumBy(groups []int32, count int, w []float64) *mat.Dense {
+	if count == 0 || m.Cols == 0 {
+		return &mat.Dense{}
+	}
+	sums := make([]float64, count*m.Cols)
+	for row := range m.Rows {
+		group, weight := row, 1.0
+		if groups != nil {
+			group = int(groups[row])
+		}
+		if w != nil {
+			weight = w[row]
+		}
+		for k := range m.Slots {
+			if column, value := m.Slots[k].At(row); column != None {
+				sums[group*m.Cols+column] += weight * value
+			}
+		}
+	}
+	return mat.NewDense(count, m.Cols, sums)
+}

@@ -1,0 +1,156 @@
+package frame
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+)
+
+// builder makes a Frame in three steps: it evaluates on all rows, selects rows, and codes the terms.
+type builder struct {
+	*Frame
+	plan     *plan
+	scope    *formula.Scope
+	inputs   []*input
+	problems source.Problems
+	// sideOnly asks for the right-hand side alone.
+	sideOnly bool
+
+	response, fixed, offsets, strata, variables []*input
+	weights, predicted, cluster, counts         *input
+	effects, groups                             [][]*input // by random term
+}
+
+// Build gathers a model's rows. Its errors are source.Problems.
+func Build(recipe Recipe, data *table.Table) (*Frame, error) {
+	p, err := recipe.parse(columnNames(data))
+	if err != nil {
+		return nil, err
+	}
+	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p}).build()
+}
+
+// On gives the right-hand side (X, the offset and each Z) on other rows, with this frame's levels and
+// bases. It needs no response, weights or groups. Frequencies count where the rows have them.
+func (f *Frame) On(data *table.Table) (*Frame, error) {
+	p, err := f.Recipe.parse(columnNames(f.Data))
+	if err != nil {
+		return nil, err
+	}
+	if names := columnsOf([]*formula.Expr{p.frequency}); names == nil || data.Column(names[0]) == nil {
+		p.frequency = nil
+	}
+	if data.Params == nil {
+		withParams := *data
+		withParams.Params, data = f.Data.Params, &withParams
+	}
+	recipe := f.Recipe
+	recipe.Encoding, recipe.KeepLevels = f.known(), true
+	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p, sideOnly: true}).build()
+}
+
+func columnNames(data *table.Table) []string {
+	names := make([]string, len(data.Columns))
+	for j, column := range data.Columns {
+		names[j] = column.Name
+	}
+	return names
+}
+
+func (b *builder) build() (*Frame, error) {
+	b.scope = &formula.Scope{Data: b.Data, Known: b.Recipe.Encoding}
+	for _, step := range []func(){b.countRows, b.evaluate, b.selectRows, b.checkMemory, b.takeRows, b.assemble} {
+		if step(); len(b.problems) > 0 {
+			return nil, b.problems.Err()
+		}
+	}
+	b.Encoding = b.scope.Used
+	return b.Frame, nil
+}
+
+// place is where a problem with the model as a whole is shown.
+func (b *builder) place() source.Pos {
+	if b.Recipe.Formula.Given() || len(b.Recipe.Variables) == 0 {
+		return b.Recipe.Formula.Pos
+	}
+	return b.Recipe.Variables[0].Pos
+}
+
+func (b *builder) evaluate() {
+	p := b.plan
+	b.fixed, b.offsets = b.addTerms(p.Fixed), b.addAll(p.Offsets, asNumber)
+	for _, random := range p.Random {
+		b.effects = append(b.effects, b.addTerms(random.Terms))
+	}
+	if b.sideOnly {
+		return
+	}
+	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse), b.addAll(p.Strata, asGroup)
+	b.weights, b.predicted, b.cluster = b.add(p.weights, asNumber), b.add(p.predicted, asNumber), b.add(p.cluster, asGroup)
+	for _, random := range p.Random {
+		b.groups = append(b.groups, b.addAll(random.Group, asGroup))
+	}
+}
+
+func (b *builder) assemble() {
+	p := b.plan
+	b.ResponseCall, b.ResponseName = p.ResponseCall, p.ResponseText
+	b.Response, b.Variables = firstColumns(b.response), firstColumns(b.variables)
+	b.Weights, b.Predicted = b.weights.values(), b.predicted.values()
+	for _, offset := range b.offsets {
+		b.Offset = added(b.Offset, offset.values())
+	}
+	if b.cluster != nil {
+		b.Cluster = group([]*input{b.cluster}, "")
+	}
+	if b.strata != nil {
+		b.Strata = group(b.strata, ", ")
+	}
+	if !b.Recipe.Formula.Given() {
+		return
+	}
+	fixed := b.code(p.Fixed, b.fixed, b.Recipe.ImpliedIntercept)
+	b.X, b.Names, b.Terms, b.Intercept = fixed.matrix, fixed.names, fixed.terms, p.Fixed.Intercept && !b.Recipe.ImpliedIntercept
+	for k, term := range p.Random {
+		effects := b.code(term.Terms, b.effects[k], false)
+		random := Random{Text: term.Text, Z: effects.matrix, Names: effects.names, Independent: term.Independent}
+		if !b.sideOnly {
+			random.Group = group(b.groups[k], ":")
+		}
+		b.Random = append(b.Random, random)
+	}
+}
+
+func firstColumns(inputs []*input) []*table.Column {
+	var columns []*table.Column
+	for _, in := range inputs {
+		columns = append(columns, in.columns[0])
+	}
+	return columns
+}
+
+// added is the sum of two vectors, of which the first may be nil.
+func added(a, b []float64) []float64 {
+	if a == nil {
+		return b
+	}
+	sum := slices.Clone(a)
+	for i := range sum {
+		sum[i] += b[i]
+	}
+	return sum
+}
+
+// group is the factor of the combinations of some inputs.
+func group(parts []*input, separator string) *table.Column {
+	factors, names := firstColumns(parts), make([]string, len(parts))
+	for k, column := range factors {
+		factors[k], names[k] = column.Factor().DropUnused(), column.Name
+	}
+	joined := *formula.Cross(factors, separator, false)
+	joined.Name = strings.Join(names, separator)
+	return &joined
+}

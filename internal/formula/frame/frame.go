@@ -1,0 +1,127 @@
+// Package frame gathers what a model needs from a data set: its complete rows, response, design
+// matrix, weights and groups.
+package frame
+
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Recipe says what to gather. Each text is an expression, and may be absent.
+type Recipe struct {
+	Formula                             source.Text
+	Weights, Offset, Frequency, Cluster source.Text
+	// Predicted holds another system's predictions.
+	Predicted source.Text
+	// Variables are further values that every row must have. A model with no Formula lists its own here.
+	Variables []source.Text
+	// Syntax is the text of a model that has no Formula. Build only carries it along.
+	Syntax source.Text
+	// ImpliedIntercept codes factors as if there were an intercept, but leaves its column out.
+	ImpliedIntercept bool
+	// Encoding, where not nil, gives levels and bases in place of learning them from the data.
+	// Rows with a level that it lacks are left out.
+	Encoding []result.Encoding
+	// KeepLevels keeps a factor's levels that no row has, so that given coefficients keep their meaning.
+	KeepLevels bool
+
+	added []source.Text // terms beyond Formula's, which keep their own places in the spec
+}
+
+// Frame is the rows that a model uses. Every slice has one element for each of them: rows that lack
+// a value or have weight 0 are gone, and a row with a frequency is repeated.
+type Frame struct {
+	Recipe Recipe
+	Data   *table.Table // the data set, with all its rows
+	Len    int
+	Rows   []int32 // ascending rows of Data; nil means all
+
+	// Response has one column, or one for each argument of cbind() or Surv().
+	Response     []*table.Column
+	ResponseCall string // "", "cbind" or "Surv"
+	ResponseName source.Text
+
+	X         *design.Matrix // aliased columns included
+	Names     []string       // of X's columns, as in R
+	Terms     []Term
+	Intercept bool // X's first column is the intercept
+
+	Weights, Offset, Predicted []float64 // nil where not given
+	Variables                  []*table.Column
+	Cluster, Strata            *table.Column // Text with no unused level, or nil
+	Random                     []Random
+
+	Encoding []result.Encoding
+	Warnings []result.Warning // missing_rows and new_level
+
+	frequency []float64 // by row of Data; nil where not given
+}
+
+// Term is one term of the formula, the intercept aside.
+type Term struct {
+	Label     string
+	Columns   []int    // of X
+	Variables []string // the parts of an interaction, as in the label
+	Inputs    []string // the data columns that it reads
+}
+
+// Random is one (… | group) term.
+type Random struct {
+	Text        source.Text
+	Z           *design.Matrix
+	Names       []string      // of Z's columns
+	Group       *table.Column // Text with no unused level
+	Independent bool          // written with ||
+}
+
+// Source is the row of Data that a row came from.
+func (f *Frame) Source(row int) int {
+	if f.Rows == nil {
+		return row
+	}
+	return int(f.Rows[row])
+}
+
+// ID is a row's name.
+func (f *Frame) ID(row int) string { return f.Data.ID(f.Source(row)) }
+
+// Number is a row's number in the file, for messages.
+func (f *Frame) Number(row int) int { return f.Data.Number(f.Source(row)) }
+
+// Repeats reports whether a row is a further copy of the one before it, made for its frequency.
+func (f *Frame) Repeats(row int) bool {
+	return f.Rows != nil && row > 0 && f.Rows[row] == f.Rows[row-1]
+}
+
+// Grouping is the factor within whose levels rows are dependent: that of the random effects, or else
+// Cluster. It is nil where rows are independent.
+func (f *Frame) Grouping() *table.Column {
+	if len(f.Random) > 0 {
+		return f.Random[0].Group
+	}
+	return f.Cluster
+}
+
+// Surv names the columns of Surv(stop), Surv(stop, status) or Surv(start, stop, status). Those not given are nil.
+func (f *Frame) Surv() (start, stop, status *table.Column) {
+	switch r := f.Response; len(r) {
+	case 1:
+		return nil, r[0], nil
+	case 2:
+		return nil, r[0], r[1]
+	default:
+		return r[0], r[1], r[2]
+	}
+}
+
+// EventCode is the value that marks an event in Surv's status: 1, or 2 where it is coded 1 and 2.
+func EventCode(status []float64) float64 {
+	if !slices.Contains(status, 0) && slices.Contains(status, 2) {
+		return 2
+	}
+	return 1
+}

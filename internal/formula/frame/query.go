@@ -1,0 +1,108 @@
+package frame
+
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// known is never nil, since a nil encoding asks for one to be learned.
+func (f *Frame) known() []result.Encoding { return append([]result.Encoding{}, f.Encoding...) }
+
+// Eval gives any expression on the frame's rows. It may hold missing values, but an infinite or
+// undefined one is an error. A factor has no unused level.
+func (f *Frame) Eval(text source.Text) (*table.Column, error) {
+	e, err := formula.ParseExpr(text)
+	if err != nil {
+		return nil, err
+	}
+	scope := formula.Scope{Data: f.Data, Frequency: f.frequency, Known: f.Recipe.Encoding}
+	column, err := scope.Column(e)
+	if err != nil {
+		return nil, err
+	}
+	column = f.used(column)
+	if err := f.checkFinite(e, column); err != nil {
+		return nil, err
+	}
+	return column, nil
+}
+
+// EvalNamed gives each expression as Eval does, under the name of its text.
+func (f *Frame) EvalNamed(texts ...source.Text) (columns []*table.Column, err error) {
+	for _, text := range texts {
+		column, err := f.Eval(text)
+		if err != nil {
+			return nil, err
+		}
+		named := *column // it may be the data's own
+		named.Name = text.Value
+		columns = append(columns, &named)
+	}
+	return columns, nil
+}
+
+func (f *Frame) used(column *table.Column) *table.Column {
+	if column = f.take(column); column.Kind == table.Text {
+		return column.DropUnused()
+	}
+	return column
+}
+
+// Covariates are the data columns that the fixed terms read, once each, on the frame's rows. One may
+// hold missing values where its term allows for them, as is.na(x) does. formula.Quote turns a
+// column's name into an expression.
+func (f *Frame) Covariates() []*table.Column {
+	var columns []*table.Column
+	seen := map[string]bool{}
+	for _, term := range f.Terms {
+		for _, name := range term.Inputs {
+			if !seen[name] {
+				seen[name], columns = true, append(columns, f.used(f.Data.Column(name)))
+			}
+		}
+	}
+	return columns
+}
+
+// FindTerm gives a term's index in Terms, whatever its spaces and the order of an interaction's parts.
+func (f *Frame) FindTerm(text source.Text) (int, error) {
+	parsed, err := formula.ParseTerms(text)
+	if err != nil {
+		return 0, err
+	}
+	if len(parsed.List) > 1 {
+		return 0, source.Errorf(text.Pos, "%s stands for %d terms; name one at a time, with : for an interaction", text.Value, len(parsed.List))
+	}
+	var wanted, labels []string
+	if len(parsed.List) == 1 {
+		wanted = parsed.Labels(parsed.List[0])
+	}
+	for i, term := range f.Terms {
+		if len(wanted) == len(term.Variables) && containsAll(term.Variables, wanted) {
+			return i, nil
+		}
+		labels = append(labels, term.Label)
+	}
+	return 0, source.Unknown(text, "term", labels)
+}
+
+// Droppable lists the terms that no other term contains, as R's drop1 does.
+func (f *Frame) Droppable() []int {
+	var droppable []int
+	for i, term := range f.Terms {
+		if !slices.ContainsFunc(f.Terms, func(other Term) bool {
+			return len(other.Variables) > len(term.Variables) && containsAll(other.Variables, term.Variables)
+		}) {
+			droppable = append(droppable, i)
+		}
+	}
+	return droppable
+}
+
+func containsAll(whole, parts []string) bool {
+	return !slices.ContainsFunc(parts, func(part string) bool { return !slices.Contains(whole, part) })
+}

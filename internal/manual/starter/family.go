@@ -1,0 +1,68 @@
+package starter
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+)
+
+// choice is a family, with the keys that go with it.
+type choice struct {
+	Family, Link, Power string
+	Reason              string // ends a sentence
+	Instead             string // what else might suit, as a sentence
+}
+
+const (
+	// Whole numbers that all lie above this, such as heights or prices, are measurements and not counts.
+	highestLeastCount = 20
+	// An amount with more skewness than this is better served by a log link.
+	mostSkewness = 1
+)
+
+// chooseFamily judges by the response's values alone. The audit then says whether it was right.
+func chooseFamily(rows *frame.Frame, kind model.Type) choice {
+	if rows.ResponseCall == "cbind" {
+		return choice{Family: "binomial", Reason: "since the response counts successes and failures"}
+	}
+	if len(rows.Response) == 0 || rows.Len == 0 {
+		return choice{Family: "gaussian", Reason: "the default"}
+	}
+	y := rows.Response[0].Values
+	if rows.Response[0].Kind == table.Text || !slices.ContainsFunc(y, func(v float64) bool { return v != 0 && v != 1 }) {
+		return choice{Family: "binomial", Reason: "since the response is a yes or a no"}
+	}
+	return chooseForNumbers(y, rows.Offset != nil, kind)
+}
+
+func chooseForNumbers(y []float64, hasOffset bool, kind model.Type) choice {
+	least, most := slices.Min(y), slices.Max(y)
+	whole := !slices.ContainsFunc(y, func(v float64) bool { return !family.IsWhole(v) })
+	twoValued := !slices.ContainsFunc(y, func(v float64) bool { return v != least && v != most })
+	skewed := kind == model.GLM && stat.Skew(y, nil) > mostSkewness // a mixed model has no gamma family
+	switch {
+	case twoValued && least != 0 && least != most:
+		return choice{Family: "gaussian", Reason: "since the response has two values that are not 0 and 1",
+			Instead: `If they code an event, list the response under "factors" and use binomial.`}
+	case whole && least >= 0 && (least <= highestLeastCount || hasOffset):
+		c := choice{Family: "poisson", Reason: "since the response is a count"}
+		if kind == model.GLM {
+			c.Instead = "If the audit finds overdispersion, use negative_binomial or quasipoisson."
+		}
+		return c
+	case skewed && least > 0:
+		return choice{Family: "gamma", Link: "log", Reason: "since the response is positive and skewed"}
+	case skewed && least == 0 && most > 1:
+		return choice{Family: "tweedie", Power: "1.5", Reason: "since the response is a skewed amount with zeros"}
+	case kind == model.GLM && least >= 0 && most <= 1:
+		return choice{Family: "quasibinomial", Reason: "since the response is a proportion",
+			Instead: `If the numbers of trials are known, give them as "weights" and use binomial.`}
+	default:
+		return choice{Family: "gaussian", Reason: "since the response is a measurement"}
+	}
+}

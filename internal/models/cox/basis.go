@@ -1,0 +1,90 @@
+package cox
+
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
+)
+
+// A column is aliased where the risk sets leave it less than this share of its variation.
+const aliasTolerance = 1e-10
+
+// basis links the coefficients of some columns with the working coefficients of well-conditioned ones.
+type basis struct {
+	kept, aliased []int  // columns of the input
+	toStated      square // stated coefficients = toStated·working ones
+	loadings      square // kept column j = Σ loadings[j][m]·working column m, plus a constant in each block
+}
+
+// working turns coefficients of the kept columns into working ones.
+func (b *basis) working(stated []float64) []float64 {
+	if len(stated) == 0 {
+		return nil
+	}
+	return square{stated}.mix(b.loadings)[0]
+}
+
+// condition sets up the likelihood of some columns of X, which like offset is by spell, and evaluates
+// it at 0. A column is aliased where it depends on the earlier ones within every risk set, as one does
+// that follows the strata or time itself.
+func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64) (*basis, *point) {
+	n := len(sets.spell)
+	intercept := &design.Matrix{Rows: n, Cols: 1, Slots: []design.Slot{{Columns: []int32{0}}}}
+	offset = table.Take(offset, sets.spell)
+	kept := columns
+	for {
+		found := design.Condition(intercept.Append(X.Select(kept).Take(sets.spell)), nil)
+		working := found.X.Select(sequence[int](found.X.Cols)[1:])
+		sets.centre(working)
+		origin := (&likelihood{sets, working, offset}).at(make([]float64, working.Cols)).differentiate()
+		factor := cholesky.Factorize(origin.info, origin.gross, aliasTolerance)
+		var estimable []int
+		for j, column := range found.Kept[1:] {
+			if !factor.Depends(j) {
+				estimable = append(estimable, kept[column-1])
+			}
+		}
+		if kept = estimable; len(kept) == working.Cols {
+			return newBasis(found, columns, kept), origin
+		}
+	}
+}
+
+func newBasis(found *design.Basis, columns, kept []int) *basis {
+	p := len(kept)
+	b := &basis{kept: kept, toStated: make(square, p), loadings: make(square, p)}
+	b.aliased = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return slices.Contains(kept, j) })
+	for j := range p {
+		b.toStated[j], b.loadings[j] = make([]float64, p), found.Working(unitVector(p+1, j+1))[1:]
+	}
+	for m := range p {
+		for j, value := range found.Coefficients(unitVector(p+1, m+1))[1:] {
+			b.toStated[j][m] = value
+		}
+	}
+	return b
+}
+
+// centre takes each block's mean from X's number columns, in place. The likelihood stays as it is,
+// and a column that is constant in a block becomes exactly 0 there.
+func (r *riskSets) centre(X *design.Matrix) {
+	for _, slot := range X.Slots {
+		if !isDense(slot) {
+			continue
+		}
+		for _, b := range r.blocks {
+			from, to := r.members(b.lo, b.hi)
+			values := slot.Values[from:to]
+			first, excess := values[0], 0.0
+			for _, value := range values {
+				excess += value - first
+			}
+			mean := first + excess/float64(len(values))
+			for i := range values {
+				values[i] -= mean
+			}
+		}
+	}
+}

@@ -1,0 +1,199 @@
+package cox
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// A cell is the risk sets of one block in one bin of time. A member who is at risk throughout a cell
+// adds G·risk·(Σ hazard·mean − x·Σ hazard) to the bin's null score, so a path needs only running sums
+// of G·risk and G·risk·x, taken backwards in time. A member's last cell gets a term of its own, and
+// there it joins those sums. Late entry is the same with the sign changed, just before the first set.
+//
+// So a cell takes from a unit 2p+1 numbers, its entry: p for the score, then risk, then p for risk·x.
+type cell struct {
+	bin        int
+	startsNew  bool // it is the last of its block, where the running sums start
+	hazard     float64
+	meanHazard []float64
+	// Entries, as a matrix of 2p+1 rows with a column for each multiplier. The private ones' multipliers
+	// serve no other cell; the shared ones' belong to units.
+	private, shared []float64
+	units           []int32
+}
+
+// cellBuilder makes the cells, and the information in each bin.
+type cellBuilder struct {
+	*point
+	width    int     // of an entry
+	unit     []int32 // by member
+	sharing  []int32 // by unit: its number among those with several entries, or −1
+	entering groups
+	// By set: the hazard and by column the hazard times the mean, summed from the start of the cell,
+	// and what the dead are spared of the second.
+	hazardSum                 []float64
+	meanHazardSum, meanSpared [][]float64
+
+	squares []float64 // Σ risk·xx′ of the members in the running sums
+	x       []float64
+	// The entries of the cell in hand, one after another.
+	private, shared []float64
+	units           []int32
+	place           map[int32]int // a unit's index in units
+}
+
+func (f *Fit) newCellBuilder() (builder *cellBuilder, sharedUnits int) {
+	p := f.best.point
+	columns := p.X.Cols
+	b := &cellBuilder{
+		point: p, width: 2*columns + 1, entering: p.lateByFirst(), hazardSum: slices.Clone(p.hazard),
+		squares: make([]float64, columns*columns), x: make([]float64, columns), place: map[int32]int{},
+	}
+	for j := range columns {
+		all, spared := p.meanHazard(j)
+		b.meanHazardSum, b.meanSpared = append(b.meanHazardSum, all), append(b.meanSpared, spared)
+	}
+	var units int
+	b.unit, units = f.numberUnits()
+	b.sharing = make([]int32, units)
+	for _, unit := range b.unit {
+		b.sharing[unit]++
+	}
+	for _, i := range b.entering.items {
+		b.sharing[b.unit[i]]++
+	}
+	for unit, entries := range b.sharing {
+		if b.sharing[unit] = -1; entries > 1 {
+			b.sharing[unit] = int32(sharedUnits)
+			sharedUnits++
+		}
+	}
+	return b, sharedUnits
+}
+
+// build makes the cell of the sets [lo, hi) in a block, and adds its information to info.
+func (b *cellBuilder) build(in block, lo, hi int, info []float64) cell {
+	c := cell{startsNew: hi == in.hi, meanHazard: make([]float64, len(b.x))}
+	if c.startsNew {
+		clear(b.squares)
+	}
+	sumForward(b.hazardSum[lo:hi])
+	c.hazard = b.hazardSum[hi-1]
+	for j, sums := range b.meanHazardSum {
+		sumForward(sums[lo:hi])
+		c.meanHazard[j] = sums[hi-1]
+	}
+	kernel.Axpy(c.hazard, b.squares, info)
+	b.private, b.shared, b.units = b.private[:0], b.shared[:0], nil
+	for k := lo; k < hi; k++ {
+		for i, to := b.members(k, k+1); i < to; i++ {
+			b.enter(i, k, b.risk[i], b.dead[i], info)
+		}
+		if k+1 < in.hi {
+			for _, i := range b.entering.of(k + 1) {
+				b.enter(int(i), k, -b.risk[i], false, info)
+			}
+		}
+		addOuter(info, -b.deadWeight[k], gather(b.x, b.mean, k))
+		if b.steps(k) > 1 {
+			addOuter(info, -b.ties.scatter[k], gather(b.x, b.ties.drift, k))
+		}
+	}
+	for _, unit := range b.units {
+		delete(b.place, unit)
+	}
+	c.private, c.shared, c.units = b.condense(), transpose(b.shared, b.width), b.units
+	return c
+}
+
+// enter adds the entry of member i, at risk from the start of the cell up to set k.
+func (b *cellBuilder) enter(i, k int, risk float64, dead bool, info []float64) {
+	p, entry := len(b.x), b.entryOf(b.sharing[b.unit[i]])
+	spared := dead && b.ties != nil
+	hazard := b.hazardSum[k]
+	if spared {
+		hazard -= b.ties.spared[k]
+	}
+	b.X.Row(i, b.x)
+	for j, x := range b.x {
+		entry[j] += risk * (b.meanHazardSum[j][k] - x*hazard)
+		if dead {
+			entry[j] += b.weight[i] * (x - b.mean[j][k])
+		}
+		if spared {
+			entry[j] -= risk * b.meanSpared[j][k]
+		}
+		entry[p+1+j] += risk * x
+	}
+	entry[p] += risk
+	addOuter(info, risk*hazard, b.x)
+	addOuter(b.squares, risk, b.x)
+}
+
+// entryOf finds or starts a shared unit's entry in the cell. For −1 it starts a private one.
+func (b *cellBuilder) entryOf(unit int32) []float64 {
+	if unit < 0 {
+		b.private = append(b.private, make([]float64, b.width)...)
+		return b.private[len(b.private)-b.width:]
+	}
+	at, started := b.place[unit]
+	if !started {
+		at, b.place[unit] = len(b.units), len(b.units)
+		b.units, b.shared = append(b.units, unit), append(b.shared, make([]float64, b.width)...)
+	}
+	return b.shared[at*b.width:][:b.width]
+}
+
+// condense gives the private entries as a matrix. Their sum under independent multipliers is normal
+// with the covariance Σ entry·entry′, so the columns of its Cholesky factor have the same distribution,
+// and there are at most 2p+1 of those however many rows the cell has.
+func (b *cellBuilder) condense() []float64 {
+	if len(b.private) <= b.width*b.width {
+		return transpose(b.private, b.width)
+	}
+	covariance := make([]float64, b.width*b.width)
+	for entry := range slices.Chunk(b.private, b.width) {
+		addOuter(covariance, 1, entry)
+	}
+	matrix := make([]float64, b.width*b.width)
+	for j, row := range cholesky.Factorize(mat.NewSymDense(b.width, covariance), nil, 1e-12) {
+		copy(matrix[j*b.width:], row)
+	}
+	return matrix
+}
+
+// addOuter adds scale·xx′ to a square matrix.
+func addOuter(matrix []float64, scale float64, x []float64) {
+	for j, value := range x {
+		if value == 0 {
+			continue
+		}
+		row, factor := matrix[j*len(x):][:len(x)], scale*value
+		for m, other := range x {
+			row[m] += factor * other
+		}
+	}
+}
+
+// gather sets dst to element k of each column.
+func gather(dst []float64, columns [][]float64, k int) []float64 {
+	for j, column := range columns {
+		dst[j] = column[k]
+	}
+	return dst
+}
+
+// transpose returns a copy of a row-major matrix of the given width, with rows as columns.
+func transpose(matrix []float64, width int) []float64 {
+	turned, rows := make([]float64, len(matrix)), len(matrix)/width
+	for row := range rows {
+		for j, value := range matrix[row*width:][:width] {
+			turned[j*rows+row] = value
+		}
+	}
+	return turned
+}

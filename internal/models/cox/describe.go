@@ -1,0 +1,112 @@
+package cox
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Describe implements model.Fit.
+func (f *Fit) Describe() result.Content {
+	var b content.Builder
+	m := f.model
+	b.Value(content.Count("n", "Rows"), float64(m.rows.Len))
+	b.Value(content.Count("events", "Events"), float64(m.outcome.events))
+	if m.rows.Strata != nil {
+		b.Value(content.Count("strata", "Strata"), float64(len(m.rows.Strata.Levels)))
+	}
+	if m.rows.Cluster != nil {
+		b.Value(content.Count("clusters", "Clusters"), float64(m.unitCount()))
+	}
+	loglik, parameters := f.LogLik()
+	b.Value(content.Real("loglik", "Partial log-likelihood"), loglik)
+	b.Value(content.Real("null_loglik", "Null partial log-likelihood"), f.nullLoglik)
+	if !f.estimates.Frozen {
+		b.Value(content.Real("aic", "AIC"), 2*float64(parameters)-2*loglik)
+	}
+	c, se := f.Concordance()
+	b.Value(content.Real("concordance", "Concordance"), c)
+	b.Value(content.Real("concordance_se", "Std. error of concordance"), se)
+	if m.rows.Predicted == nil && len(m.spells.names) > 0 {
+		f.describeCoefficients(&b)
+	}
+	f.warn(&b)
+	return b.Content()
+}
+
+func (f *Fit) describeCoefficients(b *content.Builder) {
+	e := *f.estimates
+	e.Columns = f.columns
+	reach := dist.NormalQuantile(0.975)
+	ratio := func(key, label string, errors float64) model.Extra {
+		extra := model.Extra{Field: content.Real(key, label), Values: make([]float64, len(e.Values))}
+		for j, value := range e.Values {
+			if errors != 0 {
+				value += errors * e.SE(j)
+			}
+			extra.Values[j] = math.Exp(value)
+		}
+		return extra
+	}
+	extras := []model.Extra{ratio("hazard_ratio", "Hazard ratio", 0)}
+	if !e.Frozen {
+		extras = append(extras, ratio("hazard_ratio_lower", "Ratio, lower 95%", -reach), ratio("hazard_ratio_upper", "Ratio, upper 95%", reach))
+	}
+	robust := !e.Frozen && f.model.robust()
+	if robust {
+		naive := model.Extra{Field: content.Real("model_se", "Model-based std. error")}
+		covariance := f.modelCovariance()
+		for j := range e.Values {
+			naive.Values = append(naive.Values, math.Sqrt(covariance.At(j, j)))
+		}
+		extras = append(extras, naive)
+	}
+	table := model.CoefficientTable(b, &e, f.model.spells.names, extras...)
+	switch {
+	case !robust || e.Infinite != nil:
+	case f.model.rows.Cluster != nil:
+		table.Note("Standard errors, tests and intervals are robust, by cluster.")
+	default:
+		table.Note("Standard errors, tests and intervals are robust, because the weights are not whole numbers.")
+	}
+}
+
+func (f *Fit) warn(b *content.Builder) {
+	m := f.model
+	if aliased := pick(m.spells.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
+		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a linear "+
+			"combination of earlier ones, so it was dropped.", content.List(aliased))
+	}
+	var infinite []string
+	for j, name := range f.estimates.Names {
+		if f.estimates.IsInfinite(j) {
+			infinite = append(infinite, name)
+		}
+	}
+	if len(infinite) > 0 {
+		b.Warn("separation", "The estimate runs to infinity for %s, as it does where a group has no events, or has all its events first. "+
+			"Merge that group with another, or put it in strata(). The other estimates hold.", content.List(infinite))
+	}
+	if m.rows.Strata != nil {
+		eventful := make([]bool, len(m.rows.Strata.Levels))
+		for _, block := range f.best.blocks {
+			eventful[block.id/m.spells.periods] = true
+		}
+		var empty []string
+		for k, level := range m.rows.Strata.Levels {
+			if !eventful[k] {
+				empty = append(empty, level)
+			}
+		}
+		if slices.Contains(eventful, false) {
+			b.Warn("empty_stratum", "A stratum with no events adds nothing to the fit: %s.", content.List(empty))
+		}
+	}
+	if reason := f.heavyTies(); reason != "" {
+		b.Warn("heavy_ties", "%s", reason)
+	}
+}

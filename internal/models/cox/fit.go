@@ -1,0 +1,182 @@
+package cox
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Fit is a fitted or frozen Cox model.
+type Fit struct {
+	model      *prepared
+	basis      *basis
+	best       *optimum
+	nullLoglik float64
+	estimates  *model.Estimates
+	columns    []int     // of the spells' X, in the order of estimates
+	predictor  []float64 // by spell
+
+	scoreResiduals func() [][]float64 // by working column and member
+	concordance    func() (c, se float64)
+	heavyTies      func() string
+}
+
+var _ interface {
+	model.Fit
+	model.Likelihood
+	model.Cumulative
+	model.Residual
+	model.Influential
+	model.Robust
+	model.Nested
+	model.Survival
+} = (*Fit)(nil)
+
+// Fit implements model.Prepared.
+func (m *prepared) Fit(ctx context.Context) (model.Fit, error) {
+	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.spells.X.Cols), nil)
+	if err != nil {
+		return nil, err
+	}
+	return fit, nil
+}
+
+// fit estimates the coefficients of some of the spells' columns. start is by column, or nil.
+func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start []float64) (*Fit, error) {
+	offset := m.spells.bySpell(m.rows.Offset)
+	b, origin := condition(sets, m.spells.X, columns, offset)
+	if !origin.finite() {
+		return nil, &model.Failure{Code: "not_converged", Message: "The offset spans too wide a range for a hazard: it belongs on the log scale."}
+	}
+	from := origin
+	if start != nil {
+		if near := origin.at(b.working(pick(start, b.kept))); near.loglik > origin.loglik && near.differentiate().finite() {
+			from = near
+		}
+	}
+	best, err := maximize(ctx, b, origin, from)
+	if err != nil {
+		return nil, err
+	}
+	values := b.toStated.times(best.beta)
+	f := m.newFit(b, best, b.kept, values, m.predict(b.kept, values))
+	f.nullLoglik, f.estimates.Infinite = origin.loglik, best.infinite
+	if m.robust() {
+		f.estimates.Covariance = f.Sandwich()
+	} else {
+		f.estimates.Covariance = f.modelCovariance()
+	}
+	return f, nil
+}
+
+// Freeze implements model.Freezer. The frame's predictions are linear predictors: log relative hazards.
+// The baseline hazard is not frozen, and comes from these rows.
+func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
+	var columns []int
+	var values []float64
+	predictor := m.spells.bySpell(m.rows.Predicted)
+	if predictor == nil {
+		var err error
+		if values, err = model.StoredCoefficients(stored, m.spells.names); err != nil {
+			return nil, err
+		}
+		columns = sequence[int](len(values))
+		predictor = m.predict(columns, values)
+	}
+	sets := m.riskSets(noRow)
+	b, at := condition(sets, m.spells.X, sequence[int](m.spells.X.Cols), predictor)
+	if !at.finite() {
+		return nil, source.Errorf(m.rows.ResponseName.Pos, "the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.reach)
+	}
+	f := m.newFit(b, &optimum{point: at, inverse: invert(at.factor())}, columns, values, predictor)
+	_, null := condition(sets, m.spells.X, nil, m.spells.bySpell(m.rows.Offset))
+	f.nullLoglik, f.estimates.Frozen = null.loglik, true
+	return f, nil
+}
+
+func (m *prepared) newFit(b *basis, best *optimum, columns []int, values, predictor []float64) *Fit {
+	f := &Fit{model: m, basis: b, best: best, columns: columns, predictor: predictor}
+	f.estimates = &model.Estimates{Names: pick(m.spells.names, columns), Values: values, Columns: pick(m.spells.origin, columns), DF: math.Inf(1)}
+	f.scoreResiduals, f.concordance = sync.OnceValue(best.scoreResiduals), sync.OnceValues(f.countPairs)
+	f.heavyTies = sync.OnceValue(f.judgeTies)
+	return f
+}
+
+// predict gives the linear predictor of each spell.
+func (m *prepared) predict(columns []int, values []float64) []float64 {
+	eta := m.spells.X.Select(columns).Mul(values)
+	if m.rows.Offset != nil {
+		kernel.Axpy(1, m.spells.bySpell(m.rows.Offset), eta)
+	}
+	return eta
+}
+
+// Frame implements model.Fit.
+func (f *Fit) Frame() *frame.Frame { return f.model.rows }
+
+// Estimates implements model.Fit. Where an effect changes with time, its periods share one column.
+func (f *Fit) Estimates() *model.Estimates { return f.estimates }
+
+// LogLik implements model.Likelihood, with the partial likelihood.
+func (f *Fit) LogLik() (value float64, parameters int) {
+	if f.estimates.Frozen {
+		return f.best.loglik, 0
+	}
+	return f.best.loglik, len(f.columns)
+}
+
+// LinearPredictor implements model.Linear. It is not centred. Where effects change with time it is
+// the one at a row's entry, since a later one would tell how long the row survived.
+func (f *Fit) LinearPredictor() []float64 {
+	s := f.model.spells
+	if s.periods == 1 {
+		return f.predictor
+	}
+	eta := make([]float64, f.model.rows.Len)
+	for i, row := range slices.Backward(s.row) {
+		eta[row] = f.predictor[i]
+	}
+	return eta
+}
+
+// Slope implements model.Survival. A robust error stands only where it is the larger: few clusters leave it too small.
+func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
+	b, origin := condition(f.best.riskSets, design.Dense(len(f.predictor), f.predictor), []int{0}, nil)
+	if len(b.kept) == 0 {
+		return 0, 0, model.Unavailable("The linear predictor does not vary within any risk set, so it has no slope.")
+	}
+	best, err := maximize(ctx, b, origin, origin)
+	if err != nil {
+		return 0, 0, err
+	}
+	variance := best.inverse[0][0]
+	if f.model.robust() {
+		variance = max(variance, f.model.sumSquares(best.riskSets, best.inverse.mix(best.scoreResiduals())).At(0, 0))
+	}
+	return b.toStated[0][0] * best.beta[0], math.Abs(b.toStated[0][0]) * math.Sqrt(variance), nil
+}
+
+// modelCovariance is I⁻¹ for the stated coefficients.
+func (f *Fit) modelCovariance() *mat.SymDense {
+	half := f.basis.toStated.mix(f.best.inverse)
+	return symmetric(len(half), func(j, m int) float64 { return kernel.Dot(half[j], f.basis.toStated[m]) })
+}
+
+// byColumn gives the coefficient of each of the spells' columns: 0 where there is none.
+func (f *Fit) byColumn() []float64 {
+	values := make([]float64, f.model.spells.X.Cols)
+	for k, j := range f.columns {
+		values[j] = f.estimates.Values[k]
+	}
+	return values
+}

@@ -1,0 +1,141 @@
+package cox
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// Scores are a fit's score processes: each coefficient's Schoenfeld residuals, summed in the order of
+// time. A coefficient that is aliased or runs to infinity has none.
+type Scores struct {
+	Effects   []Effect
+	Processes []cusum.Process // one for each effect
+	Null      cusum.Null
+
+	fit  *Fit
+	kept []int // each effect's index among the kept columns
+	// info is the information by bin of time, in working columns: [bin][row][column].
+	info []float64
+}
+
+// Effect is a coefficient with a score process.
+type Effect struct {
+	Name string
+	// Term is the label of its term, and Changes the times at which the model lets that term's effect change.
+	Term    string
+	Changes []float64
+	// Estimate is the coefficient; 0 where the model is another system's predictions.
+	Estimate float64
+}
+
+// finiteColumns lists, by index, the kept columns whose coefficients do not run to infinity.
+func (f *Fit) finiteColumns() []int {
+	return slices.DeleteFunc(sequence[int](len(f.basis.kept)), f.estimates.IsInfinite)
+}
+
+// ScoreProcesses sums the Schoenfeld residuals in at most so many bins of time.
+func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
+	p, kept := f.best.point, f.finiteColumns()
+	if len(kept) == 0 {
+		return nil, model.Unavailable("The model has no coefficient with a finite estimate.")
+	}
+	if err := p.checkPaths(); err != nil {
+		return nil, err
+	}
+	times := slices.Repeat([]float64{math.NaN()}, len(p.dead))
+	for _, i := range p.died {
+		times[i] = f.model.outcome.times[p.time[p.last[i]]]
+	}
+	bins := cusum.Bin(times, points)
+	binOf := make([]int32, len(p.time))
+	for _, i := range p.died {
+		binOf[p.last[i]] = bins.Of[i]
+	}
+	working := make([][]float64, p.X.Cols)
+	for j := range working {
+		working[j] = p.schoenfeld(j)
+	}
+	s, loadings, values := &Scores{fit: f, kept: kept}, square(pick(f.basis.loadings, kept)), f.byColumn()
+	spells := f.model.spells
+	for k, residuals := range loadings.mix(working) {
+		column := f.basis.kept[kept[k]]
+		origin := spells.origin[column]
+		effect := Effect{Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column]}
+		s.Effects = append(s.Effects, effect)
+		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
+	}
+	null := f.newScoreNull(binOf, len(bins.Edges), loadings)
+	s.Null, s.info = null, null.info
+	return s, nil
+}
+
+// termOf finds the term of one of the frame's columns.
+func (f *Fit) termOf(column int) frame.Term {
+	terms := f.model.rows.Terms
+	return terms[slices.IndexFunc(terms, func(term frame.Term) bool { return slices.Contains(term.Columns, column) })]
+}
+
+// Schoenfeld is Grambsch and Therneau's (1994) score test of β + γ·g(t) against γ = 0, as survival's
+// cox.zph has it, with g one minus the Kaplan-Meier curve. It gives a χ² statistic on 1 degree of
+// freedom for each effect, and one for all together. One whose events share a single time is NaN.
+func (s *Scores) Schoenfeld() (each []float64, global float64) {
+	best := s.fit.best
+	g := s.fit.model.outcome.failedBefore(best.time)
+	mean := kernel.Dot(g, best.deadWeight) / kernel.Sum(best.deadWeight)
+	for k := range g {
+		g[k] -= mean
+	}
+	score := make([]float64, best.X.Cols)
+	for j := range score {
+		for i, residual := range best.schoenfeld(j) {
+			score[j] += g[best.last[i]] * residual
+		}
+	}
+	withBeta, _ := best.information(g)
+	own, _ := best.information(product(g, g))
+	loadings := square(pick(s.fit.basis.loadings, s.kept))
+	cross, gross := loadings.mix(rowsOf(withBeta)), loadings.mix(rowsOf(own))
+	added := best.add(loadings.times(score), cross, func(j, m int) float64 { return kernel.Dot(gross[j], loadings[m]) })
+	each = make([]float64, len(loadings))
+	for j, u := range added.score {
+		if each[j] = math.NaN(); added.info.At(j, j) > aliasTolerance*added.gross[j] {
+			each[j] = u * u / added.info.At(j, j)
+		}
+	}
+	factor := added.factor()
+	if slices.ContainsFunc(sequence[int](len(factor)), factor.Depends) {
+		return each, math.NaN()
+	}
+	return each, kernel.Dot(added.score, factor.Solve(added.score))
+}
+
+// failedBefore is one minus the Kaplan-Meier curve just before some times, given by index. As in
+// cox.zph the curve ignores strata and weights.
+func (o *outcome) failedBefore(times []int32) []float64 {
+	joining, leaving, deaths := make([]int32, len(o.times)+1), make([]int32, len(o.times)), make([]int32, len(o.times))
+	for row, exit := range o.exit {
+		joining[o.entry[row]+1]++
+		leaving[exit]++
+		if o.dead[row] {
+			deaths[exit]++
+		}
+	}
+	curve, surviving, atRisk := make([]float64, len(o.times)), 1.0, int32(0)
+	for t := range curve {
+		atRisk += joining[t]
+		if curve[t] = 1 - surviving; deaths[t] > 0 {
+			surviving *= 1 - float64(deaths[t])/float64(atRisk)
+		}
+		atRisk -= leaving[t]
+	}
+	failed := make([]float64, len(times))
+	for k, t := range times {
+		failed[k] = curve[t]
+	}
+	return failed
+}

@@ -1,0 +1,114 @@
+package cox
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
+)
+
+// Ties are heavy beyond these bounds, which simulations of rounded times have set: within them the tests
+// reject at most about one correct model in ten at the 5% level, and beyond them soon all.
+const (
+	mostTiedShare = 0.4
+	// With at most fewTimes distinct times of an event, a smaller share is enough.
+	fewTimes, mostTiedShareOfFew = 5, 0.15
+	// The drift does no harm while it is within the noise or, in a large sample, within half of the
+	// checks' default tolerance.
+	mostDrift, mostDriftPerEvent = 0.6, 0.015
+)
+
+// judgeTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
+func (f *Fit) judgeTies() string {
+	p := f.best
+	if len(p.died) == len(p.time) {
+		return ""
+	}
+	share, events := p.tiedShare(), f.model.outcome.events
+	times := len(slices.Compact(slices.Sorted(slices.Values(p.time))))
+	// The drift is worked out from estimates that the ties have shrunk, the more so the greater their share.
+	heavy := share > mostTiedShare || times <= fewTimes && share > mostTiedShareOfFew ||
+		p.tieDrift()/(1-share)/(1-share) > max(mostDrift, mostDriftPerEvent*math.Sqrt(float64(events)))
+	if !heavy {
+		return ""
+	}
+	rule, remedy := "Efron's", "Use finer times, or"
+	if !p.efron {
+		rule, remedy = "Breslow's", "Use ties: efron or finer times, or"
+	}
+	return fmt.Sprintf("Ties are heavy: the %s fall on %s, and on average %s of a risk set has its event at once. "+
+		"%s rule then shrinks the estimates, and makes a correct model look wrong. "+
+		"%s fit a binomial model with the cloglog link to a row for each subject and period.",
+		content.Plural(events, "event"), content.Plural(times, "distinct time"), content.Share(share), rule, remedy)
+}
+
+// tiedShare is the share of its risk set that has an event at the same time, averaged over the events.
+func (r *riskSets) tiedShare() float64 {
+	share := 0.0
+	for k, size := range r.sumAtRisk(slices.Repeat([]float64{1}, len(r.spell))) {
+		d := float64(r.deaths[k])
+		share += d * (d - 1) / size
+	}
+	return share / float64(len(r.died))
+}
+
+// tieDrift measures, in standard errors, the misfit that the rule for ties alone would cause if the model
+// were right and the times merely rounded.
+//
+// A member with the hazard a over a rounded time then has the event with the chance q = 1 − e⁻ᵃ, while
+// the fit expects a·(1 − q·φ), where φ is the share that the dead are spared: near ½ under Efron's rule,
+// and 0 under Breslow's. The drift is the root of the χ² noncentrality of that difference, less what each
+// set's hazard and a rescaling of the coefficients absorb. Members are pooled in classes of risk.
+func (p *point) tieDrift() float64 {
+	const classes = 24
+	eta := make([]float64, len(p.risk))
+	for i, risk := range p.risk {
+		eta[i] = math.Log(risk / p.weight[i])
+	}
+	least, most := extent(eta)
+	if !(most > least) {
+		return 0
+	}
+	var tied []int32
+	for k, deaths := range p.deaths {
+		if deaths > 1 {
+			tied = append(tied, int32(k))
+		}
+	}
+	// By tied set, sums over its expected events of 1, of η, of the relative error e, and of their products.
+	type moments struct{ n, eta, e, etaEta, etaE, eE float64 }
+	sums, inClass, width := make([]moments, len(tied)), make([]float64, len(eta)), (most-least)/(classes-1)
+	for class := range classes {
+		centre := least + float64(class)*width
+		for i := range inClass {
+			if inClass[i] = 0; int((eta[i]-least)/width+0.5) == class {
+				inClass[i] = p.risk[i] / p.weight[i]
+			}
+		}
+		for t, risk := range table.Take(p.sumAtRisk(inClass), tied) {
+			k, m := tied[t], &sums[t]
+			// One event would be there without any tie, so it is not counted in the hazard.
+			hazard := p.hazard[k] * (1 - 1/float64(p.deaths[k]))
+			n, a := risk*hazard, math.Exp(centre)*hazard
+			if n == 0 {
+				continue
+			}
+			q := -math.Expm1(-a)
+			e := q/a - 1
+			if p.ties != nil {
+				e += q * p.ties.spared[k] / p.hazard[k]
+			}
+			*m = moments{m.n + n, m.eta + n*centre, m.e + n*e, m.etaEta + n*centre*centre, m.etaE + n*centre*e, m.eE + n*e*e}
+		}
+	}
+	var etaEta, etaE, eE float64
+	for _, m := range sums {
+		etaEta, etaE, eE = etaEta+m.etaEta-m.eta*m.eta/m.n, etaE+m.etaE-m.eta*m.e/m.n, eE+m.eE-m.e*m.e/m.n
+	}
+	if etaEta > 0 {
+		eE -= etaE * etaE / etaEta
+	}
+	return math.Sqrt(max(0, eE))
+}

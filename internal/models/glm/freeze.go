@@ -1,0 +1,66 @@
+package glm
+
+import (
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Freeze sets the model at stored coefficients, or at the frame's predictions of the mean. A negative
+// binomial needs the value "phi". A free "dispersion" that is not stored is estimated from these rows.
+func (m *Model) Freeze(stored *result.Content) (model.Fit, error) {
+	f := &Fit{Model: *m, means: m.newMeans(len(m.y)), n: m.count(), frozen: true}
+	if phi := float64(stored.Values["dispersion"]); phi < 0 {
+		return nil, source.Errorf(source.Pos{}, `the parameter "dispersion" must be above 0`)
+	} else if phi > 0 {
+		f.givenDispersion = phi
+	}
+	if m.family.Kind == family.NegativeBinomial {
+		phi, given := stored.Values["phi"]
+		if !given || !(phi >= 0) {
+			return nil, source.Errorf(m.rows.Recipe.Formula.Pos, `a frozen negative binomial model needs its φ, at least 0, as in parameters: {phi: 0.3}`)
+		}
+		f.family.Phi = float64(phi)
+	}
+	pos := m.rows.Recipe.Formula.Pos
+	if m.rows.Predicted != nil {
+		pos = m.rows.Recipe.Predicted.Pos
+		f.takePredictions()
+	} else if err := f.takeCoefficients(stored); err != nil {
+		return nil, err
+	}
+	for row, eta := range f.eta {
+		if mu, rest := f.at(row); f.weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
+			return nil, source.Errorf(pos, "the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
+				mu, m.rows.Number(row), m.family.Name, m.link)
+		}
+	}
+	return f, nil
+}
+
+func (f *Fit) takePredictions() {
+	f.mu = f.rows.Predicted
+	parallel.Spans(len(f.y), func(lo, hi int) {
+		for row := lo; row < hi; row++ {
+			if f.eta[row] = f.link.Eta(f.mu[row]); f.rest != nil {
+				f.rest[row] = 1 - f.mu[row]
+			}
+		}
+	})
+}
+
+func (f *Fit) takeCoefficients(stored *result.Content) (err error) {
+	if f.beta, err = model.StoredCoefficients(stored, f.rows.Names); err != nil {
+		return err
+	}
+	for j := range f.beta {
+		f.columns = append(f.columns, j)
+	}
+	parallel.Spans(len(f.y), func(lo, hi int) { f.predict(f.rows.X, f.beta, lo, f.slice(lo, hi)) })
+	return nil
+}
+
+const errFrozen = model.Unavailable("The model is frozen: its coefficients were not estimated from these rows.")

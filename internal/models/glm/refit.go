@@ -1,0 +1,155 @@
+package glm
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// Refit fits the same model to another response, from this fit. The result is a *Fit. A negative
+// binomial's φ is estimated afresh; a frozen model keeps all its parameters.
+func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
+	p := f.problem
+	p.y = y
+	if f.frozen {
+		m := f.Model
+		m.problem = p
+		return &Fit{Model: m, means: f.means, beta: f.beta, columns: f.columns, n: f.n, frozen: true, givenDispersion: f.givenDispersion}, nil
+	}
+	p.family.Phi = 0
+	refit, err := f.again(ctx, p)
+	if err == nil && p.family.Kind == family.NegativeBinomial {
+		refit, err = refit.estimatePhi(ctx, f.family.Phi)
+	}
+	if err != nil {
+		return nil, err
+	}
+	refit.aliased = f.aliased
+	return refit, nil
+}
+
+// WithLink fits the same columns under another link, with any negative binomial φ held. The offset is
+// on that link's scale; nil is none.
+func (f *Fit) WithLink(ctx context.Context, link family.Link, offset []float64) (*Fit, error) {
+	if f.frozen {
+		return nil, errFrozen
+	}
+	p := f.problem
+	p.link, p.offset = link, offset
+	return f.again(ctx, p)
+}
+
+// Resample refits, from this fit, with each row counted some number of times: 0 deletes it. It serves
+// the bootstrap and the jackknife, and holds any negative binomial φ. The estimates are in this fit's
+// order, with NaN for those that the rows cannot estimate and Infinite marking any that run away.
+// Where there is no estimate at all the error is a *model.Failure.
+func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, error) {
+	if f.frozen {
+		return nil, errFrozen
+	}
+	p, n := f.problem, 0.0
+	p.w = make([]float64, len(times))
+	for row, count := range times {
+		if p.w[row] = count * f.weight(row); p.w[row] > 0 {
+			n += count
+		}
+	}
+	if n == 0 {
+		return nil, &model.Failure{Code: "not_converged", Message: "No row is left to fit."}
+	}
+	refit, err := f.again(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	refit.n = int(math.Round(n))
+	if len(refit.columns) == len(f.columns) {
+		return refit.Estimates(), nil
+	}
+	return refit.widened(f.Estimates()), nil
+}
+
+// widened spreads the estimates over the coefficients of a fit in which fewer columns were aliased.
+func (f *Fit) widened(full *model.Estimates) *model.Estimates {
+	own, p := f.Estimates(), len(full.Columns)
+	e := &model.Estimates{
+		Names: full.Names, Columns: full.Columns, DF: own.DF, Values: slices.Repeat([]float64{math.NaN()}, p),
+		Covariance: mat.NewSymDense(p, slices.Repeat([]float64{math.NaN()}, p*p)),
+	}
+	if own.Infinite != nil {
+		e.Infinite = make([]bool, p)
+	}
+	entangled := f.entangled(full.Columns)
+	places := make([]int, len(f.columns))
+	for k, column := range f.columns {
+		if places[k] = slices.Index(full.Columns, column); entangled[k] {
+			continue
+		}
+		if e.Values[places[k]] = own.Values[k]; own.IsInfinite(k) {
+			e.Infinite[places[k]] = true
+		}
+		for l := range k + 1 {
+			if !entangled[l] {
+				e.Covariance.SetSym(places[l], places[k], own.Covariance.At(l, k))
+			}
+		}
+	}
+	return e
+}
+
+// entangled marks the coefficients whose meaning changed when some of the given columns were dropped:
+// those with a part in the combination that a dropped column equals. So go all levels of a factor
+// whose reference level has no row left.
+func (f *Fit) entangled(columns []int) []bool {
+	const negligible = 1e-7
+	marks, weights := make([]bool, len(f.columns)), f.WorkingWeights()
+	squares := f.rows.X.Gram(weights)
+	for _, column := range columns {
+		if slices.Contains(f.columns, column) {
+			continue
+		}
+		x := f.rows.X.Column(column)
+		kernel.Mul(x, x, weights)
+		combination := f.Design().TMul(x)
+		f.information.SolveInPlace(combination)
+		for k, part := range f.basis.coefficients(combination) {
+			size := part * part * squares.At(f.columns[k], f.columns[k])
+			marks[k] = marks[k] || size > negligible*negligible*squares.At(column, column)
+		}
+	}
+	return marks
+}
+
+// Restrict refits with some coefficients held at 0, and any negative binomial φ held too. The
+// restriction's Fit is a *Fit.
+func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
+	if f.frozen {
+		return nil, errFrozen
+	}
+	var kept, dropped []int
+	for k, column := range f.columns {
+		if slices.Contains(drop, k) {
+			dropped = append(dropped, column)
+		} else {
+			kept = append(kept, column)
+		}
+	}
+	small, err := f.onColumns(ctx, kept, f.carried(f.link))
+	if err != nil {
+		return nil, err
+	}
+	phi, score := f.Dispersion(), small.ScoreTest(f.rows.X.Select(dropped))
+	r := &model.Restriction{
+		Fit: small, LR: max(small.Deviance()-f.Deviance(), 0) / phi, Wald: f.Estimates().Wald(drop, nil),
+		Score: score.Score / phi, RobustScore: score.Robust,
+	}
+	if slices.ContainsFunc(drop, f.Estimates().IsInfinite) {
+		r.Wald = math.NaN()
+	}
+	return r, nil
+}

@@ -1,0 +1,140 @@
+package glm
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+func (f *Fit) rowDerivatives() derivatives {
+	return f.derivatives.get(func() derivatives { return f.derived(f.means) })
+}
+
+// WorkingWeights are W = w·μ′²/V(μ), with μ′ = dμ/dη.
+func (f *Fit) WorkingWeights() []float64 { return f.rowDerivatives().weights }
+
+// Scores are w(y − μ)·μ′/V(μ): a row's score vector is this times its row of the design.
+func (f *Fit) Scores() []float64 { return f.rowDerivatives().scores }
+
+// Slope is a row's μ′ = dμ/dη.
+func (f *Fit) Slope(row int) float64 {
+	if f.link == family.Log {
+		return f.mu[row]
+	}
+	mu, rest := f.at(row)
+	slope, _ := f.link.Derivatives(f.eta[row], mu, rest)
+	return slope
+}
+
+// Residual is a row's y − μ.
+func (f *Fit) Residual(row int) float64 {
+	mu, rest := f.at(row)
+	return f.gap(f.y[row], mu, rest)
+}
+
+// WorkingResiduals are (y − μ)/μ′, in a new slice.
+func (f *Fit) WorkingResiduals() []float64 {
+	return f.byRow(func(row int) float64 { return f.Residual(row) / f.Slope(row) })
+}
+
+// PearsonResiduals are (y − μ)·√(w/V(μ)), in a new slice.
+func (f *Fit) PearsonResiduals() []float64 { return f.byRow(f.pearsonResidual) }
+
+func (f *Fit) pearsonResidual(row int) float64 {
+	w := f.weight(row)
+	if w == 0 {
+		return 0
+	}
+	mu, rest := f.at(row)
+	return f.gap(f.y[row], mu, rest) * math.Sqrt(w/f.family.Variance(mu, rest))
+}
+
+// DevianceResiduals are the signed roots of the rows' deviances, in a new slice.
+func (f *Fit) DevianceResiduals() []float64 {
+	values := make([]float64, len(f.y))
+	parallel.Spans(len(values), func(lo, hi int) {
+		f.unitDeviances(values[lo:hi], f.y[lo:hi], f.slice(lo, hi))
+		for row := lo; row < hi; row++ {
+			values[row] = math.Copysign(math.Sqrt(f.weight(row)*values[row]), f.Residual(row))
+		}
+	})
+	return values
+}
+
+// QuantileResiduals are Dunn and Smyth's (1996), in a new slice; the key breaks the ties of counts.
+// They are nil where the model has no distribution.
+func (f *Fit) QuantileResiduals(key random.Key) []float64 {
+	if f.HasDistribution() != nil {
+		return nil
+	}
+	values, phi := make([]float64, len(f.y)), f.Dispersion()
+	parallel.Spans(len(values), func(lo, hi int) {
+		rng := key.At(lo).Rand()
+		for row := lo; row < hi; row++ {
+			mu, rest := f.at(row)
+			uniform := (float64(rng.Uint64()>>12) + 0.5) / (1 << 52) // never 0 or 1
+			values[row] = f.family.NormalScore(f.y[row], mu, rest, f.weight(row), phi, uniform)
+		}
+	})
+	return values
+}
+
+// Residuals gives every kind, in new slices but for the first two figures, "fitted" and
+// "linear_predictor". Standardized ones are NaN at a leverage of 1.
+func (f *Fit) Residuals(key random.Key) model.Residuals {
+	h, phi := f.Leverage(), f.Dispersion()
+	pearson, deviance := f.PearsonResiduals(), f.DevianceResiduals()
+	standardized := func(raw []float64) []float64 {
+		return f.byRow(func(row int) float64 {
+			if h[row] == 1 || f.weight(row) == 0 {
+				return math.NaN()
+			}
+			return raw[row] / math.Sqrt(phi*(1-h[row]))
+		})
+	}
+	stdPearson := model.Figure{Key: "std_pearson", Label: "Standardized Pearson residual", Values: standardized(pearson)}
+	stdDeviance := model.Figure{Key: "std_deviance", Label: "Standardized deviance residual", Values: standardized(deviance)}
+	jackknife := f.byRow(func(row int) float64 {
+		d, p := stdDeviance.Values[row], stdPearson.Values[row]
+		return math.Copysign(math.Sqrt((1-h[row])*d*d+h[row]*p*p), p)
+	})
+	residuals := model.Residuals{Spread: stdPearson, All: []model.Figure{
+		{Key: "fitted", Label: "Fitted mean", Values: f.mu},
+		{Key: "linear_predictor", Label: "Linear predictor", Values: f.eta},
+		{Key: "response", Label: "Response residual", Values: f.byRow(f.Residual)},
+		{Key: "working", Label: "Working residual", Values: f.WorkingResiduals()},
+		{Key: "pearson", Label: "Pearson residual", Values: pearson},
+		{Key: "deviance", Label: "Deviance residual", Values: deviance},
+		stdPearson, stdDeviance,
+		{Key: "jackknife", Label: "Jackknife residual", Values: jackknife},
+	}}
+	if quantile := f.QuantileResiduals(key); quantile != nil {
+		residuals.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: quantile}
+		residuals.All = append(residuals.All, residuals.Normal)
+	}
+	return residuals
+}
+
+// Cumulative gives the residuals w(y − μ) with their null distribution, and the linear predictor.
+func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
+	return f.cumulative.get(func() cusum.Source {
+		l := &cusum.Linearized{}
+		if f.countsOnLog() || f.binomial() && f.link == family.Logit {
+			l.E = f.Scores()
+		} else {
+			l.E = f.byRow(func(row int) float64 { return f.weight(row) * f.Residual(row) })
+		}
+		if of, count := f.Units(); of != nil {
+			l.Unit, l.UnitCount = of, count
+		}
+		if f.Rank() > 0 {
+			l.Derivative, l.DerivativeScale = f.Design(), f.byRow(func(row int) float64 { return -f.weight(row) * f.Slope(row) })
+			l.Score, l.ScoreScale, l.Inverse = f.Design(), f.Scores(), f.Inverse()
+		}
+		return l
+	}), f.eta
+}

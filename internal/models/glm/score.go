@@ -1,0 +1,169 @@
+package glm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+// Sandwich is I⁻¹(ΣUU′)I⁻¹ over the Units, in the order of Estimates; nil where frozen.
+func (f *Fit) Sandwich() *mat.SymDense {
+	if f.frozen {
+		return nil
+	}
+	return f.robust.get(func() *mat.SymDense { return f.basis.covariance(sandwich(f.Inverse(), f.meat(f.Design()))) })
+}
+
+// meat is ΣUU′ over the Units, for the scores of any columns.
+func (f *Fit) meat(X *design.Matrix) *mat.SymDense {
+	scores := f.Scores()
+	of, count := f.Units()
+	if of == nil || X.Cols == 0 {
+		return X.Gram(f.byRow(func(row int) float64 { return scores[row] * scores[row] }))
+	}
+	var meat mat.SymDense
+	meat.SymOuterK(1, X.SumBy(of, count, scores).T())
+	return &meat
+}
+
+// ScoreTest is the test of adding columns to a fit (Breslow 1996, §5.3).
+type ScoreTest struct {
+	// DF counts the columns that the model does not already span. At 0 the statistics are NaN.
+	DF int
+	// Score is the model-based χ², not yet divided by any dispersion.
+	Score float64
+	// Robust takes the scores' variance from the Units. It is NaN where they are too few.
+	Robust float64
+}
+
+// ScoreTest tests the columns of Z, which has the frame's rows. For a frozen model there is no
+// adjustment for estimates.
+func (f *Fit) ScoreTest(Z *design.Matrix) ScoreTest {
+	p, weights := f.Rank(), f.WorkingWeights()
+	if p > 0 {
+		Z = f.Design().Append(Z)
+	}
+	both := design.Condition(Z, weights)
+	X, test := both.X, ScoreTest{Score: math.NaN(), Robust: math.NaN()}
+	for _, column := range both.Kept {
+		if column >= p {
+			test.DF++
+		}
+	}
+	if test.DF == 0 {
+		return test
+	}
+	// The added columns' block of I⁻¹U is their one-step estimate; its Wald tests are the score tests.
+	var c cholesky.Raised
+	c.Factorize(X.Gram(weights))
+	step := X.TMul(f.Scores())
+	c.SolveInPlace(step)
+	added := make([]int, test.DF)
+	for k := range added {
+		added[k] = X.Cols - test.DF + k
+	}
+	oneStep := model.Estimates{Values: step, Covariance: c.Inverse()}
+	test.Score = oneStep.Wald(added, nil)
+	test.Robust = oneStep.Wald(added, sandwich(oneStep.Covariance, f.meat(X)))
+	return test
+}
+
+// AddedVariable is the score test of one added column, with its estimate after one scoring step.
+type AddedVariable struct {
+	ScoreTest
+	Coefficient float64
+	// Information is the coefficient's, and RobustVariance that of its score.
+	Information, RobustVariance float64
+}
+
+// AddVariable tests one column, in fewer passes than ScoreTest. It overwrites z as Residualize does,
+// with the change in the linear predictor for a coefficient of 1.
+func (f *Fit) AddVariable(z []float64) AddedVariable {
+	after := f.Residualize(z)
+	if nan := math.NaN(); after == 0 {
+		return AddedVariable{ScoreTest{0, nan, nan}, nan, nan, nan}
+	}
+	scores := f.Scores()
+	score, variance := sum(len(z), func(lo, hi int) float64 { return kernel.Dot(z[lo:hi], scores[lo:hi]) }), 0.0
+	if of, count := f.Units(); of != nil {
+		sums := make([]float64, count)
+		for row, unit := range of {
+			sums[unit] += z[row] * scores[row]
+		}
+		variance = kernel.Dot(sums, sums)
+	} else {
+		variance = sum(len(z), func(lo, hi int) (part float64) {
+			for row := lo; row < hi; row++ {
+				part += z[row] * z[row] * scores[row] * scores[row]
+			}
+			return part
+		})
+	}
+	return AddedVariable{ScoreTest{1, score * score / after, score * score / variance}, score / after, after, variance}
+}
+
+// Residualize replaces z by its residual on the design under the working weights, and by 0 in the
+// SeparatedRows. It returns Σ W·z², which is exactly 0 where the design spans z.
+func (f *Fit) Residualize(z []float64) (squares float64) {
+	const nearlySpanned, spanned = 1e-6, 1e-20 // shares of z's sum of squares
+	clearSeparated := func() {
+		for _, row := range f.separated {
+			z[row] = 0
+		}
+	}
+	clearSeparated()
+	before, after := f.regressOut(z)
+	if after < nearlySpanned*before {
+		_, after = f.regressOut(z)
+	}
+	if f.separated != nil {
+		clearSeparated()
+		weights := f.WorkingWeights()
+		after = f.total(func(row int, _, _, _ float64) float64 { return weights[row] * z[row] * z[row] })
+	}
+	if !(after > spanned*before) {
+		return 0
+	}
+	return after
+}
+
+// regressOut takes from z its weighted regression on the design, and gives Σ W·z² before and after.
+func (f *Fit) regressOut(z []float64) (before, after float64) {
+	X, weights, p := f.Design(), f.WorkingWeights(), f.Rank()
+	sums := make([]float64, p+1) // X′Wz, then z′Wz
+	for _, part := range parallel.Gather(len(z), func(from, to int) []float64 {
+		part, weighted := make([]float64, p+1), make([]float64, min(block, to-from))
+		for lo := from; lo < to; lo += block {
+			hi := min(lo+block, to)
+			kernel.Mul(weighted[:hi-lo], weights[lo:hi], z[lo:hi])
+			if part[p] += kernel.Dot(z[lo:hi], weighted); p > 0 {
+				X.AddTMulSpan(lo, hi, weighted, part)
+			}
+		}
+		return part
+	}) {
+		kernel.Axpy(1, part, sums)
+	}
+	if p == 0 {
+		return sums[p], sums[p]
+	}
+	f.information.SolveInPlace(sums[:p])
+	return sums[p], sum(len(z), func(from, to int) (part float64) {
+		space := make([]float64, min(block, to-from))
+		for lo := from; lo < to; lo += block {
+			hi := min(lo+block, to)
+			fitted := space[:hi-lo]
+			X.MulSpan(lo, hi, sums[:p], fitted)
+			kernel.Axpy(-1, fitted, z[lo:hi])
+			kernel.Mul(fitted, weights[lo:hi], z[lo:hi])
+			part += kernel.Dot(fitted, z[lo:hi])
+		}
+		return part
+	})
+}

@@ -1,0 +1,108 @@
+package glmm
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+)
+
+// density is a response's distribution given its linear predictor η. A row has a size, its weight
+// or trials, and a count, which is size·y. Every density here is log-concave in η.
+type density uint8
+
+const (
+	gaussian density = iota // with unit variance: callers divide count and size by σ²
+	poisson
+	logit
+	probit
+	cloglog
+)
+
+// largestEta keeps exp(η) and its square finite.
+const largestEta = 300
+
+// local is the shape of a row's log-density l at one η.
+type local struct {
+	slope, weight, weightSlope float64 // l′, −l″ and −l‴
+	mean, rest                 float64 // μ and 1 − μ, for the Poisson and the logit
+}
+
+// at leaves out the value, which the search for a mode does not need.
+func (d density) at(count, size, eta float64) local {
+	switch d {
+	case gaussian:
+		return local{slope: count - size*eta, weight: size}
+	case poisson:
+		mean := math.Exp(min(eta, largestEta))
+		return local{slope: count - size*mean, weight: size * mean, weightSlope: size * mean, mean: mean}
+	case logit:
+		odds := math.Exp(-min(math.Abs(eta), largestEta))
+		rest := 1 / (1 + odds)
+		mean := odds * rest
+		if eta > 0 {
+			mean, rest = rest, mean
+		}
+		weight := size * mean * rest
+		return local{count*rest - (size-count)*mean, weight, weight * (rest - mean), mean, rest}
+	default:
+		_, shape := d.twoOutcomes(count, size, eta)
+		return shape
+	}
+}
+
+// value is l, without the terms that are free of η.
+func (d density) value(count, size, eta float64) float64 {
+	switch d {
+	case gaussian:
+		return eta * (count - size*eta/2)
+	case poisson:
+		return count*eta - size*math.Exp(eta)
+	case logit:
+		return count*min(eta, 0) - (size-count)*max(eta, 0) - size*math.Log1p(math.Exp(-math.Abs(eta)))
+	default:
+		value, _ := d.twoOutcomes(count, size, eta)
+		return value
+	}
+}
+
+// twoOutcomes adds up the events and the non-events of a probit or cloglog row.
+func (d density) twoOutcomes(count, size, eta float64) (value float64, shape local) {
+	add := func(times, sign, logChance float64, one local) {
+		value += times * logChance
+		shape.slope += times * sign * one.slope
+		shape.weight += times * one.weight
+		shape.weightSlope += times * sign * one.weightSlope
+	}
+	if d == probit {
+		if count > 0 {
+			logChance, one := probitEvent(eta)
+			add(count, 1, logChance, one)
+		}
+		if count < size {
+			logChance, one := probitEvent(-eta)
+			add(size-count, -1, logChance, one)
+		}
+		return value, shape
+	}
+	hazard := math.Exp(max(min(eta, largestEta), -largestEta))
+	if count > 0 && hazard < 700 {
+		chance := -math.Expm1(-hazard)
+		slope := hazard * (1 - chance) / chance
+		excess := max(hazard+slope-1, 0)
+		weight := slope * excess
+		add(count, 1, math.Log(chance), local{slope: slope, weight: weight, weightSlope: slope*(hazard-weight) - weight*excess})
+	}
+	if count < size {
+		add(size-count, 1, -hazard, local{slope: -hazard, weight: hazard, weightSlope: hazard})
+	}
+	return value, shape
+}
+
+// probitEvent is log Φ(η) and its shape.
+func probitEvent(eta float64) (float64, local) {
+	const logRootTwoPi = 0.9189385332046727
+	logChance := dist.LogNormalTail(-eta)
+	slope := math.Exp(-eta*eta/2 - logRootTwoPi - logChance)
+	weight := min(max(slope*(slope+eta), 0), 1)
+	return logChance, local{slope: slope, weight: weight, weightSlope: slope - weight*(2*slope+eta)}
+}

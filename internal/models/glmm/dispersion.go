@@ -1,0 +1,62 @@
+package glmm
+
+import (
+	"context"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+)
+
+// TestDispersion tests for variation beyond the random effects, in either direction. Statistic is a z
+// score. Effect is the conditional Pearson statistic over its mean under the model, minus 1.
+func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (model.Test, error) {
+	switch m := f.model; {
+	case m.density == gaussian:
+		return model.Test{}, model.Unavailable("A Gaussian model estimates its residual variance, so it cannot be overdispersed.")
+	case m.binary():
+		return model.Test{}, model.Unavailable("Binary data cannot show overdispersion: their mean fixes their variance.")
+	case m.clusters() == len(m.y) && f.solution != nil:
+		return model.Test{}, model.Unavailable("Each row has its own random effect, which already takes up any overdispersion.")
+	}
+	ref, err := f.simulateReference(ctx, key, draws, statistic{2, f.model.excessVariation})
+	if err != nil {
+		return model.Test{}, err
+	}
+	z, skewness := ref.standardized(0)
+	if math.IsNaN(z - z) {
+		return model.Test{}, model.Unavailable("The counts are too sparse to show any dispersion.")
+	}
+	// A shifted gamma has a hard edge on its short side, which the statistic lacks.
+	below, above := dist.SkewedTails(z, skewness)
+	below, above = max(below, dist.NormalTail(-z)), max(above, dist.NormalTail(z))
+	test := model.Test{Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true}
+	if skewness > 2 {
+		test.Invalid = "The counts are too few or too sparse for the test's reference distribution to hold."
+	}
+	return test, nil
+}
+
+// excessVariation gives two sums over a cluster's rows, at its mode. The first is Dean's (1992) score
+// for an effect on each row, with the leverage of the cluster's own effects put back, and weighted
+// so that neither tiny nor huge expected counts dominate it. The second is Pearson's statistic.
+func (m *prepared) excessVariation(c *cluster, p *posterior, _ int, out []float64) {
+	for j, size := range c.size {
+		mean, rest, tilt, pairs := p.shape[j].mean, p.shape[j].rest, 1.0, 1.0
+		if c.density == probit || c.density == cloglog {
+			mean, rest = m.link.Mean(p.linear[j])
+		}
+		variance := size * m.family.Variance(mean, rest)
+		if c.density != poisson {
+			tilt, pairs = rest-mean, 1-1/size
+		}
+		if !(variance > 0) || pairs <= 0 {
+			continue
+		}
+		gap, white := c.count[j]-size*mean, p.whitener.apply(&p.loading[j])
+		leverage := p.shape[j].weight * white.dot(&white)
+		out[0] += (gap*gap - tilt*gap - variance*(1-pairs*leverage)) / (variance + 1)
+		out[1] += gap * gap / variance
+	}
+}

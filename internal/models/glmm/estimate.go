@@ -1,0 +1,154 @@
+package glmm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+const (
+	// louisNodes is the fewest nodes at which Louis's identity gives a usable information.
+	louisNodes = 5
+	// tolerance is the decrement that ends a fit: a millionth of a standard error.
+	tolerance = 1e-12
+	mostSteps = 100
+)
+
+// solution is a maximum of the likelihood.
+type solution struct {
+	*summit
+	rule *rule
+	// held marks the parameters that are not estimated: the columns of Λ that are 0, and coefficients
+	// that the rows do not determine.
+	held []bool
+	// fixedLoglik is the maximum without random effects, less the same constant.
+	fixedLoglik float64
+	separation  *separation // nil where there is none
+}
+
+// solve maximizes the likelihood, from warm if that is not nil. It leaves the held coefficients at
+// their starting values.
+func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held []bool) (*solution, error) {
+	held = append(slices.Clone(held), make([]bool, p.parameters()-len(held))...)
+	fixed, err := m.solveFixed(ctx, p, held)
+	if err != nil {
+		return nil, m.failure(err)
+	}
+	s := &solution{rule: hermite(m.nodes, p.q), held: held}
+	s.fixedLoglik = fixed.loglik + kernel.Dot(fixed.step, fixed.gradient)/2
+	if s.separation, err = m.findSeparation(fixed, held); err != nil {
+		return nil, err
+	}
+	if s.separation != nil {
+		p, warm = s.separation.rest, nil
+	}
+	if err := m.checkOverlap(p); err != nil {
+		return nil, err
+	}
+	unit := 1.0
+	if p.density == gaussian {
+		unit = p.sigma(fixed.theta) * math.Sqrt(float64(len(p.size))/kernel.Sum(p.size))
+	}
+	if warm != nil {
+		err = s.climb(ctx, p, p.offBoundary(warm, unit), nil, unit)
+	}
+	if warm == nil || errors.Is(err, errNoMaximum) {
+		err = s.climbAfresh(ctx, p, fixed.theta, unit)
+	}
+	if err == nil {
+		err = s.settle(ctx, fixed.theta, unit)
+	}
+	if err == nil && (s.rule.nodes < louisNodes || !s.curvature.definite) && p.density != gaussian && !s.careful {
+		if s.information, err = s.differenced(ctx, s.rule, s.information); err == nil {
+			s.curvature = newCurvature(s.information, s.held)
+		}
+	}
+	if err != nil {
+		return nil, m.failure(err)
+	}
+	return s, nil
+}
+
+func (m *prepared) failure(err error) error {
+	if !errors.Is(err, errNoMaximum) {
+		return err
+	}
+	cause := "Try fewer random effects, or more nodes."
+	if m.density == gaussian {
+		cause = "The fixed and random effects may fit the response exactly, which leaves no residual variance."
+	}
+	return &model.Failure{Code: "not_converged", Message: fmt.Sprintf("The likelihood reached no maximum in %d steps. %s", mostSteps, cause)}
+}
+
+func (s *solution) climb(ctx context.Context, p *problem, theta []float64, near *evaluation, unit float64) (err error) {
+	s.summit, err = (&search{p.evaluator(ctx, s.rule), s.held, tolerance, mostSteps, unit}).climb(ctx, theta, near)
+	return err
+}
+
+// evaluator serves a search. With too few nodes for an information of its own, a finer rule steers.
+func (p *problem) evaluator(ctx context.Context, r *rule) func([]float64, *evaluation, bool) (*evaluation, error) {
+	own := r.nodes >= louisNodes || p.density == gaussian
+	return func(theta []float64, near *evaluation, careful bool) (*evaluation, error) {
+		var modes []vec
+		if near != nil {
+			modes = near.modes
+		}
+		at, err := p.evaluate(ctx, theta, r, modes, own)
+		if err != nil || !at.finite() {
+			return at, err
+		}
+		if !own {
+			finer, err := p.evaluate(ctx, theta, hermite(louisNodes, p.q), at.modes, true)
+			if err != nil {
+				return nil, err
+			}
+			at.information = finer.information
+		}
+		if careful && p.density != gaussian {
+			at.information, err = at.differenced(ctx, r, at.information)
+		}
+		return at, err
+	}
+}
+
+// settle puts a maximum that lies on the boundary exactly there, and holds the columns of Λ that vanish.
+func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) error {
+	p := s.problem
+	slack := 1e-7 + 10*s.rounding()
+	if s.loglik <= s.fixedLoglik+slack {
+		for v := range p.entries {
+			s.held[p.X.Cols+v] = true
+		}
+		return s.climb(ctx, p, fixed, nil, unit)
+	}
+	for v, e := range slices.Backward(p.entries) {
+		at := p.X.Cols + v
+		if e.row != e.column || s.held[at] || s.theta[at]*s.theta[at]*math.Abs(s.information.At(at, at)) > 1e-3 {
+			continue
+		}
+		lambda := s.lambda
+		lambda[e.row][e.row] = 0
+		covariance := lambda.outer()
+		trial := *s
+		trial.held = slices.Clone(s.held)
+		lambda = covariance.cholesky(p.q)
+		for u, f := range p.entries {
+			if f.column == e.column || s.held[p.X.Cols+u] {
+				trial.held[p.X.Cols+u], lambda[f.row][f.column] = true, 0
+			}
+		}
+		err := trial.climb(ctx, p, p.withFactor(s.theta, lambda), nil, unit)
+		if err != nil && !errors.Is(err, errNoMaximum) {
+			return err
+		}
+		if err == nil && trial.loglik >= s.loglik-slack {
+			*s = trial
+		}
+	}
+	return nil
+}

@@ -1,0 +1,159 @@
+package glmm
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+const (
+	// largestShift bounds a node's change of η, so that productRows factors of e^shift stay finite.
+	largestShift = 85
+	productRows  = 8
+	// A row with more weight than this needs expm1: its information is what remains after terms of
+	// the size of its weight cancel.
+	heavyWeight = 1e3
+)
+
+// grid is a rule's nodes, moved to one cluster's posterior. Its slices are by node.
+type grid struct {
+	offset [mostEffects][]float64 // b less the mode
+	mass   []float64              // its logarithm until normalize
+
+	loading       vec       // for which shift and growth hold
+	shift, growth []float64 // of η, and its exponential
+	product       []float64 // of binary rows' denominators, which share one logarithm
+	factors       int       // in product
+	spare         []float64
+}
+
+// place puts the nodes at b = mode + C′⁻¹z, with the prior's density relative to the mode's.
+func (g *grid) place(r *rule, p *posterior) {
+	points := len(r.logWeight)
+	g.mass = append(g.mass[:0], r.logWeight...)
+	for d := range r.z {
+		offset := zeroed(g.offset[d], points)
+		for e := d; e < len(r.z); e++ {
+			kernel.Axpy(p.whitener[e][d], r.z[e], offset)
+		}
+		for k, change := range offset {
+			g.mass[k] -= change * (p.mode[d] + change/2)
+		}
+		g.offset[d] = offset
+	}
+	g.shift, g.growth = resize(g.shift, points), resize(g.growth, points)
+	g.product, g.spare = resize(g.product, points), resize(g.spare, points)
+	g.loading, g.factors = vec{math.NaN()}, 0
+}
+
+// load sets shift and growth for a row. Under a random intercept all rows share them.
+func (g *grid) load(c *cluster, loading *vec) {
+	if *loading == g.loading {
+		return
+	}
+	g.loading = *loading
+	clear(g.shift)
+	kernel.Combine(g.shift, g.offset[:c.q], loading[:c.q])
+	if c.density == poisson || c.density == logit {
+		for k, shift := range g.shift {
+			if math.Abs(shift) > largestShift {
+				g.shift[k] = math.Copysign(largestShift, shift)
+			}
+		}
+		kernel.Exp(g.growth, g.shift)
+	}
+}
+
+// addRow writes row j's l′ and −l″ at each node, and adds its l, less that at the mode, to mass.
+func (g *grid) addRow(c *cluster, p *posterior, j int, slope, weight []float64) {
+	count, size, at := c.count[j], c.size[j], &p.shape[j]
+	if size == 0 {
+		clear(slope)
+		clear(weight)
+		return
+	}
+	g.load(c, &p.loading[j])
+	points := len(g.shift)
+	mass, growth, slope, weight := g.mass[:points], g.growth[:points], slope[:points], weight[:points]
+	switch c.density {
+	case poisson:
+		for k, shift := range g.shift {
+			gain := growth[k] - 1
+			if at.weight > heavyWeight {
+				gain = math.Expm1(shift)
+			}
+			mass[k] += count*shift - at.weight*gain
+			slope[k], weight[k] = at.slope-at.weight*gain, at.weight*growth[k]
+		}
+	case logit:
+		for k, shift := range g.shift {
+			denominator := at.rest + at.mean*growth[k]
+			inverse := 1 / denominator
+			mean, rest := at.mean*growth[k]*inverse, at.rest*inverse
+			g.spare[k] = denominator
+			mass[k] += count * shift
+			slope[k], weight[k] = count*rest-(size-count)*mean, size*mean*rest
+		}
+		g.divide(size, at)
+	default:
+		peak := c.density.value(count, size, p.linear[j])
+		for k, shift := range g.shift {
+			value, shape := c.density.twoOutcomes(count, size, p.linear[j]+shift)
+			mass[k] += value - peak
+			slope[k], weight[k] = shape.slope, shape.weight
+		}
+	}
+}
+
+// divide takes size·log(spare) from mass, where spare holds a logit row's denominators.
+func (g *grid) divide(size float64, at *local) {
+	switch {
+	case size == 1:
+		if g.factors++; g.factors == 1 {
+			copy(g.product, g.spare)
+		} else {
+			kernel.Mul(g.product, g.product, g.spare)
+		}
+		if g.factors == productRows {
+			g.flush()
+		}
+	case at.weight > heavyWeight:
+		for k, shift := range g.shift {
+			g.mass[k] -= size * math.Log1p(at.mean*math.Expm1(shift))
+		}
+	default:
+		kernel.Log(g.spare, g.spare)
+		kernel.Axpy(-size, g.spare, g.mass)
+	}
+}
+
+func (g *grid) flush() {
+	if g.factors > 0 {
+		kernel.Log(g.product, g.product)
+		kernel.Axpy(-1, g.product, g.mass)
+		g.factors = 0
+	}
+}
+
+// normalize writes the nodes' posterior probabilities, and returns the log of the total mass.
+func (g *grid) normalize(chance []float64) float64 {
+	g.flush()
+	top := math.Inf(-1)
+	for _, mass := range g.mass {
+		if mass > top {
+			top = mass
+		}
+	}
+	for k, mass := range g.mass {
+		if chance[k] = mass - top; chance[k] < -200 {
+			chance[k] = -1000 // exactly 0, where a subnormal would be slow
+		}
+	}
+	kernel.Exp(chance, chance)
+	total := kernel.Sum(chance)
+	scale := 1 / total
+	for k := range chance {
+		chance[k] *= scale
+	}
+	return top + math.Log(total)
+}

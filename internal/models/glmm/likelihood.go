@@ -1,0 +1,221 @@
+package glmm
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+// problem is a model with one response. Its parameters θ are the working coefficients, the entries
+// of Λ and, for a Gaussian model, log σ.
+type problem struct {
+	*layout
+	count, size []float64 // by sorted row; a row of size 0 does not count
+}
+
+// state is a problem at given parameters.
+type state struct {
+	*problem
+	theta       []float64
+	lambda      square
+	eta         []float64 // by sorted row, without the effects
+	count, size []float64 // the problem's, over σ² in a Gaussian model
+}
+
+func (p *problem) at(theta []float64) *state {
+	s := &state{problem: p, theta: theta, lambda: p.factor(theta), eta: p.X.Mul(theta[:p.X.Cols]), count: p.count, size: p.size}
+	if p.offset != nil {
+		kernel.Axpy(1, p.offset, s.eta)
+	}
+	if p.density == gaussian {
+		precision := math.Exp(-2 * theta[len(theta)-1])
+		s.count, s.size = make([]float64, len(s.eta)), make([]float64, len(s.eta))
+		kernel.Axpy(precision, p.count, s.count)
+		kernel.Axpy(precision, p.size, s.size)
+	}
+	return s
+}
+
+func (s *state) cluster(i int) cluster {
+	lo, hi := s.span(i)
+	return cluster{s.density, s.q, &s.lambda, s.count[lo:hi], s.size[lo:hi], s.eta[lo:hi], s.z[lo:hi]}
+}
+
+// evaluation is the log-likelihood, less its constant, with its derivatives.
+type evaluation struct {
+	*state
+	loglik      float64 // NaN where the parameters are too wild to compute it
+	gradient    []float64
+	information *mat.SymDense // nil where not asked for
+
+	slope  []float64 // by sorted row: ∂ℓ/∂η
+	scores []float64 // by cluster, then by parameter after the coefficients
+	modes  []vec     // by cluster
+	moment square    // the sum over clusters of E(bb′), by Laplace's approximation
+}
+
+var integrators = sync.Pool{New: func() any { return new(integrator) }}
+
+// evaluate works through the clusters. Their modes are sought from starts, which may be nil.
+func (p *problem) evaluate(ctx context.Context, theta []float64, r *rule, starts []vec, informed bool) (*evaluation, error) {
+	size, rows, clusters := len(theta), len(p.size), p.clusters()
+	e := &evaluation{state: p.at(theta), slope: make([]float64, rows), modes: make([]vec, clusters)}
+	e.scores = make([]float64, clusters*(size-p.X.Cols))
+	copy(e.modes, starts)
+	var weight []float64
+	if informed {
+		weight = make([]float64, rows)
+	}
+	type sums struct {
+		loglik      float64
+		moment      square
+		information *triangle
+	}
+	bounds := p.chunks(len(r.logWeight))
+	parts := make([]sums, len(bounds)-1)
+	err := parallel.Each(ctx, len(parts), func(k int) error {
+		w, part := integrators.Get().(*integrator), &parts[k]
+		defer integrators.Put(w)
+		if informed {
+			part.information = &triangle{size, make([]float64, size*size)}
+		}
+		for i := bounds[k]; i < bounds[k+1] && !math.IsNaN(part.loglik); i++ {
+			if len(r.logWeight) > 1000 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			part.loglik += e.addCluster(w, i, r, weight, part.information)
+			for d := range p.q {
+				part.moment.addOuter(1, &w.whitener[d], &w.whitener[d])
+			}
+			part.moment.addOuter(1, &w.mode, &w.mode)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for k, part := range parts {
+		e.loglik += part.loglik
+		e.moment = e.moment.plus(1, part.moment)
+		if informed && k > 0 {
+			kernel.Axpy(1, part.information.cells, parts[0].information.cells)
+		}
+	}
+	e.gradient = append(p.X.TMul(e.slope), make([]float64, size-p.X.Cols)...)
+	for k, score := range e.scores {
+		e.gradient[p.X.Cols+k%(size-p.X.Cols)] += score
+	}
+	if informed {
+		e.information = parts[0].information.plus(p.X.Gram(weight))
+	}
+	return e, nil
+}
+
+// addCluster writes one cluster's derivatives and mode, and returns its log-likelihood.
+func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64, information *triangle) float64 {
+	c := e.cluster(i)
+	lo, hi := e.span(i)
+	extra := len(e.theta) - e.X.Cols
+	out := share{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra : (i+1)*extra]}
+	if information != nil {
+		out.weight, out.information = weight[lo:hi], information
+	}
+	var loglik float64
+	switch {
+	case e.density == poisson && e.interceptOnly && hi-lo > 1:
+		loglik = w.integratePooled(&c, r, e.modes[i], &out)
+	case !w.find(&c, e.modes[i]):
+		return math.NaN()
+	case e.density == gaussian:
+		loglik = w.closedForm(&c, e.theta[len(e.theta)-1], &out)
+	default:
+		loglik = w.integrate(&c, r, &out)
+	}
+	e.modes[i] = w.mode
+	return loglik
+}
+
+// plus is the triangle with a matrix added to its first rows and columns.
+func (t *triangle) plus(corner *mat.SymDense) *mat.SymDense {
+	sum := mat.NewSymDense(t.size, nil)
+	for i := range t.size {
+		for j := i; j < t.size; j++ {
+			value := t.at(i, j)
+			if j < corner.SymmetricDim() {
+				value += corner.At(i, j)
+			}
+			sum.SetSym(i, j, value)
+		}
+	}
+	return sum
+}
+
+// evaluateFixed is evaluate for a Poisson or binomial model with Λ = 0, whose derivatives it leaves at 0.
+func (p *problem) evaluateFixed(theta []float64) *evaluation {
+	e := &evaluation{state: p.at(theta), slope: make([]float64, len(p.size))}
+	weight := make([]float64, len(p.size))
+	e.loglik = kernel.Sum(parallel.Gather(len(p.size), func(lo, hi int) (sum float64) {
+		for j := lo; j < hi; j++ {
+			if p.size[j] == 0 {
+				continue
+			}
+			shape := p.density.at(p.count[j], p.size[j], e.eta[j])
+			e.slope[j], weight[j] = shape.slope, shape.weight
+			if p.density == poisson {
+				sum += p.count[j]*e.eta[j] - shape.weight
+			} else {
+				sum += p.density.value(p.count[j], p.size[j], e.eta[j])
+			}
+		}
+		return sum
+	}))
+	size := len(theta)
+	e.gradient = append(p.X.TMul(e.slope), make([]float64, size-p.X.Cols)...)
+	e.information = (&triangle{size, make([]float64, size*size)}).plus(p.X.Gram(weight))
+	return e
+}
+
+// clusterScores has a row for each cluster and a column for each parameter.
+func (e *evaluation) clusterScores() *mat.Dense {
+	p, size := e.X.Cols, len(e.theta)
+	scores := mat.NewDense(e.clusters(), size, nil)
+	for i := range e.clusters() {
+		row := scores.RawRowView(i)
+		lo, hi := e.span(i)
+		for s := range e.X.Slots {
+			for j := lo; j < hi; j++ {
+				if column, value := e.X.Slots[s].At(j); column >= 0 {
+					row[column] += value * e.slope[j]
+				}
+			}
+		}
+		copy(row[p:], e.scores[i*(size-p):])
+	}
+	return scores
+}
+
+// differenced is the information from central differences of the scores. It serves a quadrature too
+// coarse for Louis's identity. The steps are small against the standard errors that guide implies.
+func (e *evaluation) differenced(ctx context.Context, r *rule, guide *mat.SymDense) (*mat.SymDense, error) {
+	size := len(e.theta)
+	sum := triangle{size, make([]float64, size*size)}
+	for i := range size {
+		step := 1e-3 / math.Sqrt(max(math.Abs(guide.At(i, i)), 1))
+		for _, sign := range [2]float64{-1, 1} {
+			theta := append([]float64(nil), e.theta...)
+			theta[i] += sign * step
+			moved, err := e.evaluate(ctx, theta, r, e.modes, false)
+			if err != nil {
+				return nil, err
+			}
+			kernel.Axpy(-sign/(4*step), moved.gradient, sum.cells[i*size:])
+		}
+		sum.cells[i*size+i] *= 2
+	}
+	return sum.plus(&mat.SymDense{}), nil
+}

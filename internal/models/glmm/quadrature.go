@@ -1,0 +1,212 @@
+package glmm
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// blockValues bounds the rows × nodes held at once. A larger cluster is worked through twice.
+const blockValues = 1 << 18
+
+// share is where one cluster's part of the derivatives goes.
+type share struct {
+	X       *design.Matrix
+	first   int     // the cluster's first row in X
+	entries []entry // of Λ; their parameters follow X's
+
+	slope  []float64 // by row: ∂ℓ/∂η
+	scores []float64 // of the parameters after X's
+	// The cluster's observed information is X′ diag(weight) X plus what it adds to information, which
+	// is nil where only scores are wanted.
+	weight      []float64
+	information *triangle
+}
+
+// triangle is a symmetric matrix of which each pair of cells is stored in either place, or split.
+type triangle struct {
+	size  int
+	cells []float64
+}
+
+func (t *triangle) add(i, j int, value float64) { t.cells[i*t.size+j] += value }
+
+func (t *triangle) at(i, j int) float64 {
+	if i == j {
+		return t.cells[i*t.size+i]
+	}
+	return t.cells[i*t.size+j] + t.cells[j*t.size+i]
+}
+
+// integrator is one thread's scratch space for the likelihood of a cluster.
+type integrator struct {
+	posterior
+	grid
+	tally
+	pool pooling
+
+	chance          []float64              // by node
+	b, weighted     [mostEffects][]float64 // by node: b, and b·chance
+	zSlope          [mostEffects][]float64 // by node: Σ z·l′
+	slopes, weights []float64              // by row of a block, then by node
+	scratch         []float64
+}
+
+// integrate gives a cluster's log-likelihood by adaptive quadrature, once its mode is found. The
+// information is Louis's (1982): the posterior mean of that given b, less the variance of the score.
+func (w *integrator) integrate(c *cluster, r *rule, out *share) float64 {
+	n, points := len(c.eta), len(r.logWeight)
+	block := min(n, max(1, blockValues/points))
+	width := points + len(out.entries) // a row's l′ at each node, then its information with Λ
+	w.slopes, w.weights = resize(w.slopes, block*width), resize(w.weights, block*points)
+	fill := func(j int) {
+		at := j % block
+		w.addRow(c, &w.posterior, j, w.slopes[at*width:at*width+points], w.weights[at*points:(at+1)*points])
+	}
+	w.grid.place(r, &w.posterior)
+	for j := range n {
+		fill(j)
+	}
+	w.chance = resize(w.chance, points)
+	loglik := w.normalize(w.chance) + w.height(c, &w.mode) + w.logSpread(c.q)
+
+	for d := range c.q {
+		w.b[d], w.weighted[d] = resize(w.b[d], points), resize(w.weighted[d], points)
+		w.zSlope[d] = zeroed(w.zSlope[d], points)
+		for k, offset := range w.offset[d] {
+			w.b[d][k] = w.mode[d] + offset
+			w.weighted[d][k] = w.b[d][k] * w.chance[k]
+		}
+	}
+	w.reset(out.X.Cols+len(out.entries), width)
+	w.scratch = resize(w.scratch, points)
+	for lo := 0; lo < n; lo += block {
+		hi := min(lo+block, n)
+		for j := lo; j < hi; j++ {
+			if block < n {
+				fill(j)
+			}
+			at := j - lo
+			w.average(c, j, w.slopes[at*width:(at+1)*width], w.weights[at*points:(at+1)*points], out)
+		}
+		if out.information != nil {
+			w.add(out.X, out.first+lo, w.slopes[:(hi-lo)*width])
+		}
+	}
+	for v, e := range out.entries {
+		out.scores[v] = kernel.Dot(w.zSlope[e.row], w.weighted[e.column])
+	}
+	if out.information != nil {
+		w.subtractVariance(out)
+	}
+	w.followNodes(c, r, out)
+	return loglik
+}
+
+// average takes the posterior means of one row's derivatives.
+func (w *integrator) average(c *cluster, j int, slope, weight []float64, out *share) {
+	points, z := len(weight), &c.z[j]
+	out.slope[j] = kernel.Dot(w.chance, slope)
+	for d := range c.q {
+		kernel.Axpy(z[d], slope[:points], w.zSlope[d])
+	}
+	if out.information == nil {
+		return
+	}
+	out.weight[j] = kernel.Dot(w.chance, weight)
+	var first vec     // E(weight·b)
+	var second square // E(weight·bb′)
+	for d := range c.q {
+		kernel.Mul(w.scratch, weight, w.weighted[d])
+		first[d] = kernel.Sum(w.scratch)
+		for e := range d + 1 {
+			second[d][e] = kernel.Dot(w.scratch, w.b[e])
+			second[e][d] = second[d][e]
+		}
+	}
+	p := out.X.Cols
+	for v, e := range out.entries {
+		slope[points+v] = z[e.row] * first[e.column]
+		for u, f := range out.entries[:v+1] {
+			out.information.add(p+v, p+u, z[e.row]*z[f.row]*second[e.column][f.column])
+		}
+	}
+}
+
+// subtractVariance finishes the information from the tally of each node's score.
+func (w *integrator) subtractVariance(out *share) {
+	points, p := len(w.chance), out.X.Cols
+	for index, column := range w.columns {
+		for v, value := range w.row(index)[points:] {
+			out.information.add(column, p+v, value)
+		}
+	}
+	for v, e := range out.entries {
+		kernel.Mul(w.of(p + v)[:points], w.zSlope[e.row], w.b[e.column])
+	}
+	for index, column := range w.columns {
+		score := w.row(index)[:points]
+		mean := kernel.Dot(score, w.chance)
+		for k := range score {
+			score[k] -= mean
+			w.scratch[k] = score[k] * w.chance[k]
+		}
+		for earlier, other := range w.columns[:index+1] {
+			out.information.add(column, other, -kernel.Dot(w.scratch, w.row(earlier)))
+		}
+	}
+}
+
+// followNodes adds to the scores what comes from the nodes moving with the parameters. That is 0 for
+// an exact integral. With it the scores are the derivatives of the quadrature's own value, however
+// few the nodes: one node is Laplace's approximation.
+//
+// With h the log joint density and N = I + C⁻¹E(∇h·z′), the part is E(∇h)′d(mode) − tr(A·dH), where
+// A = C′⁻¹PC⁻¹ and P is symmetric with half of N's upper triangle.
+func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
+	var pull vec
+	var stretch square
+	for d := range c.q {
+		clear(w.scratch)
+		for e := d; e < c.q; e++ {
+			kernel.Axpy(c.lambda[e][d], w.zSlope[e], w.scratch)
+		}
+		for k, chance := range w.chance {
+			w.scratch[k] = w.scratch[k]*chance - w.weighted[d][k]
+		}
+		pull[d] = kernel.Sum(w.scratch)
+		for e := range c.q {
+			stretch[d][e] = kernel.Dot(w.scratch, r.z[e])
+		}
+	}
+	N := w.whitener.times(stretch)
+	var P square
+	largest := 0.0
+	for d := range c.q {
+		N[d][d]++
+		for e := d; e < c.q; e++ {
+			P[d][e], P[e][d] = N[d][e]/2, N[d][e]/2
+			largest = max(largest, math.Abs(N[d][e]), math.Abs(pull[d]*w.whitener[d][d]))
+		}
+	}
+	if largest < 1e-13 {
+		return
+	}
+	A := w.whitener.transposed().around(P)
+	for j := range c.eta {
+		a := &w.posterior.loading[j]
+		pull.add(-w.shape[j].weightSlope*A.form(a), a)
+	}
+	white := w.whitener.apply(&pull)
+	drift := w.whitener.applyT(&white)
+	for j := range c.eta {
+		a, at := &w.posterior.loading[j], &w.shape[j]
+		Aa := A.apply(a)
+		change := -at.weightSlope*Aa.dot(a) - at.weight*a.dot(&drift)
+		out.slope[j] += change
+		for v, e := range out.entries {
+			out.scores[v] += c.z[j][e.row] * (change*w.mode[e.column] + at.slope*drift[e.column] - 2*at.weight*Aa[e.column])
+		}
+	}
+}

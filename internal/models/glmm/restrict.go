@@ -1,0 +1,116 @@
+package glmm
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+)
+
+// Restrict refits with some coefficients at 0, and all variance parameters free. The score tests use
+// the observed information at that fit, so they are NaN where it is not positive definite.
+func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
+	if f.solution == nil {
+		return nil, errFrozen
+	}
+	m := f.model
+	var kept []int
+	for k, column := range m.columns {
+		if !slices.Contains(drop, k) {
+			kept = append(kept, column)
+		}
+	}
+	small, err := m.withColumns(kept).fit(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	nan := math.NaN()
+	out := &model.Restriction{Fit: small, LR: max(2*(f.solution.loglik-small.solution.loglik), 0), Wald: nan, Score: nan, RobustScore: nan}
+	if !slices.ContainsFunc(drop, f.estimates.IsInfinite) {
+		out.Wald = f.estimates.Wald(drop, nil)
+	}
+
+	beta := make([]float64, len(m.columns))
+	for k, column := range small.model.columns {
+		beta[slices.Index(m.columns, column)] = small.estimates.Values[k]
+	}
+	theta := append(m.basis.Working(beta), small.state.theta[small.model.X.Cols:]...)
+	held := append(make([]bool, m.X.Cols), small.solution.held[small.model.X.Cols:]...)
+	rows := &problem{m.layout, small.solution.problem.count, small.solution.problem.size}
+	if small.solution.separation != nil {
+		columns, _ := rows.undetermined()
+		for _, column := range columns {
+			held[column] = true
+		}
+	}
+	at, err := rows.evaluator(ctx, f.solution.rule)(theta, small.solution.evaluation, false)
+	if err != nil {
+		return nil, err
+	}
+	if !at.finite() {
+		return out, nil
+	}
+	// A score test is Wald's test of the estimates after one step from the smaller model.
+	if c := newCurvature(at.information, held); c.definite {
+		inverse := c.covariance()
+		step := model.Estimates{Values: m.basis.Coefficients(c.solve(at.gradient)[:m.X.Cols])}
+		out.Score = step.Wald(drop, m.reported(inverse))
+		out.RobustScore = step.Wald(drop, m.reported(sandwich(inverse, at.clusterScores())))
+	}
+	return out, nil
+}
+
+// VarianceTest is a likelihood ratio test that random effects have a variance of 0.
+type VarianceTest struct {
+	Effect       string // the one dropped; "" for all
+	Parameters   int    // that the smaller model lacks
+	Statistic, P float64
+}
+
+// TestVariances tests the random effects together and, where there are several, each given the others.
+func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
+	if f.solution == nil {
+		return nil, errFrozen
+	}
+	m, s := f.model, f.solution
+	ratio := func(smaller float64) float64 {
+		if gain := s.loglik - smaller; gain > 1e-7+10*s.rounding() {
+			return 2 * gain
+		}
+		return 0
+	}
+	all := VarianceTest{Parameters: len(m.entries), Statistic: ratio(s.fixedLoglik)}
+	if all.P = boundaryTail(all.Statistic, all.Parameters, 1); len(m.entries) == m.q {
+		all.P = boundaryTail(all.Statistic, m.q, m.q)
+	}
+	tests := []VarianceTest{all}
+	for d := 0; d < m.q && m.q > 1; d++ {
+		fewer, l := *m, *m.layout
+		l.effects, _ = conditionedEffects(slices.Delete(slices.Clone(m.given), d, d+1))
+		fewer.problem = &problem{&l, m.count, m.size}
+		smaller, err := fewer.solve(ctx, fewer.problem, nil, nil)
+		if err != nil {
+			return nil, err
+		}
+		one := VarianceTest{Effect: m.given[d].name, Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik)}
+		one.P = boundaryTail(one.Statistic, one.Parameters, 1)
+		tests = append(tests, one)
+	}
+	return tests, nil
+}
+
+// boundaryTail is the upper tail of a mixture of χ², for some parameters of which the bounded ones
+// each lose their degree of freedom half of the time (Self and Liang 1987; Stram and Lee 1994).
+func boundaryTail(statistic float64, parameters, bounded int) float64 {
+	if statistic == 0 {
+		return 1
+	}
+	p, share := 0.0, math.Ldexp(1, -bounded)
+	for lost := 0; lost <= bounded && lost < parameters; lost++ {
+		p += share * dist.ChiSquareTail(statistic, float64(parameters-lost))
+		share *= float64(bounded-lost) / float64(lost+1)
+	}
+	return p
+}

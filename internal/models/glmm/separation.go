@@ -1,0 +1,148 @@
+package glmm
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// separation is a direction of the coefficients along which some rows are fitted ever better and
+// the others not changed. Random effects do not alter it, so the fit without them finds it.
+type separation struct {
+	rest      *problem // without those rows
+	lost      []int    // sorted rows
+	direction []float64
+	infinite  []bool // by reported coefficient
+}
+
+// findSeparation reads the last step of the fit without random effects: at a finite maximum it moves
+// no row, but it keeps pushing separated rows outwards. It holds the coefficients that the other rows
+// do not determine.
+func (m *prepared) findSeparation(fixed *summit, held []bool) (*separation, error) {
+	p := fixed.problem
+	if p.density == gaussian {
+		return nil, nil
+	}
+	s := &separation{rest: &problem{p.layout, p.count, p.size}}
+	outwards := func(direction []float64, least float64) (rows []int) {
+		for j, move := range p.X.Mul(direction) {
+			if p.size[j] > 0 && (move < -least && p.count[j] == 0 || move > least && p.density != poisson && p.count[j] == p.size[j]) {
+				rows = append(rows, j)
+			}
+		}
+		return rows
+	}
+	step := fixed.step[:p.X.Cols]
+	if s.lost = outwards(step, 5e-3); len(s.lost) == 0 {
+		return nil, nil
+	}
+	s.rest = p.without(s.lost)
+	if kernel.Sum(s.rest.size) == 0 {
+		return nil, &model.Failure{Code: "separation", Message: "The fixed effects predict every response exactly (complete separation), " +
+			"so no finite estimates exist. Drop or merge the terms that do so, or get more data."}
+	}
+	columns, directions := s.rest.undetermined()
+	s.direction = make([]float64, p.X.Cols)
+	for k, column := range columns {
+		kernel.Axpy(step[column], directions[k], s.direction)
+	}
+	if s.lost = outwards(s.direction, 1e-4); len(s.lost) == 0 {
+		return nil, nil
+	}
+	s.rest = p.without(s.lost)
+	columns, directions = s.rest.undetermined()
+	for _, column := range columns {
+		held[column] = true
+	}
+	s.infinite = m.involved(directions)
+	return s, nil
+}
+
+// without gives some rows the size 0.
+func (p *problem) without(rows []int) *problem {
+	rest := &problem{p.layout, slices.Clone(p.count), slices.Clone(p.size)}
+	for _, j := range rows {
+		rest.count[j], rest.size[j] = 0, 0
+	}
+	return rest
+}
+
+// undetermined lists the working columns that depend on earlier ones in the rows that count, each
+// with the direction of the coefficients that leaves those rows as they are.
+func (p *problem) undetermined() (columns []int, directions [][]float64) {
+	counts := make([]float64, len(p.size))
+	for j, size := range p.size {
+		if size > 0 {
+			counts[j] = 1
+		}
+	}
+	basis := design.Condition(p.X, counts)
+	if len(basis.Aliased) == 0 {
+		return nil, nil
+	}
+	normal := newCurvature(basis.X.Gram(counts), make([]bool, len(basis.Kept)))
+	for _, column := range basis.Aliased {
+		values := p.X.Column(column)
+		kernel.Mul(values, values, counts)
+		direction := make([]float64, p.X.Cols)
+		for k, along := range basis.Coefficients(normal.solve(basis.X.TMul(values))) {
+			direction[basis.Kept[k]] = -along
+		}
+		direction[column] = 1
+		directions = append(directions, direction)
+	}
+	return basis.Aliased, directions
+}
+
+// involved marks the reported coefficients that move along any of some working directions.
+func (m *prepared) involved(directions [][]float64) []bool {
+	marked := make([]bool, len(m.columns))
+	gram := m.rows.X.Select(m.columns).Gram(nil)
+	for _, direction := range directions {
+		moves := m.basis.Coefficients(direction)
+		for k := range moves {
+			moves[k] = math.Abs(moves[k]) * math.Sqrt(gram.At(k, k))
+		}
+		largest := slices.Max(moves)
+		for k, move := range moves {
+			marked[k] = marked[k] || move > 1e-7*largest
+		}
+	}
+	return marked
+}
+
+// pushed moves θ along the direction until the separated rows' marginal means equal their responses.
+func (s *separation) pushed(m *prepared, theta []float64) []float64 {
+	theta = slices.Clone(theta)
+	for reach := 1.0; reach < 1e9; reach *= 2 {
+		at := s.rest.at(theta)
+		if !slices.ContainsFunc(s.lost, func(j int) bool {
+			mean := m.marginalAt(at.eta[j], at.variance(j)).mean
+			return math.Abs(mean-m.y[m.frameRow(j)]) > 1e-10
+		}) {
+			break
+		}
+		kernel.Axpy(reach, s.direction, theta)
+	}
+	return theta
+}
+
+// checkOverlap refuses binomial data in which no cluster has both outcomes: the likelihood then
+// rises for ever with the variance.
+func (m *prepared) checkOverlap(p *problem) error {
+	if p.density == gaussian || p.density == poisson {
+		return nil
+	}
+	for i := range p.clusters() {
+		lo, hi := p.span(i)
+		if events := kernel.Sum(p.count[lo:hi]); events > 0 && events < kernel.Sum(p.size[lo:hi]) {
+			return nil
+		}
+	}
+	return &model.Failure{Code: "separation", Message: fmt.Sprintf("Within each level of %s the response is always the same, so the "+
+		"random effects predict it exactly and their variance runs to infinity. Fit a GLM to one row for each level.", m.group.Name)}
+}

@@ -1,0 +1,134 @@
+package sem
+
+import (
+	"math"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/sem/syntax"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Describe gives the fit indices, the parameters and the path diagram.
+func (f *fit) Describe() result.Content {
+	var b content.Builder
+	b.Value(content.Count("n", "Rows"), f.n())
+	if cluster := f.rows.Cluster; cluster != nil {
+		b.Value(content.Count("clusters", "Clusters"), float64(len(cluster.Levels)))
+	}
+	b.Value(content.Real("loglik", "Log-likelihood"), f.logLik())
+	if f.inverse != nil {
+		b.Value(content.Count("parameters", "Free parameters"), float64(f.Parameters))
+		b.Value(content.Real("aic", "AIC"), 2*float64(f.Parameters)-2*f.logLik())
+		b.Value(content.Real("bic", "BIC"), math.Log(f.n())*float64(f.Parameters)-2*f.logLik())
+	}
+	f.addIndices(&b)
+	f.addCoefficients(&b)
+	f.addDefinitions(&b)
+	f.warnImproper(&b)
+	f.addDiagram(&b)
+	return b.Content()
+}
+
+// addIndices compares the model with the saturated one, and with a baseline whose outcomes are
+// unrelated to each other and to the covariates. A frozen model has spent no degrees of freedom.
+func (f *fit) addIndices(b *content.Builder) {
+	y, n := float64(f.Outcomes), f.n()
+	residual := logDet(f.covariance) - logDet(f.covariateCovariance())
+	chisq, df := max(n*(-2*f.objective-residual-y), 0), float64(f.moments())
+	if f.inverse != nil {
+		df -= float64(f.Parameters)
+	}
+	baseline, baselineDF := -n*residual, float64(f.moments())-2*y
+	for i := range f.Outcomes {
+		baseline += n * math.Log(f.covariance[i][i])
+	}
+	p, rmsea, cfi, tli := math.NaN(), 0.0, 1.0, 1.0
+	excess := max(chisq-df, 0)
+	if df > 0 {
+		p, rmsea, tli = dist.ChiSquareTail(chisq, df), math.Sqrt(excess/df/n), 1-(chisq-df)/df/((baseline-baselineDF)/baselineDF)
+	}
+	if worst := max(excess, baseline-baselineDF); !(worst < 1e-8) {
+		cfi = 1 - excess/worst
+	}
+	b.Value(content.Real("chisq", "χ²"), chisq)
+	b.Value(content.Count("df", "Degrees of freedom"), df)
+	b.Value(content.P("chisq_p", "p of χ²"), p)
+	b.Value(content.Real("rmsea", "RMSEA"), rmsea)
+	b.Value(content.Real("cfi", "CFI"), cfi)
+	b.Value(content.Real("tli", "TLI"), tli)
+	b.Value(content.Real("srmr", "SRMR"), srmr(f.discrepancies()))
+}
+
+// logDet is NaN for a singular matrix, which only a frozen model meets.
+func logDet(a matrix) float64 {
+	if len(a) == 0 {
+		return 0
+	}
+	if factor := a.factor(0); factor != nil {
+		return factor.logDet()
+	}
+	return math.NaN()
+}
+
+func (f *fit) addCoefficients(b *content.Builder) {
+	implied := f.implied()
+	robust, standardized := make([]float64, len(f.free)), make([]float64, len(f.free))
+	for k, cell := range f.free {
+		standardized[k] = f.standardized(cell, implied)
+	}
+	extras := []model.Extra{{Field: content.Real("standardized", "Standardized"), Values: standardized}}
+	if sandwich := f.Sandwich(); sandwich != nil {
+		for k := range robust {
+			robust[k] = math.Sqrt(sandwich.At(k, k))
+		}
+		extras = append([]model.Extra{{Field: content.Real("robust_se", "Robust s.e."), Values: robust}}, extras...)
+	}
+	note := "f=~y is a loading, y~x a regression, a~~b a variance or covariance of error terms, and y~1 an intercept. Fixed parameters are not listed."
+	if f.rows.Cluster != nil && f.inverse != nil {
+		note += " Only the robust standard errors allow for the clusters."
+	}
+	model.CoefficientTable(b, f.estimates, nil, extras...).Note(note)
+}
+
+// standardized is a cell's value were every variable of variance 1. A covariance becomes a correlation.
+func (s *state) standardized(cell syntax.Cell, implied matrix) float64 {
+	value, to := s.value(cell), implied[cell.To][cell.To]
+	switch {
+	case cell.IsPath():
+		return value * math.Sqrt(implied[cell.From][cell.From]) / math.Sqrt(to)
+	case cell.IsVariance():
+		return value / to
+	case cell.Kind == syntax.Covariance:
+		return value / math.Sqrt(s.P[cell.To][cell.To]) / math.Sqrt(s.P[cell.From][cell.From])
+	default:
+		return value / math.Sqrt(to)
+	}
+}
+
+// warnImproper names variances and correlations that no population could have.
+func (f *fit) warnImproper(b *content.Builder) {
+	const advice = "The model may be wrong, or the rows too few for it."
+	if f.P.isSemidefinite() {
+		return
+	}
+	var covariances []string
+	named := false
+	for _, cell := range f.cellsWhere(func(cell syntax.Cell) bool { return cell.Kind == syntax.Covariance }) {
+		value := f.value(cell)
+		switch r := value / math.Sqrt(f.P[cell.To][cell.To]) / math.Sqrt(f.P[cell.From][cell.From]); {
+		case cell.IsVariance() && value < 0:
+			b.Warn("negative_variance", "The variance %s is negative (%s). %s", cell.Name, content.Figure(value), advice)
+			named = true
+		case math.Abs(r) > 1+1e-8:
+			b.Warn("boundary", "The covariance %s is a correlation of %s, beyond ±1. %s", cell.Name, content.Figure(r), advice)
+			named = true
+		case !cell.IsVariance():
+			covariances = append(covariances, cell.Name)
+		}
+	}
+	if !named {
+		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s", content.List(covariances), advice)
+	}
+}

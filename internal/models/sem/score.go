@@ -1,0 +1,114 @@
+package sem
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/models/sem/syntax"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+func (f *fit) makeByRow() *design.Matrix {
+	columns := append([][]float64{nil}, f.centred[f.Outcomes:]...)
+	for i := range f.Outcomes {
+		r := f.deviationOf(i)
+		floats.SubTo(r, f.centred[i], r)
+		floats.AddConst(f.gap[i], r)
+		columns = append(columns, r)
+	}
+	return design.Dense(f.rows.Len, columns...)
+}
+
+// combination gives weights for byRow's columns. A nil part is 0.
+func (f *fit) combination(constant float64, x, r []float64) []float64 {
+	weights := make([]float64, 1+f.covariates()+f.Outcomes)
+	weights[0] = constant
+	copy(weights[1:], x)
+	copy(weights[1+f.covariates():], r)
+	return weights
+}
+
+// scoresOf gives the scores of rows [from, to). That of a cell is
+// mean′Wr − reach′W·partner + reach′Wr·(slope′x + partner′Wr).
+func (f *fit) scoresOf(from, to int) *design.Matrix {
+	const block = 1024 // rows that stay in cache
+	byRow, scores := f.byRow(), zeros(f.Parameters, to-from)
+	var forms [][3][]float64
+	for _, c := range f.changes() {
+		reach := f.W.apply(c.reach)
+		forms = append(forms, [3][]float64{
+			f.combination(-floats.Dot(reach, c.partner), nil, f.W.apply(c.mean)),
+			f.combination(0, nil, reach),
+			f.combination(0, c.slope, f.W.apply(c.partner)),
+		})
+	}
+	parallel.Spans(to-from, func(first, last int) {
+		parts := zeros(3, block)
+		for lo := first; lo < last; lo += block {
+			hi := min(lo+block, last)
+			for k, form := range forms {
+				for j, weights := range form {
+					byRow.MulSpan(from+lo, from+hi, weights, parts[j][:hi-lo])
+				}
+				score := scores[f.free[k].Parameter][lo:hi]
+				floats.Add(score, parts[0][:hi-lo])
+				kernel.AddMul(score, parts[1][:hi-lo], parts[2][:hi-lo])
+			}
+		}
+	})
+	return design.Dense(to-from, scores...)
+}
+
+func (f *fit) makeSandwich() *mat.SymDense {
+	if f.inverse == nil {
+		return nil
+	}
+	bread := f.jacobian().times(f.inverse, f.Parameters)
+	return bread.times(rowsOf(f.meat()), f.Parameters).dots(bread).sym()
+}
+
+// meat is ΣUU′ over the units. Independent rows are taken a part at a time, to save memory.
+func (f *fit) meat() *mat.SymDense {
+	const part = 1 << 16
+	meat := mat.NewSymDense(f.Parameters, nil)
+	if cluster := f.rows.Cluster; cluster != nil {
+		meat.SymOuterK(1, f.scores().SumBy(cluster.Codes, len(cluster.Levels), nil).T())
+		return meat
+	}
+	for from := 0; from < f.rows.Len; from += part {
+		meat.AddSym(meat, f.scoresOf(from, min(from+part, f.rows.Len)).Gram(nil))
+	}
+	return meat
+}
+
+// errorWeights are k with E(ζᵥ | y, x) = k′r: k = W·Cov(y, ζᵥ).
+func (s *state) errorWeights(v int) []float64 { return s.W.apply(s.B[:s.Outcomes].apply(s.P[v])) }
+
+// errorDerivatives gives, for each parameter, the weights on byRow's columns of ∂(k′r)/∂θ = ∂k′r + k′∂r,
+// where ∂k = W(∂Cov(y, ζᵥ) − ∂Σ·k) and ∂r = −∂μ − ∂Π(x − x̄).
+func (f *fit) errorDerivatives(v int) matrix {
+	k, withError := f.errorWeights(v), f.B.apply(f.P[v])
+	derivatives := zeros(f.Parameters, 1+f.covariates()+f.Outcomes)
+	for at, c := range f.changes() {
+		cell, onReach, onPartner := f.free[at], -floats.Dot(c.partner, k), -floats.Dot(c.reach, k)
+		slope := slices.Clone(c.slope)
+		floats.Scale(onPartner, slope)
+		switch {
+		case cell.IsPath() && cell.From < f.Equations:
+			onReach += withError[cell.From]
+		case cell.Kind != syntax.Covariance:
+		case cell.From == v:
+			onReach++
+		case cell.To == v:
+			onPartner++
+		}
+		moved := floats.ScaleTo(make([]float64, f.Outcomes), onReach, c.reach)
+		floats.AddScaled(moved, onPartner, c.partner)
+		floats.Add(derivatives[cell.Parameter], f.combination(-floats.Dot(k, c.mean), slope, f.W.apply(moved)))
+	}
+	return derivatives
+}

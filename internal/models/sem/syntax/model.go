@@ -1,0 +1,145 @@
+package syntax
+
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+)
+
+const (
+	mostLength     = 100_000 // bytes
+	mostRelations  = 2000
+	mostVariables  = 200
+	mostParameters = 1000
+)
+
+// Model is a complete model. Its variables are the outcomes, then the latent ones, then the
+// covariates. The first two sorts have an equation each.
+type Model struct {
+	Variables           []Variable
+	Outcomes, Equations int
+	Cells               []Cell
+	// Parameters counts the free ones; cells that share a label share one.
+	Parameters  int
+	Definitions []Definition
+}
+
+// Variable is a variable, with the place where it is first named.
+type Variable struct {
+	Name source.Text
+	// Expression gives its column; "" for a latent variable.
+	Expression string
+}
+
+// Kind is a sort of cell.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	Loading    Kind = iota // of To on the latent variable From
+	Regression             // of To on From
+	Covariance             // of the error terms of To and From, which may be one
+	Intercept              // of To
+)
+
+// Fixed is the Parameter of a cell that has none.
+const Fixed = -1
+
+// Cell is one place in the model's matrices.
+type Cell struct {
+	Name      string // as in lavaan
+	Label     string
+	Kind      Kind
+	To, From  int
+	Parameter int
+	Value     float64  // where Fixed
+	Start     *float64 // where stated
+	Pos       source.Pos
+}
+
+// IsPath reports whether the cell is an arrow from one variable to another.
+func (c Cell) IsPath() bool { return c.Kind == Loading || c.Kind == Regression }
+
+// IsVariance reports whether the cell is the variance of an error term.
+func (c Cell) IsVariance() bool { return c.Kind == Covariance && c.To == c.From }
+
+// IsLatent reports whether a variable is.
+func (m *Model) IsLatent(v int) bool { return m.Outcomes <= v && v < m.Equations }
+
+// Name is a variable's.
+func (m *Model) Name(v int) string { return m.Variables[v].Name.Value }
+
+// Names lists the variables' names.
+func (m *Model) Names() []string {
+	names := make([]string, len(m.Variables))
+	for v := range names {
+		names[v] = m.Name(v)
+	}
+	return names
+}
+
+// Observed lists the outcomes, then the covariates.
+func (m *Model) Observed() []int {
+	var observed []int
+	for v := range m.Variables {
+		if !m.IsLatent(v) {
+			observed = append(observed, v)
+		}
+	}
+	return observed
+}
+
+// Parse reads a model. Its error is source.Problems.
+func Parse(text source.Text) (m *Model, err error) {
+	defer func() {
+		switch raised := recover().(type) {
+		case nil:
+		case source.Problem:
+			m, err = nil, source.Problems{raised}
+		default:
+			panic(raised)
+		}
+	}()
+	p := &parser{lexer: lexer{text: text}}
+	if len(text.Value) > mostLength {
+		p.fail(token{}, "a model can be up to %d bytes long", mostLength)
+	}
+	if p.statements(); len(p.relations) == 0 {
+		p.fail(token{}, "the model has no equation; write one such as f =~ y1 + y2 + y3")
+	}
+	c := completion{parser: p, model: &Model{Definitions: p.definitions}}
+	c.sortVariables()
+	c.addStated()
+	c.addDefaults()
+	c.numberParameters()
+	if err := c.model.checkDefinitions(); err != nil {
+		return nil, err
+	}
+	return c.model, nil
+}
+
+// checkDefinitions requires each definition to read only labels and earlier definitions.
+func (m *Model) checkDefinitions() error {
+	var known []string
+	for _, cell := range m.Cells {
+		if cell.Label != "" && !slices.Contains(known, cell.Label) {
+			known = append(known, cell.Label)
+		}
+	}
+	var problems source.Problems
+	for _, d := range m.Definitions {
+		if slices.Contains(known, d.Name.Value) {
+			problems.Addf(d.Name.Pos, "%s is a label or a definition already", d.Name.Value)
+		}
+		if e, err := formula.ParseExpr(d.Expression); !problems.Add(d.Name.Pos, err) {
+			for _, name := range e.Columns() {
+				if !slices.Contains(known, name) && name != "pi" {
+					problems = append(problems, source.Unknown(source.Text{Value: name, Pos: d.Expression.Pos}, "label", known))
+				}
+			}
+		}
+		known = append(known, d.Name.Value)
+	}
+	return problems.Err()
+}

@@ -1,0 +1,182 @@
+package cusum
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
+
+// byQuantile ends bin k of count at the order statistic ⌈kn/count⌉. It counts the rows into fine
+// cells, and sorts only the few cells that hold such a statistic.
+func (b *Bins) byQuantile(x []float64, count int) {
+	g := newGrid(x)
+	sizes := g.place(x, b.Of)
+	var limits []float64 // the largest x that ties with each edge
+	for _, v := range orderStatistics(x, b.Of, sizes, count) {
+		edge := rounded(v)
+		if len(b.Edges) == 0 || edge > b.Edges[len(b.Edges)-1] {
+			b.Edges, limits = append(b.Edges, edge), append(limits, TieLimit(edge))
+		}
+		limits[len(limits)-1] = max(limits[len(limits)-1], v)
+	}
+
+	first, cell := sizes, 0 // the first bin that each cell may belong to
+	for bin, limit := range limits {
+		for last := int(g.cell(limit)); cell <= last; cell++ {
+			first[cell] = int32(bin)
+		}
+	}
+	first[g.cells] = int32(len(limits))
+	limits = append(limits, math.Inf(1))
+	for row, v := range x {
+		bin := first[b.Of[row]]
+		for v > limits[bin] {
+			bin++
+		}
+		b.Of[row] = bin
+	}
+	b.Quantile = true
+}
+
+// TieLimit is the largest value that ties with an edge, and so belongs to its bin.
+func TieLimit(edge float64) float64 {
+	if edge == 0 {
+		return 0
+	}
+	// Just above −10ᵏ the digits are ten times finer than at it.
+	return min(edge+math.Pow10(-decimalsOf(edge+math.Abs(edge)*1e-13))/2, math.MaxFloat64)
+}
+
+// unwanted marks a cell that holds no order statistic.
+const unwanted = -1
+
+// orderStatistics returns count evenly spaced order statistics, given each row's cell and the cells'
+// sizes, which it overwrites. The last cell holds the rows with no value.
+func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
+	last := len(sizes) - 1
+	n := int64(len(x)) - int64(sizes[last])
+	rank := func(k int) int { return int((int64(k+1)*n - 1) / int64(count)) } // from 0
+
+	type run struct{ from, to int }
+	var (
+		runs         []run // of the wanted cells, in the pool
+		places       = make([]int, 0, count)
+		next         = sizes // where a cell's next value goes
+		below, taken int
+	)
+	wanted := rank(0)
+	for cell, size := range sizes[:last] {
+		next[cell] = unwanted
+		if wanted < below+int(size) {
+			for ; len(places) < count && wanted < below+int(size); wanted = rank(len(places)) {
+				places = append(places, taken+wanted-below)
+			}
+			next[cell], runs = int32(taken), append(runs, run{taken, taken + int(size)})
+			taken += int(size)
+		}
+		below += int(size)
+	}
+	next[last] = unwanted
+
+	pool := make([]float64, taken)
+	gather(pool, x, cellOf, next)
+	for _, r := range runs {
+		slices.Sort(pool[r.from:r.to])
+	}
+	statistics := make([]float64, count)
+	for k, place := range places {
+		statistics[k] = pool[place]
+	}
+	return statistics
+}
+
+// gather copies each value of a wanted cell to that cell's next place in the pool. It lists a block's
+// few wanted rows without a branch before it fetches them, so that their cache misses overlap.
+func gather(pool, x []float64, cellOf, next []int32) {
+	const block = 4096
+	var rows [block]int32
+	var values [block]float64
+	for lo := 0; lo < len(x); lo += block {
+		found := uint32(0)
+		for i, cell := range cellOf[lo:min(lo+block, len(x))] {
+			rows[found%block] = int32(lo + i)
+			found += uint32(^next[cell]) >> 31 // 0 for unwanted
+		}
+		for k, row := range rows[:found] {
+			values[k] = x[row]
+		}
+		for k, row := range rows[:found] {
+			at := &next[cellOf[row]]
+			pool[*at] = values[k]
+			*at++
+		}
+	}
+}
+
+// grid maps values to cells in order, with about as many rows in each. Every power of two of the
+// distance from the centre is cut evenly, into cells in proportion to its share of a sample.
+// A poor sample costs time, but changes no result.
+type grid struct {
+	centre  float64
+	octaves [1 << 12]struct{ first, cells uint32 } // by sign and exponent
+	cells   int
+}
+
+func newGrid(x []float64) *grid {
+	const (
+		mostSampled = 1024
+		mostCells   = 1 << 16
+	)
+	var sample []float64
+	for k := range min(mostSampled, (len(x)+15)/16) { // a bootstrap bins short data thousands of times
+		_, share := math.Modf(float64(k) * math.Phi) // no period in the rows can match this
+		if v := x[int(share*float64(len(x)))]; kernel.Finite(v) {
+			sample = append(sample, v)
+		}
+	}
+	g := &grid{}
+	if len(sample) > 0 {
+		slices.Sort(sample)
+		g.centre = sample[len(sample)/2]
+	}
+	share := uint32(1 + min(len(x), mostCells)/(len(sample)+1))
+	for _, v := range sample {
+		g.octaves[g.key(v)>>52].cells += share
+	}
+	for k := range g.octaves {
+		octave := &g.octaves[k]
+		octave.first = uint32(g.cells)
+		g.cells += int(octave.cells)
+	}
+	g.cells++ // an octave with no cells shares the first of the next
+	return g
+}
+
+// key rises with v. Both zeros have one key.
+func (g *grid) key(v float64) uint64 {
+	raw := math.Float64bits(v - g.centre)
+	negative := uint64(int64(raw) >> 63)
+	return (raw ^ (negative | 1<<63)) - negative
+}
+
+func (g *grid) cell(v float64) int32 {
+	key := g.key(v)
+	octave := g.octaves[key>>52]
+	return int32(octave.first + uint32(uint64(uint32(key>>20))*uint64(octave.cells)>>32))
+}
+
+// place sets each row's cell, and returns the cells' sizes. A last cell takes the rows with no value.
+func (g *grid) place(x []float64, cellOf []int32) []int32 {
+	sizes := make([]int32, g.cells+1)
+	cellOf = cellOf[:len(x)]
+	for row, v := range x {
+		cell := g.cell(v)
+		if !kernel.Finite(v) {
+			cell = int32(g.cells)
+		}
+		cellOf[row] = cell
+		sizes[cell]++
+	}
+	return sizes
+}
