@@ -65,7 +65,7 @@ func (p *plan) planCheck(entry outline.Check) *checkPlan {
 		return nil
 	}
 	p.problems.Add(entry.Check.Pos, keys.DecodeRest(entry.Rest, c.analysis))
-	if needy, ok := c.analysis.(check.Needy); ok {
+	if needy, ok := c.analysis.(check.HasNeeds); ok {
 		c.needs = needy.Needs()
 	}
 	for _, name := range c.needs.Models {

@@ -57,7 +57,7 @@ func newCandidate(name string, fit model.Fit) *candidate {
 			c.logLik = value
 		}
 	}
-	if d, ok := fit.(model.Deviant); ok {
+	if d, ok := fit.(model.HasDeviance); ok {
 		c.deviance, c.dfResidual = d.Deviance(), float64(d.DF())
 	}
 	return c

@@ -29,7 +29,7 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 	}
 	t = test{df: large.parameters - small.parameters, lr: max(2*(large.logLik-small.logLik), 0), reference: "χ²"}
 	dfLarge := math.Inf(1)
-	if d, ok := large.Fit.(model.Deviant); ok && !math.IsInf(large.Estimates().DF, 1) {
+	if d, ok := large.Fit.(model.HasDeviance); ok && !math.IsInf(large.Estimates().DF, 1) {
 		dfLarge = large.dfResidual
 		t = test{df: small.dfResidual - dfLarge, lr: max(small.deviance-large.deviance, 0) / d.Dispersion(), reference: "F"}
 	} else if ok && math.IsNaN(t.lr) && variances == 0 && large.Fit.(model.Distributed).Family().Kind != family.NegativeBinomial {

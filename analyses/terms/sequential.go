@@ -37,7 +37,7 @@ func newStage(ctx context.Context, fit nested, kept int) (stage, error) {
 		}
 		small, s.lr = restriction.Fit, restriction.LR
 	}
-	if d, ok := small.(model.Deviant); ok {
+	if d, ok := small.(model.HasDeviance); ok {
 		s.deviance, s.dfResidual = d.Deviance(), float64(d.DF())
 	}
 	return s, nil
@@ -50,7 +50,7 @@ func sequential(ctx context.Context, fit nested, finding *check.Finding) error {
 		return err
 	}
 	columns := []result.Field{content.Count("df", "df"), content.Real("lr", "Likelihood ratio"), content.P("p", "p")}
-	_, hasDeviance := fit.(model.Deviant)
+	_, hasDeviance := fit.(model.HasDeviance)
 	if hasDeviance {
 		columns = append(columns, content.Real("deviance", "Deviance"), content.Count("df_residual", "Residual df"), content.Real("residual_deviance", "Residual deviance"))
 	}

@@ -18,7 +18,7 @@ import (
 
 type nested interface {
 	model.Fit
-	model.Nested
+	model.Restrictable
 }
 
 // test is of some coefficients of a fit against 0.

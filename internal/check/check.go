@@ -44,8 +44,8 @@ type Analysis interface {
 	Run(ctx context.Context, pass *Pass) (*Finding, error)
 }
 
-// Needy is an Analysis whose options point to columns, data sets or other models.
-type Needy interface {
+// HasNeeds is an Analysis whose options point to columns, data sets or other models.
+type HasNeeds interface {
 	Needs() Needs
 }
 

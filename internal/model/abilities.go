@@ -39,8 +39,8 @@ type Distributed interface {
 	Dispersion() float64
 }
 
-// Deviant is a fit with a deviance.
-type Deviant interface {
+// HasDeviance is a fit with a deviance.
+type HasDeviance interface {
 	Deviance() float64
 	// DF is the residual degrees of freedom.
 	DF() int
@@ -117,8 +117,8 @@ type Robust interface {
 	Sandwich() *mat.SymDense
 }
 
-// Nested is a fit whose coefficients can be tested against 0.
-type Nested interface {
+// Restrictable is a fit whose coefficients can be tested against 0.
+type Restrictable interface {
 	// Restrict refits with some coefficients, by index in Estimates, held at 0.
 	Restrict(ctx context.Context, drop []int) (*Restriction, error)
 }

@@ -38,7 +38,7 @@ var _ interface {
 	model.Residual
 	model.Influential
 	model.Robust
-	model.Nested
+	model.Restrictable
 	model.Survival
 } = (*Fit)(nil)
 

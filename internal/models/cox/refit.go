@@ -56,7 +56,7 @@ func (f *Fit) Without(ctx context.Context, row int) (*model.Estimates, error) {
 	return &all, nil
 }
 
-// Restrict implements model.Nested. Wald is from the information, also where the reported errors are robust.
+// Restrict implements model.Restrictable. Wald is from the information, also where the reported errors are robust.
 func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
 	if f.estimates.Frozen {
 		return nil, errFrozen

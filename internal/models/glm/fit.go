@@ -53,7 +53,7 @@ var _ interface {
 	model.Residual
 	model.Influential
 	model.Robust
-	model.Nested
+	model.Restrictable
 	model.Simulator
 } = (*Fit)(nil)
 

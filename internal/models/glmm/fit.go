@@ -41,7 +41,7 @@ var (
 		model.Residual
 		model.Influential
 		model.Robust
-		model.Nested
+		model.Restrictable
 		model.Simulator
 		model.Mixed
 	} = (*Fit)(nil)
