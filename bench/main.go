@@ -49,7 +49,8 @@ func run(dir string, names []string) (err error) {
 	if out, err := exec.Command("go", "build", "-o", binary, "./cmd/gofreport").CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, out)
 	}
-	fmt.Println("| Workload | gofreport | R | Ratio | Target | Peak memory | Columns | Report |\n|---|--:|--:|--:|--:|--:|--:|--:|")
+	fmt.Println("| Workload | gofreport | R | Ratio | Target | Peak memory | Columns | Report |\n" +
+		"|---|--:|--:|--:|--:|--:|--:|--:|")
 	var misses []error
 	for _, w := range workloads {
 		if len(names) == 0 || slices.Contains(names, w.name) {
@@ -81,7 +82,8 @@ func (w *workload) compare(binary, dir string) error {
 			err = fmt.Errorf("%s misses its target", w.name)
 		}
 	}
-	fmt.Printf("| `%s` | %.2f s | %s %.0f MB | %.0f MB | %.1f MB |\n", w.name, seconds, against, peak/1e6, w.columnBytes()/1e6, float64(report.Size())/1e6)
+	fmt.Printf("| `%s` | %.2f s | %s %.0f MB | %.0f MB | %.1f MB |\n", w.name, seconds, against, peak/1e6,
+		w.columnBytes()/1e6, float64(report.Size())/1e6)
 	return err
 }
 
@@ -89,7 +91,8 @@ func (w *workload) compare(binary, dir string) error {
 func audit(binary, dir string) (seconds, peak float64, err error) {
 	var times []float64
 	for range repeats {
-		command := exec.Command(binary, "run", filepath.Join(dir, "spec.yaml"), "-o", filepath.Join(dir, "out"), "--fail-on", "never")
+		command := exec.Command(binary, "run", filepath.Join(dir, "spec.yaml"), "-o", filepath.Join(dir, "out"), "--fail-on",
+			"never")
 		started := time.Now()
 		if out, err := command.CombinedOutput(); err != nil {
 			return 0, 0, fmt.Errorf("%w\n%s", err, out)

@@ -100,20 +100,27 @@ func survivalRow(rng *rand.Rand, _ int, out *line) {
 var workloads = []workload{
 	dense("dense", 1_000_000, "glm"),
 	{
-		name: "factors", rows: 300_000, header: append(append(numbered("x", 2), numbered("f", 6)...), "years", "y"), factorColumns: 6, row: factorsRow,
-		formula: "y ~ x1 + x2 + " + sum("f", 6) + " + offset(log(years))", keys: "family: poisson", checks: fourChecks, peer: "glm", target: 0.05,
+		name: "factors", rows: 300_000, header: append(append(numbered("x", 2), numbered("f", 6)...), "years", "y"),
+		factorColumns: 6, row: factorsRow,
+		formula: "y ~ x1 + x2 + " + sum("f", 6) + " + offset(log(years))", keys: "family: poisson", checks: fourChecks,
+		peer: "glm", target: 0.05,
 	},
 	{
 		name: "glmm", rows: 50_000, header: append(numbered("x", 4), "y", "id"), row: mixedRow,
-		formula: "y ~ " + sum("x", 4) + " + (1 | id)", keys: "family: poisson, nodes: 20", checks: cumulative, peer: "glmmTMB", target: 0.1,
+		formula: "y ~ " + sum("x", 4) + " + (1 | id)", keys: "family: poisson, nodes: 20", checks: cumulative,
+		peer: "glmmTMB", target: 0.1,
 	},
 	{
 		name: "cox", rows: 50_000, header: append(numbered("x", 5), "time", "dead"), row: survivalRow,
-		formula: "Surv(time, dead) ~ " + sum("x", 5), keys: "ties: efron", checks: "{check: proportional_hazards, simulations: 1000}", peer: "mets", target: 0.1,
+		formula: "Surv(time, dead) ~ " + sum("x", 5), keys: "ties: efron",
+		checks: "{check: proportional_hazards, simulations: 1000}", peer: "mets", target: 0.1,
 	},
 	{
-		name: "bootstrap", copiedFromFile: "examples/data/epilepsy.csv", formula: "I(y1 + y2 + y3 + y4) ~ log(base/4) * I(age/10) + treatment + log(base/4):treatment",
-		keys: "family: poisson", checks: "{check: standard_errors, methods: bootstrap, simulations: 5000}", peer: "bootstrap", target: 0.1,
+		name: "bootstrap", copiedFromFile: "examples/data/epilepsy.csv",
+		formula: "I(y1 + y2 + y3 + y4) ~ log(base/4) * I(age/10) + treatment + log(base/4):treatment",
+		keys:    "family: poisson", checks: "{check: standard_errors, methods: bootstrap, simulations: 5000}",
+		peer:   "bootstrap",
+		target: 0.1,
 	},
 	dense("growth", 10_000_000, ""),
 }
@@ -125,7 +132,8 @@ func (w *workload) columnBytes() float64 {
 
 // write puts data.csv and spec.yaml in a folder.
 func (w *workload) write(dir string) error {
-	text := fmt.Sprintf("version: 1\ndata: {d: {path: data.csv}}\nmodels: {m: {formula: %q, %s}}\nchecks: [%s]\n", w.formula, w.keys, w.checks)
+	text := fmt.Sprintf("version: 1\ndata: {d: {path: data.csv}}\nmodels: {m: {formula: %q, %s}}\nchecks: [%s]\n",
+		w.formula, w.keys, w.checks)
 	if err := os.WriteFile(filepath.Join(dir, "spec.yaml"), []byte(text), 0o666); err != nil {
 		return err
 	}

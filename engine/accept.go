@@ -50,7 +50,9 @@ func (p *plan) accept(c *result.Check, specName string, now time.Time) {
 	for _, known := range p.accepted {
 		matches := known.name == c.Name || known.name == specName
 		if matches && (c.Accepted == nil || known.until > c.Accepted.Until) {
-			c.Accepted = &result.Acceptance{Reason: known.reason, Until: known.until, Expired: now.Format(time.DateOnly) > known.until}
+			c.Accepted = &result.Acceptance{
+				Reason: known.reason, Until: known.until, Expired: now.Format(time.DateOnly) > known.until,
+			}
 		}
 	}
 	if c.Accepted != nil && !c.Accepted.Expired {

@@ -19,13 +19,15 @@ func awkward() audittest.Files {
 		if i%3 == 2 {
 			signed = i%4 - 2
 		}
-		text += fmt.Sprintf("%d,%g,%d,%c,%d,%d,3,%g,%d,%d\n", i+1, x, i*7%11+1, 'a'+i%3, i/4, i*i%7+1, 2*x+1, signed, i*5%37+1)
+		text += fmt.Sprintf("%d,%g,%d,%c,%d,%d,3,%g,%d,%d\n", i+1, x, i*7%11+1, 'a'+i%3, i/4, i*i%7+1, 2*x+1, signed,
+			i*5%37+1)
 	}
 	return audittest.Files{"d.csv": text}
 }
 
 func awkwardSpec(filter, model, checks string) string {
-	return fmt.Sprintf("data: {d: {path: d.csv, filter: %s}, v: {path: d.csv}}\nmodels: {m: {data: d, %s}, o: {data: d, %[2]s}}\nchecks: [%s]", filter, model, checks)
+	return fmt.Sprintf("data: {d: {path: d.csv, filter: %s}, v: {path: d.csv}}\n"+
+		"models: {m: {data: d, %s}, o: {data: d, %[2]s}}\nchecks: [%s]", filter, model, checks)
 }
 
 const everyCheck = `{check: explore, model: m}, {check: cumulative_residuals, model: m}, {check: residuals, model: m}, {check: influence, model: m},
@@ -69,7 +71,8 @@ func TestRoundingErrorIsNotJudged(t *testing.T) {
 	} {
 		r := audittest.Run(t, awkwardSpec("id > 0", model, checks), awkward())
 		for _, found := range r.Checks {
-			if found.Verdict.Compare(result.Pass) > 0 || strings.Contains(found.Summary, "Significant") || strings.Contains(found.Summary, "depends on the method") {
+			if found.Verdict.Compare(result.Pass) > 0 || strings.Contains(found.Summary, "Significant") ||
+				strings.Contains(found.Summary, "depends on the method") {
 				t.Errorf("%s: %s is %s: %s", model, found.Name, found.Verdict, found.Summary)
 			}
 		}
@@ -93,11 +96,13 @@ func TestALogLinkNamesALevelWhoseMeanIsNegative(t *testing.T) {
 	if !audittest.Warned(m.Content, "separation") || !strings.Contains(m.Warnings[0].Message, "gc") {
 		t.Errorf("warnings %v", m.Warnings)
 	}
-	audittest.Near(t, "intercept", audittest.Cell(t, m.Content, "coefficients", "(Intercept)", "estimate"), math.Log(6.5), 1e-8)
+	audittest.Near(t, "intercept", audittest.Cell(t, m.Content, "coefficients", "(Intercept)", "estimate"), math.Log(6.5),
+		1e-8)
 }
 
 func TestAFrozenModelIsNotExtended(t *testing.T) {
-	spec := awkwardSpec("id == 2", "formula: y ~ g, family: poisson, coefficients: {(Intercept): 1, gb: 0, gc: 0}", "{check: terms, add: {z: [z]}}")
+	spec := awkwardSpec("id == 2", "formula: y ~ g, family: poisson, coefficients: {(Intercept): 1, gb: 0, gc: 0}",
+		"{check: terms, add: {z: [z]}}")
 	if found := audittest.Run(t, spec, awkward()).Checks[0]; found.Verdict != result.Skipped {
 		t.Errorf("%s: %s", found.Verdict, found.Summary)
 	}
@@ -108,7 +113,8 @@ func TestMistakesInAModelHaveAPlace(t *testing.T) {
 		"formula: y ~ x + g, coefficients: {(Intercept): 1, x: 0}": `spec.yaml:2:\d+: no coefficient is given for gb and gc`,
 		"formula: y ~ x, cluster: three":                           `spec.yaml:2:\d+: three has one value in the rows used`,
 	} {
-		if got := audittest.Fails(t, awkwardSpec("id > 0", model, ""), awkward()); !regexp.MustCompile(want).MatchString(got) {
+		if got := audittest.Fails(t, awkwardSpec("id > 0", model, ""),
+			awkward()); !regexp.MustCompile(want).MatchString(got) {
 			t.Errorf("%s: %s", model, got)
 		}
 	}

@@ -122,7 +122,8 @@ func (s *subject) frozenParameters(stored *result.Model) (*result.Content, error
 			m.frozen.origin, stored.Family, stored.Link, about.Family, about.Link)
 	}
 	if squeeze(m.formula.Value, "~") != squeeze(stored.Formula, "~") {
-		return nil, source.Errorf(m.formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin, stored.Formula)
+		return nil, source.Errorf(m.formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin,
+			stored.Formula)
 	}
 	return &stored.Content, nil
 }
@@ -152,12 +153,15 @@ func (s *subject) statedParameters() (*result.Content, error) {
 		case strings.HasPrefix(name, "sd:") || strings.HasPrefix(name, "cor:"):
 			random.Add(name, given.Value)
 		default:
-			problems = append(problems, source.Unknown(given.Name, "parameter", []string{"dispersion", "phi", "sd:TERM", "cor:A,B"}))
+			problems = append(problems,
+				source.Unknown(given.Name, "parameter", []string{"dispersion", "phi", "sd:TERM", "cor:A,B"}))
 		}
 	}
 	for _, learned := range s.frame.Encoding {
 		if len(learned.Constants) > 0 && len(entry.Coefficients) > 0 {
-			s.warn("relearned_basis", `%s was set up on these data, which may not be those behind the coefficients; state its constants, or use "from"`, learned.Expression)
+			s.warn("relearned_basis",
+				`%s was set up on these data, which may not be those behind the coefficients; state its constants, or use "from"`,
+				learned.Expression)
 		}
 	}
 	return new(stated.Content()), problems.Err()
@@ -180,7 +184,8 @@ func columnNamed(rows *frame.Frame, name source.Text) (string, error) {
 	if rows.ResponseCall == "Surv" && strings.ContainsAny(name.Value, "<>") {
 		return name.Value, nil // one period of an effect that changes with time: the model knows those names
 	}
-	return "", source.Errorf(name.Pos, `the formula has no coefficient %q%s (if these data lack a level, list all levels under "factors")`,
+	return "", source.Errorf(name.Pos,
+		`the formula has no coefficient %q%s (if these data lack a level, list all levels under "factors")`,
 		name.Value, source.Hint(name.Value, rows.Names))
 }
 

@@ -84,7 +84,9 @@ func (p *plan) planData(entry keys.Entry[outline.Data]) *dataPlan {
 }
 
 func (p *plan) planModel(entry keys.Entry[outline.Model]) *modelPlan {
-	m := &modelPlan{name: entry.Name, entry: entry.Value, formula: entry.Value.Formula, kind: model.Type(entry.Value.Type.Value)}
+	m := &modelPlan{
+		name: entry.Name, entry: entry.Value, formula: entry.Value.Formula, kind: model.Type(entry.Value.Type.Value),
+	}
 	m.data = p.dataOf(m)
 	if p.problems.Add(m.name.Pos, p.planFrozen(m)) {
 		return m
@@ -134,7 +136,8 @@ func (p *plan) dataOf(m *modelPlan) *dataPlan {
 	case len(p.data) == 1:
 		return p.data[0]
 	case len(p.data) > 1:
-		p.problems.Addf(m.name.Pos, `model %q needs "data", as there are several data sets%s`, m.name.Value, source.Hint("", p.spec.Data.Names()))
+		p.problems.Addf(m.name.Pos, `model %q needs "data", as there are several data sets%s`, m.name.Value,
+			source.Hint("", p.spec.Data.Names()))
 	}
 	return nil
 }

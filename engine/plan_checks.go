@@ -40,7 +40,9 @@ func (p *plan) planDefaultChecks() {
 		m.byDefault = true
 		for _, c := range analyses.All() {
 			if c.Default != nil && slices.Contains(c.Serves, m.kind) {
-				m.checks = append(m.checks, &checkPlan{id: source.Text{Value: c.Name, Pos: m.name.Pos}, check: c, analysis: c.New()})
+				m.checks = append(m.checks, &checkPlan{
+					id: source.Text{Value: c.Name, Pos: m.name.Pos}, check: c, analysis: c.New(),
+				})
 			}
 		}
 	}
@@ -85,7 +87,8 @@ func (p *plan) assign(c *checkPlan) {
 		switch m := p.findModel(name); {
 		case m == nil || m.options == nil:
 		case !slices.Contains(c.check.Serves, m.kind):
-			p.problems.Addf(name.Pos, "%s does not serve model %q, whose type is %s; it serves %s", c.check.Name, name.Value, m.kind, c.served())
+			p.problems.Addf(name.Pos, "%s does not serve model %q, whose type is %s; it serves %s", c.check.Name, name.Value,
+				m.kind, c.served())
 		default:
 			p.attach(c, m)
 		}
@@ -101,13 +104,15 @@ func (p *plan) assign(c *checkPlan) {
 		}
 	}
 	if !accounted {
-		p.problems.Addf(c.entry.Check.Pos, "%s serves none of these models: it needs one of type %s", c.check.Name, c.served())
+		p.problems.Addf(c.entry.Check.Pos, "%s serves none of these models: it needs one of type %s", c.check.Name,
+			c.served())
 	}
 }
 
 func (p *plan) attach(c *checkPlan, m *modelPlan) {
 	if slices.ContainsFunc(m.checks, func(other *checkPlan) bool { return other.id.Value == c.id.Value }) {
-		p.problems.Addf(c.id.Pos, `model %q already has a check named %q; give one of them another "id"`, m.name.Value, c.id.Value)
+		p.problems.Addf(c.id.Pos, `model %q already has a check named %q; give one of them another "id"`, m.name.Value,
+			c.id.Value)
 		return
 	}
 	m.checks = append(m.checks, c)

@@ -57,7 +57,8 @@ func (p *plan) resolveModels(s *scenarioPlan) bool {
 	case len(p.models) == 1:
 		s.audited = p.models[0]
 	default:
-		p.problems.Addf(s.name.Pos, `scenario %q needs "model", as there are several%s`, s.name.Value, source.Hint("", p.spec.Models.Names()))
+		p.problems.Addf(s.name.Pos, `scenario %q needs "model", as there are several%s`, s.name.Value,
+			source.Hint("", p.spec.Models.Names()))
 	}
 	if s.truth = s.audited; s.Truth.Given() {
 		s.truth = p.findModel(s.Truth)
@@ -67,7 +68,8 @@ func (p *plan) resolveModels(s *scenarioPlan) bool {
 	}
 	entry := keys.Entry[outline.Model]{Name: s.truth.name, Value: s.truth.entry}
 	if len(s.Coefficients) > 0 {
-		entry.Value.Coefficients, entry.Value.Parameters, entry.Value.From, entry.Value.Predicted = s.Coefficients, s.Parameters, nil, source.Text{}
+		entry.Value.Coefficients, entry.Value.Parameters, entry.Value.From, entry.Value.Predicted = s.Coefficients,
+			s.Parameters, nil, source.Text{}
 		entry.Value.Formula = s.truth.formula
 	} else if len(s.Parameters) > 0 {
 		p.problems.Addf(s.Parameters[0].Name.Pos, `"parameters" goes with "coefficients"`)
@@ -121,7 +123,8 @@ func (s *scenarioPlan) mistake() string {
 	case s.truth.kind != s.audited.kind && (several(s.truth) || several(s.audited)):
 		return "has a truth whose type of response is not the audited model's"
 	case s.transformsResponse():
-		return "has a truth whose response is written otherwise than the audited model's; the drawn response is used as it is, so write both alike"
+		return "has a truth whose response is written otherwise than the audited model's; the drawn response is used as it " +
+			"is, so write both alike"
 	case s.generated() && len(s.Rows) == 0:
 		return `generates its covariates, so it needs "rows"`
 	case s.truth.data == nil && s.truth.frozen == nil:
@@ -132,7 +135,9 @@ func (s *scenarioPlan) mistake() string {
 		return `has "censored" or "time_step", which are for Cox models`
 	case !s.generated() && s.Censored != nil:
 		return `takes its censoring from the data; "censored" is for generated covariates`
-	case s.Kind.Value == simulate.ShiftedCovariate && !slices.ContainsFunc(s.audited.checks, func(c *checkPlan) bool { return c.data != nil }):
+	case s.Kind.Value == simulate.ShiftedCovariate && !slices.ContainsFunc(s.audited.checks, func(c *checkPlan) bool {
+		return c.data != nil
+	}):
 		return "shifts a covariate in other data, but no check of its model reads any"
 	}
 	return ""
@@ -142,7 +147,9 @@ func (s *scenarioPlan) mistake() string {
 func (s *scenarioPlan) transformsResponse() bool {
 	written := func(m *modelPlan) string { return strings.Join(strings.Fields(responseRecipe(m).Formula.Value), "") }
 	return s.truth.kind != model.SEM && written(s.truth) != written(s.audited) &&
-		slices.ContainsFunc(responseColumns(s.truth), func(name string) bool { return slices.Contains(responseColumns(s.audited), name) })
+		slices.ContainsFunc(responseColumns(s.truth), func(name string) bool {
+			return slices.Contains(responseColumns(s.audited), name)
+		})
 }
 
 // requireData reports the models that have no data, as only a study of generated covariates may.
@@ -150,5 +157,7 @@ func (p *plan) requireData() error {
 	if len(p.spec.Data) > 0 {
 		return nil
 	}
-	return source.Problems{source.Errorf(p.spec.Study.Pos(), `the spec has no "data" to audit; "gofreport study" runs its scenarios`)}
+	return source.Problems{
+		source.Errorf(p.spec.Study.Pos(), `the spec has no "data" to audit; "gofreport study" runs its scenarios`),
+	}
 }

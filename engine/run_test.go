@@ -62,7 +62,8 @@ func TestEveryMistakeIsReportedAtOnce(t *testing.T) {
   a: {formula: total ~ agee, family: poisson}
   b: {formula: total ~ age, famly: poisson}
 checks: [overdispersoin, {check: link, model: c}]`, nil)
-	for _, want := range []string{"spec.yaml:4:24:", `"age"`, "spec.yaml:5:29:", `"family"`, "spec.yaml:6:10:", `"overdispersion"`, `model "c"`} {
+	for _, want := range []string{"spec.yaml:4:24:", `"age"`, "spec.yaml:5:29:", `"family"`, "spec.yaml:6:10:",
+		`"overdispersion"`, `model "c"`} {
 		if !strings.Contains(message, want) {
 			t.Errorf("no %s in:\n%s", want, message)
 		}
@@ -107,7 +108,9 @@ func TestSegmentsShareAlphaAndFailAlone(t *testing.T) {
 	for i := range 120 {
 		csv += fmt.Sprintf("a,%d,%d\nb,%d,%d\nc,%d,%d\n", i, i*7%5/3, i, i*3%7/4, i, i/60)
 	}
-	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: binomial, by: g}}\nchecks: [link]", audittest.Files{"d.csv": csv})
+	r := audittest.Run(t,
+		"data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: binomial, by: g}}\nchecks: [link]",
+		audittest.Files{"d.csv": csv})
 	if m := audittest.Model(t, r, "m[c]"); m.Status != result.StatusFailed || !audittest.Warned(m.Content, "separation") {
 		t.Errorf("the separated segment is %s", m.Status)
 	}
@@ -120,12 +123,15 @@ func TestSegmentsShareAlphaAndFailAlone(t *testing.T) {
 }
 
 func TestFrozenModelsReproduceTheFit(t *testing.T) {
-	fitted := audittest.Run(t, trial+"models: {m: {formula: 'total ~ poly(age, 2) + treatment', family: poisson, offset: log(base)}}\nchecks: []", nil)
+	fitted := audittest.Run(t,
+		trial+"models: {m: {formula: 'total ~ poly(age, 2) + treatment', family: poisson, offset: log(base)}}\nchecks: []",
+		nil)
 	want := audittest.Value(t, fitted.Models[0].Content, "deviance")
 	// Each half has other polynomials and levels of its own, so only the stored ones give the sum.
 	sum := 0.0
 	for _, filter := range []string{`treatment == "placebo"`, `treatment != "placebo"`} {
-		r := audittest.Run(t, strings.Replace(trial, "id:", "filter: "+filter+", id:", 1)+"models: {m: {from: old.json}}\nchecks: []",
+		r := audittest.Run(t, strings.Replace(trial, "id:", "filter: "+filter+", id:", 1)+
+			"models: {m: {from: old.json}}\nchecks: []",
 			audittest.Files{"old.json": encoded(t, fitted)})
 		sum += audittest.Value(t, r.Models[0].Content, "deviance")
 	}
@@ -134,8 +140,10 @@ func TestFrozenModelsReproduceTheFit(t *testing.T) {
 
 // With counts 1 and 4 at means 2 and 4, the deviance is 2(log ½ + 1).
 func TestStatedCoefficientsAndPredictions(t *testing.T) {
-	for _, frozen := range []string{`coefficients: {(Intercept): 0.6931471805599453, x: 0.6931471805599453}`, "predicted: mu"} {
-		r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: poisson, "+frozen+"}}\nchecks: []",
+	for _, frozen := range []string{`coefficients: {(Intercept): 0.6931471805599453, x: 0.6931471805599453}`,
+		"predicted: mu"} {
+		r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: poisson, "+frozen+
+			"}}\nchecks: []",
 			audittest.Files{"d.csv": "x,y,mu\n0,1,2\n1,4,4\n"})
 		audittest.Near(t, frozen, audittest.Value(t, r.Models[0].Content, "deviance"), 0.6137056388801094, 1e-12)
 	}
@@ -148,7 +156,9 @@ func TestDiffAndHistoryShowAWorseVerdict(t *testing.T) {
 		t.Error("only the step from warn to fail is worse")
 	}
 	changes.AddHistory(newer, []*result.Result{older})
-	if charts := newer.Run.History[1].Charts; !slices.ContainsFunc(charts, func(c result.Chart) bool { return c.Name == "effect:m/overdispersion" }) {
+	if charts := newer.Run.History[1].Charts; !slices.ContainsFunc(charts, func(c result.Chart) bool {
+		return c.Name == "effect:m/overdispersion"
+	}) {
 		t.Error("the history does not plot the effect")
 	}
 	changed := newer.Run.History[0].Tables["verdicts"]
@@ -163,7 +173,8 @@ func TestSeparationFailsOnlyWhereNothingIsLeftToEstimate(t *testing.T) {
 		"x,y\na,0\na,0\na,0\nb,1\nb,0\n":      result.StatusOK,
 		"x,y\n0,0\n0,0\n0,0\n1,1\n1,0\n":      result.StatusOK,
 	} {
-		m := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: binomial}}\nchecks: []", audittest.Files{"d.csv": csv}).Models[0]
+		m := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x, family: binomial}}\nchecks: []",
+			audittest.Files{"d.csv": csv}).Models[0]
 		if m.Status != want || !audittest.Warned(m.Content, "separation") {
 			t.Errorf("%q: %s, %v", csv, m.Status, m.Warnings)
 		}

@@ -35,7 +35,8 @@ func split(data *table.Table, by source.Text) (parts []part, unassigned int, err
 	case count == 0:
 		return nil, 0, source.Errorf(by.Pos, "%s has no value in any row", by.Value)
 	case count > mostSegments:
-		return nil, 0, source.Errorf(by.Pos, "%s has %d values, and a model can have up to %d segments; group them with cut()", by.Value, count, mostSegments)
+		return nil, 0, source.Errorf(by.Pos,
+			"%s has %d values, and a model can have up to %d segments; group them with cut()", by.Value, count, mostSegments)
 	}
 	for _, level := range column.Levels {
 		parts = append(parts, part{value: level})
@@ -69,10 +70,12 @@ func segmented(whole *subject) (*group, error) {
 		g.subjects = append(g.subjects, s)
 	}
 	if !slices.ContainsFunc(g.subjects, func(s *subject) bool { return s.err == nil }) {
-		return nil, source.Errorf(m.entry.By.Pos, "no segment of %s can be fitted; in %s: %s", m.entry.By.Value, parts[0].value, message(g.subjects[0].err))
+		return nil, source.Errorf(m.entry.By.Pos, "no segment of %s can be fitted; in %s: %s", m.entry.By.Value,
+			parts[0].value, message(g.subjects[0].err))
 	}
 	if unassigned > 0 {
-		g.subjects[0].warn("missing_rows", "No segment has the %s without a value of %s.", content.Plural(unassigned, "row"), m.entry.By.Value)
+		g.subjects[0].warn("missing_rows", "No segment has the %s without a value of %s.", content.Plural(unassigned, "row"),
+			m.entry.By.Value)
 	}
 	return g, nil
 }
@@ -110,13 +113,17 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 	figures.Value(content.Count("segments", "Segments"), float64(len(models)))
 	figures.Value(content.Count("unassigned", "Rows in no segment"), float64(g.unassigned))
 	name := g.plan.name.Value
-	return result.Section{Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), troubled), Content: figures.Content()}
+	return result.Section{
+		Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), troubled),
+		Content: figures.Content(),
+	}
 }
 
 func segmentSentence(count int, byVerdict map[result.Verdict][]string) string {
 	sentence := fmt.Sprintf("No check fails in any of the %s.", content.Plural(count, "segment"))
 	if failed := byVerdict[result.Fail]; len(failed) > 0 {
-		sentence = fmt.Sprintf("A check fails in %d of %s: %s.", len(failed), content.Plural(count, "segment"), content.List(failed))
+		sentence = fmt.Sprintf("A check fails in %d of %s: %s.", len(failed), content.Plural(count, "segment"),
+			content.List(failed))
 	}
 	if broken := byVerdict[result.Error]; len(broken) > 0 {
 		sentence += fmt.Sprintf(" The audit of %s could not be completed.", content.List(broken))

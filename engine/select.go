@@ -56,7 +56,8 @@ func (p *plan) parseSelection(only []string) selection {
 			picked.pairs = append(picked.pairs, name)
 		default:
 			names := slices.Concat(valid.models, slices.Compact(slices.Clone(valid.checks)), valid.pairs)
-			p.problems.Addf(source.Pos{File: p.spec.File}, "--only: no model or check is named %q%s", name, source.Hint(name, names))
+			p.problems.Addf(source.Pos{File: p.spec.File}, "--only: no model or check is named %q%s", name,
+				source.Hint(name, names))
 		}
 	}
 	return picked

@@ -21,8 +21,10 @@ func defaultAuditFails(t *testing.T, rng *rand.Rand, keys string, rows int, draw
 		x[row], z[row] = math.Round(10*rng.NormFloat64())/10, math.Round(10*rng.NormFloat64())/10
 		y[row] = draw(rng, x[row], z[row])
 	}
-	data := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y}, audittest.Column{Name: "z", Values: z})
-	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x + z, "+keys+"}}", audittest.Files{"d.csv": data})
+	data := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y},
+		audittest.Column{Name: "z", Values: z})
+	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x + z, "+keys+"}}",
+		audittest.Files{"d.csv": data})
 	if r.Verdict == result.Error {
 		t.Fatalf("the audit could not be computed: %+v", r.Checks)
 	}
@@ -61,7 +63,9 @@ func TestDefaultAuditKeepsItsSize(t *testing.T) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool { return defaultAuditFails(t, rng, c.keys, c.rows, c.draw) })
+			rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+				return defaultAuditFails(t, rng, c.keys, c.rows, c.draw)
+			})
 			if t.Logf("%.1f%% fail", 100*rate); rate > limit {
 				t.Errorf("%.1f%% of correct models fail, want at most %.1f%%", 100*rate, 100*limit)
 			}
@@ -90,7 +94,9 @@ func TestDefaultAuditCatchesFaults(t *testing.T) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool { return defaultAuditFails(t, rng, c.keys, c.rows, c.draw) })
+			rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+				return defaultAuditFails(t, rng, c.keys, c.rows, c.draw)
+			})
 			if t.Logf("%.0f%% fail", 100*rate); rate < least {
 				t.Errorf("only %.0f%% of faulty models fail", 100*rate)
 			}

@@ -51,19 +51,24 @@ func (p *plan) readStored(m *modelPlan) error {
 		return err
 	}
 	m.frozen.origin = fmt.Sprintf("model %s of %s", name, path)
-	m.frozen.stored = slices.DeleteFunc(earlier.Models, func(stored result.Model) bool { return outline.NameInSpec(&stored) != name })
+	m.frozen.stored = slices.DeleteFunc(earlier.Models, func(stored result.Model) bool {
+		return outline.NameInSpec(&stored) != name
+	})
 	first := m.frozen.stored[0]
 	switch {
 	case first.Segment != nil && first.Segment.By != m.entry.By.Value:
 		return source.Errorf(from.Path.Pos, `%s was fitted by segment; add "by: %s"`, m.frozen.origin, first.Segment.By)
 	case !slices.ContainsFunc(m.frozen.stored, hasCoefficients):
-		return source.Errorf(from.Path.Pos, "%s has no coefficients: it failed, or was itself given as predictions", m.frozen.origin)
+		return source.Errorf(from.Path.Pos, "%s has no coefficients: it failed, or was itself given as predictions",
+			m.frozen.origin)
 	case m.kind != "" && string(m.kind) != first.Type:
 		return source.Errorf(m.entry.Type.Pos, "%s has the type %s", m.frozen.origin, first.Type)
 	}
 	m.kind = model.Type(first.Type)
 	if !m.formula.Given() {
-		m.formula = source.Text{Value: first.Formula, Pos: source.Pos{File: source.NewFile(m.frozen.origin, first.Formula), Line: 1, Column: 1}}
+		m.formula = source.Text{
+			Value: first.Formula, Pos: source.Pos{File: source.NewFile(m.frozen.origin, first.Formula), Line: 1, Column: 1},
+		}
 	}
 	return nil
 }
@@ -89,7 +94,8 @@ func storedName(m *modelPlan, earlier *result.Result) (string, error) {
 	case len(names) == 1:
 		return names[0], nil
 	}
-	return "", source.Errorf(from.Path.Pos, `that file has no model %q: write "from: {path: …, model: NAME}"%s`, m.name.Value, source.Hint(m.name.Value, names))
+	return "", source.Errorf(from.Path.Pos, `that file has no model %q: write "from: {path: …, model: NAME}"%s`,
+		m.name.Value, source.Hint(m.name.Value, names))
 }
 
 func readResult(path string) (*result.Result, error) {

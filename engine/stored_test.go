@@ -33,16 +33,19 @@ func TestFormat1StillOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	var before, after any
-	if json.Unmarshal(stored, &before) != nil || json.Unmarshal(rewritten.Bytes(), &after) != nil || !cmp.Equal(before, after) {
+	if json.Unmarshal(stored, &before) != nil || json.Unmarshal(rewritten.Bytes(), &after) != nil ||
+		!cmp.Equal(before, after) {
 		t.Errorf("reading changes the results:\n%s", cmp.Diff(before, after))
 	}
 	if err := templates.HTML(io.Discard, r, templates.Options{}); err != nil {
 		t.Error(err)
 	}
 
-	frozen := audittest.Run(t, "data: {d: {path: examples/data/insurance.csv, factors: {District: }}}\nmodels: {m: {from: old.json}}\nchecks: []",
+	frozen := audittest.Run(t,
+		"data: {d: {path: examples/data/insurance.csv, factors: {District: }}}\nmodels: {m: {from: old.json}}\nchecks: []",
 		audittest.Files{"old.json": string(stored)})
-	audittest.Near(t, "the stored model's deviance", audittest.Value(t, frozen.Models[0].Content, "deviance"), deviance, 1e-8)
+	audittest.Near(t, "the stored model's deviance", audittest.Value(t, frozen.Models[0].Content, "deviance"), deviance,
+		1e-8)
 
 	loaded, err := spec.Load("testdata/format1/spec.yaml", spec.Options{})
 	if err != nil {

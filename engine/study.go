@@ -113,7 +113,9 @@ func newStudyRun(ctx context.Context, spec *outline.Spec, options StudyOptions) 
 		return nil, err
 	}
 	if a.study == nil {
-		return nil, source.Problems{source.Errorf(source.Pos{File: spec.File}, `the spec has no "study" that names scenarios`)}
+		return nil, source.Problems{
+			source.Errorf(source.Pos{File: spec.File}, `the spec has no "study" that names scenarios`),
+		}
 	}
 	run := &studyRun{plan: &study.Plan{Shard: part, Replicates: a.study.Replicates, Head: a.header()}}
 	if options.Replicates > 0 {
@@ -145,7 +147,9 @@ func (r *studyRun) add(ctx context.Context, a *audit, scenario *scenarioPlan) er
 		}
 	}
 	r.worlds = append(r.worlds, w)
-	r.plan.Scenarios = append(r.plan.Scenarios, study.Heading{Name: scenario.name.Value, Notes: scenario.Notes, Design: w.design(), Unit: scenario.Unit()})
+	r.plan.Scenarios = append(r.plan.Scenarios, study.Heading{
+		Name: scenario.name.Value, Notes: scenario.Notes, Design: w.design(), Unit: scenario.Unit(),
+	})
 	return w.rehearse()
 }
 
@@ -184,7 +188,9 @@ func (r *studyRun) replicate(ctx context.Context, task study.Task) study.Outcome
 		for _, t := range s.trials {
 			name := strings.TrimPrefix(strings.TrimPrefix(t.name(), g.plan.name.Value), "/")
 			for _, vote := range t.finding.Votes {
-				outcome.Votes = append(outcome.Votes, study.Vote{Test: name + ": " + vote.Name, P: vote.P, Verdict: jury.count(vote).Verdict})
+				outcome.Votes = append(outcome.Votes, study.Vote{
+					Test: name + ": " + vote.Name, P: vote.P, Verdict: jury.count(vote).Verdict,
+				})
 			}
 		}
 	}

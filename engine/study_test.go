@@ -116,22 +116,47 @@ func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
 		pbc      = "data: {d: {path: examples/data/pbc.csv}}"
 	)
 	for name, c := range map[string]struct{ data, model, check, scenario string }{
-		"square":     {"", poisson, "cumulative_residuals", plain + line + "departure: omitted_term, term: x^2, effect: [0, 0.3]"},
-		"link":       {"", "formula: 'cbind(y, 50 - y) ~ x', family: binomial", "link", plain + "coefficients: {(Intercept): 0, x: 1}, departure: link, link: cloglog, effect: [0, 1]"},
-		"dispersion": {"", "formula: 'cbind(y, 20 - y) ~ x', family: binomial", "overdispersion", plain + line + "departure: extra_dispersion, effect: [0, 1]"},
-		"zeros":      {"", poisson, "overdispersion", plain + line + "departure: excess_zeros, effect: [0, 0.3]"},
+		"square": {
+			"", poisson, "cumulative_residuals", plain + line + "departure: omitted_term, term: x^2, effect: [0, 0.3]",
+		},
+		"link": {
+			"", "formula: 'cbind(y, 50 - y) ~ x', family: binomial", "link", plain +
+				"coefficients: {(Intercept): 0, x: 1}, departure: link, link: cloglog, effect: [0, 1]",
+		},
+		"dispersion": {
+			"", "formula: 'cbind(y, 20 - y) ~ x', family: binomial", "overdispersion", plain + line +
+				"departure: extra_dispersion, effect: [0, 1]",
+		},
+		"zeros": {"", poisson, "overdispersion", plain + line + "departure: excess_zeros, effect: [0, 0.3]"},
 		"mixed": {"", "formula: y ~ x + (1 | id), family: poisson", "cumulative_residuals",
 			clusters + line + "parameters: {'sd:(Intercept)': 0.3}, departure: omitted_term, term: abs(x), effect: [0, -1]"},
-		"resampled clusters": {trial, "formula: seizures ~ log(base) + (1 | subject), family: poisson", "overdispersion", "rows: 200, departure: extra_dispersion, effect: [0, 2]"},
-		"hazard":             {"", "formula: 'Surv(time, dead) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]"},
-		"coded status":       {"", "formula: 'Surv(time, status == 2) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, -1.2]"},
-		"entry times":        {"", "formula: 'Surv(from, to, dead) ~ x'", "proportional_hazards", plain + "coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]"},
-		"observed times":     {pbc, "formula: 'Surv(time, status == 2) ~ age + log(bili)'", "proportional_hazards", "departure: changing_hazard, term: age, effect: [0, 0.15]"},
-		"item bias": {"data: {d: {path: examples/data/simulated_sem.csv}}", `formula: "eta =~ y1 + y2 + y3\neta ~ x + z"`, "cumulative_residuals",
+		"resampled clusters": {
+			trial, "formula: seizures ~ log(base) + (1 | subject), family: poisson", "overdispersion",
+			"rows: 200, departure: extra_dispersion, effect: [0, 2]",
+		},
+		"hazard": {
+			"", "formula: 'Surv(time, dead) ~ x'", "proportional_hazards", plain +
+				"coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]",
+		},
+		"coded status": {
+			"", "formula: 'Surv(time, status == 2) ~ x'", "proportional_hazards", plain +
+				"coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, -1.2]",
+		},
+		"entry times": {
+			"", "formula: 'Surv(from, to, dead) ~ x'", "proportional_hazards", plain +
+				"coefficients: {x: 0.5}, departure: changing_hazard, term: x, effect: [0, 1.2]",
+		},
+		"observed times": {
+			pbc, "formula: 'Surv(time, status == 2) ~ age + log(bili)'", "proportional_hazards",
+			"departure: changing_hazard, term: age, effect: [0, 0.15]",
+		},
+		"item bias": {"data: {d: {path: examples/data/simulated_sem.csv}}", `formula: "eta =~ y1 + y2 + y3\neta ~ x + z"`,
+			"cumulative_residuals",
 			"departure: omitted_term, term: z^2, equation: y3, effect: [0, 1.5]"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			text := c.data + "\nmodels: {m: {" + c.model + "}}\nchecks: [" + c.check + "]\nstudy: {replicates: 30, scenarios: {s: {" + c.scenario + "}}}\n"
+			text := c.data + "\nmodels: {m: {" + c.model + "}}\nchecks: [" + c.check +
+				"]\nstudy: {replicates: 30, scenarios: {s: {" + c.scenario + "}}}\n"
 			audittest.SizeAndPower(t, text, 0.2, 0.8)
 		})
 	}
@@ -157,8 +182,10 @@ func TestWrongScenariosAreRefused(t *testing.T) {
 
 // The drawn response replaces the audited model's, so sqrt(y) would quietly be audited as y.
 func TestATruthOnAnotherScaleIsRefused(t *testing.T) {
-	text := strings.NewReplacer("poisson}}", "poisson}, root: {formula: sqrt(y) ~ x}}", "overdispersion, ", "", "{coefficients", "{model: root, truth: m, coefficients").Replace(counts)
-	if _, err := engine.Study(t.Context(), load(t, text), engine.StudyOptions{}); err == nil || !strings.Contains(err.Error(), "write both alike") {
+	text := strings.NewReplacer("poisson}}", "poisson}, root: {formula: sqrt(y) ~ x}}", "overdispersion, ", "",
+		"{coefficients", "{model: root, truth: m, coefficients").Replace(counts)
+	if _, err := engine.Study(t.Context(), load(t, text), engine.StudyOptions{}); err == nil ||
+		!strings.Contains(err.Error(), "write both alike") {
 		t.Errorf("got %v", err)
 	}
 }

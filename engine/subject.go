@@ -46,8 +46,10 @@ func (s *subject) build(recipe frame.Recipe) (err error) {
 	if s.frame, err = buildFrame(recipe, s.data); err != nil {
 		return err
 	}
-	if cluster := s.frame.Cluster; cluster != nil && len(cluster.Levels) < 2 && recipe.Cluster.Given() && s.plan.frozen == nil {
-		return source.Errorf(recipe.Cluster.Pos, "%s has one value in the rows used, and robust errors need at least two clusters", recipe.Cluster.Value)
+	if cluster := s.frame.Cluster; cluster != nil && len(cluster.Levels) < 2 && recipe.Cluster.Given() &&
+		s.plan.frozen == nil {
+		return source.Errorf(recipe.Cluster.Pos,
+			"%s has one value in the rows used, and robust errors need at least two clusters", recipe.Cluster.Value)
 	}
 	s.prepared, err = s.plan.options.Prepare(s.frame)
 	return err

@@ -61,7 +61,8 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 	worst := 0
 	for i, vote := range finding.Votes {
 		c.Votes = append(c.Votes, j.count(vote))
-		if order := c.Votes[i].Verdict.Compare(c.Votes[worst].Verdict); order > 0 || order == 0 && weightier(vote, finding.Votes[worst]) {
+		if order := c.Votes[i].Verdict.Compare(c.Votes[worst].Verdict); order > 0 ||
+			order == 0 && weightier(vote, finding.Votes[worst]) {
 			worst = i
 		}
 	}
@@ -78,13 +79,15 @@ func (j *jury) judge(finding *check.Finding, c *result.Check) {
 	case j.starved(vote):
 		enough := content.Whole(int(math.Ceil(2 * float64(j.size) / j.alpha)))
 		c.Verdict = result.Warn
-		c.Summary = fmt.Sprintf("No simulation was as extreme as the data in the test %s, but %s are too few to reach the adjusted level.",
+		c.Summary = fmt.Sprintf("No simulation was as extreme as the data in the test %s, but %s are too few to reach the "+
+			"adjusted level.",
 			vote.Name, content.Whole(vote.Simulations))
 		c.Advice = "Set simulations to " + enough + " or more."
 		c.Warnings = append(c.Warnings, result.Warning{Code: "too_few_simulations", Message: c.Advice})
 	case vote.P <= j.alpha:
 		// Otherwise a path that leaves its band would seem to contradict the verdict.
-		c.Summary += fmt.Sprintf(" Taken alone, %q would be significant (%s), but not as one of the model's %d tests (adjusted %s).",
+		c.Summary += fmt.Sprintf(" Taken alone, %q would be significant (%s), but not as one of the model's %d tests "+
+			"(adjusted %s).",
 			vote.Name, content.PValue(vote.P), j.size, content.PValue(float64(counted.Adjusted)))
 	}
 }
@@ -115,9 +118,11 @@ func (j *jury) starved(vote check.Vote) bool {
 }
 
 func explain(vote check.Vote, counted result.Vote) string {
-	summary := fmt.Sprintf("%s (adjusted %s).", strings.TrimSuffix(vote.Summary, "."), content.PValue(float64(counted.Adjusted)))
+	summary := fmt.Sprintf("%s (adjusted %s).", strings.TrimSuffix(vote.Summary, "."),
+		content.PValue(float64(counted.Adjusted)))
 	if counted.Verdict == result.Warn {
-		summary += fmt.Sprintf(" The effect, %s, is within the tolerance of %s.", content.Figure(math.Abs(vote.Effect)), content.Figure(vote.Tolerance))
+		summary += fmt.Sprintf(" The effect, %s, is within the tolerance of %s.", content.Figure(math.Abs(vote.Effect)),
+			content.Figure(vote.Tolerance))
 	}
 	return summary
 }

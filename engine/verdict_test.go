@@ -27,10 +27,12 @@ func TestJudge(t *testing.T) {
 		want     result.Verdict
 		says     string
 	}{
-		"not significant":     {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "fine"},
-		"significant alone":   {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "significant (p = 0.02)"},
-		"large":               {check.Vote{P: 0.001, Effect: -0.3, Tolerance: 0.1}, 0.01, result.Fail, "adjusted p = 0.01"},
-		"small":               {check.Vote{P: 0.001, Effect: 0.02, Tolerance: 0.1}, 0.01, result.Warn, "within the tolerance"},
+		"not significant":   {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "fine"},
+		"significant alone": {check.Vote{P: 0.02, Effect: 5, Tolerance: 0.1}, 0.2, result.Pass, "significant (p = 0.02)"},
+		"large":             {check.Vote{P: 0.001, Effect: -0.3, Tolerance: 0.1}, 0.01, result.Fail, "adjusted p = 0.01"},
+		"small": {
+			check.Vote{P: 0.001, Effect: 0.02, Tolerance: 0.1}, 0.01, result.Warn, "within the tolerance",
+		},
 		"of unknown size":     {check.Vote{P: 0.001, Effect: math.NaN(), Tolerance: 0.1}, 0.01, result.Fail, "adjusted"},
 		"too few simulations": {check.Vote{P: 0.01, Effect: 5, Simulations: 99}, 0.1, result.Warn, "too few"},
 	} {

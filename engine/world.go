@@ -28,7 +28,9 @@ type world struct {
 
 func newWorld(ctx context.Context, a *audit, s *scenarioPlan) (w *world, err error) {
 	w = &world{scenarioPlan: s, audit: a, key: studyKey(a.spec.Seed, s.name.Value), model: withoutFrequency(s.audited)}
-	w.model.checks = slices.DeleteFunc(slices.Clone(w.model.checks), func(c *checkPlan) bool { return c.check.Descriptive })
+	w.model.checks = slices.DeleteFunc(slices.Clone(w.model.checks), func(c *checkPlan) bool {
+		return c.check.Descriptive
+	})
 	if w.true, err = a.fitTruth(ctx, s.truth); err != nil {
 		return nil, err
 	}
@@ -103,7 +105,8 @@ func (w *world) design() string {
 			covariates = "resampled rows of " + w.audited.data.name.Value
 		}
 	}
-	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value, w.truth.name.Value, truth, covariates, w.Describe())
+	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.name.Value,
+		w.truth.name.Value, truth, covariates, w.Describe())
 }
 
 // rehearse finds the mistakes that would fail every replicate. One draw may fail by chance.

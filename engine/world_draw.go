@@ -73,7 +73,8 @@ func (w *world) withPlaceholders(data *table.Table) *table.Table {
 		data = data.With(&table.Column{Name: name, Values: values})
 	}
 	if w.truth.kind == model.Cox {
-		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil { // or the truth will say what is wrong
+		// or the truth will say what is wrong
+		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil {
 			data.Simulated = simulate.UnobservedTimes(rows)
 		}
 	}
@@ -107,7 +108,8 @@ func (w *world) respond(rng *rand.Rand, data *table.Table, effect float64) (draw
 		}
 	}
 	stated := w.truth.entry.Parameters.Names()
-	truth.Unscaled = w.truth.frozen != nil && w.truth.entry.From == nil && !slices.Contains(stated, "dispersion") && !slices.Contains(stated, "sd:residual")
+	truth.Unscaled = w.truth.frozen != nil && w.truth.entry.From == nil && !slices.Contains(stated, "dispersion") &&
+		!slices.Contains(stated, "sd:residual")
 	if drawn, err = truth.Respond(rng); err != nil || !w.generated() || w.truth.kind != model.SEM {
 		return drawn, err
 	}

@@ -23,7 +23,8 @@ func Read(r io.Reader) (*Result, error) {
 	case head.Format < 1:
 		return nil, errors.New(`not a results file: it has no "format"`)
 	case head.Format > Format:
-		return nil, fmt.Errorf("the results have format %d and this release reads up to %d: upgrade gofreport", head.Format, Format)
+		return nil, fmt.Errorf("the results have format %d and this release reads up to %d: upgrade gofreport", head.Format,
+			Format)
 	}
 	var result Result
 	if err := json.Unmarshal(data, &result); err != nil {

@@ -36,7 +36,8 @@ func TestDefaults(t *testing.T) {
 }
 
 func TestParams(t *testing.T) {
-	spec := loaded(t, minimal+"params: {month: 2026-01, code: 007, region: , suffix: ''}\n", map[string]string{"region": "north", "month": "2026-11"})
+	spec := loaded(t, minimal+"params: {month: 2026-01, code: 007, region: , suffix: ''}\n",
+		map[string]string{"region": "north", "month": "2026-11"})
 	want := map[string]string{"month": "2026-11", "code": "007", "region": "north", "suffix": ""}
 	for name, value := range want {
 		if got, ok := spec.Values[name]; !ok || got != value {
@@ -97,14 +98,16 @@ func TestUnreadable(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, path := range []string{large, dir, filepath.Join(dir, "absent.yaml")} {
-		if spec, err := Load(path, Options{}); spec != nil || !source.IsProblem(err) || !strings.HasPrefix(err.Error(), path+": cannot read") {
+		if spec, err := Load(path, Options{}); spec != nil || !source.IsProblem(err) ||
+			!strings.HasPrefix(err.Error(), path+": cannot read") {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add([]byte(minimal + "params: {a: 1}\nchecks: [link, &c {check: link, id: b, model: [m]}, {<<: *c}]\naccept: {check: m/b}"))
+	f.Add([]byte(minimal +
+		"params: {a: 1}\nchecks: [link, &c {check: link, id: b, model: [m]}, {<<: *c}]\naccept: {check: m/b}"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		spec, err := Parse("s.yaml", data, Options{})
 		if err == nil && spec == nil || err != nil && !strings.HasPrefix(err.Error(), "s.yaml:") {

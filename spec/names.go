@@ -25,9 +25,11 @@ func setParams(spec *outline.Spec, given map[string]string) {
 		spec.Values[name] = value
 		switch {
 		case !paramName.MatchString(name):
-			spec.Problems.Addf(param.Name.Pos, `a parameter's name starts with a letter and holds letters, digits, "_", "." and "-"; %q does not`, name)
+			spec.Problems.Addf(param.Name.Pos,
+				`a parameter's name starts with a letter and holds letters, digits, "_", "." and "-"; %q does not`, name)
 		case !set && param.Value.Pos.Line == 0:
-			spec.Problems.Addf(param.Name.Pos, "the parameter %q has no value; give one here, or with --set %s=VALUE", name, name)
+			spec.Problems.Addf(param.Name.Pos, "the parameter %q has no value; give one here, or with --set %s=VALUE", name,
+				name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {

@@ -46,7 +46,9 @@ func provenance(r *result.Result) []fact {
 		fact{Label: "Version", Text: strings.TrimSpace("gofreport " + r.Run.Version)},
 	)
 	if !r.Run.Started.IsZero() {
-		facts = append(facts, fact{Label: "Run", Text: r.Run.Started.UTC().Format(timeLayout) + ", in " + significant(r.Run.Seconds, 2) + " seconds"})
+		facts = append(facts, fact{
+			Label: "Run", Text: r.Run.Started.UTC().Format(timeLayout) + ", in " + significant(r.Run.Seconds, 2) + " seconds",
+		})
 	}
 	return stated(facts)
 }

@@ -117,7 +117,9 @@ func effectStyle(layout *result.Layout) result.Style {
 	for _, table := range layout.Tables {
 		fields = append(fields, table.Columns...)
 	}
-	if slices.ContainsFunc(fields, func(f result.Field) bool { return f.Key == "effect" && f.Style == result.StylePercent }) {
+	if slices.ContainsFunc(fields, func(f result.Field) bool {
+		return f.Key == "effect" && f.Style == result.StylePercent
+	}) {
 		return result.StylePercent
 	}
 	return ""

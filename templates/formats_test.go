@@ -39,7 +39,8 @@ func TestMarkdown(t *testing.T) {
 }
 
 func FuzzMarkdownKeepsText(f *testing.F) {
-	for _, seed := range []string{hostile(""), "y ~ a*b + c*d", "a|b", "_x_ base_rate", "![a](b) `c` \\", "- # >", "&amp;"} {
+	for _, seed := range []string{hostile(""), "y ~ a*b + c*d", "a|b", "_x_ base_rate", "![a](b) `c` \\", "- # >",
+		"&amp;"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -59,15 +60,18 @@ func FuzzMarkdownKeepsText(f *testing.F) {
 func TestIndexPutsTheWorstFirst(t *testing.T) {
 	sound := &result.Result{Title: "Sound", Verdict: result.Pass, Checks: []result.Check{{Verdict: result.Pass}}}
 	var out bytes.Buffer
-	if err := Index(&out, []Entry{{Name: "a", Href: "a%20b/report.html", Result: sound}, {Name: "b", Error: "b.yaml:3:1: unknown key"}}, Options{}); err != nil {
+	if err := Index(&out, []Entry{{Name: "a", Href: "a%20b/report.html", Result: sound},
+		{Name: "b", Error: "b.yaml:3:1: unknown key"}}, Options{}); err != nil {
 		t.Fatal(err)
 	}
-	wantInOrder(t, out.String(), "script-src &#39;none&#39;", "1 of 2 audits needs attention.", "unknown key", `<a href="a%20b/report.html">Sound`, "No check found a fault.")
+	wantInOrder(t, out.String(), "script-src &#39;none&#39;", "1 of 2 audits needs attention.", "unknown key",
+		`<a href="a%20b/report.html">Sound`, "No check found a fault.")
 }
 
 func TestNotesKeepOnlyInlineImages(t *testing.T) {
 	page := string(new(notes).render("![a](data:image/png;base64,AAAA) ![b](//host/b.png) ![](c.png)\n\n<div>x < y</div>"))
-	wantAll(t, page, `<img src="data:image/png;base64,AAAA"`, `<a href="//host/b.png">b</a>`, `<a href="c.png">image</a>`, "&lt;div&gt;x &lt; y")
+	wantAll(t, page, `<img src="data:image/png;base64,AAAA"`, `<a href="//host/b.png">b</a>`, `<a href="c.png">image</a>`,
+		"&lt;div&gt;x &lt; y")
 }
 
 func TestFormat(t *testing.T) {
@@ -76,10 +80,13 @@ func TestFormat(t *testing.T) {
 		style result.Style
 		want  string
 	}{
-		{408.4129, "", "408.4"}, {-0.0123456, "", "−0.01235"}, {1234567.8, "", "1,234,567.8"}, {0.1, "", "0.1"}, {2026, "", "2026"},
+		{408.4129, "", "408.4"}, {-0.0123456, "", "−0.01235"}, {1234567.8, "", "1,234,567.8"}, {0.1, "", "0.1"},
+		{2026, "", "2026"},
 		{1.00004, "", "1.000"}, {3.21e-7, "", "3.21×10⁻⁷"}, {-2e15, "", "−2.00×10¹⁵"}, {math.Inf(1), "", "–"}, {0, "", "0"},
-		{12.5, result.StyleCount, "12.5"}, {1e6, result.StyleCount, "1,000,000"}, {0.05, result.StylePercent, "5%"}, {0.04812, result.StylePercent, "4.81%"},
-		{0, result.StyleP, "<0.0001"}, {0.00012, result.StyleP, "0.0001"}, {0.0512, result.StyleP, "0.051"}, {1, result.StyleP, "1.00"},
+		{12.5, result.StyleCount, "12.5"}, {1e6, result.StyleCount, "1,000,000"}, {0.05, result.StylePercent, "5%"},
+		{0.04812, result.StylePercent, "4.81%"},
+		{0, result.StyleP, "<0.0001"}, {0.00012, result.StyleP, "0.0001"}, {0.0512, result.StyleP, "0.051"},
+		{1, result.StyleP, "1.00"},
 	} {
 		if got := format(c.x, c.style); got != c.want {
 			t.Errorf("format(%g, %q) = %q, want %q", c.x, c.style, got, c.want)

@@ -59,7 +59,8 @@ func newFrame(title string, options Options) (frame, error) {
 func (f *frame) addScripts(charts bool) {
 	files, allowed := []string{"page.js", "tables.js"}, ""
 	if charts {
-		files = append(files, "columns.js", "axes.js", "marks.js", "diagram.js", "option.js", "export.js", "pointer.js", "charts.js")
+		files = append(files, "columns.js", "axes.js", "marks.js", "diagram.js", "option.js", "export.js", "pointer.js",
+			"charts.js")
 		f.scripts, allowed = []string{echarts}, "'sha256-"+echartsHash+"' "
 	}
 	own := "(() => {\n'use strict';\n" + bundle(files...) + "})();"
@@ -68,7 +69,8 @@ func (f *frame) addScripts(charts bool) {
 }
 
 func policy(scripts string) string {
-	return "default-src 'none'; script-src " + scripts + "; style-src 'unsafe-inline'; img-src data:; font-src data:; base-uri 'none'; form-action 'none'"
+	return "default-src 'none'; script-src " + scripts +
+		"; style-src 'unsafe-inline'; img-src data:; font-src data:; base-uri 'none'; form-action 'none'"
 }
 
 func hash(script string) string {

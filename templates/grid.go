@@ -42,13 +42,15 @@ func newGrid(r *result.Result, links *anchors) *grid {
 		m := &r.Models[i]
 		model := place(&models, modelAt, gridHead{m.Name, links.of("model", m.Name)})
 		if m.Status == result.StatusFailed {
-			cells[[2]int{place(&checks, checkAt, gridHead{Label: "Fit"}), model}] = gridCell{result.Error, links.of("model", m.Name)}
+			cells[[2]int{place(&checks, checkAt, gridHead{Label: "Fit"}), model}] = gridCell{result.Error,
+				links.of("model", m.Name)}
 		}
 	}
 	for i := range r.Checks {
 		c := &r.Checks[i]
 		model := place(&models, modelAt, gridHead{c.Model, links.of("model", c.Model)})
-		cells[[2]int{place(&checks, checkAt, gridHead{Label: checkTitle(c)}), model}] = gridCell{c.Verdict, links.of("check", c.Name)}
+		cells[[2]int{place(&checks, checkAt, gridHead{Label: checkTitle(c)}), model}] = gridCell{c.Verdict,
+			links.of("check", c.Name)}
 	}
 	g, rows := &grid{Corner: "Check", Columns: models}, checks
 	turned := len(models) > mostModelColumns && len(models) > len(checks)

@@ -48,9 +48,11 @@ func writeFiles(t *testing.T, files map[string]string) string {
 func TestReportOpensWithTheWorstFinding(t *testing.T) {
 	_, page, _ := strings.Cut(render(t, sample(plain), Options{}), "<main>")
 	wantInOrder(t, page, "Progabide trial", "1 model could not be fitted, 1 check fails and 1 check gives a warning.",
-		"age separates the outcomes", "Residuals run high", "Try a square", "The link bends", "Accepted until 2027-01-31: A refit is planned.",
+		"age separates the outcomes", "Residuals run high", "Try a square", "The link bends",
+		"Accepted until 2027-01-31: A refit is planned.",
 		"Models and checks", "<em>59</em>", "Verdicts that changed", "total ~ log(base/4) * arm", "62,474", "Coefficients",
-		"0.0012", "0.0084", "0.317", "Filtered out", "18 to 42", "placebo, drug", "9be1", "1996", "gofreport 1.0.0", "Apache License")
+		"0.0012", "0.0084", "0.317", "Filtered out", "18 to 42", "placebo, drug", "9be1", "1996", "gofreport 1.0.0",
+		"Apache License")
 }
 
 func TestReportIsDrawnAgainFromItsResults(t *testing.T) {
@@ -74,8 +76,10 @@ func TestMarkupStaysText(t *testing.T) {
 	if err := errors.Join(Index(&index, entries, Options{}), Markdown(&summary, r)); err != nil {
 		t.Fatal(err)
 	}
-	for name, text := range map[string]string{"report": render(t, r, Options{}), "index": index.String(), "summary": summary.String()} {
-		if strings.Contains(text, "<img id") || strings.Contains(text, `"javascript:`) || strings.Contains(text, `<img src="absent`) {
+	for name, text := range map[string]string{"report": render(t, r, Options{}), "index": index.String(),
+		"summary": summary.String()} {
+		if strings.Contains(text, "<img id") || strings.Contains(text, `"javascript:`) ||
+			strings.Contains(text, `<img src="absent`) {
 			t.Errorf("the %s has live markup", name)
 		}
 	}
@@ -101,7 +105,8 @@ func TestStudyHasOnlySections(t *testing.T) {
 	for i := range mostRows + 5 {
 		rates.Add(strconv.Itoa(i), 0.048)
 	}
-	page := render(t, &result.Result{Verdict: result.Info, Title: "Power", Sections: []result.Section{{Name: "null", Title: "Under the null", Content: figures.Content()}}}, Options{})
+	page := render(t, &result.Result{Verdict: result.Info, Title: "Power",
+		Sections: []result.Section{{Name: "null", Title: "Under the null", Content: figures.Content()}}}, Options{})
 	wantInOrder(t, page, "<main>", "Study", "Under the null", "4.8%", "the first 1000 of 1005 rows")
 	if strings.Contains(page, "No check") || len(page) > 200<<10 {
 		t.Errorf("a page without checks or charts speaks of checks, or carries ECharts (%d bytes)", len(page))
@@ -112,11 +117,16 @@ func TestGridTurnsForManyModels(t *testing.T) {
 	r := &result.Result{}
 	for i := range 9 {
 		name := "m" + strconv.Itoa(i)
-		r.Checks = append(r.Checks, result.Check{Name: name + "/link", Model: name, Check: "link", Title: "Link", Verdict: result.Pass})
+		r.Checks = append(r.Checks, result.Check{
+			Name: name + "/link", Model: name, Check: "link", Title: "Link", Verdict: result.Pass,
+		})
 	}
-	r.Checks = append(r.Checks, result.Check{Name: "m4/again", Model: "m4", Check: "link", Title: "Link", Verdict: result.Fail})
+	r.Checks = append(r.Checks, result.Check{
+		Name: "m4/again", Model: "m4", Check: "link", Title: "Link", Verdict: result.Fail,
+	})
 	g := newGrid(r, newAnchors())
-	if len(g.Rows) != 9 || g.Columns[1].Label != "Link (again)" || g.Rows[4].Cells[1].Verdict != result.Fail || g.Rows[3].Cells[1].Verdict != "" {
+	if len(g.Rows) != 9 || g.Columns[1].Label != "Link (again)" || g.Rows[4].Cells[1].Verdict != result.Fail ||
+		g.Rows[3].Cells[1].Verdict != "" {
 		t.Errorf("the grid is %+v", g)
 	}
 }
@@ -126,8 +136,11 @@ func TestOwnLogoStyleAndTemplates(t *testing.T) {
 		"logo.svg": `<svg xmlns="http://www.w3.org/2000/svg"/>`, "own.css": `h1 { color: teal } /* </style><b> */`,
 		"footer.html": `<footer>Validation of {{.Title}}</footer>`, "contents.html": "",
 	})
-	page := render(t, sample(plain), Options{Logo: filepath.Join(dir, "logo.svg"), Style: filepath.Join(dir, "own.css"), Dir: dir})
-	wantInOrder(t, page, `h1 { color: teal } /* <\/style>`, `src="data:image/svg`, "Findings", "<footer>Validation of Progabide trial")
+	page := render(t, sample(plain), Options{
+		Logo: filepath.Join(dir, "logo.svg"), Style: filepath.Join(dir, "own.css"), Dir: dir,
+	})
+	wantInOrder(t, page, `h1 { color: teal } /* <\/style>`, `src="data:image/svg`, "Findings",
+		"<footer>Validation of Progabide trial")
 	if strings.Contains(page, "<nav") {
 		t.Error("an empty template did not remove its part")
 	}
@@ -141,7 +154,9 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		"holds no template":                {Dir: filepath.Dir(words)},
 		"foter.html replaces no template":  {Dir: writeFiles(t, map[string]string{"foter.html": ""})},
 		"footer.html:2: function \"oops\"": {Dir: writeFiles(t, map[string]string{"footer.html": "\n{{oops}}"})},
-		"larger than 5 MB":                 {Style: filepath.Join(writeFiles(t, map[string]string{"big": strings.Repeat(" ", mostUserFile+1)}), "big")},
+		"larger than 5 MB": {
+			Style: filepath.Join(writeFiles(t, map[string]string{"big": strings.Repeat(" ", mostUserFile+1)}), "big"),
+		},
 	} {
 		if err := options.Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -67,7 +67,8 @@ func testDrawn(browser context.Context, t *testing.T) {
 		b.expect(`all('#chart-poisson-`+shapes.chart+` .plot `+shapes.selector+`').length`, shapes.count)
 	}
 	for chart, labels := range map[string]string{
-		"gallery-dates": "2023-01", "gallery-forest": "high dose", "gallery-log": "1000", "residuals-age": "zero", "gallery-diagram": "1.26",
+		"gallery-dates": "2023-01", "gallery-forest": "high dose", "gallery-log": "1000", "residuals-age": "zero",
+		"gallery-diagram": "1.26",
 	} {
 		b.expect(`all('#chart-poisson-`+chart+` .plot text').some(text => text.textContent === '`+labels+`')`, "true")
 	}
@@ -86,7 +87,9 @@ func testMarkup(browser context.Context, t *testing.T) {
 }
 
 func testPolicy(browser context.Context, t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { t.Errorf("the page asked for %s", r.URL) }))
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		t.Errorf("the page asked for %s", r.URL)
+	}))
 	defer server.Close()
 	dir := writeFiles(t, map[string]string{
 		"footer.html": `<img src="` + server.URL + `/a.png"><script>window.injected = 1</script>`,
@@ -99,7 +102,8 @@ func testPolicy(browser context.Context, t *testing.T) {
 	wantAll(t, strings.Join(b.take(), "\n"), "img-src", "script-src")
 }
 
-const ageRange = `(axis => Math.round(axis.max - axis.min))(echarts.getInstanceByDom(one('` + ageChart + ` .plot')).getOption().xAxis[0])`
+const ageRange = `(axis => Math.round(axis.max - axis.min))(echarts.getInstanceByDom(one('` + ageChart +
+	` .plot')).getOption().xAxis[0])`
 
 func testMouse(browser context.Context, t *testing.T) {
 	b := open(browser, t, render(t, sample(plain), Options{}))
@@ -123,7 +127,8 @@ func testMouse(browser context.Context, t *testing.T) {
 	b.expect(ageRange, "25")
 
 	const process = "#chart-poisson-residuals-process"
-	b.expect(`(gofreport.drawAll(), all('`+process+` .legend button').map(entry => entry.textContent))`, "95% band,null paths,observed")
+	b.expect(`(gofreport.drawAll(), all('`+process+` .legend button').map(entry => entry.textContent))`,
+		"95% band,null paths,observed")
 	b.expect(`all('`+process+` .plot [stroke="#9ba2aa"]').length`, "50")
 	b.click(process + " .legend button:nth-child(2)")
 	b.expect(`all('`+process+` .plot [stroke="#9ba2aa"]').length`, "0")
@@ -133,10 +138,13 @@ func testKeyboard(browser context.Context, t *testing.T) {
 	b := open(browser, t, render(t, sample(plain), Options{}))
 	b.do(chromedp.KeyEvent(kb.Tab))
 	b.expect(`document.activeElement.textContent`, "Skip to the summary")
-	b.do(chromedp.Focus(chromedp.CSS(ageChart+` [title$="SVG"]`)), chromedp.KeyEvent(kb.Tab+kb.ArrowRight+kb.ArrowRight+kb.Enter+kb.ArrowRight))
+	b.do(chromedp.Focus(chromedp.CSS(ageChart+` [title$="SVG"]`)),
+		chromedp.KeyEvent(kb.Tab+kb.ArrowRight+kb.ArrowRight+kb.Enter+kb.ArrowRight))
 	b.expect(`one('`+ageChart+` .tip b').textContent`, "r3")
 	b.expect(`one('.marking b').textContent`, "r2")
-	b.do(send(emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}))
+	b.do(send(emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}},
+	}))
 	b.expect(`(gofreport.drawAll(), all('`+ageChart+` .plot [fill="#66b0ea"]').length > 0)`, "true")
 	b.do(chromedp.KeyEvent(kb.ArrowRight)) // a redraw keeps the place
 	b.expect(`one('`+ageChart+` .tip b').textContent`, "r4")
@@ -149,12 +157,14 @@ func testKeyboard(browser context.Context, t *testing.T) {
 
 func testTables(browser context.Context, t *testing.T) {
 	b := open(browser, t, render(t, sample(plain), Options{}))
-	for _, order := range []string{"=1+1,age,(Intercept),aliased", "(Intercept),age,=1+1,aliased", "(Intercept),=1+1,aliased,age"} {
+	for _, order := range []string{"=1+1,age,(Intercept),aliased", "(Intercept),age,=1+1,aliased",
+		"(Intercept),=1+1,aliased,age"} {
 		b.click(coefficients + " th:nth-child(2) button")
 		b.expect(`all('`+coefficients+` tbody th').map(cell => cell.textContent)`, order)
 	}
 	want := strings.Join([]string{
-		`"Term","Estimate","p","Remark"`, `"(Intercept)",3.0791234567,8e-12,""`, `"'=1+1",-10.5,0.0312,"'@SUM(A1), ""quoted"""`,
+		`"Term","Estimate","p","Remark"`, `"(Intercept)",3.0791234567,8e-12,""`,
+		`"'=1+1",-10.5,0.0312,"'@SUM(A1), ""quoted"""`,
 		`"aliased",,,""`, `"age",0.0214,0.51,""`, "",
 	}, "\r\n")
 	if got := strings.TrimPrefix(b.saved(coefficients+" .tools button"), "\ufeff"); got != want {
@@ -187,10 +197,13 @@ func testPhone(browser context.Context, t *testing.T) {
 func testDarkAndPrinted(browser context.Context, t *testing.T) {
 	b := open(browser, t, render(t, sample(plain), Options{}))
 	b.pixel(ageChart, "0")
-	b.do(send(emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}))
+	b.do(send(emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}},
+	}))
 	b.expect(`getComputedStyle(document.body).backgroundColor`, "rgb(21, 24, 28)")
 	b.expect(`all('`+ageChart+` .plot [fill="#66b0ea"]').length`, "40")
-	b.expect(`addEventListener('beforeprint', () => { window.onPaper = [all('.printed svg').length, all('`+ageChart+` .printed [fill="#1d6aa5"]').length]; })`, "undefined")
+	b.expect(`addEventListener('beforeprint', () => { window.onPaper = [all('.printed svg').length, all('`+ageChart+
+		` .printed [fill="#1d6aa5"]').length]; })`, "undefined")
 	pdf, err := chromedp.Run(b.ctx, chromedp.PrintToPDF())
 	if err != nil || !strings.HasPrefix(string(pdf), "%PDF") {
 		t.Fatalf("no PDF: %v", err)
@@ -199,7 +212,8 @@ func testDarkAndPrinted(browser context.Context, t *testing.T) {
 }
 
 func testNoScript(browser context.Context, t *testing.T) {
-	b := open(browser, t, render(t, sample(plain), Options{}), send(emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
+	b := open(browser, t, render(t, sample(plain), Options{}),
+		send(emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}))
 	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`typeof echarts + document.body.innerText`))
 	if err != nil {
 		t.Fatal(err)
@@ -232,7 +246,8 @@ func testPacked(browser context.Context, t *testing.T) {
 	wantAll(t, page, `"y":{"least":-7,`, `"rows":{"steps":`)
 	b := open(browser, t, page)
 	b.pixel(ageChart, "0")
-	drawn := get[result.Numbers](b, `echarts.getInstanceByDom(one('`+ageChart+` .plot')).getOption().series[0].data.map(([, y]) => Number.isNaN(y) ? null : y)`)
+	drawn := get[result.Numbers](b, `echarts.getInstanceByDom(one('`+ageChart+
+		` .plot')).getOption().series[0].data.map(([, y]) => Number.isNaN(y) ? null : y)`)
 	if slices.Compare(drawn, points.Y) != 0 {
 		t.Errorf("drew %v, want %v", drawn, points.Y)
 	}

@@ -100,7 +100,8 @@ func newCase(c *result.Check) junitCase {
 	}
 	for _, v := range c.Votes {
 		lines = append(lines, fmt.Sprintf("%s: %s; p %s, adjusted %s; effect %s, tolerance %s", v.Name, v.Verdict,
-			format(float64(v.P), result.StyleP), format(float64(v.Adjusted), result.StyleP), format(float64(v.Effect), ""), format(float64(v.Tolerance), "")))
+			format(float64(v.P), result.StyleP), format(float64(v.Adjusted), result.StyleP), format(float64(v.Effect), ""),
+			format(float64(v.Tolerance), "")))
 	}
 	test := junitCase{Name: c.Name, Class: c.Model}
 	message := &junitMessage{Message: c.Summary, Details: strings.Join(lines, "\n")}

@@ -170,7 +170,8 @@ func escapeMarkdown(text string) string {
 			out.WriteString("&lt;")
 			continue
 		case r == '_' && wordy(i-1) && wordy(i+1):
-		case strings.ContainsRune("\\`*_[]>|&~#$", r), i == 0 && (r == '-' || r == '+'), r == ':' && i+1 < len(runes) && runes[i+1] == '/':
+		case strings.ContainsRune("\\`*_[]>|&~#$", r), i == 0 && (r == '-' || r == '+'), r == ':' && i+1 < len(runes) &&
+			runes[i+1] == '/':
 			out.WriteByte('\\')
 		}
 		out.WriteRune(r)

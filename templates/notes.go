@@ -44,7 +44,9 @@ func (n *notes) render(source string) template.HTML {
 }
 
 func without(parsers []util.PrioritizedValue, unwanted any) []util.PrioritizedValue {
-	return slices.DeleteFunc(parsers, func(p util.PrioritizedValue) bool { return reflect.TypeOf(p.Value) == reflect.TypeOf(unwanted) })
+	return slices.DeleteFunc(parsers, func(p util.PrioritizedValue) bool {
+		return reflect.TypeOf(p.Value) == reflect.TypeOf(unwanted)
+	})
 }
 
 // tamer puts a note's headings below the report's, and makes a link of an image that is not inline.

@@ -53,7 +53,8 @@ func pValue(p float64) string {
 // trimmed is significant without the zeros of a number that is exact, such as a tolerance of 0.1.
 func trimmed(x float64, digits int) string {
 	for fewer := range digits - exponent(x) {
-		if scaled := x * math.Pow10(fewer); fewer <= 4 && math.Abs(x) < 1e12 && math.Abs(scaled-math.Round(scaled)) <= 1e-14*math.Abs(scaled) {
+		if scaled := x * math.Pow10(fewer); fewer <= 4 && math.Abs(x) < 1e12 &&
+			math.Abs(scaled-math.Round(scaled)) <= 1e-14*math.Abs(scaled) {
 			return fixed(x, fewer)
 		}
 	}

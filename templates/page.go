@@ -73,7 +73,10 @@ func newPage(r *result.Result, options Options) (*page, error) {
 		return nil, err
 	}
 	c := &composer{links: newAnchors()}
-	p := &page{frame: f, Result: r, Headline: headline(r), Scope: scope(r), Notes: c.notes.render(r.Notes), Provenance: provenance(r)}
+	p := &page{
+		frame: f, Result: r, Headline: headline(r), Scope: scope(r), Notes: c.notes.render(r.Notes),
+		Provenance: provenance(r),
+	}
 	p.History = c.sections("history", r.Run.History)
 	p.Sections = c.sections("section", r.Sections)
 	p.Models = c.models(r)
@@ -160,7 +163,8 @@ func checksByModel(r *result.Result) map[string][]*result.Check {
 
 func (c *composer) check(check *result.Check, model string) checkView {
 	view := checkView{
-		Check: check, Anchor: c.links.of("check", check.Name), Heading: checkTitle(check), Aside: aside(check), Notes: c.notes.render(check.Notes),
+		Check: check, Anchor: c.links.of("check", check.Name), Heading: checkTitle(check), Aside: aside(check),
+		Notes: c.notes.render(check.Notes),
 	}
 	content := withVotes(check)
 	view.Figures = c.figures(&content, check.Name, model)

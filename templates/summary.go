@@ -26,13 +26,16 @@ func findings(r *result.Result) []finding {
 	var found []finding
 	for _, m := range r.Models {
 		if m.Status == result.StatusFailed {
-			found = append(found, finding{Verdict: result.Error, Name: m.Name, Model: m.Name, Title: "Not fitted", Summary: failure(m.Error), unfitted: true})
+			found = append(found, finding{
+				Verdict: result.Error, Name: m.Name, Model: m.Name, Title: "Not fitted", Summary: failure(m.Error), unfitted: true,
+			})
 		}
 	}
 	for i := range r.Checks {
 		if c := &r.Checks[i]; alarming(c.Verdict) {
 			found = append(found, finding{
-				Verdict: c.Verdict, Name: c.Name, Model: c.Model, Title: checkTitle(c), Summary: c.Summary, Advice: c.Advice, Aside: aside(c),
+				Verdict: c.Verdict, Name: c.Name, Model: c.Model, Title: checkTitle(c), Summary: c.Summary, Advice: c.Advice,
+				Aside: aside(c),
 			})
 		}
 	}
@@ -160,7 +163,8 @@ func scope(r *result.Result) string {
 			parts = append(parts, count(float64(n))+" "+kind.label)
 		}
 	}
-	return fmt.Sprintf("%s on %s: %s.", plural(len(r.Checks), "check"), plural(len(r.Models), "model"), strings.Join(parts, ", "))
+	return fmt.Sprintf("%s on %s: %s.", plural(len(r.Checks), "check"), plural(len(r.Models), "model"),
+		strings.Join(parts, ", "))
 }
 
 // caution is a warning about a data set or a model.

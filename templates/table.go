@@ -38,7 +38,8 @@ func (c *composer) table(layout result.TableLayout, rows []result.Row, owner str
 		Title: layout.Title, RowLabel: layout.RowLabel, Note: layout.Note, Long: len(rows) > mostRowsOpen,
 	}
 	if len(rows) > mostRows {
-		view.Note = strings.TrimSpace(fmt.Sprintf("%s Shows the first %d of %s; results.json has them all.", view.Note, mostRows, plural(len(rows), "row")))
+		view.Note = strings.TrimSpace(fmt.Sprintf("%s Shows the first %d of %s; results.json has them all.", view.Note,
+			mostRows, plural(len(rows), "row")))
 		rows = rows[:mostRows]
 	}
 	cells := make([][]byte, len(rows))

@@ -18,17 +18,24 @@ var Check = &check.Check{
 	Title: "Calibration",
 	Help: check.Help{
 		Question: "Do the predictions hold on other data?",
-		Method: "The model scores `data` with its own coefficients, levels and bases; a mixed model gives its marginal means. Actual is tested against expected " +
-			"`overall`, along the linear predictor (`slope`), and in the worst of the `groups` by prediction and of each factor's levels, with Bonferroni's allowance for their number. " +
-			"Each variance is the larger of the model's and the observed one, by cluster where there are clusters. Where the model was fitted in this spec, " +
-			"the error of its estimates is added, with a t reference where it estimated a dispersion, so that a small training set alone raises no alarm. These tests vote. The effect is the relative error of the " +
-			"expected total (of the rarer outcome for binomial data, and in residual standard deviations for Gaussian data), or the slope's distance from 1. " +
-			"A Cox model gets its concordance and the test of its slope. On the rows that a model was fitted to, nothing votes.",
-		Results: "Values `n`, `actual`, `expected`, `ratio`, `deviance`, `intercept` and `slope`; `auc` and `brier` for binomial data; `gini` and `lift` for counts and amounts; " +
-			"`events` and `concordance` for Cox models. Tables `tests`, `recalibration`, `overall`, `groups` and `by:NAME`; the last three have `n`, `exposure`, `actual`, `expected`, `ratio`, `low` and `high`.",
-		Reading: "A ratio above 1 means that the model predicts too little. A slope below 1 means that its predictions are too extreme, as after overfitting. " +
-			"AUC, Gini and concordance measure how well it ranks, which is apart from calibration.",
-		Remedy: "If only the level is off, add the intercept shown to the linear predictor. If the slope or a group is off, refit on recent data, and use `drift` to see what moved.",
+		Method: "The model scores `data` with its own coefficients, levels and bases; a mixed model gives its marginal " +
+			"means. Actual is tested against expected `overall`, along the linear predictor (`slope`), and in the worst of " +
+			"the `groups` by prediction and of each factor's levels, with Bonferroni's allowance for their number. Each " +
+			"variance is the larger of the model's and the observed one, by cluster where there are clusters. Where the model " +
+			"was fitted in this spec, the error of its estimates is added, with a t reference where it estimated a " +
+			"dispersion, so that a small training set alone raises no alarm. These tests vote. The effect is the relative " +
+			"error of the expected total (of the rarer outcome for binomial data, and in residual standard deviations for " +
+			"Gaussian data), or the slope's distance from 1. A Cox model gets its concordance and the test of its slope. On " +
+			"the rows that a model was fitted to, nothing votes.",
+		Results: "Values `n`, `actual`, `expected`, `ratio`, `deviance`, `intercept` and `slope`; `auc` and `brier` for " +
+			"binomial data; `gini` and `lift` for counts and amounts; `events` and `concordance` for Cox models. Tables " +
+			"`tests`, `recalibration`, `overall`, `groups` and `by:NAME`; the last three have `n`, `exposure`, `actual`, " +
+			"`expected`, `ratio`, `low` and `high`.",
+		Reading: "A ratio above 1 means that the model predicts too little. A slope below 1 means that its predictions are " +
+			"too extreme, as after overfitting. AUC, Gini and concordance measure how well it ranks, which is apart from " +
+			"calibration.",
+		Remedy: "If only the level is off, add the intercept shown to the linear predictor. If the slope or a group is " +
+			"off, refit on recent data, and use `drift` to see what moved.",
 		Source: "Cox (1958); Van Calster et al. (2016); Frees, Meyers and Cummings (2011); Harrell (2015).",
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox},
@@ -80,7 +87,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 }
 
 func testsTable(finding *check.Finding) content.Table {
-	return finding.Table("tests", "Tests", "Test", content.Text("where", "Worst group"), content.Real("statistic", "Standard deviations"), content.P("p", "p"))
+	return finding.Table("tests", "Tests", "Test", content.Text("where", "Worst group"),
+		content.Real("statistic", "Standard deviations"), content.P("p", "p"))
 }
 
 func (o *options) slopeVote(slope, p float64) check.Vote {

@@ -14,8 +14,10 @@ data: {train: {path: examples/data/pima_train.csv}, test: {path: examples/data/p
 
 // The figures are from R: predict, glm on the linear predictor, and wilcox.test for the AUC.
 func TestPimaMatchesR(t *testing.T) {
-	r := audittest.Run(t, pima+"models: {m: {data: train, formula: type ~ glu + bmi, family: binomial}}\nchecks: [{check: calibration, data: test}, {check: calibration, id: own}]", nil)
-	for key, want := range map[string]float64{"actual": 109, "expected": 106.81924441840, "intercept": 0.04285076856, "slope": 1.01560108577, "auc": 0.82564693298, "brier": 0.15389676974} {
+	r := audittest.Run(t, pima+"models: {m: {data: train, formula: type ~ glu + bmi, family: binomial}}\n"+
+		"checks: [{check: calibration, data: test}, {check: calibration, id: own}]", nil)
+	for key, want := range map[string]float64{"actual": 109, "expected": 106.81924441840, "intercept": 0.04285076856,
+		"slope": 1.01560108577, "auc": 0.82564693298, "brier": 0.15389676974} {
 		audittest.Near(t, key, audittest.Value(t, r.Checks[0].Content, key), want, 1e-6)
 	}
 	if r.Checks[0].Verdict != result.Pass || r.Checks[1].Verdict != result.Info {
@@ -40,7 +42,8 @@ func TestExposureInClosedForm(t *testing.T) {
 data: {d: {path: d.csv}}
 models: {m: {formula: y ~ g + offset(log(years)), family: poisson, coefficients: {(Intercept): 0, gb: 0.6931471805599453}}}
 checks: [calibration]`, audittest.Files{"d.csv": "g,years,y\na,2.5,2\na,0.5,0\nb,1,6\n"}).Checks[0]
-	for key, want := range map[string]float64{"expected": 5, "ratio": 1.6, "intercept": math.Log(1.6), "slope": math.Log2(9), "gini": 0.5, "lift": 3} {
+	for key, want := range map[string]float64{"expected": 5, "ratio": 1.6, "intercept": math.Log(1.6),
+		"slope": math.Log2(9), "gini": 0.5, "lift": 3} {
 		audittest.Near(t, key, audittest.Value(t, c.Content, key), want, 1e-7)
 	}
 	audittest.Near(t, "exposure", audittest.Cell(t, c.Content, "by:g", "a", "exposure"), 3, 1e-12)

@@ -45,7 +45,10 @@ func (s *scored) curve(groups []total) result.Chart {
 	line, band := plot.Line("Smooth", x, y), plot.Band("Smooth", x, low, high)
 	line.Role, band.Role = result.RoleFit, result.RoleFit
 	x, y, low, high = s.points(groups)
-	whiskers := result.Series{Name: "Groups", Mark: result.MarkIntervals, X: plot.Round(x), Y: plot.Round(y), Low: plot.Round(low), High: plot.Round(high)}
+	whiskers := result.Series{
+		Name: "Groups", Mark: result.MarkIntervals, X: plot.Round(x), Y: plot.Round(y), Low: plot.Round(low),
+		High: plot.Round(high),
+	}
 	unit := "mean"
 	if s.binomial() {
 		unit = "probability"
@@ -53,9 +56,11 @@ func (s *scored) curve(groups []total) result.Chart {
 		unit = "rate"
 	}
 	return result.Chart{
-		Name: "curve", Title: "Calibration curve", X: result.Axis{Title: "Predicted " + unit}, Y: result.Axis{Title: "Actual " + unit},
-		Series:  []result.Series{diagonal("Calibrated", x[0], x[len(x)-1]), band, line, whiskers},
-		Reading: "A calibrated model follows the dashed diagonal. Above it, the model predicts too little. Whiskers and band are 95% intervals.",
+		Name: "curve", Title: "Calibration curve", X: result.Axis{Title: "Predicted " + unit},
+		Y:      result.Axis{Title: "Actual " + unit},
+		Series: []result.Series{diagonal("Calibrated", x[0], x[len(x)-1]), band, line, whiskers},
+		Reading: "A calibrated model follows the dashed diagonal. Above it, the model predicts too little. Whiskers and " +
+			"band are 95% intervals.",
 	}
 }
 
@@ -76,6 +81,8 @@ func (s *scored) levelChart(by split) result.Chart {
 		chart.X.Categories, x = append(chart.X.Categories, t.name), append(x, float64(k))
 		y, low, high = append(y, compare(t.actual, t)), append(low, compare(from, t)), append(high, compare(to, t))
 	}
-	chart.Series = []result.Series{{Name: by.title, Mark: result.MarkIntervals, X: x, Y: plot.Round(y), Low: plot.Round(low), High: plot.Round(high)}}
+	chart.Series = []result.Series{
+		{Name: by.title, Mark: result.MarkIntervals, X: x, Y: plot.Round(y), Low: plot.Round(low), High: plot.Round(high)},
+	}
 	return chart
 }

@@ -43,7 +43,8 @@ func (o *options) means(ctx context.Context, finding *check.Finding, pass *check
 
 	tests := testsTable(finding)
 	tests.Add("overall", all.z(), all.p())
-	finding.Summary = fmt.Sprintf("The tests show no miscalibration: the actual total is %s, against %s expected.", content.Figure(all.actual), content.Figure(all.expected))
+	finding.Summary = fmt.Sprintf("The tests show no miscalibration: the actual total is %s, against %s expected.",
+		content.Figure(all.actual), content.Figure(all.expected))
 	finding.Votes = append(finding.Votes, o.totalVote(s, "overall", "overall", all, all.p()))
 	whole, own := s.predictor()
 	slope, err := s.recalibrate(ctx, finding, whole, own)
@@ -96,11 +97,13 @@ func (o *options) totalVote(s *scored, name, where string, t total, p float64) c
 	}
 	advice := "Refit the model on recent data, and use drift to see which covariates have moved."
 	if name == "overall" {
-		advice = "If the slope holds, add the intercept shown to the linear predictor. Otherwise refit the model on recent data."
+		advice = "If the slope holds, add the intercept shown to the linear predictor. Otherwise refit the model on recent " +
+			"data."
 	}
 	return check.Vote{
 		Name: name, P: p, Effect: s.relativeError(t), Tolerance: o.Tolerance, Advice: advice,
-		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction, where, content.Figure(t.actual), content.Figure(t.expected)),
+		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction, where,
+			content.Figure(t.actual), content.Figure(t.expected)),
 	}
 }
 
@@ -117,7 +120,9 @@ func (o *options) splits(s *scored) ([]split, error) {
 		return nil, err
 	}
 	if o.By == nil {
-		columns = slices.DeleteFunc(slices.Clone(s.rows.Covariates()), func(c *table.Column) bool { return !s.isFactor(c) || len(c.Levels) > mostLevels })
+		columns = slices.DeleteFunc(slices.Clone(s.rows.Covariates()), func(c *table.Column) bool {
+			return !s.isFactor(c) || len(c.Levels) > mostLevels
+		})
 	}
 	for _, column := range columns {
 		levels, codes := o.levels(column)
@@ -173,10 +178,13 @@ func (s *scored) worst(totals []total) (worst total, p float64, tested bool) {
 }
 
 func (s *scored) tabulate(finding *check.Finding, key, title, heading string, totals []total) {
-	rows := finding.Table(key, title, heading, content.Count("n", "Rows"), content.Real("exposure", "Exposure"), content.Real("actual", "Actual"),
-		content.Real("expected", "Expected"), content.Real("ratio", "Actual ÷ expected"), content.Real("low", "95% from"), content.Real("high", "to"))
+	rows := finding.Table(key, title, heading, content.Count("n", "Rows"), content.Real("exposure", "Exposure"),
+		content.Real("actual", "Actual"),
+		content.Real("expected", "Expected"), content.Real("ratio", "Actual ÷ expected"), content.Real("low", "95% from"),
+		content.Real("high", "to"))
 	for _, t := range totals {
 		low, high := s.interval(t)
-		rows.Add(t.name, t.rows, t.exposure, t.actual, t.expected, t.actual/t.expected, min(low/t.expected, high/t.expected), max(low/t.expected, high/t.expected))
+		rows.Add(t.name, t.rows, t.exposure, t.actual, t.expected, t.actual/t.expected, min(low/t.expected, high/t.expected),
+			max(low/t.expected, high/t.expected))
 	}
 }

@@ -68,9 +68,11 @@ func (s *scored) rankEvents(finding *check.Finding) {
 	slices.Reverse(x)
 	slices.Reverse(y)
 	finding.Chart(result.Chart{
-		Name: "roc", Title: "ROC curve", X: result.Axis{Title: "False positive rate"}, Y: result.Axis{Title: "True positive rate"},
-		Series:  []result.Series{diagonal("Chance", 0, 1), plot.Line("Model", x, y)},
-		Reading: "The nearer the curve runs to the top left corner, the better the model ranks. The area under it is the AUC.",
+		Name: "roc", Title: "ROC curve", X: result.Axis{Title: "False positive rate"},
+		Y:      result.Axis{Title: "True positive rate"},
+		Series: []result.Series{diagonal("Chance", 0, 1), plot.Line("Model", x, y)},
+		Reading: "The nearer the curve runs to the top left corner, the better the model ranks. The area under it is the " +
+			"AUC.",
 	})
 }
 
@@ -84,7 +86,8 @@ func (s *scored) rankAmounts(finding *check.Finding, groups []total) {
 	predicted := result.Series{Name: "Expected", Mark: result.MarkLine, Role: result.RoleFit}
 	for k, g := range groups {
 		observed.X = append(observed.X, float64(k+1))
-		observed.Y, predicted.Y = append(observed.Y, g.actual/g.exposure/(actual/exposure)), append(predicted.Y, g.expected/g.exposure/(actual/exposure))
+		observed.Y, predicted.Y = append(observed.Y, g.actual/g.exposure/(actual/exposure)),
+			append(predicted.Y, g.expected/g.exposure/(actual/exposure))
 	}
 	finding.Value(content.Real("gini", "Gini index"), 1-2*area)
 	finding.Value(content.Real("lift", "Lift of the top group"), observed.Y[len(groups)-1])
@@ -93,12 +96,16 @@ func (s *scored) rankAmounts(finding *check.Finding, groups []total) {
 	}
 	predicted.X, observed.Y, predicted.Y = observed.X, plot.Round(observed.Y), plot.Round(predicted.Y)
 	finding.Chart(result.Chart{
-		Name: "lorenz", Title: "Lorenz curve", X: result.Axis{Title: "Share of exposure, lowest prediction first"}, Y: result.Axis{Title: "Share of the actual total"},
-		Series:  []result.Series{diagonal("Chance", 0, 1), plot.Line("Model", x, y)},
-		Reading: "The further the curve sags below the diagonal, the better the model ranks. The Gini index is twice the area between them.",
+		Name: "lorenz", Title: "Lorenz curve", X: result.Axis{Title: "Share of exposure, lowest prediction first"},
+		Y:      result.Axis{Title: "Share of the actual total"},
+		Series: []result.Series{diagonal("Chance", 0, 1), plot.Line("Model", x, y)},
+		Reading: "The further the curve sags below the diagonal, the better the model ranks. The Gini index is twice the " +
+			"area between them.",
 	}, result.Chart{
-		Name: "lift", Title: "Lift", X: result.Axis{Title: "Group, by rising prediction"}, Y: result.Axis{Title: "Rate ÷ overall actual rate"},
+		Name: "lift", Title: "Lift", X: result.Axis{Title: "Group, by rising prediction"},
+		Y:      result.Axis{Title: "Rate ÷ overall actual rate"},
 		Series: []result.Series{observed, predicted}, Guides: []result.Guide{{At: 1}},
-		Reading: "Bars that rise steeply mean that the model separates low from high. They should end near the line of its predictions.",
+		Reading: "Bars that rise steeply mean that the model separates low from high. They should end near the line of its " +
+			"predictions.",
 	})
 }

@@ -50,13 +50,16 @@ func (s *scored) slopeMultipliers(eta []float64) []float64 {
 
 // recalibrate regresses the response on the linear predictor (Cox 1958): with a slope of 1 for the
 // intercept, and freely for the slope, which is NaN where it cannot be estimated.
-func (s *scored) recalibrate(ctx context.Context, finding *check.Finding, whole, own []float64) (slope float64, err error) {
+func (s *scored) recalibrate(
+	ctx context.Context, finding *check.Finding, whole, own []float64,
+) (slope float64, err error) {
 	finite := kernel.CountFinite(whole) == len(whole)
 	var exposure []float64
 	if s.offsetIsExposure() {
 		exposure = s.rows.Offset
 	}
-	table := finding.Table("recalibration", "Recalibration", "", content.Real("estimate", "Estimate"), content.Real("se", "Standard error"),
+	table := finding.Table("recalibration", "Recalibration", "", content.Real("estimate", "Estimate"),
+		content.Real("se", "Standard error"),
 		content.Real("low", "95% from"), content.Real("high", "to"), content.Real("ideal", "Ideal"))
 	for k, name := range []string{"intercept", "slope"} {
 		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Intercept: true, Cluster: s.cluster,

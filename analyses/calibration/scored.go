@@ -93,7 +93,8 @@ func (s *scored) setExposure(text source.Text) error {
 	}
 	for row, exposure := range column.Values {
 		if !(exposure > 0) || math.IsInf(exposure, 1) {
-			return source.Errorf(text.Pos, "an exposure is above 0, and %s is %s in row %d", text.Value, column.Format(row), s.rows.Number(row))
+			return source.Errorf(text.Pos, "an exposure is above 0, and %s is %s in row %d", text.Value, column.Format(row),
+				s.rows.Number(row))
 		}
 		s.exposure[row], s.rate[row] = exposure, s.expected[row]/exposure
 	}
@@ -141,7 +142,8 @@ func (s *scored) totals(names []string, groups []int32, multipliers []float64) [
 			a = multipliers[row]
 		}
 		gradient[row] *= a
-		t.rows, t.exposure, t.actual, t.expected = t.rows+1, t.exposure+s.exposure[row], t.actual+a*s.actual[row], t.expected+a*s.expected[row]
+		t.rows, t.exposure, t.actual, t.expected = t.rows+1, t.exposure+s.exposure[row], t.actual+a*s.actual[row],
+			t.expected+a*s.expected[row]
 		t.modelled += a * a * s.variance[row]
 		e := a * (s.actual[row] - s.expected[row])
 		if s.cluster == nil {

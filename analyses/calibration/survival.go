@@ -18,7 +18,9 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-func (o *options) survival(ctx context.Context, finding *check.Finding, pass *check.Pass, scored model.Fit, fit model.Survival) error {
+func (o *options) survival(
+	ctx context.Context, finding *check.Finding, pass *check.Pass, scored model.Fit, fit model.Survival,
+) error {
 	concordance, concordanceSE := fit.Concordance()
 	slope, se, err := fit.Slope(ctx)
 	_, failed := errors.AsType[*model.Failure](err)
@@ -31,7 +33,8 @@ func (o *options) survival(ctx context.Context, finding *check.Finding, pass *ch
 	finding.Value(content.Real("concordance", "Concordance"), concordance)
 	finding.Value(content.Real("slope", "Calibration slope"), slope)
 	z := dist.NormalQuantile(0.975)
-	table := finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"), content.Real("se", "Standard error"), content.Real("low", "95% from"), content.Real("high", "to"))
+	table := finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"),
+		content.Real("se", "Standard error"), content.Real("low", "95% from"), content.Real("high", "to"))
 	table.Add("concordance", concordance, concordanceSE, concordance-z*concordanceSE, concordance+z*concordanceSE)
 	table.Add("slope", slope, se, slope-z*se, slope+z*se)
 	if !pass.VotesOnly {
@@ -45,7 +48,8 @@ func (o *options) survival(ctx context.Context, finding *check.Finding, pass *ch
 	p := dist.NormalTwoSided(statistic)
 	testsTable(finding).Add("slope", statistic, p)
 	finding.Votes = []check.Vote{o.slopeVote(slope, p)}
-	finding.Summary = fmt.Sprintf("The test shows no miscalibration: the slope is %s, and the concordance %s.", content.Figure(slope), content.Figure(concordance))
+	finding.Summary = fmt.Sprintf("The test shows no miscalibration: the slope is %s, and the concordance %s.",
+		content.Figure(slope), content.Figure(concordance))
 	return nil
 }
 
@@ -61,7 +65,8 @@ func slopeEstimation(trained *model.Estimates) float64 {
 	return finiteOrZero(1 / trained.Wald(finiteOnes, nil))
 }
 
-// riskGroups draws Kaplan-Meier curves by quarter of the linear predictor, where each row is a subject followed from time 0.
+// riskGroups draws Kaplan-Meier curves by quarter of the linear predictor, where each row is a subject followed from
+// time 0.
 func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
 	if len(rows.Response) != 2 || rows.Response[1].Values == nil {
 		return nil
@@ -80,12 +85,16 @@ func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
 		return rows.Weights[row]
 	}
 	chart := result.Chart{
-		Name: "risk_groups", Title: "Survival by predicted risk", X: result.Axis{Title: "Time"}, Y: result.Axis{Title: "Share without the event"},
-		Reading: "Kaplan-Meier curves of equal groups, from the lowest predicted risk to the highest. They should fan out in that order.",
+		Name: "risk_groups", Title: "Survival by predicted risk", X: result.Axis{Title: "Time"},
+		Y: result.Axis{Title: "Share without the event"},
+		Reading: "Kaplan-Meier curves of equal groups, from the lowest predicted risk to the highest. They should fan out " +
+			"in that order.",
 	}
 	for g, group := range members[:len(bins.Edges)] {
 		// At a tied time events come first, and their factors multiply to 1 − d/n.
-		slices.SortFunc(group, func(a, b int) int { return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(status[b], status[a])) })
+		slices.SortFunc(group, func(a, b int) int {
+			return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(status[b], status[a]))
+		})
 		atRisk, survival := 0.0, 1.0
 		for _, row := range group {
 			atRisk += weight(row)

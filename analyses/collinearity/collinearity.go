@@ -21,12 +21,15 @@ var Check = &check.Check{
 	Title: "Collinearity",
 	Help: check.Help{
 		Question: "Do the terms overlap so much that their separate effects are imprecise?",
-		Method: "The generalized variance inflation factor of each term, from the correlations of the estimates without the intercept. " +
-			"Its 2·df-th root is the factor by which the overlap widens the term's intervals. It casts no vote, and warns only above a stated `limit`.",
+		Method: "The generalized variance inflation factor of each term, from the correlations of the estimates without " +
+			"the intercept. Its 2·df-th root is the factor by which the overlap widens the term's intervals. It casts no " +
+			"vote, and warns only above a stated `limit`.",
 		Results: "Table `vif`, a row a term, with `gvif`, `df` and `widening`. Value `max_widening`.",
-		Reading: "A widening of 1 means no overlap, and one of 3 intervals three times as wide. Powers and interactions of an uncentred variable overlap by " +
-			"construction, which does no harm. Collinearity does not bias estimates or spoil predictions.",
-		Remedy: "Test the overlapping terms together with `terms`, keep one of them, or centre a variable before forming its powers and interactions.",
+		Reading: "A widening of 1 means no overlap, and one of 3 intervals three times as wide. Powers and interactions " +
+			"of an uncentred variable overlap by construction, which does no harm. Collinearity does not bias estimates or " +
+			"spoil predictions.",
+		Remedy: "Test the overlapping terms together with `terms`, keep one of them, or centre a variable before forming " +
+			"its powers and interactions.",
 		Source: "Fox and Monette (1992).",
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
@@ -64,7 +67,8 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		return check.Skip("The estimates have no covariance of full rank to measure the overlap by."), nil
 	}
 	finding := new(check.Finding)
-	table := finding.Table("vif", "Variance inflation", "Term", content.Real("gvif", "GVIF"), content.Count("df", "df"), content.Real("widening", "Widens intervals by"))
+	table := finding.Table("vif", "Variance inflation", "Term", content.Real("gvif", "GVIF"), content.Count("df", "df"),
+		content.Real("widening", "Widens intervals by"))
 	if rows := pass.Fit.Frame(); !rows.Intercept && !rows.Recipe.ImpliedIntercept {
 		table.Note("Without an intercept, terms also overlap through their means.")
 	}
@@ -77,10 +81,12 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		}
 	}
 	finding.Value(content.Real("max_widening", "Largest widening"), widest)
-	finding.Summary = fmt.Sprintf("Overlap with other terms is greatest for %s, whose intervals it makes %s times as wide.", worst, content.Figure(widest))
+	finding.Summary = fmt.Sprintf("Overlap with other terms is greatest for %s, whose intervals it makes %s times as "+
+		"wide.", worst, content.Figure(widest))
 	if o.Limit > 0 {
 		if finding.Verdict = result.Pass; widest > o.Limit {
-			finding.Verdict, finding.Advice = result.Warn, "Test "+worst+" together with the terms that it overlaps, or keep only one of them."
+			finding.Verdict, finding.Advice = result.Warn, "Test "+worst+
+				" together with the terms that it overlaps, or keep only one of them."
 		}
 	}
 	return finding, nil

@@ -21,13 +21,16 @@ var Check = &check.Check{
 	Title: "Comparison of models",
 	Help: check.Help{
 		Question: "Does another model fit the same rows better?",
-		Method: "AIC and BIC rank the models that have a likelihood. Where one model is a special case of the other, which is found from their columns, " +
-			"a likelihood ratio tests it: as an F test where the dispersion is estimated, and against a mixture of χ² where one variance is tested at 0. " +
-			"Fits to different rows, responses or weights are refused. It casts no vote.",
-		Results: "Table `models`, with `parameters`, `df_residual`, `deviance`, `loglik`, `aic`, `bic` and `delta_aic`. Table `tests`, a row for each other model that is nested, with `df`, `lr` and `p`.",
-		Reading: "The lowest AIC predicts best; a difference under 2 is slight. A small p says that the larger of two nested models is needed.",
-		Remedy:  "Audit the better model too: the best of several can still be wrong.",
-		Source:  "Faraway (2006); Akaike (1974); Self and Liang (1987).",
+		Method: "AIC and BIC rank the models that have a likelihood. Where one model is a special case of the other, " +
+			"which is found from their columns, a likelihood ratio tests it: as an F test where the dispersion is estimated, " +
+			"and against a mixture of χ² where one variance is tested at 0. Fits to different rows, responses or weights are " +
+			"refused. It casts no vote.",
+		Results: "Table `models`, with `parameters`, `df_residual`, `deviance`, `loglik`, `aic`, `bic` and `delta_aic`. " +
+			"Table `tests`, a row for each other model that is nested, with `df`, `lr` and `p`.",
+		Reading: "The lowest AIC predicts best; a difference under 2 is slight. A small p says that the larger of two " +
+			"nested models is needed.",
+		Remedy: "Audit the better model too: the best of several can still be wrong.",
+		Source: "Faraway (2006); Akaike (1974); Self and Liang (1987).",
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
 	Descriptive: true,
@@ -96,17 +99,21 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	finding := new(check.Finding)
 	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all))
 	if finding.Summary == "" {
-		finding.Summary = "The models are not nested, and have no likelihoods of one kind, so neither a test nor AIC can choose between them."
+		finding.Summary = "The models are not nested, and have no likelihoods of one kind, so neither a test nor AIC can " +
+			"choose between them."
 	}
 	return finding, nil
 }
 
 func rank(finding *check.Finding, all []*candidate) (sentence string) {
-	table := finding.Table("models", "The models", "Model", content.Count("parameters", "Parameters"), content.Count("df_residual", "Residual df"),
-		content.Real("deviance", "Deviance"), content.Real("loglik", "Log-likelihood"), content.Real("aic", "AIC"), content.Real("bic", "BIC"), content.Real("delta_aic", "Above the best AIC"))
+	table := finding.Table("models", "The models", "Model", content.Count("parameters", "Parameters"),
+		content.Count("df_residual", "Residual df"),
+		content.Real("deviance", "Deviance"), content.Real("loglik", "Log-likelihood"), content.Real("aic", "AIC"),
+		content.Real("bic", "BIC"), content.Real("delta_aic", "Above the best AIC"))
 	ranked := slices.DeleteFunc(slices.Clone(all), func(c *candidate) bool { return math.IsNaN(c.logLik) })
 	if slices.ContainsFunc(ranked, func(c *candidate) bool { return discrete(c) != discrete(ranked[0]) }) {
-		table.Note("The likelihood of a count and that of a continuous response are in different units, so AIC cannot rank these models.")
+		table.Note("The likelihood of a count and that of a continuous response are in different units, so AIC cannot rank " +
+			"these models.")
 		ranked = nil
 	}
 	best := math.NaN()
@@ -119,7 +126,8 @@ func rank(finding *check.Finding, all []*candidate) (sentence string) {
 		}
 	}
 	for _, c := range all {
-		table.Add(c.name, c.parameters, c.dfResidual, c.deviance, c.logLik, c.aic(), math.Log(c.size())*c.parameters-2*c.logLik, c.aic()-best)
+		table.Add(c.name, c.parameters, c.dfResidual, c.deviance, c.logLik, c.aic(),
+			math.Log(c.size())*c.parameters-2*c.logLik, c.aic()-best)
 	}
 	return sentence
 }
@@ -137,7 +145,8 @@ func testNested(finding *check.Finding, all []*candidate) (sentences string) {
 		}
 		if sentences == "" {
 			table = finding.Table("tests", "Tests of nested models", "Against",
-				content.Text("larger", "Larger model"), content.Count("df", "df"), content.Real("lr", "Likelihood ratio"), content.P("p", "p"), content.Text("reference", "Reference"))
+				content.Text("larger", "Larger model"), content.Count("df", "df"), content.Real("lr", "Likelihood ratio"),
+				content.P("p", "p"), content.Text("reference", "Reference"))
 		}
 		row := table.Add(other.name, t.df, t.lr, t.p)
 		row.Texts["larger"], row.Texts["reference"] = large.name, t.reference

@@ -10,12 +10,14 @@ import (
 
 func compare(t *testing.T, data, a, b string) result.Check {
 	t.Helper()
-	return audittest.Run(t, "data: {d: {path: examples/data/"+data+".csv}}\nmodels: {a: {"+a+"}, b: {"+b+"}}\nchecks: [{check: compare, model: a, with: b}]", nil).Checks[0]
+	return audittest.Run(t, "data: {d: {path: examples/data/"+data+".csv}}\nmodels: {a: {"+a+"}, b: {"+b+
+		"}}\nchecks: [{check: compare, model: a, with: b}]", nil).Checks[0]
 }
 
 // The figures are R's anova, AIC and BIC; lme4's for the mixed model, whose boundary halves p.
 func TestNestedModels(t *testing.T) {
-	c := compare(t, "bliss", "family: binomial, formula: 'cbind(dead, alive) ~ conc'", "family: binomial, formula: 'cbind(dead, alive) ~ poly(conc, 2)'")
+	c := compare(t, "bliss", "family: binomial, formula: 'cbind(dead, alive) ~ conc'",
+		"family: binomial, formula: 'cbind(dead, alive) ~ poly(conc, 2)'")
 	audittest.Near(t, "p", audittest.Cell(t, c.Content, "tests", "b", "p"), 0.66859, 1e-4)
 	audittest.Near(t, "AIC", audittest.Cell(t, c.Content, "models", "a", "aic"), 20.8539775085, 1e-8)
 	audittest.Near(t, "BIC", audittest.Cell(t, c.Content, "models", "a", "bic"), 20.0728533333, 1e-8)
@@ -31,16 +33,20 @@ func TestNestedModels(t *testing.T) {
 }
 
 func TestModelsThatAreNotNestedGetNoTest(t *testing.T) {
-	for _, other := range []string{"formula: Volume ~ log(Girth) + Height", "formula: Volume ~ Girth + Height, link: log", "formula: Volume ~ Girth + Height, offset: Girth^2"} {
-		if c := compare(t, "trees", "formula: Volume ~ Girth", other); c.Tables["tests"] != nil || !strings.Contains(c.Summary, "lowest AIC") {
+	for _, other := range []string{"formula: Volume ~ log(Girth) + Height", "formula: Volume ~ Girth + Height, link: log",
+		"formula: Volume ~ Girth + Height, offset: Girth^2"} {
+		if c := compare(t, "trees", "formula: Volume ~ Girth", other); c.Tables["tests"] != nil ||
+			!strings.Contains(c.Summary, "lowest AIC") {
 			t.Errorf("%s: %s", other, c.Summary)
 		}
 	}
 }
 
 func TestOtherDataAreRefused(t *testing.T) {
-	for other, want := range map[string]string{"formula: bili ~ age + protime": "different rows", "formula: log(bili) ~ age": "responses or weights differ"} {
-		if c := compare(t, "pbc", "formula: bili ~ age", other); c.Verdict != result.Error || !strings.Contains(c.Summary, want) {
+	for other, want := range map[string]string{"formula: bili ~ age + protime": "different rows",
+		"formula: log(bili) ~ age": "responses or weights differ"} {
+		if c := compare(t, "pbc", "formula: bili ~ age", other); c.Verdict != result.Error ||
+			!strings.Contains(c.Summary, want) {
 			t.Errorf("%s: %s, %s", other, c.Verdict, c.Summary)
 		}
 	}

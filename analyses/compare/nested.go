@@ -32,7 +32,8 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 	if d, ok := large.Fit.(model.HasDeviance); ok && !math.IsInf(large.Estimates().DF, 1) {
 		dfLarge = large.dfResidual
 		t = test{df: small.dfResidual - dfLarge, lr: max(small.deviance-large.deviance, 0) / d.Dispersion(), reference: "F"}
-	} else if ok && math.IsNaN(t.lr) && variances == 0 && large.Fit.(model.Distributed).Family().Kind != family.NegativeBinomial {
+	} else if ok && math.IsNaN(t.lr) && variances == 0 &&
+		large.Fit.(model.Distributed).Family().Kind != family.NegativeBinomial {
 		t.lr = max(small.deviance-large.deviance, 0) // counts that are not whole have a deviance but no likelihood
 	}
 	t.p = dist.FTail(t.lr/t.df, t.df, dfLarge)

@@ -15,11 +15,13 @@ func sameData(a, b *candidate) error {
 	}
 	rowsA, rowsB := a.Frame(), b.Frame()
 	if rowsA.Len != rowsB.Len {
-		return refuse("they were fitted to different rows (%s and %s); give both one filter that leaves out rows with missing values", content.Whole(rowsA.Len), content.Whole(rowsB.Len))
+		return refuse("they were fitted to different rows (%s and %s); give both one filter that leaves out rows with "+
+			"missing values", content.Whole(rowsA.Len), content.Whole(rowsB.Len))
 	}
 	for row := range rowsA.Len {
 		if rowsA.Number(row) != rowsB.Number(row) {
-			return refuse("they were fitted to different rows: only one of them has row %d", min(rowsA.Number(row), rowsB.Number(row)))
+			return refuse("they were fitted to different rows: only one of them has row %d",
+				min(rowsA.Number(row), rowsB.Number(row)))
 		}
 	}
 	observedA, observedB := observations(a), observations(b)

@@ -24,17 +24,19 @@ var Check = &check.Check{
 	Title: "Cumulative residuals",
 	Help: check.Help{
 		Question: "Is the model right on average at every value of each covariate, and of its own prediction?",
-		Method: "The residuals are summed in the order of a variable. The path of that sum is compared with paths simulated under the " +
-			"model, which allow for the estimated parameters, for clusters and for any variance. KS is the path's largest distance from 0, " +
-			"and CvM the integral of its square. Each ordering casts one vote: the p-value of the smaller of their two p-values. " +
-			"The effect is the largest sum as a share of all absolute residuals. An ordering that the model fits exactly is left out. " +
-			"With too few rows, clusters or events for the simulation to hold, the tests are shown but do not vote.",
-		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, `cvm_p`, " +
-			"the joint `p` and `effect`.",
-		Reading: "A path that stays among the grey ones is what chance gives. Where it climbs the model predicts too little, and where " +
-			"it falls too much. One fault often shows in several orderings, so start with the covariate whose effect is largest.",
-		Remedy: "For a covariate in the model, try a square, a logarithm or a spline such as `ns(age, 3)`. Add one that is not in the " +
-			"model. If only `predicted` fails, try another link or an interaction.",
+		Method: "The residuals are summed in the order of a variable. The path of that sum is compared with paths " +
+			"simulated under the model, which allow for the estimated parameters, for clusters and for any variance. KS is " +
+			"the path's largest distance from 0, and CvM the integral of its square. Each ordering casts one vote: the " +
+			"p-value of the smaller of their two p-values. The effect is the largest sum as a share of all absolute " +
+			"residuals. An ordering that the model fits exactly is left out. With too few rows, clusters or events for the " +
+			"simulation to hold, the tests are shown but do not vote.",
+		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, " +
+			"`cvm_p`, the joint `p` and `effect`.",
+		Reading: "A path that stays among the grey ones is what chance gives. Where it climbs the model predicts too " +
+			"little, and where it falls too much. One fault often shows in several orderings, so start with the covariate " +
+			"whose effect is largest.",
+		Remedy: "For a covariate in the model, try a square, a logarithm or a spline such as `ns(age, 3)`. Add one that " +
+			"is not in the model. If only `predicted` fails, try another link or an interaction.",
 		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst (2015).",
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
@@ -90,7 +92,8 @@ func (o *options) charts(orderings []ordering, results []cusum.Result) (charts [
 		charts = append(charts, o.chart(&orderings[i], &results[i]))
 	}
 	if len(drawn) > most {
-		charts[0].Note = strings.TrimSpace(fmt.Sprintf("%s Of %d orderings, the %d with the smallest p are drawn.", charts[0].Note, len(drawn), most))
+		charts[0].Note = strings.TrimSpace(fmt.Sprintf("%s Of %d orderings, the %d with the smallest p are drawn.",
+			charts[0].Note, len(drawn), most))
 	}
 	return charts
 }
@@ -104,7 +107,8 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 	for i := range results {
 		r, by := &results[i], &orderings[i]
 		if missing := len(by.X) - sum(r.Counts); missing > 0 {
-			finding.Warn("missing_rows", "The path for %s leaves out %s with no value of it.", r.Name, content.Plural(missing, "row"))
+			finding.Warn("missing_rows", "The path for %s leaves out %s with no value of it.", r.Name,
+				content.Plural(missing, "row"))
 		}
 		if r.Exact {
 			if len(r.Edges) > 0 {
@@ -129,20 +133,24 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 		if len(exact) == 0 {
 			return check.Skip("No row has a value to order the residuals by.")
 		}
-		return check.Skip("The model makes the residuals sum to 0 at every value of %s, so there is nothing to test.", content.List(exact))
+		return check.Skip("The model makes the residuals sum to 0 at every value of %s, so there is nothing to test.",
+			content.List(exact))
 	}
 
 	blameCovariate(finding.Votes, voters, pass.Alpha)
 	finding.Value(content.Count("units", "Independent units"), float64(results[0].Units))
 	finding.Value(content.Count("simulations", "Null paths"), float64(o.Options(pass, len(results)).Simulations))
 	process.Table(&finding.Builder, "Tests of the cumulative residuals", "Ordered by", results)
-	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of all absolute residuals.",
+	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of "+
+		"all absolute residuals.",
 		content.List(tested), content.Share(largest))
 	if doubt != "" {
-		finding.Summary, finding.Advice = doubt, "Read the plots as a description. The bands and the p-values cannot be trusted here."
+		finding.Summary, finding.Advice = doubt,
+			"Read the plots as a description. The bands and the p-values cannot be trusted here."
 	}
 	if len(exact) > 0 {
-		finding.Summary += fmt.Sprintf(" Left out: %s, where the model makes the residuals sum to 0 at every value.", content.List(exact))
+		finding.Summary += fmt.Sprintf(" Left out: %s, where the model makes the residuals sum to 0 at every value.",
+			content.List(exact))
 	}
 	return finding
 }

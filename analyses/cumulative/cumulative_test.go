@@ -14,7 +14,8 @@ import (
 
 // spec audits one model of one file; the other arguments are YAML.
 func spec(path, model, options string) string {
-	return fmt.Sprintf("data: {d: {path: %s}}\nmodels: {m: {%s}}\nchecks: [{check: cumulative_residuals, %s}]", path, model, options)
+	return fmt.Sprintf("data: {d: {path: %s}}\nmodels: {m: {%s}}\nchecks: [{check: cumulative_residuals, %s}]", path,
+		model, options)
 }
 
 func audit(t *testing.T, path, model, options string) result.Check {
@@ -47,7 +48,10 @@ func tested(c result.Check) (names []string) {
 //	x <- signif(x, 12); at <- sort(unique(x)); X <- model.matrix(f); e <- f$y - fitted(f)
 //	inside <- outer(at, x, ">=") & outer(at - window, x, "<")
 //	U <- rowsum(X * f$weights * f$residuals, unit)
-//	terms <- t(rowsum(t(inside) * e, unit)) - inside %*% (X * f$family$mu.eta(predict(f))) %*% summary(f)$cov.unscaled %*% t(U)
+//	terms <- t(rowsum(t(inside) * e, unit)) - inside %*% (X * f$family$mu.eta(predict(f))) %*% summary(f)$cov.unscaled
+//
+// %*% t(U)
+//
 //	stats <- function(w) rbind(apply(abs(w), 2, max), colSums(c(diff(at), 0) * w^2))
 //	n <- ncol(terms); seen <- drop(stats(inside %*% e))
 //	c(seen / c(sqrt(n), n), rowMeans(stats(terms %*% matrix(rnorm(n * 5e4), n)) >= seen))
@@ -72,8 +76,10 @@ func TestAgainstLiteralSimulationInR(t *testing.T) {
 }
 
 func TestDefaultOrderings(t *testing.T) {
-	found := audit(t, "epilepsy_visits.csv", `formula: "seizures ~ log(base) + treatment + factor(visit) + age", family: poisson, cluster: subject`, "")
-	if got := tested(found); !slices.Equal(got, []string{"predicted", "base", "age"}) || len(found.Votes) != 3 || len(found.Charts) != 3 {
+	found := audit(t, "epilepsy_visits.csv",
+		`formula: "seizures ~ log(base) + treatment + factor(visit) + age", family: poisson, cluster: subject`, "")
+	if got := tested(found); !slices.Equal(got, []string{"predicted", "base", "age"}) || len(found.Votes) != 3 ||
+		len(found.Charts) != 3 {
 		t.Errorf("tested %v, with %d votes and %d charts", got, len(found.Votes), len(found.Charts))
 	}
 	if !strings.Contains(found.Summary, "Left out: visit") || audittest.Value(t, found.Content, "units") != 59 {
@@ -96,15 +102,27 @@ func TestAdviceReadsTheShape(t *testing.T) {
 		{arch, "formula: y ~ age", "[predicted, age]", "in the middle of age", "ns(age, 3)"},
 		{arch, "formula: y ~ dose", "age", "run high in the middle of age", "Add age to the model as a curve"},
 		{arch, "formula: y ~ age", "predicted", "in the middle of the linear predictor", "another link"},
-		{func(i int) float64 { return age.Values[i] / 20 }, "formula: y ~ dose", "age", "end of age", "Add age to the model."},
+		{
+			func(i int) float64 { return age.Values[i] / 20 }, "formula: y ~ dose", "age", "end of age", "Add age to the model.",
+		},
 		{func(i int) float64 { return 2 * math.Log(dose.Values[i]) }, "formula: y ~ dose", "dose", "dose", "Try log(dose)"},
-		{func(i int) float64 { return math.Abs(grade.Values[i] - 1) }, "formula: y ~ grade", "grade", "run low where grade is 1:", "factor(grade)"},
-		{func(i int) float64 { return math.Sin(age.Values[i] / 5) }, `formula: "y ~ poly(age, 2)"`, "age", "age", "Try a spline"},
-		{func(int) float64 { return 1 }, "formula: y ~ 1, coefficients: {(Intercept): 0}", "age", "run high over the whole range of age", "recalibrate"},
+		{
+			func(i int) float64 { return math.Abs(grade.Values[i] - 1) }, "formula: y ~ grade", "grade",
+			"run low where grade is 1:", "factor(grade)",
+		},
+		{
+			func(i int) float64 { return math.Sin(age.Values[i] / 5) }, `formula: "y ~ poly(age, 2)"`, "age", "age",
+			"Try a spline",
+		},
+		{
+			func(int) float64 { return 1 }, "formula: y ~ 1, coefficients: {(Intercept): 0}", "age",
+			"run high over the whole range of age", "recalibrate",
+		},
 	} {
 		y := column("y", n, func(i int) float64 { return c.mean(i) + rng.NormFloat64()/2 })
 		found := auditColumns(t, c.model, "order_by: "+c.by, y, age, dose, grade)
-		if found.Verdict != result.Fail || !strings.Contains(found.Summary, c.summary) || !strings.Contains(found.Advice, c.remedy) {
+		if found.Verdict != result.Fail || !strings.Contains(found.Summary, c.summary) ||
+			!strings.Contains(found.Advice, c.remedy) {
 			t.Errorf("%s by %s: %s. %s %s", c.model, c.by, found.Verdict, found.Summary, found.Advice)
 		}
 	}
@@ -135,8 +153,10 @@ func TestEquationsAndOtherModelTypes(t *testing.T) {
 }
 
 func TestMissingValuesAndQuantileBinsAreNamed(t *testing.T) {
-	found := audit(t, "simulated_poisson.csv", "formula: count ~ x, family: poisson", `order_by: ["ifelse(count > 0, z, NA)"], points: 20`)
-	if !audittest.Warned(found.Content, "missing_rows") || !strings.Contains(found.Layout.Tables[0].Note, "Quantile bins") {
+	found := audit(t, "simulated_poisson.csv", "formula: count ~ x, family: poisson",
+		`order_by: ["ifelse(count > 0, z, NA)"], points: 20`)
+	if !audittest.Warned(found.Content, "missing_rows") ||
+		!strings.Contains(found.Layout.Tables[0].Note, "Quantile bins") {
 		t.Errorf("warnings %v, note %q", found.Warnings, found.Layout.Tables[0].Note)
 	}
 }
@@ -186,7 +206,8 @@ func TestMistakesInTheOptions(t *testing.T) {
 		{sem, "order_by: time", "write residuals"},
 		{sem, "residuals: agee ~ f", "agee"},
 	} {
-		if got := audittest.Fails(t, spec("examples/data/pbc.csv", c[0], c[1]), nil); !strings.Contains(strings.SplitN(got, "\n", 2)[0], c[2]) {
+		if got := audittest.Fails(t, spec("examples/data/pbc.csv", c[0], c[1]),
+			nil); !strings.Contains(strings.SplitN(got, "\n", 2)[0], c[2]) {
 			t.Errorf("%s: %s", c[1], got)
 		}
 	}
@@ -197,7 +218,8 @@ func TestManyOrderingsKeepTheChartOfTheWorst(t *testing.T) {
 	for k := range 30 {
 		orderings = append(orderings, fmt.Sprintf("z + %d", k))
 	}
-	c := audit(t, "simulated_poisson.csv", "formula: count ~ x + z, family: poisson", "order_by: ["+strings.Join(orderings, ", ")+", x]")
+	c := audit(t, "simulated_poisson.csv", "formula: count ~ x + z, family: poisson", "order_by: ["+
+		strings.Join(orderings, ", ")+", x]")
 	if last := c.Charts[len(c.Charts)-1]; len(c.Tables["tests"]) != 31 || len(c.Charts) != 24 || last.X.Title != "x" {
 		t.Errorf("%d tests and %d charts, the last along %s", len(c.Tables["tests"]), len(c.Charts), last.X.Title)
 	}

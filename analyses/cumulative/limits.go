@@ -42,7 +42,8 @@ func unreliable(fit model.Fit, units int) string {
 	estimates := fit.Estimates()
 	switch given := estimates.Frozen || len(estimates.Values) == 0; {
 	case rare && given && max(float64(observed), expected) < leastFrozenEvents:
-		return fmt.Sprintf("The tests do not vote: a model that is not refitted needs at least %d events, observed or expected, and there are %d against %s.",
+		return fmt.Sprintf("The tests do not vote: a model that is not refitted needs at least %d events, observed or "+
+			"expected, and there are %d against %s.",
 			leastFrozenEvents, observed, content.Figure(expected))
 	case rare && !given && observed < leastEvents:
 		return fmt.Sprintf(form, leastEvents, "events", observed)

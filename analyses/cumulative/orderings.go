@@ -70,12 +70,14 @@ func (o *options) Validate(rows *frame.Frame, prepared model.Prepared) error {
 		if len(o.Residuals) > 0 {
 			problems.Add(o.Residuals[0].Pos, equations.CheckPairs(o.Residuals))
 		} else if len(o.OrderBy) > 0 {
-			problems.Addf(o.OrderBy[0].Pos, "this model has a residual for each equation: in place of order_by, write residuals: [y ~ x]")
+			problems.Addf(o.OrderBy[0].Pos,
+				"this model has a residual for each equation: in place of order_by, write residuals: [y ~ x]")
 		}
 		return problems.Err()
 	}
 	if len(o.Residuals) > 0 && len(o.OrderBy) == 0 && rows.Recipe.Formula.Given() {
-		problems.Addf(o.Residuals[0].Pos, "residuals is for structural equation models: this model has one residual a row, so write order_by: [x]")
+		problems.Addf(o.Residuals[0].Pos,
+			"residuals is for structural equation models: this model has one residual a row, so write order_by: [x]")
 	}
 	for _, by := range o.Needs().Expressions {
 		_, err := evaluate(rows, by)
@@ -87,7 +89,8 @@ func (o *options) Validate(rows *frame.Frame, prepared model.Prepared) error {
 func evaluate(rows *frame.Frame, by source.Text) (*table.Column, error) {
 	column, err := rows.Eval(by)
 	if err == nil && column.Kind == table.Text {
-		err = source.Errorf(by.Pos, "%s is a factor, and order_by needs a number; as.numeric(%s) follows the order of its levels", by.Value, by.Value)
+		err = source.Errorf(by.Pos,
+			"%s is a factor, and order_by needs a number; as.numeric(%s) follows the order of its levels", by.Value, by.Value)
 	}
 	return column, err
 }
@@ -115,12 +118,17 @@ func byPairs(fit model.Equations, pairs []source.Text) ([]ordering, error) {
 func (o *options) byVariables(fit model.Fit, able model.Cumulative) ([]ordering, error) {
 	rows := fit.Frame()
 	residuals, predictions := able.Cumulative()
-	byPrediction := ordering{Series: cusum.Series{Name: predicted, Source: residuals, X: predictions}, variable: "the predicted mean"}
+	byPrediction := ordering{
+		Series: cusum.Series{Name: predicted, Source: residuals, X: predictions}, variable: "the predicted mean",
+	}
 	if linear, ok := fit.(model.Linear); ok && slices.Equal(linear.LinearPredictor(), predictions) {
 		byPrediction.variable = "the linear predictor"
 	}
 	byColumn := func(name, variable string, role role, column *table.Column) ordering {
-		return ordering{Series: cusum.Series{Name: name, Source: residuals, X: column.Values}, role: role, variable: variable, kind: column.Kind}
+		return ordering{
+			Series: cusum.Series{Name: name, Source: residuals, X: column.Values}, role: role, variable: variable,
+			kind: column.Kind,
+		}
 	}
 
 	if len(o.OrderBy) == 0 {

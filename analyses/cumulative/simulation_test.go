@@ -51,7 +51,8 @@ func (s scenario) fails(t *testing.T, replicates int, square float64) float64 {
 			}
 			return s.draw(rng, eta)
 		})
-		return auditColumns(t, s.model, "order_by: [predicted, x, z], simulations: 199", y, x, z, id, g).Verdict == result.Fail
+		return auditColumns(t, s.model, "order_by: [predicted, x, z], simulations: 199", y, x, z, id,
+			g).Verdict == result.Fail
 	})
 }
 
@@ -69,7 +70,12 @@ func TestSizeAndPower(t *testing.T) {
 		{"clusters", plain + "family: poisson, cluster: id", poisson, 300, 50, 0.7, 0.6},
 		{"mixed", "formula: y ~ x + z + (1 | id)", gaussian, 300, 50, 0, 0.8},
 		{"frozen", plain + "family: poisson, coefficients: {(Intercept): -2.2, x: 0.4, z: 0.4}", poisson, 300, 0, -2.2, 0.3},
-		{"cox", "formula: Surv(1/y) ~ x + z", func(rng *rand.Rand, eta float64) float64 { return math.Exp(eta) / rng.ExpFloat64() }, 200, 0, 0, 0.7},
+		{
+			"cox", "formula: Surv(1/y) ~ x + z", func(rng *rand.Rand,
+				eta float64) float64 {
+				return math.Exp(eta) / rng.ExpFloat64()
+			}, 200, 0, 0, 0.7,
+		},
 	} {
 		t.Run(s.name, func(t *testing.T) {
 			size, power := s.fails(t, *replicates, 0), s.fails(t, *replicates/5, 0.3)

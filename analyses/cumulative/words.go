@@ -27,7 +27,8 @@ func explain(fit model.Fit, by *ordering, r *cusum.Result) (summary, advice stri
 		observed, fitted := apart(averages(mean, by.X, r.Edges, s))
 		size = fmt.Sprintf("the response averages %s there, where the model gives %s", observed, fitted)
 	}
-	return fmt.Sprintf("%s run %s %s: %s.", by.residuals("Residuals"), direction, by.where(s, r.Edges), size), advise(fit, by, r, s)
+	return fmt.Sprintf("%s run %s %s: %s.", by.residuals("Residuals"), direction, by.where(s, r.Edges), size),
+		advise(fit, by, r, s)
 }
 
 // blameCovariate has the prediction's vote point to the covariate that fails most clearly. A wrong form
@@ -117,13 +118,17 @@ func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
 	case fit.Estimates().Frozen && s.place == everywhere:
 		return "The level of the predictions is off on these data: recalibrate the model, or refit it."
 	case fit.Estimates().Frozen:
-		return fmt.Sprintf("The predictions do not follow %s on these data: refit the model, and see whether the pattern remains.", x)
+		return fmt.Sprintf("The predictions do not follow %s on these data: refit the model, and see whether the pattern "+
+			"remains.", x)
 	case s.place == everywhere:
-		return "The level of the predictions is off: check that the model has an intercept, and that its link and its other assumptions suit the data."
+		return "The level of the predictions is off: check that the model has an intercept, and that its link and its " +
+			"other assumptions suit the data."
 	case by.role == equation && s.bends():
-		return fmt.Sprintf("%s does not follow %s in a straight line: transform one of them, or add the square of a covariate.", by.outcome, x)
+		return fmt.Sprintf("%s does not follow %s in a straight line: transform one of them, or add the square of a "+
+			"covariate.", by.outcome, x)
 	case by.role == equation:
-		return fmt.Sprintf("%s depends on %s in a way that the model lacks: add a direct path, or transform one of them if there is one.", by.outcome, x)
+		return fmt.Sprintf("%s depends on %s in a way that the model lacks: add a direct path, or transform one of them if "+
+			"there is one.", by.outcome, x)
 	case by.role == prediction && hasLink:
 		return "Try another link, an interaction, or a curve in the strongest covariate."
 	case by.role == prediction:
@@ -172,9 +177,11 @@ func (o *options) chart(by *ordering, r *cusum.Result) result.Chart {
 		x.Scale = result.ScaleDate
 	}
 	if o.Window > 0 {
-		title := fmt.Sprintf("%s by %s, in a window of %s", by.residuals("Moving sum of residuals"), by.variable, content.Figure(o.Window))
+		title := fmt.Sprintf("%s by %s, in a window of %s", by.residuals("Moving sum of residuals"), by.variable,
+			content.Figure(o.Window))
 		return process.Chart(r, title, x, "Moving sum / √n",
-			"Where the observed path lies above 0 the model predicts too little in the window that ends there, and where it lies below, too much.")
+			"Where the observed path lies above 0 the model predicts too little in the window that ends there, and where it "+
+				"lies below, too much.")
 	}
 	return process.Chart(r, by.residuals("Cumulative residuals")+" by "+by.variable, x, "Cumulative sum / √n",
 		"Where the observed path climbs the model predicts too little, and where it falls, too much.")

@@ -25,14 +25,19 @@ var Check = &check.Check{
 	Title: "Drift",
 	Help: check.Help{
 		Question: "Have the covariates or the predictions moved between the model's data and other data?",
-		Method: "Each variable is cut into the same bins in both data sets: quantiles of the model's data, or levels, with a bin for missing values and for new levels. " +
-			"Bins too thin for the reference are pooled. The stability index is Σ (q − p)·log(q/p) over the two sets' shares. Without drift it is (1/n + 1/m) times a χ² " +
-			"on one fewer degrees of freedom than bins, so the usual limits of 0.1 and 0.25 cry wolf on small samples and are blind on large ones. " +
-			"With clusters, the reference widens by their design effect in the model's data. Each variable votes, and its effect is the index. The other data need no response.",
-		Results: "Values `n` and `n_other`. Table `tests`, a row a variable and `predicted`, with `psi`, `critical` (the index that chance exceeds 5% of the time), `df` and `p`.",
-		Reading: "Drift does not make a model wrong, but takes it where it has seen fewer data. `calibration` says whether it still predicts well.",
-		Remedy:  "Rule out a change in how the data are recorded. Then check the calibration on the new data, and refit if it has suffered.",
-		Source:  "Yurdakul and Naranjo (2020); Rao and Scott (1981).",
+		Method: "Each variable is cut into the same bins in both data sets: quantiles of the model's data, or levels, " +
+			"with a bin for missing values and for new levels. Bins too thin for the reference are pooled. The stability " +
+			"index is Σ (q − p)·log(q/p) over the two sets' shares. Without drift it is (1/n + 1/m) times a χ² on one fewer " +
+			"degrees of freedom than bins, so the usual limits of 0.1 and 0.25 cry wolf on small samples and are blind on " +
+			"large ones. With clusters, the reference widens by their design effect in the model's data. Each variable votes, " +
+			"and its effect is the index. The other data need no response.",
+		Results: "Values `n` and `n_other`. Table `tests`, a row a variable and `predicted`, with `psi`, `critical` (the " +
+			"index that chance exceeds 5% of the time), `df` and `p`.",
+		Reading: "Drift does not make a model wrong, but takes it where it has seen fewer data. `calibration` says whether " +
+			"it still predicts well.",
+		Remedy: "Rule out a change in how the data are recorded. Then check the calibration on the new data, and refit if " +
+			"it has suffered.",
+		Source: "Yurdakul and Naranjo (2020); Rao and Scott (1981).",
 	},
 	Serves: []model.Type{model.GLM, model.GLMM, model.Cox},
 	New:    func() check.Analysis { return &options{Groups: 10, Tolerance: 0.1} },
@@ -63,7 +68,8 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	finding.Value(content.Count("n", "Rows of the model"), float64(pass.Fit.Frame().Len))
 	finding.Value(content.Count("n_other", "Rows of "+o.Data.Value), float64(other.Len))
 	table := finding.Table("tests", "Stability", "Variable",
-		content.Real("psi", "Stability index"), content.Real("critical", "Chance reaches"), content.Count("df", "df"), content.P("p", "p"))
+		content.Real("psi", "Stability index"), content.Real("critical", "Chance reaches"), content.Count("df", "df"),
+		content.P("p", "p"))
 	var worst *comparison
 	for _, v := range variables {
 		c := v.compare(o.Groups)
@@ -85,22 +91,27 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		}
 	}
 	if worst == nil {
-		finding.Verdict, finding.Summary = result.Skipped, "No variable has rows enough in two bins of both data sets to compare them."
+		finding.Verdict, finding.Summary = result.Skipped,
+			"No variable has rows enough in two bins of both data sets to compare them."
 	} else {
-		finding.Summary = fmt.Sprintf("The tests show no drift. The largest stability index is %s, for %s.", content.Figure(worst.index), worst.name)
+		finding.Summary = fmt.Sprintf("The tests show no drift. The largest stability index is %s, for %s.",
+			content.Figure(worst.index), worst.name)
 	}
 	return finding, nil
 }
 
 func (c *comparison) describe(other string) string {
 	moved := slices.MaxFunc(c.bins, func(a, b bin) int { return cmp.Compare(c.term(a), c.term(b)) })
-	return fmt.Sprintf("The distribution of %s has moved, with a stability index of %s: %q is %s of %s, against %s of the model's data",
-		c.name, content.Figure(c.index), moved.name, content.Share(moved.count[1]/c.total[1]), other, content.Share(moved.count[0]/c.total[0]))
+	return fmt.Sprintf("The distribution of %s has moved, with a stability index of %s: %q is %s of %s, against %s of "+
+		"the model's data",
+		c.name, content.Figure(c.index), moved.name, content.Share(moved.count[1]/c.total[1]), other,
+		content.Share(moved.count[0]/c.total[0]))
 }
 
 func (c *comparison) chart(other string) result.Chart {
 	chart := result.Chart{
-		Name: "drift:" + c.name, Title: "Distribution of " + c.name, X: result.Axis{Title: c.name}, Y: result.Axis{Title: "Share of rows (%)"},
+		Name: "drift:" + c.name, Title: "Distribution of " + c.name, X: result.Axis{Title: c.name},
+		Y:       result.Axis{Title: "Share of rows (%)"},
 		Reading: "Without drift, the two bars of each pair are about as high.",
 	}
 	for side, name := range []string{"The model's data", other} {

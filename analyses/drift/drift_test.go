@@ -11,7 +11,8 @@ import (
 
 func drift(t *testing.T, keys, before, after string) result.Check {
 	t.Helper()
-	return audittest.Run(t, "data: {a: {path: a.csv}, b: {path: b.csv}}\nmodels: {m: {data: a, formula: y ~ g"+keys+"}}\nchecks: [{check: drift, data: b}]",
+	return audittest.Run(t, "data: {a: {path: a.csv}, b: {path: b.csv}}\nmodels: {m: {data: a, formula: y ~ g"+keys+
+		"}}\nchecks: [{check: drift, data: b}]",
 		audittest.Files{"a.csv": before, "b.csv": after}).Checks[0]
 }
 
@@ -57,7 +58,8 @@ func TestALogicalIsComparedByLevel(t *testing.T) {
 		"old.csv": "y,flag\n" + strings.Repeat("1,TRUE\n2,FALSE\n4,TRUE\n3,FALSE\n", 30),
 		"new.csv": "flag\n" + strings.Repeat("TRUE\n", 110) + strings.Repeat("FALSE\n", 10),
 	}
-	c := audittest.Run(t, "data: {old: {path: old.csv}, new: {path: new.csv}}\nmodels: {m: {data: old, formula: y ~ flag}}\nchecks: [{check: drift, data: new}]", files).Checks[0]
+	c := audittest.Run(t, "data: {old: {path: old.csv}, new: {path: new.csv}}\n"+
+		"models: {m: {data: old, formula: y ~ flag}}\nchecks: [{check: drift, data: new}]", files).Checks[0]
 	if got := strings.Join(audittest.Chart(t, c.Content, "drift:flag").X.Categories, " "); got != "FALSE TRUE" {
 		t.Errorf("bins %q", got)
 	}

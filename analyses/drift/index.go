@@ -139,7 +139,8 @@ func (c *comparison) pool(fine []bin, ordered bool) {
 	share := min(c.total[0], c.total[1]) / (c.total[0] + c.total[1])
 	size := func(b bin) float64 { return (b.count[0] + b.count[1]) * share }
 	join := func(into *bin, b bin) {
-		into.count, into.codes = [2]float64{into.count[0] + b.count[0], into.count[1] + b.count[1]}, append(into.codes, b.codes...)
+		into.count, into.codes = [2]float64{into.count[0] + b.count[0], into.count[1] + b.count[1]},
+			append(into.codes, b.codes...)
 	}
 	rest := bin{name: "other"}
 	for k, b := range fine {

@@ -47,7 +47,9 @@ func (o *options) variables(fit model.Fit, other *frame.Frame) (variables []vari
 	}
 	if o.Variables == nil {
 		for _, covariate := range own.Covariates() {
-			whole.name, whole.columns = covariate.Name, [2]*table.Column{data[0].Column(covariate.Name), data[1].Column(covariate.Name)}
+			whole.name, whole.columns = covariate.Name, [2]*table.Column{
+				data[0].Column(covariate.Name), data[1].Column(covariate.Name),
+			}
 			variables = append(variables, whole)
 		}
 	}

@@ -22,9 +22,10 @@ var Check = &check.Check{
 	Title: "The data",
 	Help: check.Help{
 		Question: "What do the data look like?",
-		Method: "`scatter` plots y against each x, by group, with a loess smooth on the scale of the axes. `series` joins the points in the order of x. " +
-			"`profiles` draws each subject over time, and each group's mean: from a row a visit with `subject` and `x`, or from a row a subject with several `y`. " +
-			"It uses the model's rows but not its fit, and casts no vote.",
+		Method: "`scatter` plots y against each x, by group, with a loess smooth on the scale of the axes. `series` " +
+			"joins the points in the order of x. `profiles` draws each subject over time, and each group's mean: from a row a " +
+			"visit with `subject` and `x`, or from a row a subject with several `y`. It uses the model's rows but not its " +
+			"fit, and casts no vote.",
 		Results: "Charts only.",
 		Reading: "Look for the form of each relation, for groups that differ in slope, and for points that stand alone.",
 		Remedy:  "Give a curved covariate a transformation or a spline, and groups with different slopes an interaction.",
@@ -76,7 +77,8 @@ func (o *options) Validate(rows *frame.Frame, _ model.Prepared) error {
 	}
 	for _, text := range o.Y {
 		if y, err := rows.Eval(text); err == nil && len(y.Levels) > 2 {
-			return source.Errorf(text.Pos, "%s is text with %d levels, and y is a number or has two values", text.Value, len(y.Levels))
+			return source.Errorf(text.Pos, "%s is text with %d levels, and y is a number or has two values", text.Value,
+				len(y.Levels))
 		}
 	}
 	_, err := o.groups(rows)
@@ -93,7 +95,8 @@ func (o *options) groups(rows *frame.Frame) (*table.Column, error) {
 		return nil, err
 	}
 	if column = column.Factor().DropUnused(); len(column.Levels) > mostGroups {
-		return nil, source.Errorf(o.Group.Pos, "%s has %d values, and a plot can tell %d apart; group them with cut()", o.Group.Value, len(column.Levels), mostGroups)
+		return nil, source.Errorf(o.Group.Pos, "%s has %d values, and a plot can tell %d apart; group them with cut()",
+			o.Group.Value, len(column.Levels), mostGroups)
 	}
 	return column, nil
 }

@@ -12,7 +12,8 @@ import (
 
 func explore(t *testing.T, keys, csv string) result.Content {
 	t.Helper()
-	return audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ t}}\nchecks: [{check: explore"+keys+"}]", audittest.Files{"d.csv": csv}).Checks[0].Content
+	return audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ t}}\nchecks: [{check: explore"+keys+"}]",
+		audittest.Files{"d.csv": csv}).Checks[0].Content
 }
 
 func TestLongAndWideProfilesAgree(t *testing.T) {
@@ -31,7 +32,8 @@ func TestLongAndWideProfilesAgree(t *testing.T) {
 
 // A power law is straight on log axes, so the smooth is exact there.
 func TestSmoothOnLogAxes(t *testing.T) {
-	chart := explore(t, ", log: [x, y]", "t,y\n0,5\n1,1\n2,8\n3,27\n4,64\n5,125\n6,216\n7,343\n8,512\n9,729\n10,1000\n").Charts[0]
+	chart := explore(t, ", log: [x, y]",
+		"t,y\n0,5\n1,1\n2,8\n3,27\n4,64\n5,125\n6,216\n7,343\n8,512\n9,729\n10,1000\n").Charts[0]
 	smooth := chart.Series[1]
 	for k, x := range smooth.X {
 		audittest.Near(t, "smooth", smooth.Y[k], x*x*x, 0.03)
@@ -42,7 +44,8 @@ func TestSmoothOnLogAxes(t *testing.T) {
 }
 
 func TestSeriesFollowsTime(t *testing.T) {
-	if line := explore(t, ", plot: series, x: t", "t,y\n3,9\n1,4\n2,1\n").Charts[0].Series[0]; !slices.Equal(line.Y, []float64{4, 1, 9}) {
+	if line := explore(t, ", plot: series, x: t", "t,y\n3,9\n1,4\n2,1\n").Charts[0].Series[0]; !slices.Equal(line.Y,
+		[]float64{4, 1, 9}) {
 		t.Errorf("%v", line.Y)
 	}
 }

@@ -54,7 +54,8 @@ func (p *points) byGroup() (members [][]int32, note string) {
 		}
 	}
 	if lost > 0 {
-		note = fmt.Sprintf("Leaves out %s with a value that is missing, or 0 or less on a log axis.", content.Plural(lost, "point"))
+		note = fmt.Sprintf("Leaves out %s with a value that is missing, or 0 or less on a log axis.",
+			content.Plural(lost, "point"))
 	}
 	return members, note
 }
@@ -78,7 +79,8 @@ func scaled(axis result.Axis, values []float64, f func(float64) float64) []float
 func (p *points) chart(o *options) result.Chart {
 	chart := result.Chart{
 		Name: p.yAxis.Title + "~" + p.xAxis.Title, Title: p.yAxis.Title + " against " + p.xAxis.Title, X: p.xAxis, Y: p.yAxis,
-		Reading: "Each point is a row. A line is a loess smooth, or joins the means of the levels. No other covariate is allowed for.",
+		Reading: "Each point is a row. A line is a loess smooth, or joins the means of the levels. No other covariate is " +
+			"allowed for.",
 	}
 	groups, note := p.byGroup()
 	thinned := ""
@@ -91,7 +93,9 @@ func (p *points) chart(o *options) result.Chart {
 			chart.Reading = "The rows, joined in order. Look for trends, seasons and sudden changes."
 		} else {
 			x, y := table.Take(p.x, members), table.Take(p.y, members)
-			dots, cut := plot.ScatterWithin(plot.Budget/len(groups), name, x, y, func(i int) string { return p.id(int(members[i])) })
+			dots, cut := plot.ScatterWithin(plot.Budget/len(groups), name, x, y, func(i int) string {
+				return p.id(int(members[i]))
+			})
 			if series = append(series, dots); cut != "" {
 				thinned = "The points are thinned; the extremes are kept, and the smooth uses all."
 			}
@@ -111,7 +115,8 @@ func (p *points) chart(o *options) result.Chart {
 func (p *points) smooth(name string, x, y []float64, span float64) []result.Series {
 	lines := plot.Smooth(name, p.xAxis, scaled(p.xAxis, x, math.Log), scaled(p.yAxis, y, math.Log), nil, span)
 	for k := range lines {
-		lines[k].X, lines[k].Y = plot.Round(scaled(p.xAxis, lines[k].X, math.Exp)), plot.Round(scaled(p.yAxis, lines[k].Y, math.Exp))
+		lines[k].X, lines[k].Y = plot.Round(scaled(p.xAxis, lines[k].X, math.Exp)),
+			plot.Round(scaled(p.yAxis, lines[k].Y, math.Exp))
 	}
 	return lines
 }

@@ -53,7 +53,8 @@ func (p *points) profiles() []result.Chart {
 		p.sortByX(members)
 		lines, cut := p.subjectLines(members, mostPoints/len(groups))
 		if cut > 0 {
-			subjects.Note = strings.TrimSpace(subjects.Note + fmt.Sprintf(" Leaves out %d subjects of %s.", cut, p.groups.Levels[group]))
+			subjects.Note = strings.TrimSpace(subjects.Note + fmt.Sprintf(" Leaves out %d subjects of %s.", cut,
+				p.groups.Levels[group]))
 		}
 		mean := p.meanLine(members)
 		lines.Name, lines.Group, mean.Name, mean.Group = p.groups.Levels[group], group, p.groups.Levels[group], group

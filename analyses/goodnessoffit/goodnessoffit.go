@@ -23,14 +23,17 @@ var Check = &check.Check{
 	Title: "Goodness of fit",
 	Help: check.Help{
 		Question: "Do the observed counts lie as close to the fitted ones as chance allows?",
-		Method: "The deviance and Pearson's statistic are referred to χ² where the expected counts are large enough for that, and otherwise to a parametric bootstrap. " +
-			"Binary data are grouped by fitted probability for `hosmer_lemeshow`, since their deviance says nothing about fit. Each test with a p-value votes. " +
-			"The effect is how far the statistic exceeds its null mean, as a share; for `hosmer_lemeshow`, the groups' total error as a share of the rarer outcome. " +
-			"A family with a free dispersion has no such test.",
-		Results: "Table `tests`, rows `deviance`, `pearson` and `hosmer_lemeshow`, with `statistic`, `df`, `p` and `reference`. For binary data, table `groups`.",
-		Reading: "A failure does not say what is wrong: a missing term, the link, outliers and overdispersion all raise these statistics.",
-		Remedy:  "Read the other checks for the cause. If the mean is right, allow for overdispersion.",
-		Source:  "Faraway (2006); McCullagh and Nelder (1989); Hosmer and Lemeshow (1980); Gelman and Hill (2007).",
+		Method: "The deviance and Pearson's statistic are referred to χ² where the expected counts are large enough for " +
+			"that, and otherwise to a parametric bootstrap. Binary data are grouped by fitted probability for " +
+			"`hosmer_lemeshow`, since their deviance says nothing about fit. Each test with a p-value votes. The effect is " +
+			"how far the statistic exceeds its null mean, as a share; for `hosmer_lemeshow`, the groups' total error as a " +
+			"share of the rarer outcome. A family with a free dispersion has no such test.",
+		Results: "Table `tests`, rows `deviance`, `pearson` and `hosmer_lemeshow`, with `statistic`, `df`, `p` and " +
+			"`reference`. For binary data, table `groups`.",
+		Reading: "A failure does not say what is wrong: a missing term, the link, outliers and overdispersion all raise " +
+			"these statistics.",
+		Remedy: "Read the other checks for the cause. If the mean is right, allow for overdispersion.",
+		Source: "Faraway (2006); McCullagh and Nelder (1989); Hosmer and Lemeshow (1980); Gelman and Hill (2007).",
 	},
 	Serves: []model.Type{model.GLM},
 	Default: func(fit model.Fit) bool {
@@ -70,7 +73,8 @@ func obstacle(fit *glm.Fit) string {
 	case fit.Frame().Cluster != nil:
 		return "The tests take rows as independent, and the model has clusters."
 	case fit.Binary() && fit.Frame().Weights != nil:
-		return "Weighted binary rows have no distribution to test against. If the weights count observations, give them as frequency."
+		return "Weighted binary rows have no distribution to test against. If the weights count observations, give them as " +
+			"frequency."
 	}
 	if err := fit.HasDistribution(); err != nil {
 		return err.Error()
@@ -98,8 +102,14 @@ func (o *options) tests(fit *glm.Fit) []test {
 	df, counted := float64(fit.DF()), !fit.Binary()
 	holds := counted && chiSquareHolds(fit)
 	tests := []test{
-		{name: "deviance", label: "The deviance", statistic: fit.Deviance(), df: df, effect: math.NaN(), votes: counted, chiSquareHolds: holds},
-		{name: "pearson", label: "Pearson's statistic", statistic: fit.Pearson(), df: df, effect: math.NaN(), votes: counted, chiSquareHolds: holds},
+		{
+			name: "deviance", label: "The deviance", statistic: fit.Deviance(), df: df, effect: math.NaN(), votes: counted,
+			chiSquareHolds: holds,
+		},
+		{
+			name: "pearson", label: "Pearson's statistic", statistic: fit.Pearson(), df: df, effect: math.NaN(), votes: counted,
+			chiSquareHolds: holds,
+		},
 	}
 	if !counted {
 		tests = append(tests, hosmerLemeshow(fit, o.Groups))
@@ -131,7 +141,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	case void != "":
 		finding.Summary = void
 	case len(voters) == 0:
-		finding.Summary = "The deviance of binary data says nothing about fit, and there are too few distinct fitted probabilities to group the rows by."
+		finding.Summary = "The deviance of binary data says nothing about fit, and there are too few distinct fitted " +
+			"probabilities to group the rows by."
 	default:
 		finding.Summary = `The expected counts are too small for χ², and the model is too large to simulate unasked. Set "simulations" to do so.`
 	}
@@ -175,14 +186,16 @@ func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, f
 		voters[k].p, voters[k].nullMean, voters[k].draws = tail.P(), tail.Mean(), tail.Draws
 	}
 	if failed > 0 {
-		finding.Warn("failed_resamples", "%s could not be fitted and are left out.", content.Plural(failed, "simulated data set"))
+		finding.Warn("failed_resamples", "%s could not be fitted and are left out.",
+			content.Plural(failed, "simulated data set"))
 	}
 	return err
 }
 
 func (o *options) report(finding *check.Finding, tests []test) {
 	table := finding.Table("tests", "Tests of fit", "Test",
-		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference"))
+		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"),
+		content.Text("reference", "Reference"))
 	for _, t := range tests {
 		row := table.Add(t.name, t.statistic, t.df, t.p)
 		if row.Texts["reference"] = "none holds"; math.IsNaN(t.p) {
@@ -191,7 +204,8 @@ func (o *options) report(finding *check.Finding, tests []test) {
 		if row.Texts["reference"] = "χ²"; t.draws > 0 {
 			row.Texts["reference"] = content.Plural(t.draws, "simulation")
 		}
-		sizes := fmt.Sprintf("%s is %s, where a correct model would give about %s", t.label, content.Figure(t.statistic), content.Figure(t.nullMean))
+		sizes := fmt.Sprintf("%s is %s, where a correct model would give about %s", t.label, content.Figure(t.statistic),
+			content.Figure(t.nullMean))
 		if math.IsNaN(t.effect) {
 			t.effect = t.statistic/t.nullMean - 1
 		}
@@ -199,8 +213,9 @@ func (o *options) report(finding *check.Finding, tests []test) {
 			finding.Summary = "The tests show no lack of fit. " + sizes + "."
 		}
 		finding.Votes = append(finding.Votes, check.Vote{
-			Name: t.name, P: t.p, Effect: t.effect, Tolerance: o.Tolerance, Simulations: t.draws, Summary: "The model does not fit. " + sizes,
-			Advice: "Look to the other checks for the cause: a missing term, the link, outliers or overdispersion.",
+			Name: t.name, P: t.p, Effect: t.effect, Tolerance: o.Tolerance, Simulations: t.draws,
+			Summary: "The model does not fit. " + sizes,
+			Advice:  "Look to the other checks for the cause: a missing term, the link, outliers or overdispersion.",
 		})
 	}
 }

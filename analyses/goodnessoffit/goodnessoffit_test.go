@@ -10,21 +10,26 @@ import (
 
 // Faraway (2006) prints this p.
 func TestBlissByChiSquare(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial}}\nchecks: [goodness_of_fit]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/bliss.csv}}\n"+
+		"models: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial}}\nchecks: [goodness_of_fit]", nil).Checks[0]
 	audittest.Near(t, "p", audittest.Cell(t, c.Content, "tests", "deviance", "p"), 0.9445967585, 1e-7)
 }
 
 // The statistic is from R, with the fitted values cut at their deciles.
 func TestBinaryDataAreGrouped(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/pima_train.csv}}\nmodels: {m: {formula: type ~ glu + bmi, family: binomial}}\nchecks: [goodness_of_fit]", nil).Checks[0]
-	audittest.Near(t, "Hosmer-Lemeshow", audittest.Cell(t, c.Content, "tests", "hosmer_lemeshow", "statistic"), 9.800987881, 1e-7)
+	c := audittest.Run(t, "data: {d: {path: examples/data/pima_train.csv}}\n"+
+		"models: {m: {formula: type ~ glu + bmi, family: binomial}}\nchecks: [goodness_of_fit]", nil).Checks[0]
+	audittest.Near(t, "Hosmer-Lemeshow", audittest.Cell(t, c.Content, "tests", "hosmer_lemeshow", "statistic"),
+		9.800987881, 1e-7)
 	if p := audittest.Cell(t, c.Content, "tests", "deviance", "p"); !math.IsNaN(p) || len(c.Votes) != 1 {
 		t.Errorf("the deviance has p = %g, among %d votes", p, len(c.Votes))
 	}
 }
 
 func TestAFreeDispersionIsSkipped(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [goodness_of_fit]", nil).Checks[0]
+	c := audittest.Run(t,
+		"data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [goodness_of_fit]",
+		nil).Checks[0]
 	if c.Verdict != result.Skipped {
 		t.Errorf("%s: %s", c.Verdict, c.Summary)
 	}

@@ -28,7 +28,8 @@ func groupRows(fit *glm.Fit, count int) []group {
 	return groups
 }
 
-// hosmerLemeshow is Σ (O − E)²/(E(1 − E/n)), on two fewer degrees of freedom than groups where the model was fitted to them.
+// hosmerLemeshow is Σ (O − E)²/(E(1 − E/n)), on two fewer degrees of freedom than groups where the model was fitted to
+// them.
 func hosmerLemeshow(fit *glm.Fit, count int) test {
 	const leastVariance = 1 // of a group's count, for χ²
 	t := test{name: "hosmer_lemeshow", label: "The Hosmer-Lemeshow statistic", chiSquareHolds: true}
@@ -53,7 +54,8 @@ func hosmerLemeshow(fit *glm.Fit, count int) test {
 }
 
 func showGroups(finding *check.Finding, fit *glm.Fit, count int) {
-	table := finding.Table("groups", "Groups by fitted probability", "Group", content.Count("n", "Rows"), content.Count("observed", "Events"), content.Real("expected", "Expected"))
+	table := finding.Table("groups", "Groups by fitted probability", "Group", content.Count("n", "Rows"),
+		content.Count("observed", "Events"), content.Real("expected", "Expected"))
 	for k, g := range groupRows(fit, count) {
 		table.Add(strconv.Itoa(k+1), g.rows, g.observed, g.expected)
 	}
@@ -68,8 +70,10 @@ func showGroups(finding *check.Finding, fit *glm.Fit, count int) {
 	band.Role = result.RoleNull
 	points, _ := plot.Scatter("Group of rows", x, residual, nil)
 	finding.Chart(result.Chart{
-		Name: "binned", Title: "Binned residuals", X: result.Axis{Title: "Fitted probability"}, Y: result.Axis{Title: "Observed − fitted share"},
+		Name: "binned", Title: "Binned residuals", X: result.Axis{Title: "Fitted probability"},
+		Y:      result.Axis{Title: "Observed − fitted share"},
 		Series: []result.Series{band, points}, Guides: []result.Guide{{}},
-		Reading: "Each point averages the residuals of rows with a similar probability. About 19 in 20 should lie in the grey band, with no curve or trend.",
+		Reading: "Each point averages the residuals of rows with a similar probability. About 19 in 20 should lie in the " +
+			"grey band, with no curve or trend.",
 	})
 }

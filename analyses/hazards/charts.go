@@ -33,7 +33,8 @@ func (e effect) courseChart() result.Chart {
 	for k, value := range course.Values {
 		low[k], high[k] = value-reach*course.SE[k], value+reach*course.SE[k]
 	}
-	band, curve := plot.Band("95% pointwise band", course.Times, low, high), plot.Line("Smooth effect", course.Times, course.Values)
+	band, curve := plot.Band("95% pointwise band", course.Times, low, high),
+		plot.Line("Smooth effect", course.Times, course.Values)
 	band.Role, curve.Role = result.RoleFit, result.RoleFit
 	ends := []float64{course.Times[0], course.Times[len(course.Times)-1]}
 	constant := plot.Line("In the model", ends, []float64{e.Estimate, e.Estimate})
@@ -44,8 +45,8 @@ func (e effect) courseChart() result.Chart {
 	}
 	return result.Chart{
 		Name: "effect:" + e.Name, Title: "Effect of " + e.Name + " over time", X: timeAxis, Y: y,
-		Reading: "Under proportional hazards the curve is level, and the dashed line of the model stays mostly inside the band. " +
-			"Where it is not, the curve shows when the effect changes.",
+		Reading: "Under proportional hazards the curve is level, and the dashed line of the model stays mostly inside the " +
+			"band. Where it is not, the curve shows when the effect changes.",
 		Series: []result.Series{band, curve, constant},
 	}
 }

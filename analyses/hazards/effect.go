@@ -33,13 +33,15 @@ func (e effect) describe(ctx context.Context, refit bool) (summary, advice strin
 			before, after = early, late
 		}
 	}
-	found := fmt.Sprintf("about %s up to time %s and %s after that", content.Figure(before), timeText(at), content.Figure(after))
+	found := fmt.Sprintf("about %s up to time %s and %s after that", content.Figure(before), timeText(at),
+		content.Figure(after))
 	if e.fit.Estimates().Frozen {
 		given := "where the model has " + content.Figure(e.Estimate)
 		if e.fit.Frame().Predicted != nil {
 			given = "beyond what the predictions hold"
 		}
-		return fmt.Sprintf("The effect of %s is not the frozen one at all times: its log hazard ratio is %s, %s.", e.Name, found, given),
+		return fmt.Sprintf("The effect of %s is not the frozen one at all times: its log hazard ratio is %s, %s.", e.Name,
+				found, given),
 			"Refit the model on recent data, and check whether the effect then stays the same over time."
 	}
 	change := "weakens with"
@@ -55,7 +57,8 @@ func (e effect) describe(ctx context.Context, refit bool) (summary, advice strin
 	for _, time := range slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, e.Changes...)))) {
 		times = append(times, timeText(time))
 	}
-	return summary, fmt.Sprintf("Let it change: give the model time_varying: {%s: [%s]}. For a factor whose effect is of no interest, use strata().",
+	return summary, fmt.Sprintf("Let it change: give the model time_varying: {%s: [%s]}. For a factor whose effect is "+
+		"of no interest, use strata().",
 		yamlKey(e.Term), strings.Join(times, ", "))
 }
 

@@ -21,18 +21,20 @@ var Check = &check.Check{
 	Title: "Proportional hazards",
 	Help: check.Help{
 		Question: "Does each hazard ratio stay the same over time?",
-		Method: "Each coefficient's Schoenfeld residuals are summed in the order of time. This score process is compared with null paths, " +
-			"which give each subject or cluster a normal multiplier on its martingale increments, under the fit's own rule for ties. " +
-			"Each coefficient casts one vote, the joint p of the path's largest distance from 0 (KS) and the integral of its square (CvM). " +
-			"The effect is the largest sum as a share of all absolute Schoenfeld residuals. The Schoenfeld test for a trend is shown, " +
-			"and does not vote. Nothing votes under heavy ties, or with few events or clusters.",
+		Method: "Each coefficient's Schoenfeld residuals are summed in the order of time. This score process is compared " +
+			"with null paths, which give each subject or cluster a normal multiplier on its martingale increments, under the " +
+			"fit's own rule for ties. Each coefficient casts one vote, the joint p of the path's largest distance from 0 (KS) " +
+			"and the integral of its square (CvM). The effect is the largest sum as a share of all absolute Schoenfeld " +
+			"residuals. The Schoenfeld test for a trend is shown, and does not vote. Nothing votes under heavy ties, or with " +
+			"few events or clusters.",
 		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
 			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`.",
-		Reading: "A score process rises while the effect is above its estimate and falls while it is below, so a peak or a trough marks " +
-			"the time of a change. Beside it, the effect is drawn as a smooth function of time with a pointwise band.",
+		Reading: "A score process rises while the effect is above its estimate and falls while it is below, so a peak or a " +
+			"trough marks the time of a change. Beside it, the effect is drawn as a smooth function of time with a pointwise " +
+			"band.",
 		Remedy: "Let the effect change at stated times with the model's key `time_varying`, " +
-			"or move a factor whose effect is of no interest into `strata()`. A wrong functional form or a missing covariate can also " +
-			"show here, so read `cumulative_residuals` first.",
+			"or move a factor whose effect is of no interest into `strata()`. A wrong functional form or a missing covariate " +
+			"can also show here, so read `cumulative_residuals` first.",
 		Source: "Lin, Wei and Ying (1993); Grambsch and Therneau (1994); Holst (2015).",
 	},
 	Serves:  []model.Type{model.Cox},
@@ -76,7 +78,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		tested = append(tested, effect{Effect: scores.Effects[i], index: i, scores: scores, test: &results[i], fit: pass.Fit})
 	}
 	if len(tested) == 0 {
-		return check.Skip("The events that bear on each coefficient all happen at one time, so no change over time can show."), nil
+		return check.Skip(
+			"The events that bear on each coefficient all happen at one time, so no change over time can show."), nil
 	}
 	finding := &check.Finding{Summary: "No hazard ratio is seen to change over time."}
 	process.Table(&finding.Builder, "Score processes", "Coefficient", results)
@@ -89,7 +92,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		return finding, nil
 	}
 	if len(untested) > 0 {
-		finding.Warn("left_out", "Not tested, because the events that bear on it all happen at one time: %s.", content.List(untested))
+		finding.Warn("left_out", "Not tested, because the events that bear on it all happen at one time: %s.",
+			content.List(untested))
 	}
 	addSchoenfeld(&finding.Builder, scores, pass.Fit)
 	addCharts(&finding.Builder, tested)

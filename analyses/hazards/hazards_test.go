@@ -36,11 +36,13 @@ func TestClottingTimeFails(t *testing.T) {
 	} {
 		audittest.Near(t, name+" KS", audittest.Cell(t, found.Content, "tests", name, "ks"), want[0], 1e-7)
 		audittest.Near(t, name+" CvM", audittest.Cell(t, found.Content, "tests", name, "cvm"), want[1], 1e-7)
-		audittest.Near(t, name+" p", audittest.Cell(t, found.Content, "tests", name, "ks_p")-want[2], 0, 4*math.Sqrt(want[2]/4000))
+		audittest.Near(t, name+" p", audittest.Cell(t, found.Content, "tests", name, "ks_p")-want[2], 0,
+			4*math.Sqrt(want[2]/4000))
 		audittest.Near(t, name+" χ²", audittest.Cell(t, found.Content, "schoenfeld", name, "statistic"), want[3], 1e-6)
 	}
 	audittest.Near(t, "global", audittest.Cell(t, found.Content, "schoenfeld", "global", "statistic"), 13.70434996, 1e-7)
-	if found.Verdict != result.Fail || !strings.Contains(found.Summary, "log(protime) weakens") || len(found.Charts) != 10 {
+	if found.Verdict != result.Fail || !strings.Contains(found.Summary, "log(protime) weakens") ||
+		len(found.Charts) != 10 {
 		t.Errorf("%s with %d charts: %s", found.Verdict, len(found.Charts), found.Summary)
 	}
 }
@@ -51,14 +53,16 @@ func TestTheAdviceMendsTheModel(t *testing.T) {
 		found := audittest.Check(t, pbc(t, formula, ""), "m/proportional_hazards")
 		mended := pbc(t, formula, regexp.MustCompile(`time_varying: \{.*\}`).FindString(found.Advice))
 		early := audittest.Cell(t, audittest.Model(t, mended, "m").Content, "coefficients", clotting+":t<=900", "estimate")
-		if mended.Verdict != result.Pass || !strings.Contains(found.Summary, fmt.Sprintf("about %.3g up to time 900", early)) {
+		if mended.Verdict != result.Pass ||
+			!strings.Contains(found.Summary, fmt.Sprintf("about %.3g up to time 900", early)) {
 			t.Errorf("%s with %.3g after: %s %s", mended.Verdict, early, found.Summary, found.Advice)
 		}
 	}
 }
 
 func TestFrozenWithStatedPeriods(t *testing.T) {
-	r := pbc(t, "Surv(time, status == 2) ~ log(bili)", `time_varying: {log(bili): 900}, coefficients: {"log(bili):t<=900": 1, "log(bili):t>900": -1}`)
+	r := pbc(t, "Surv(time, status == 2) ~ log(bili)",
+		`time_varying: {log(bili): 900}, coefficients: {"log(bili):t<=900": 1, "log(bili):t>900": -1}`)
 	found := audittest.Check(t, r, "m/proportional_hazards")
 	if found.Verdict != result.Fail || !strings.Contains(found.Summary, "log(bili):t>900 is not the frozen one") {
 		t.Errorf("%s: %s", found.Verdict, found.Summary)
@@ -86,7 +90,8 @@ func TestWhatCannotVote(t *testing.T) {
 
 // The true log hazard ratio falls from 1 to 0 at time 0.4.
 func TestSmoothFollowsTheTrueEffect(t *testing.T) {
-	found := audittest.Check(t, design{rows: 6000, early: 1}.audit(t, random.Seed(1).Rand(), "proportional_hazards"), "m/proportional_hazards")
+	found := audittest.Check(t, design{rows: 6000, early: 1}.audit(t, random.Seed(1).Rand(), "proportional_hazards"),
+		"m/proportional_hazards")
 	curve := found.Charts[1].Series[1]
 	for i, time := range curve.X {
 		if value := curve.Y[i]; time < 0.15 && math.Abs(value-1) > 0.3 || time > 1 && time < 2 && math.Abs(value) > 0.3 {
@@ -98,9 +103,11 @@ func TestSmoothFollowsTheTrueEffect(t *testing.T) {
 func TestThreadsChangeNothing(t *testing.T) {
 	run := func(threads int) []result.Check {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
-		return design{rows: 20000, early: 0.5, late: 0.5}.audit(t, random.Seed(1).Rand(), "proportional_hazards", "cumulative_residuals").Checks
+		return design{rows: 20000, early: 0.5, late: 0.5}.audit(t, random.Seed(1).Rand(), "proportional_hazards",
+			"cumulative_residuals").Checks
 	}
-	if diff := cmp.Diff(run(1), run(3), cmpopts.EquateNaNs(), cmp.Transformer("", func(n result.Number) float64 { return float64(n) })); diff != "" {
+	if diff := cmp.Diff(run(1), run(3), cmpopts.EquateNaNs(),
+		cmp.Transformer("", func(n result.Number) float64 { return float64(n) })); diff != "" {
 		t.Error(diff)
 	}
 }

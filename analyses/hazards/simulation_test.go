@@ -40,7 +40,8 @@ func (d design) audit(t *testing.T, rng *rand.Rand, checks ...string) *result.Re
 		if d.rounding > 0 {
 			time, end = math.Ceil(time/d.rounding), math.Ceil(end/d.rounding)
 		}
-		csv.WriteString(strings.Repeat(fmt.Sprintf("%d,%g,%g,%t,%g,%d\n", id, start, min(time, end)+1e-6, time <= end, x, z), 1+d.copies))
+		csv.WriteString(strings.Repeat(fmt.Sprintf("%d,%g,%g,%t,%g,%d\n", id, start, min(time, end)+1e-6, time <= end, x, z),
+			1+d.copies))
 	}
 	var entries []string
 	for _, name := range checks {
@@ -67,8 +68,14 @@ func TestSizeAndPower(t *testing.T) {
 	}{
 		{"correct", design{early: 0.5, late: 0.5}, []string{hazards, form}, 0.01, 0.09},
 		{"correct with ties", design{early: 0.5, late: 0.5, rounding: 0.25}, []string{hazards, form}, 0.01, 0.09},
-		{"correct with ties by Breslow", design{early: 0.5, late: 0.5, rounding: 0.1, keys: "ties: breslow"}, []string{hazards, form}, 0.01, 0.09},
-		{"correct with late entry and clusters", design{early: 0.5, late: 0.5, delayed: true, copies: 1, keys: "cluster: id"}, []string{hazards, form}, 0.01, 0.09},
+		{
+			"correct with ties by Breslow", design{early: 0.5, late: 0.5, rounding: 0.1, keys: "ties: breslow"},
+			[]string{hazards, form}, 0.01, 0.09,
+		},
+		{
+			"correct with late entry and clusters", design{early: 0.5, late: 0.5, delayed: true, copies: 1, keys: "cluster: id"},
+			[]string{hazards, form}, 0.01, 0.09,
+		},
 		{"correct with heavy ties", design{early: 1, late: 1, rounding: 0.6}, []string{hazards, form}, 0, 0},
 		{"fading effect", design{early: 1}, []string{hazards}, 0.9, 1},
 		{"fading effect with ties", design{early: 1, rounding: 0.2}, []string{hazards}, 0.9, 1},

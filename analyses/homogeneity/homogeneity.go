@@ -21,14 +21,17 @@ var Check = &check.Check{
 	Title: "Need for random effects",
 	Help: check.Help{
 		Question: "Do the clusters differ by more than chance and the fixed effects allow?",
-		Method: "The likelihood ratio against the same model without random effects. A variance of 0 lies on the boundary, so the reference is a " +
-			"mixture of χ²: for one effect, half of χ² with 1 df. Several independent effects have binomial weights, and correlated ones with k " +
-			"parameters the equal mixture of k − 1 and k df, which errs towards a larger p. With several effects, each is also tested given the " +
-			"others. The check describes, and does not vote.",
-		Results: "Table `tests`, with the row `lr` and, for several effects, a row `lr:TERM` for each; columns `statistic`, `parameters` and `p`.",
-		Reading: "A small p says that the random effects are needed. A large one does not show that they are absent: few clusters have little power.",
-		Remedy: "Nothing fails here. A slope with a large p may be dropped. An intercept that reflects how the data were sampled is best kept " +
-			"whatever its p.",
+		Method: "The likelihood ratio against the same model without random effects. A variance of 0 lies on the " +
+			"boundary, so the reference is a mixture of χ²: for one effect, half of χ² with 1 df. Several independent effects " +
+			"have binomial weights, and correlated ones with k parameters the equal mixture of k − 1 and k df, which errs " +
+			"towards a larger p. With several effects, each is also tested given the others. The check describes, and does " +
+			"not vote.",
+		Results: "Table `tests`, with the row `lr` and, for several effects, a row `lr:TERM` for each; columns " +
+			"`statistic`, `parameters` and `p`.",
+		Reading: "A small p says that the random effects are needed. A large one does not show that they are absent: few " +
+			"clusters have little power.",
+		Remedy: "Nothing fails here. A slope with a large p may be dropped. An intercept that reflects how the data were " +
+			"sampled is best kept whatever its p.",
 		Source: "Self and Liang (1987); Stram and Lee (1994).",
 	},
 	Serves:      []model.Type{model.GLMM},
@@ -57,7 +60,8 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 	}
 	finding := &check.Finding{}
 	rows := finding.Table("tests", "Likelihood ratio tests of the random effects", "Test",
-		content.Real("statistic", "Likelihood ratio"), content.Count("parameters", "Parameters"), content.P("p", "p"), content.Text("against", "Against"))
+		content.Real("statistic", "Likelihood ratio"), content.Count("parameters", "Parameters"), content.P("p", "p"),
+		content.Text("against", "Against"))
 	rows.Note("A variance cannot be negative, so p comes from a mixture of χ² distributions.")
 	var idle []string
 	for _, test := range tests {
@@ -79,12 +83,14 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 		finding.Summary = fmt.Sprintf("The levels of %s differ no more than chance could explain (%s).", group, evidence)
 		finding.Advice = "A GLM fits about as well. Keep the random effects if they reflect how the data were sampled."
 	case len(tests) == 1:
-		finding.Summary = fmt.Sprintf("The levels of %s differ by more than chance, with a standard deviation of %s in their random effect (%s).",
+		finding.Summary = fmt.Sprintf("The levels of %s differ by more than chance, with a standard deviation of %s in "+
+			"their random effect (%s).",
 			group, content.Figure(math.Sqrt(fit.RandomCovariance().At(0, 0))), evidence)
 	default:
 		finding.Summary = fmt.Sprintf("The levels of %s differ by more than chance (%s).", group, evidence)
 		if len(idle) > 0 {
-			finding.Advice = fmt.Sprintf("The data do not show that the slope of %s varies between them; a model without that random slope fits about as well.", content.List(idle))
+			finding.Advice = fmt.Sprintf("The data do not show that the slope of %s varies between them; a model without that "+
+				"random slope fits about as well.", content.List(idle))
 		}
 	}
 	return finding, nil

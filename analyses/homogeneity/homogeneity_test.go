@@ -11,7 +11,8 @@ import (
 
 func run(t *testing.T, keys string) result.Check {
 	t.Helper()
-	r := audittest.Run(t, "data: {d: {path: examples/data/epilepsy_visits.csv}}\nchecks: [homogeneity]\nmodels: {m: {"+keys+"}}", nil)
+	r := audittest.Run(t, "data: {d: {path: examples/data/epilepsy_visits.csv}}\nchecks: [homogeneity]\nmodels: {m: {"+
+		keys+"}}", nil)
 	return audittest.Check(t, r, "m/homogeneity")
 }
 
@@ -32,13 +33,15 @@ func TestMixtures(t *testing.T) {
 	for random, weights := range map[string][2]float64{"(1 | subject)": {0.5, 0}, "(visit || subject)": {0.5, 0.25}} {
 		c := run(t, `formula: "sqrt(seizures) ~ sqrt(base) + `+random+`"`)
 		lr := audittest.Cell(t, c.Content, "tests", "lr", "statistic")
-		audittest.Near(t, random, audittest.Cell(t, c.Content, "tests", "lr", "p"), weights[0]*math.Erfc(math.Sqrt(lr/2))+weights[1]*math.Exp(-lr/2), 1e-9)
+		audittest.Near(t, random, audittest.Cell(t, c.Content, "tests", "lr", "p"),
+			weights[0]*math.Erfc(math.Sqrt(lr/2))+weights[1]*math.Exp(-lr/2), 1e-9)
 	}
 }
 
 func TestNoVariance(t *testing.T) {
 	c := run(t, `formula: "visit ~ (1 | subject)", family: poisson`)
-	if lr, p := audittest.Cell(t, c.Content, "tests", "lr", "statistic"), audittest.Cell(t, c.Content, "tests", "lr", "p"); lr != 0 || p != 1 {
+	if lr, p := audittest.Cell(t, c.Content, "tests", "lr", "statistic"),
+		audittest.Cell(t, c.Content, "tests", "lr", "p"); lr != 0 || p != 1 {
 		t.Errorf("the ratio is %g and p is %g", lr, p)
 	}
 }

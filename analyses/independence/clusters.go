@@ -26,7 +26,8 @@ type pearson interface {
 	Inverse() *mat.SymDense
 }
 
-// sharedLeverage is Σ hᵢⱼ over the pairs i ≠ j within clusters. Estimation lowers the residuals' products by φ times this.
+// sharedLeverage is Σ hᵢⱼ over the pairs i ≠ j within clusters. Estimation lowers the residuals' products by φ times
+// this.
 func sharedLeverage(fit pearson, cluster *table.Column) (sum float64) {
 	if fit.Rank() == 0 {
 		return 0
@@ -67,7 +68,10 @@ func withinClusters(fit pearson, s series) model.Test {
 		}
 	}
 	if informative < fewestClusters {
-		return model.Test{Statistic: math.NaN(), P: math.NaN(), Effect: math.NaN(), Invalid: "Fewer than three clusters have more than one row, so a correlation within them cannot be tested."}
+		return model.Test{
+			Statistic: math.NaN(), P: math.NaN(), Effect: math.NaN(),
+			Invalid: "Fewer than three clusters have more than one row, so a correlation within them cannot be tested.",
+		}
 	}
 	phi := fit.Pearson() / float64(fit.DF())
 	products += phi * sharedLeverage(fit, s.cluster)
@@ -113,7 +117,9 @@ func (o *options) reportClusters(finding *check.Finding, pass *check.Pass, fit p
 	finding.Summary = "The test does not show correlation within clusters; the estimate is " + correlation + "."
 	advice := `Set "cluster" on the model and report the robust errors of standard_errors, or fit a mixed model.`
 	if !o.Cluster.Given() {
-		advice = "The model's own standard errors take rows as independent. Report those of standard_errors, which work by cluster, or fit a mixed model."
+		advice = "The model's own standard errors take rows as independent. Report those of standard_errors, which work by " +
+			"cluster, or fit a mixed model."
 	}
-	o.vote(finding, name, t, "Rows that share a value of "+s.cluster.Name+" are alike: their residuals have a correlation of "+correlation, advice)
+	o.vote(finding, name, t, "Rows that share a value of "+s.cluster.Name+
+		" are alike: their residuals have a correlation of "+correlation, advice)
 }

@@ -26,16 +26,19 @@ var Check = &check.Check{
 	Title: "Independence",
 	Help: check.Help{
 		Question: "Are the rows independent, over time and within clusters?",
-		Method: "The autocorrelations of the Pearson residuals, in the order of `time`, are tested together (`ljung_box`); where a few large residuals " +
-			"or a short series (under 50 rows a lag, and under 10,000) would spoil the χ² reference, p comes from permutations. " +
-			"With clusters, `within_clusters` tests the products of residuals that share one, " +
-			"allowing for leverage, and the autocorrelations are those within clusters. A mixed model is tested for serial correlation beyond its random effects, " +
-			"against a reference of its own. The effect is the largest autocorrelation in size, or the correlation within clusters.",
+		Method: "The autocorrelations of the Pearson residuals, in the order of `time`, are tested together " +
+			"(`ljung_box`); where a few large residuals or a short series (under 50 rows a lag, and under 10,000) would spoil " +
+			"the χ² reference, p comes from permutations. With clusters, `within_clusters` tests the products of residuals " +
+			"that share one, allowing for leverage, and the autocorrelations are those within clusters. A mixed model is " +
+			"tested for serial correlation beyond its random effects, against a reference of its own. The effect is the " +
+			"largest autocorrelation in size, or the correlation within clusters.",
 		Results: "Table `acf`, a row a lag, with `value`. Table `tests`, with `statistic`, `df` and `p`. " +
 			"Values `chi_square_p`, the p of R's `Box.test`, and `correlation`, within clusters.",
-		Reading: "Bars beyond the dashed lines are correlated. Positive correlation makes standard errors too small; a slow decay may also be a missing trend.",
-		Remedy:  "Add the missing trend or season. For clusters, set `cluster` and use the robust errors, or fit a mixed model.",
-		Source:  "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",
+		Reading: "Bars beyond the dashed lines are correlated. Positive correlation makes standard errors too small; a " +
+			"slow decay may also be a missing trend.",
+		Remedy: "Add the missing trend or season. For clusters, set `cluster` and use the robust errors, or fit a mixed " +
+			"model.",
+		Source: "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",
 	},
 	Serves: []model.Type{model.GLM, model.GLMM},
 	New:    func() check.Analysis { return &options{Tolerance: 0.1} },
@@ -69,7 +72,8 @@ func complete(rows *frame.Frame, text source.Text) (*table.Column, error) {
 	}
 	for row := range rows.Len {
 		if column.IsMissing(row) {
-			return nil, source.Errorf(text.Pos, "%s has no value in row %d; leave such rows out with a filter", text.Value, rows.Number(row))
+			return nil, source.Errorf(text.Pos, "%s has no value in row %d; leave such rows out with a filter", text.Value,
+				rows.Number(row))
 		}
 	}
 	return column, nil
@@ -132,7 +136,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 }
 
 func addTest(finding *check.Finding, name string, t model.Test) {
-	finding.Table("tests", "Test", "Test", content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference")).
+	finding.Table("tests", "Test", "Test", content.Real("statistic", "Statistic"), content.Count("df", "df"),
+		content.P("p", "p"), content.Text("reference", "Reference")).
 		Add(name, t.Statistic, cmp.Or(t.DF, math.NaN()), t.P).Texts["reference"] = t.Reference()
 }
 
@@ -141,7 +146,12 @@ func (o *options) vote(finding *check.Finding, name string, t model.Test, summar
 		finding.Verdict, finding.Summary = result.Skipped, t.Invalid
 		return
 	}
-	finding.Votes = []check.Vote{{Name: name, P: t.P, Effect: t.Effect, Tolerance: o.Tolerance, Simulations: t.Simulations, Summary: summary, Advice: advice}}
+	finding.Votes = []check.Vote{
+		{
+			Name: name, P: t.P, Effect: t.Effect, Tolerance: o.Tolerance, Simulations: t.Simulations, Summary: summary,
+			Advice: advice,
+		},
+	}
 }
 
 func (o *options) reportSerial(finding *check.Finding, pass *check.Pass, t model.Test, acf []float64, subject string) {
@@ -157,7 +167,8 @@ func (o *options) reportSerial(finding *check.Finding, pass *check.Pass, t model
 	}
 	finding.Summary = "The test does not show serial correlation; " + largest + "."
 	o.vote(finding, name, t, subject+" are correlated over time: "+largest,
-		"Add the missing trend, season or lagged response. Until then the standard errors and the other tests, which assume independence, are not to be trusted.")
+		"Add the missing trend, season or lagged response. Until then the standard errors and the other tests, which "+
+			"assume independence, are not to be trusted.")
 }
 
 // strongest is the lag, from 1, of the largest autocorrelation in size; 0 where there is none.
@@ -183,7 +194,8 @@ func showAutocorrelations(finding *check.Finding, pass *check.Pass, acf []float6
 	}
 	bound := result.Number(dist.NormalQuantile(0.975) / math.Sqrt(pairs))
 	finding.Chart(result.Chart{
-		Name: "acf", Title: "Autocorrelation of the residuals", X: result.Axis{Title: "Lag"}, Y: result.Axis{Title: "Correlation"},
+		Name: "acf", Title: "Autocorrelation of the residuals", X: result.Axis{Title: "Lag"},
+		Y:      result.Axis{Title: "Correlation"},
 		Series: []result.Series{bars}, Guides: []result.Guide{{At: bound}, {At: -bound}},
 		Reading: "With independent rows, about 19 bars in 20 stay between the dashed lines.",
 	})

@@ -8,7 +8,8 @@ import (
 
 // The figures are R's acf and Box.test.
 func TestLjungBoxMatchesR(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [{check: independence, lags: 4}]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\n"+
+		"checks: [{check: independence, lags: 4}]", nil).Checks[0]
 	audittest.Near(t, "lag 1", audittest.Cell(t, c.Content, "acf", "1", "value"), 0.1679948401, 1e-8)
 	audittest.Near(t, "Q", audittest.Cell(t, c.Content, "tests", "ljung_box", "statistic"), 3.042054423, 1e-8)
 	audittest.Near(t, "p", audittest.Value(t, c.Content, "chi_square_p"), 0.5508125268, 1e-8)

@@ -68,7 +68,9 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	switch lag := strongest(acf); {
 	case lag == 0:
 		t.Invalid = "The residuals are all equal, so they have no correlation."
-	case rows.Recipe.Frequency.Given() && slices.ContainsFunc(order, func(row int32) bool { return rows.Repeats(int(row)) }):
+	case rows.Recipe.Frequency.Given() && slices.ContainsFunc(order, func(row int32) bool {
+		return rows.Repeats(int(row))
+	}):
 		t.Invalid = "Rows with a frequency have lost their order in time, so their serial correlation means nothing."
 	default:
 		t.Effect = math.Abs(acf[lag-1])
@@ -89,7 +91,8 @@ func (o *options) serial(ctx context.Context, finding *check.Finding, pass *chec
 	}
 	o.reportSerial(finding, pass, t, acf, "Residuals")
 	if o.Time.Given() && len(slices.Compact(slices.Clone(times))) < len(times) {
-		finding.Warn("tied_times", `Some rows share a time, and are taken in the order of the file. If they are of different subjects, set "cluster".`)
+		finding.Warn("tied_times",
+			`Some rows share a time, and are taken in the order of the file. If they are of different subjects, set "cluster".`)
 	}
 	if !pass.VotesOnly {
 		axis := result.Axis{Title: cmp.Or(o.Time.Value, s.time.Name)}

@@ -56,20 +56,25 @@ func (s sample) scatter(chart result.Chart, x, y []float64) result.Chart {
 
 func (u *units) charts(deletions, refitted []deletion) []result.Chart {
 	s := u.newSample()
-	index, indexAxis := s.pick(func(unit int) float64 { return float64(u.rows.Number(unit)) }), result.Axis{Title: "Row number"}
+	index, indexAxis := s.pick(func(unit int) float64 { return float64(u.rows.Number(unit)) }),
+		result.Axis{Title: "Row number"}
 	if u.Of != nil {
-		index, indexAxis = s.pick(func(unit int) float64 { return float64(unit + 1) }), result.Axis{Title: "Cluster, in order"}
+		index, indexAxis = s.pick(func(unit int) float64 { return float64(unit + 1) }),
+			result.Axis{Title: "Cluster, in order"}
 	}
 	cook, cookAxis := s.pick(func(unit int) float64 { return u.Cook[unit] }), result.Axis{Title: "Cook's distance"}
 	charts := []result.Chart{s.scatter(result.Chart{
 		Name: "cook", Title: "Cook's distance by " + u.noun(), X: indexAxis, Y: cookAxis,
-		Reading: "The higher a point, the more all coefficients move when it is left out. Look for points far above the rest.",
+		Reading: "The higher a point, the more all coefficients move when it is left out. Look for points far above the " +
+			"rest.",
 	}, index, cook)}
 	if u.Leverage != nil {
 		charts = append(charts, s.scatter(result.Chart{
 			Name: "cook_leverage", Title: "Cook's distance against leverage", X: result.Axis{Title: "Leverage"}, Y: cookAxis,
-			Reading: "Points to the right have unusual covariates. Those that are also high pull the fit; high on the left means an unusual response.",
-		}, s.pick(func(unit int) float64 { return u.Leverage[unit] }), cook), u.halfNormal("leverage", "Leverage", u.Leverage))
+			Reading: "Points to the right have unusual covariates. Those that are also high pull the fit; high on the left " +
+				"means an unusual response.",
+		}, s.pick(func(unit int) float64 { return u.Leverage[unit] }), cook),
+			u.halfNormal("leverage", "Leverage", u.Leverage))
 	}
 	charts = append(charts, u.halfNormal("cook", "Cook's distance", u.Cook))
 	charts = append(charts, u.exactChart(refitted)...)
@@ -83,7 +88,8 @@ func (u *units) halfNormal(key, title string, values []float64) result.Chart {
 	return result.Chart{
 		Name: "half_normal_" + key, Title: title + ", half-normal plot", Note: note, Series: []result.Series{series},
 		X: result.Axis{Title: "Half-normal quantile"}, Y: result.Axis{Title: title},
-		Reading: "The points need not follow a straight line. Look for a few at the top that break away from the curve of the rest.",
+		Reading: "The points need not follow a straight line. Look for a few at the top that break away from the curve of " +
+			"the rest.",
 	}
 }
 
@@ -143,6 +149,7 @@ func (u *units) exactChart(refitted []deletion) []result.Chart {
 	return []result.Chart{{
 		Name: "exact", Title: "One-step against exact deletion", Note: note, Series: []result.Series{equal, series},
 		X: result.Axis{Title: "One-step change (standard errors)"}, Y: result.Axis{Title: "Exact change (standard errors)"},
-		Reading: fmt.Sprintf("Each refitted %s, for the coefficient that it moves most. Off the dashed line, one step misjudges its influence.", u.noun()),
+		Reading: fmt.Sprintf("Each refitted %s, for the coefficient that it moves most. Off the dashed line, one step "+
+			"misjudges its influence.", u.noun()),
 	}}
 }

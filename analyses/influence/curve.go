@@ -46,12 +46,15 @@ func (u *units) curveChart(d *deletion) []result.Chart {
 	id := u.name(d.unit)
 	y, _ := mean.Response()
 	data, note := plot.Scatter("Rows", covariate.Values, y, u.name)
-	row, _ := plot.Scatter("Row "+id, covariate.Values[d.unit:d.unit+1], y[d.unit:d.unit+1], func(int) string { return id })
+	row, _ := plot.Scatter("Row "+id, covariate.Values[d.unit:d.unit+1], y[d.unit:d.unit+1], func(int) string {
+		return id
+	})
 	row.Role, row.Labelled = result.RoleHighlight, []int{0}
 	return []result.Chart{{
 		Name: "curves", Title: "The fit with and without row " + id, Note: note,
 		X: result.Axis{Title: covariate.Name}, Y: result.Axis{Title: u.rows.ResponseName.Value},
-		Reading: fmt.Sprintf("The gap between the curves is the pull of the most influential row. Any other covariate is held at its value in row %s.", id),
+		Reading: fmt.Sprintf("The gap between the curves is the pull of the most influential row. Any other covariate is "+
+			"held at its value in row %s.", id),
 		Series: []result.Series{
 			data, row,
 			curve("With", 0, u.estimates.Values), curve("Without", 1, without),

@@ -16,13 +16,16 @@ var Check = &check.Check{
 	Title: "Influence",
 	Help: check.Help{
 		Question: "Does one row or cluster decide a conclusion?",
-		Method: "Each row, or each cluster of a mixed model, is deleted in turn. One scoring step gives the change in the coefficients, " +
-			"and the most influential are refitted exactly. The check warns where a deletion changes a coefficient's significance at `alpha` " +
-			"while moving it by half a standard error or more, changes its sign while moving it by a whole one, leaves it without an estimate, " +
-			"or has a Cook's distance above `cook_limit`. The intercept's sign and significance do not count. It casts no vote.",
-		Results: "Values `max_cook` and `max_leverage`. Table `top`, by id, with `cook`, `leverage` and `shift`; table `decisive`, a row a coefficient. " +
-			"Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that without) and `exact_dfbeta:TERM`.",
-		Reading: "Look for points that stand apart from the rest. High leverage means unusual covariates; a high Cook's distance means that the row also pulls the fit.",
+		Method: "Each row, or each cluster of a mixed model, is deleted in turn. One scoring step gives the change in " +
+			"the coefficients, and the most influential are refitted exactly. The check warns where a deletion changes a " +
+			"coefficient's significance at `alpha` while moving it by half a standard error or more, changes its sign while " +
+			"moving it by a whole one, leaves it without an estimate, or has a Cook's distance above `cook_limit`. The " +
+			"intercept's sign and significance do not count. It casts no vote.",
+		Results: "Values `max_cook` and `max_leverage`. Table `top`, by id, with `cook`, `leverage` and `shift`; table " +
+			"`decisive`, a row a coefficient. Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that " +
+			"without) and `exact_dfbeta:TERM`.",
+		Reading: "Look for points that stand apart from the rest. High leverage means unusual covariates; a high Cook's " +
+			"distance means that the row also pulls the fit.",
 		Remedy: "Check the row for a recording error. If it is right, report the fit with and without it (`filter`), " +
 			"or ask whether the model lacks a term or allows too little variation.",
 		Source: "Cook (1977); Pregibon (1981); Breslow (1996), section 3; Faraway (2006).",

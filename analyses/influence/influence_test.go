@@ -43,7 +43,8 @@ checks: [{check: influence, exact: all}]`, nil)
 
 func check(t *testing.T, keys, csv string) result.Check {
 	t.Helper()
-	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {"+keys+"}}\nchecks: [influence]", audittest.Files{"d.csv": csv})
+	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {"+keys+"}}\nchecks: [influence]",
+		audittest.Files{"d.csv": csv})
 	return audittest.Check(t, r, "m/influence")
 }
 
@@ -51,7 +52,10 @@ func TestNamesWhatARowDecides(t *testing.T) {
 	for _, c := range []struct{ keys, csv, want string }{
 		{"formula: y ~ x", "x,y\n1,5\n2,4.2\n3,2.9\n4,2.1\n5,1\n30,40\n", "Row 6 decides the sign of x"},
 		{"formula: y ~ g", "g,y\na,1\na,2\na,3\na,2\na,1\na,3\nb,2.5\n", "Row 7 has a leverage of 1"},
-		{"formula: y ~ g, family: poisson", "g,y\na,1\na,2\na,3\na,2\nb,0\nb,0\nb,1\n", "Row 7 alone gives gb a finite estimate"},
+		{
+			"formula: y ~ g, family: poisson", "g,y\na,1\na,2\na,3\na,2\nb,0\nb,0\nb,1\n",
+			"Row 7 alone gives gb a finite estimate",
+		},
 	} {
 		if got := check(t, c.keys, c.csv); got.Verdict != result.Warn || !strings.HasPrefix(got.Summary, c.want) {
 			t.Errorf("want %q, got %s: %s", c.want, got.Verdict, got.Summary)
@@ -62,7 +66,8 @@ func TestNamesWhatARowDecides(t *testing.T) {
 func TestFrequencyEqualsRepeatedRows(t *testing.T) {
 	counted := check(t, "formula: y ~ x, family: poisson, frequency: k", "x,y,k\n1,2,2\n2,3,1\n3,9,2\n4,8,1\n")
 	repeated := check(t, "formula: y ~ x, family: poisson", "x,y\n1,2\n1,2\n2,3\n3,9\n3,9\n4,8\n")
-	audittest.Near(t, "Cook's distance", audittest.Value(t, counted.Content, "max_cook"), audittest.Value(t, repeated.Content, "max_cook"), 1e-9)
+	audittest.Near(t, "Cook's distance", audittest.Value(t, counted.Content, "max_cook"),
+		audittest.Value(t, repeated.Content, "max_cook"), 1e-9)
 	if listed := len(counted.Tables["top"]); listed != 4 {
 		t.Errorf("%d rows are listed, want each of 4 once", listed)
 	}
@@ -76,7 +81,8 @@ func TestOrdinaryDataRarelyWarn(t *testing.T) {
 			x[i], z[i] = rng.NormFloat64(), rng.NormFloat64()
 			y[i] = math.Round(100*(0.14*x[i]+rng.NormFloat64())) / 100
 		}
-		csv := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "z", Values: z}, audittest.Column{Name: "y", Values: y})
+		csv := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "z", Values: z},
+			audittest.Column{Name: "y", Values: y})
 		return check(t, "formula: y ~ x + z", csv).Verdict != result.Pass
 	})
 	if warned > 0.1 {

@@ -64,7 +64,8 @@ func (o *options) tabulate(finding *check.Finding, u *units, deletions []deletio
 		finding.Value(content.Real("max_leverage", "Largest leverage"), u.Leverage[u.largest(u.Leverage, 1)[0]])
 		columns = append(columns, content.Real("leverage", "Leverage"))
 	}
-	columns = append(columns, content.Text("coefficient", "Coefficient moved most"), content.Real("shift", "By (standard errors)"))
+	columns = append(columns, content.Text("coefficient", "Coefficient moved most"),
+		content.Real("shift", "By (standard errors)"))
 	top := finding.Table("top", fmt.Sprintf("The most influential %ss", u.noun()), u.heading(), columns...)
 	listed := deletions
 	if o.Top > len(listed) {
@@ -99,21 +100,25 @@ func (o *options) judge(finding *check.Finding, u *units, deletions []deletion, 
 		finding.Summary, first = u.describe(turned), turned[0].unit
 	case unfitted != nil:
 		first = unfitted.unit
-		finding.Summary = fmt.Sprintf("%s holds the fit together: without it there are no estimates (%s).", u.title(first), unfitted.failure.Code)
+		finding.Summary = fmt.Sprintf("%s holds the fit together: without it there are no estimates (%s).", u.title(first),
+			unfitted.failure.Code)
 	case u.Cook[first] > o.CookLimit:
 		finding.Summary = fmt.Sprintf("%s dominates the fit: its Cook's distance is %s.", u.title(first), cook)
 	case len(alone) > 0:
 		first = alone[0]
-		finding.Summary = fmt.Sprintf("%s has a leverage of 1: it alone sets a coefficient, and is fitted exactly whatever its response.", u.title(first))
+		finding.Summary = fmt.Sprintf("%s has a leverage of 1: it alone sets a coefficient, and is fitted exactly whatever "+
+			"its response.", u.title(first))
 	default:
 		finding.Verdict = result.Pass
-		finding.Summary = fmt.Sprintf("No single %s decides a conclusion. The largest Cook's distance is %s, for %s %s.", u.noun(), cook, u.noun(), u.name(first))
+		finding.Summary = fmt.Sprintf("No single %s decides a conclusion. The largest Cook's distance is %s, for %s %s.",
+			u.noun(), cook, u.noun(), u.name(first))
 		return
 	}
 	if finding.Verdict = result.Warn; o.Fails {
 		finding.Verdict = result.Fail
 	}
-	finding.Advice = fmt.Sprintf("Check %s %s for a recording error. If it is right, report the fit with and without it.", u.noun(), u.name(first))
+	finding.Advice = fmt.Sprintf("Check %s %s for a recording error. If it is right, report the fit with and without it.",
+		u.noun(), u.name(first))
 }
 
 func failed(deletions []deletion) *deletion {
@@ -137,7 +142,8 @@ func (u *units) describe(turned []turn) string {
 	t, full := turned[0], u.estimates
 	j := t.coefficient
 	estimate, p := t.without(full, j)
-	sentence := fmt.Sprintf("%s decides the %s of %s: it is %s with it and %s without.", u.title(t.unit), t.what, full.Names[j],
+	sentence := fmt.Sprintf("%s decides the %s of %s: it is %s with it and %s without.", u.title(t.unit), t.what,
+		full.Names[j],
 		withP(full.Values[j], full.P(j)), withP(estimate, p))
 	if t.refit == nil {
 		sentence += " That is after one step, and a refit may differ."
@@ -165,7 +171,8 @@ func tabulateTurns(finding *check.Finding, u *units, turned []turn) {
 	}
 	table := finding.Table("decisive", fmt.Sprintf("Conclusions that rest on one %s", u.noun()), "Coefficient",
 		content.Text("id", u.heading()), content.Text("decides", "Decides its"),
-		content.Real("estimate", "With"), content.P("p", "p"), content.Real("estimate_without", "Without"), content.P("p_without", "p"),
+		content.Real("estimate", "With"), content.P("p", "p"), content.Real("estimate_without", "Without"),
+		content.P("p_without", "p"),
 		content.Text("method", "Method"))
 	for _, t := range turned {
 		j := t.coefficient

@@ -36,7 +36,8 @@ func TestWarningsOnCorrectModels(t *testing.T) {
 						}
 						y[i] = draw(rng, 0.4*x[i]+0.3*g[i])
 					}
-					csv := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "g", Values: g}, audittest.Column{Name: "y", Values: y})
+					csv := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "g", Values: g},
+						audittest.Column{Name: "y", Values: y})
 					return check(t, "formula: y ~ x + g, family: "+name, csv).Verdict != result.Pass
 				})
 				if t.Logf("warns on %.1f%%", 100*warned); warned > c.most {

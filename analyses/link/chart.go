@@ -57,8 +57,9 @@ func bendChart(fit *glm.Fit, z []float64, coefficient float64) []result.Chart {
 	}
 	return []result.Chart{{
 		Name: "bend", Title: "Residuals along the linear predictor", Note: note,
-		Reading: "Under the right link the groups' means scatter about 0 and the line is nearly flat. A U or an arch points to another link, or to a missing term.",
-		X:       result.Axis{Title: "Linear predictor"}, Y: result.Axis{Title: "Mean working residual"},
+		Reading: "Under the right link the groups' means scatter about 0 and the line is nearly flat. A U or an arch " +
+			"points to another link, or to a missing term.",
+		X: result.Axis{Title: "Linear predictor"}, Y: result.Axis{Title: "Mean working residual"},
 		Series: []result.Series{means, curve}, Guides: []result.Guide{{At: 0}},
 	}}
 }

@@ -43,7 +43,8 @@ func (e *embedding) nearest(lambda float64) family.Link {
 func construct(fit *glm.Fit) (z []float64, within *embedding) {
 	eta, mu, link := fit.LinearPredictor(), fit.Fitted(), fit.Link()
 	within = embeddingOf(link)
-	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Kind == family.Gaussian && slices.Min(mu) <= 0 {
+	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Kind == family.Gaussian &&
+		slices.Min(mu) <= 0 {
 		within = nil
 	}
 	// Where the design spans η and 1, a square may be centred at no change but in its rounding.

@@ -24,17 +24,21 @@ var Check = &check.Check{
 	Title: "Link function",
 	Help: check.Help{
 		Question: "Do the covariates combine on the scale that the link assumes?",
-		Method: "The link is placed in a family with a parameter λ: the powers μ^λ, with the log at 0, or Aranda-Ordaz's, with the cloglog at 0 and " +
-			"the logit at 1. The derivative by λ is a constructed variable, and its score test is the test of the link. Other links, and the Gaussian " +
-			"identity, use the squared linear predictor. The `robust` form takes the score's variance from the data, by cluster where there are " +
-			"clusters, so it holds under overdispersion. It votes with `p_guarded`, for which that variance is at least the model's: " +
-			"without the guard, rare outcomes make it reject correct models. The effect is how far the constructed variable would move the fitted means, " +
-			"as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
-		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and `robust`. " +
-			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile`, a row a λ, with `deviance` and its `change` from the model's.",
-		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better link, but may overshoot: " +
-			"`profile` refits to find it. A missing square or interaction bends the residuals in the same way.",
-		Remedy: "Look at `cumulative_residuals` first: if one covariate is at fault, mend its form. Otherwise try the link nearest to λ.",
+		Method: "The link is placed in a family with a parameter λ: the powers μ^λ, with the log at 0, or " +
+			"Aranda-Ordaz's, with the cloglog at 0 and the logit at 1. The derivative by λ is a constructed variable, and its " +
+			"score test is the test of the link. Other links, and the Gaussian identity, use the squared linear predictor. " +
+			"The `robust` form takes the score's variance from the data, by cluster where there are clusters, so it holds " +
+			"under overdispersion. It votes with `p_guarded`, for which that variance is at least the model's: without the " +
+			"guard, rare outcomes make it reject correct models. The effect is how far the constructed variable would move " +
+			"the fitted means, as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
+		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and " +
+			"`robust`. With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile`, a " +
+			"row a λ, with `deviance` and its `change` from the model's.",
+		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better " +
+			"link, but may overshoot: `profile` refits to find it. A missing square or interaction bends the residuals in the " +
+			"same way.",
+		Remedy: "Look at `cumulative_residuals` first: if one covariate is at fault, mend its form. Otherwise try the link " +
+			"nearest to λ.",
 		Source: "Pregibon (1980); Breslow (1996).",
 	},
 	Serves:  []model.Type{model.GLM},
@@ -57,7 +61,8 @@ func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
 	if o.Lambda.Given() {
 		pos = o.Lambda.Pos
 		if len(ends) != 2 || !(-farthest <= ends[0] && ends[0] < ends[1] && ends[1] <= farthest) {
-			return source.Errorf(pos, `"lambda" takes the two ends of a range within ±%d, the lower first, as in [-1, 1]`, farthest)
+			return source.Errorf(pos, `"lambda" takes the two ends of a range within ±%d, the lower first, as in [-1, 1]`,
+				farthest)
 		}
 	}
 	if m, ok := prepared.(*glm.Model); ok && o.profiles() && embeddingOf(m.Link()) == nil {
@@ -75,7 +80,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	case fit.DF() <= 0:
 		return check.Skip("The model has a coefficient for every row, so every link fits alike."), nil
 	case fit.OnBoundary():
-		return check.Skip("The estimate lies on the boundary, where the test of the link does not hold. That is itself a reason to try another link."), nil
+		return check.Skip("The estimate lies on the boundary, where the test of the link does not hold. That is itself a " +
+			"reason to try another link."), nil
 	}
 	z, within := construct(fit)
 	added := fit.AddVariable(z)
@@ -94,12 +100,14 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Value(content.Real("lambda_one_step", "λ after one step"), oneStep)
 	}
 	finding.Value(content.Percent("effect", "Shift of the means, as a share of the residuals"), effect)
-	table := finding.Table("tests", "Score tests of the constructed variable", "Test", content.Real("statistic", "χ² (1 df)"), content.P("p", "p"),
+	table := finding.Table("tests", "Score tests of the constructed variable", "Test",
+		content.Real("statistic", "χ² (1 df)"), content.P("p", "p"),
 		content.P("p_guarded", "Guarded p"))
 	score, p := added.Score/fit.Dispersion(), guardedP(fit, added)
 	table.Add("score", score, dist.ChiSquareTail(score, 1))
 	table.Add("robust", added.Robust, dist.ChiSquareTail(added.Robust, 1), p)
-	table.Note("The robust test votes, since it holds whatever the variance of the response. Its guarded p keeps the estimated variance from falling below the model's.")
+	table.Note("The robust test votes, since it holds whatever the variance of the response. Its guarded p keeps the " +
+		"estimated variance from falling below the model's.")
 
 	best := oneStep
 	if o.profiles() && !pass.VotesOnly {
@@ -115,7 +123,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Verdict, finding.Summary = result.Skipped, reason
 	} else {
 		summary, advice := explain(fit, within, best, effect)
-		finding.Votes = []check.Vote{{Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice}}
+		finding.Votes = []check.Vote{
+			{Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice},
+		}
 	}
 	if !pass.VotesOnly {
 		finding.Chart(bendChart(fit, z, added.Coefficient)...)
@@ -163,7 +173,8 @@ func effectOf(fit *glm.Fit, z []float64, coefficient float64) float64 {
 }
 
 func explain(fit *glm.Fit, within *embedding, lambda, effect float64) (summary, advice string) {
-	summary = fmt.Sprintf("The %s link does not fit: the residuals bend with the linear predictor, by %s of their size", fit.Link(), content.Share(effect))
+	summary = fmt.Sprintf("The %s link does not fit: the residuals bend with the linear predictor, by %s of their size",
+		fit.Link(), content.Share(effect))
 	advice = "A missing square or interaction looks the same, so see the cumulative residuals first. "
 	if within == nil {
 		return summary, advice + "Otherwise try another link."

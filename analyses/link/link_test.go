@@ -33,7 +33,11 @@ func TestAgreesWithR(t *testing.T) {
 		{"trees.csv", "formula: Volume ~ Girth + Height, family: gamma", 20.37788454, 10.54841925},
 		{"trees.csv", "formula: Volume ~ log(Girth) + log(Height), family: gamma, link: log", 0.260738136, 0.6399845904},
 		{"simulated_cloglog.csv", "formula: event ~ x + z, family: binomial, link: cloglog", 0.07288300919, 0.1312242871},
-		{"epilepsy_visits.csv, filter: subject != 49", "formula: seizures ~ log(base/4) + age + treatment + factor(visit), family: poisson, cluster: subject", 1.063107716, 0.3319202245},
+		{
+			"epilepsy_visits.csv, filter: subject != 49",
+			"formula: seizures ~ log(base/4) + age + treatment + factor(visit), family: poisson, cluster: subject", 1.063107716,
+			0.3319202245,
+		},
 	} {
 		got := run(t, "examples/data/"+c.data, c.model, "", nil).Content
 		audittest.Near(t, c.model+": score", audittest.Cell(t, got, "tests", "score", "statistic"), c.score, 1e-6)
@@ -59,12 +63,19 @@ func TestProfileFindsTheCubeRootOfVolume(t *testing.T) {
 // The one-step λ must be Newton's step on the profile, whose slope at the model's link is −2·score.
 func TestProfileAgreesWithTheScore(t *testing.T) {
 	for _, c := range [][5]string{
-		{"insurance.csv", "formula: Claims ~ Group + Age + offset(log(Holders)), family: poisson", "[-0.001, 0.001]", "-0.0001", "0.0001"},
+		{
+			"insurance.csv", "formula: Claims ~ Group + Age + offset(log(Holders)), family: poisson", "[-0.001, 0.001]",
+			"-0.0001", "0.0001",
+		},
 		{"simulated_cloglog.csv", "formula: event ~ x + z, family: binomial", "[0.999, 1.001]", "0.9999", "1.0001"},
-		{"simulated_cloglog.csv", "formula: event ~ x + z, family: binomial, link: cloglog", "[-0.001, 0.001]", "-0.0001", "0.0001"},
+		{
+			"simulated_cloglog.csv", "formula: event ~ x + z, family: binomial, link: cloglog", "[-0.001, 0.001]", "-0.0001",
+			"0.0001",
+		},
 	} {
 		got := run(t, "examples/data/"+c[0], c[1], "lambda: "+c[2], nil).Content
-		slope := (audittest.Cell(t, got, "profile", c[4], "deviance") - audittest.Cell(t, got, "profile", c[3], "deviance")) / 2e-4
+		slope := (audittest.Cell(t, got, "profile", c[4], "deviance") -
+			audittest.Cell(t, got, "profile", c[3], "deviance")) / 2e-4
 		step := audittest.Value(t, got, "lambda_one_step") - audittest.Value(t, got, "lambda")
 		audittest.Near(t, c[1], slope, -2*audittest.Cell(t, got, "tests", "score", "statistic")/step, 1e-4)
 	}
@@ -94,8 +105,10 @@ func TestSkips(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	for options, want := range map[string]string{"profile: true": "no λ to vary", "lambda: [1, 0]": "lower first", "lambda: 1": "two ends"} {
-		spec := "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial, link: probit}}\n" +
+	for options, want := range map[string]string{"profile: true": "no λ to vary", "lambda: [1, 0]": "lower first",
+		"lambda: 1": "two ends"} {
+		spec := "data: {d: {path: examples/data/bliss.csv}}\n" +
+			"models: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial, link: probit}}\n" +
 			"checks: [{check: link, " + options + "}]"
 		if got := audittest.Fails(t, spec, nil); !strings.Contains(got, want) {
 			t.Errorf("%s: %s", options, got)
@@ -109,7 +122,9 @@ func counts(rng *rand.Rand, rows int, mean func(x float64) float64) audittest.Fi
 		x[row] = rng.NormFloat64()
 		y[row] = family.DrawPoisson(rng, mean(x[row]))
 	}
-	return audittest.Files{"d.csv": audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y})}
+	return audittest.Files{
+		"d.csv": audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y}),
+	}
 }
 
 func TestSizeAndPower(t *testing.T) {

@@ -31,7 +31,9 @@ type curve struct {
 
 // profile adds the deviance over a range of λ to the finding. It returns the best λ, or NaN where that
 // is not inside the range.
-func (o *options) profile(ctx context.Context, fit *glm.Fit, added glm.AddedVariable, finding *check.Finding) (float64, error) {
+func (o *options) profile(
+	ctx context.Context, fit *glm.Fit, added glm.AddedVariable, finding *check.Finding,
+) (float64, error) {
 	c := curve{fit: fit, within: embeddingOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
 	if fit.Frozen() || c.within == nil {
 		finding.Warn("no_profile", "The model cannot be refitted under other values of λ, so there is no profile.")
@@ -45,7 +47,8 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, added glm.AddedVari
 	if ends := o.Lambda.Value; len(ends) == 2 {
 		from, to = ends[0], ends[1]
 	}
-	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("deviance", "Deviance"), content.Real("change", "Less the model's"))
+	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("deviance", "Deviance"),
+		content.Real("change", "Less the model's"))
 	advance := progress.Start(ctx, gridPoints)
 	for i := range gridPoints {
 		lambda := float64(int64(math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1))))) / 1e9 // short, and never −0
@@ -78,8 +81,9 @@ func (o *options) profile(ctx context.Context, fit *glm.Fit, added glm.AddedVari
 	finding.Value(content.Real("lambda_upper", "Upper 95% limit of λ"), upper)
 	chart := result.Chart{
 		Name: "profile", Title: "Deviance under other links",
-		Reading: "The model is refitted at each λ. The model's own link, at the vertical line, should lie near the bottom of the curve.",
-		X:       result.Axis{Title: "λ of Aranda-Ordaz's link (0 is cloglog, 1 logit)"}, Y: result.Axis{Title: "Deviance"},
+		Reading: "The model is refitted at each λ. The model's own link, at the vertical line, should lie near the bottom " +
+			"of the curve.",
+		X: result.Axis{Title: "λ of Aranda-Ordaz's link (0 is cloglog, 1 logit)"}, Y: result.Axis{Title: "Deviance"},
 		Series: []result.Series{plot.Line("Deviance", c.grid, c.deviances)},
 		Guides: []result.Guide{{Label: fit.Link().String(), At: result.Number(c.within.own), Vertical: true}},
 	}

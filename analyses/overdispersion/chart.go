@@ -57,8 +57,9 @@ func (c *counts) chart() []result.Chart {
 	}
 	return []result.Chart{{
 		Name: "dispersion", Title: "Dispersion by size of count",
-		Reading: "Each point compares the squared residuals of a group of rows with the model's variance. Points should lie in the grey band around 1. " +
-			"A level run above it suits a quasi family; a rising one suits the negative binomial or a random effect.",
+		Reading: "Each point compares the squared residuals of a group of rows with the model's variance. Points should " +
+			"lie in the grey band around 1. A level run above it suits a quasi family; a rising one suits the negative " +
+			"binomial or a random effect.",
 		X: result.Axis{Title: title, Scale: result.ScaleLog}, Y: result.Axis{Title: "Observed ÷ model variance"},
 		Series: []result.Series{band, points}, Guides: []result.Guide{{At: 1}},
 	}}

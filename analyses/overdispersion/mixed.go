@@ -17,7 +17,9 @@ func (o *options) beyondRandomEffects(ctx context.Context, pass *check.Pass, fit
 		return nil, err
 	}
 	dispersion := content.Figure(1 + t.Effect)
-	finding := &check.Finding{Summary: "The test does not show variation beyond the random effects; the dispersion is " + dispersion + "."}
+	finding := &check.Finding{
+		Summary: "The test does not show variation beyond the random effects; the dispersion is " + dispersion + ".",
+	}
 	finding.Value(content.Real("pearson_dispersion", "Dispersion beyond the random effects"), 1+t.Effect)
 	testsTable(finding).Add(name, t.Statistic, math.NaN(), t.P).Texts["reference"] = t.Reference()
 	if t.Invalid != "" {
@@ -26,11 +28,14 @@ func (o *options) beyondRandomEffects(ctx context.Context, pass *check.Pass, fit
 	}
 	vote := check.Vote{
 		Name: name, P: t.P, Effect: math.Abs(t.Effect), Tolerance: o.Tolerance, Simulations: t.Simulations,
-		Summary: "The counts are overdispersed even given the random effects: their variance is " + dispersion + " times what the model allows",
-		Advice:  "Look for a missing term or random slope, or give each row a random effect of its own in place of the present ones.",
+		Summary: "The counts are overdispersed even given the random effects: their variance is " + dispersion +
+			" times what the model allows",
+		Advice: "Look for a missing term or random slope, or give each row a random effect of its own in place of the " +
+			"present ones.",
 	}
 	if t.Effect < 0 {
-		vote.Summary = "The counts are underdispersed given the random effects: their variance is only " + dispersion + " times what the model expects"
+		vote.Summary = "The counts are underdispersed given the random effects: their variance is only " + dispersion +
+			" times what the model expects"
 		vote.Advice = underdispersionAdvice
 	}
 	finding.Votes = []check.Vote{vote}

@@ -22,17 +22,20 @@ var Check = &check.Check{
 	Help: check.Help{
 		Question: "Do the counts vary as much as the model says, no more and no less?",
 		Method: "Score tests compare squared residuals with the variances that a Poisson or binomial model fixes. " +
-			"For counts, `quadratic` looks for a variance of μ + φμ² and `linear` for φμ; for grouped binomial data, `beta_binomial` looks for " +
-			"correlation among a row's trials. These vote. Their statistics are the published ones, but each two-sided p comes from the " +
-			"statistic's own cumulants or, where counts are too sparse for that, from simulation; a test for which neither holds does not vote. " +
-			"With `cluster` the reference widens for correlation within clusters. `smith_heitjan` looks for a random effect on any coefficient, " +
-			"and does not vote. In a mixed model, `conditional` tests for variation beyond the random effects. " +
-			"The effect is the distance of the Pearson dispersion from 1.",
-		Results: "Values `pearson_dispersion` and `deviance_dispersion`. Table `tests`, with `statistic`, `df`, `p` and `reference`.",
-		Reading: "A dispersion of 4 means that the variance is four times the model's, so that standard errors are half what they should be. " +
-			"Below 1 is underdispersion. A missing term or a few outliers raise the dispersion too. With small counts the deviance dispersion is far from 1 even in a correct model.",
-		Remedy: "Mend the mean first, if another check faults it. Then use `quasipoisson`, `negative_binomial` or `quasibinomial`, " +
-			"a random effect for each row, or the sandwich errors of `standard_errors`.",
+			"For counts, `quadratic` looks for a variance of μ + φμ² and `linear` for φμ; for grouped binomial data, " +
+			"`beta_binomial` looks for correlation among a row's trials. These vote. Their statistics are the published ones, " +
+			"but each two-sided p comes from the statistic's own cumulants or, where counts are too sparse for that, from " +
+			"simulation; a test for which neither holds does not vote. With `cluster` the reference widens for correlation " +
+			"within clusters. `smith_heitjan` looks for a random effect on any coefficient, and does not vote. In a mixed " +
+			"model, `conditional` tests for variation beyond the random effects. The effect is the distance of the Pearson " +
+			"dispersion from 1.",
+		Results: "Values `pearson_dispersion` and `deviance_dispersion`. Table `tests`, with `statistic`, `df`, `p` and " +
+			"`reference`.",
+		Reading: "A dispersion of 4 means that the variance is four times the model's, so that standard errors are half " +
+			"what they should be. Below 1 is underdispersion. A missing term or a few outliers raise the dispersion too. With " +
+			"small counts the deviance dispersion is far from 1 even in a correct model.",
+		Remedy: "Mend the mean first, if another check faults it. Then use `quasipoisson`, `negative_binomial` or " +
+			"`quasibinomial`, a random effect for each row, or the sandwich errors of `standard_errors`.",
 		Source: "Breslow (1996); Dean and Lawless (1989); Dean (1992); Smith and Heitjan (1993).",
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM},
@@ -60,7 +63,8 @@ func obstacle(fit model.Distributed) string {
 	case f.FreeDispersion():
 		return "The " + f.Name + " family estimates its dispersion, so there is no fixed one to test."
 	case f.Kind == family.NegativeBinomial:
-		return "The negative binomial family allows for overdispersion through its φ, so there is no fixed dispersion to test."
+		return "The negative binomial family allows for overdispersion through its φ, so there is no fixed dispersion to " +
+			"test."
 	case f.Kind == family.Poisson:
 		return ""
 	}
@@ -124,7 +128,8 @@ type test struct {
 
 func testsTable(finding *check.Finding) content.Table {
 	return finding.Table("tests", "Score tests", "Alternative",
-		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference"))
+		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"),
+		content.Text("reference", "Reference"))
 }
 
 func (o *options) report(c *counts, tests []test) *check.Finding {
@@ -146,16 +151,19 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 		if t.votes && !math.IsNaN(t.p) {
 			summary, advice := c.explain(t, dispersion, sparse)
 			finding.Votes = append(finding.Votes, check.Vote{
-				Name: t.name, P: t.p, Effect: math.Abs(dispersion - 1), Tolerance: o.Tolerance, Simulations: t.draws, Summary: summary, Advice: advice,
+				Name: t.name, P: t.p, Effect: math.Abs(dispersion - 1), Tolerance: o.Tolerance, Simulations: t.draws,
+				Summary: summary, Advice: advice,
 			})
 		}
 	}
-	finding.Summary = "The tests do not show that the counts vary more or less than the model allows; the Pearson dispersion is " + content.Figure(dispersion) + "."
+	finding.Summary = "The tests do not show that the counts vary more or less than the model allows; the Pearson " +
+		"dispersion is " + content.Figure(dispersion) + "."
 	switch {
 	case void != "":
 		finding.Verdict, finding.Summary = result.Skipped, void
 	case len(finding.Votes) == 0:
-		finding.Verdict, finding.Summary = result.Skipped, "The expected counts are too small for any test of the dispersion to hold."
+		finding.Verdict, finding.Summary = result.Skipped,
+			"The expected counts are too small for any test of the dispersion to hold."
 	}
 	return finding
 }

@@ -15,15 +15,17 @@ import (
 
 func run(t *testing.T, data, model, options string, files audittest.Files) result.Check {
 	t.Helper()
-	spec := "data: {d: {path: " + data + "}}\nmodels: {m: {" + model + "}}\nchecks: [{check: overdispersion, " + options + "}]"
+	spec := "data: {d: {path: " + data + "}}\nmodels: {m: {" + model + "}}\nchecks: [{check: overdispersion, " + options +
+		"}]"
 	return audittest.Check(t, audittest.Run(t, spec, files), "m/overdispersion")
 }
 
 // The epilepsy figures are Breslow's (1996). The others are the tests' formulas on R's glm and hatvalues.
 func TestStatistics(t *testing.T) {
 	const (
-		epilepsy = "formula: I(y1 + y2 + y3 + y4) ~ log(base/4) * I(age/10) + treatment + log(base/4):treatment, family: poisson"
-		claims   = " ~ factor(District) + Group + Age, family: poisson"
+		epilepsy = "formula: I(y1 + y2 + y3 + y4) ~ log(base/4) * I(age/10) + treatment + log(base/4):treatment, family: " +
+			"poisson"
+		claims = " ~ factor(District) + Group + Age, family: poisson"
 	)
 	for _, c := range []struct {
 		data, model, row string
@@ -33,9 +35,15 @@ func TestStatistics(t *testing.T) {
 		{"epilepsy.csv, filter: subject != 49", epilepsy, "linear", 1411.0, 5e-5},
 		{"insurance.csv", "offset: log(Holders), formula: Claims" + claims, "quadratic", 0.3413448185, 1e-6},
 		{"insurance.csv", "weights: Holders, formula: I(Claims / Holders)" + claims, "linear", 0.2253440594, 1e-6},
-		{"bliss.csv", "formula: 'cbind(dead, alive) ~ conc', family: binomial, link: probit", "beta_binomial", 0.7774448622, 1e-6},
+		{
+			"bliss.csv", "formula: 'cbind(dead, alive) ~ conc', family: binomial, link: probit", "beta_binomial", 0.7774448622,
+			1e-6,
+		},
 		{"simulated_poisson.csv", "formula: count ~ x + z, family: poisson", "smith_heitjan", 6034.157693, 1e-6},
-		{"cbpp.csv", "formula: 'cbind(incidence, size - incidence) ~ factor(period)', family: binomial, link: probit", "smith_heitjan", 60.48351927, 1e-6},
+		{
+			"cbpp.csv", "formula: 'cbind(incidence, size - incidence) ~ factor(period)', family: binomial, link: probit",
+			"smith_heitjan", 60.48351927, 1e-6,
+		},
 	} {
 		got := run(t, "examples/data/"+c.data, c.model, "", nil).Content
 		audittest.Near(t, c.data+" "+c.row, audittest.Cell(t, got, "tests", c.row, "statistic"), c.want, c.tolerance)
@@ -50,7 +58,8 @@ func data(rng *rand.Rand, rows int, draw func(rng *rand.Rand, x float64) float64
 		y[row] = draw(rng, x[row])
 	}
 	return audittest.Files{"d.csv": audittest.CSV(
-		audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y}, audittest.Column{Name: "cluster", Values: cluster})}
+		audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y},
+		audittest.Column{Name: "cluster", Values: cluster})}
 }
 
 // scaled draws counts with a mean near level and a variance of dispersion times the mean.
@@ -92,7 +101,10 @@ func TestVerdicts(t *testing.T) {
 		{100, capped, poisson, result.Fail, "underdispersed"},
 		{200, scaled(3, 3), poisson + ", cluster: cluster", result.Fail, "overdispersed"},
 		{200, scaled(3, 3), poisson + ", predicted: 3 * exp(x / 2)", result.Fail, "about the predictions"},
-		{200, scaled(3, 3), "formula: 'cbind(pmin(y, 8), 8 - pmin(y, 8)) ~ x + (1 | cluster)', family: binomial", result.Fail, "given the random effects"},
+		{
+			200, scaled(3, 3), "formula: 'cbind(pmin(y, 8), 8 - pmin(y, 8)) ~ x + (1 | cluster)', family: binomial", result.Fail,
+			"given the random effects",
+		},
 		{200, scaled(3, 1), "formula: I(y * (x > 0)) ~ x + I(x > 0), family: poisson", result.Pass, "do not show"},
 		{50, capped, "formula: y ~ x, family: quasipoisson", result.Skipped, "estimates its dispersion"},
 		{50, capped, "formula: y ~ x, family: negative_binomial", result.Skipped, "through its φ"},
@@ -171,7 +183,8 @@ func TestSizeAndPower(t *testing.T) {
 			}
 			rejected := map[string]float64{}
 			for i := range replicates {
-				for _, row := range run(t, "d.csv", c.model, "", data(random.Seed(1).At(i).Rand(), c.rows, c.draw)).Tables["tests"] {
+				for _, row := range run(t, "d.csv", c.model, "",
+					data(random.Seed(1).At(i).Rand(), c.rows, c.draw)).Tables["tests"] {
 					if p := float64(row.Numbers["p"]); p <= 0.05 {
 						rejected[row.Name] += 1 / float64(replicates)
 					} else if !math.IsNaN(p) {

@@ -64,7 +64,8 @@ type sums struct {
 func (s *sums) add(o sums) {
 	*s = sums{
 		s.score + o.score, s.published + o.published, s.bias + o.bias, s.floor + o.floor, s.absorbed + o.absorbed,
-		s.second + o.second, s.third + o.third, s.levered + o.levered, s.discreteSecond + o.discreteSecond, s.discreteThird + o.discreteThird,
+		s.second + o.second, s.third + o.third, s.levered + o.levered, s.discreteSecond + o.discreteSecond, s.discreteThird +
+			o.discreteThird,
 	}
 }
 

@@ -21,7 +21,9 @@ const (
 
 // uncomputed is the row of Smith and Heitjan's test where it has no statistic.
 func uncomputed(reason string) test {
-	return test{name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN(), reference: reason}
+	return test{
+		name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN(), reference: reason,
+	}
 }
 
 // smithHeitjan is the joint test of the scores Σ xⱼ²(e² − v), one for a random effect on each coefficient.
@@ -46,7 +48,8 @@ func (c *counts) smithHeitjan() test {
 	}
 	// The statistic has the mean of χ², but the rows' kurtosis widens it.
 	scale := 1 + c.kurtosis(X, inverse)/(2*t.df)
-	t.p, t.reference = max(dist.ChiSquareTail(t.statistic/scale, t.df/scale), dist.ChiSquareTail(t.statistic, t.df)), "scaled χ²"
+	t.p, t.reference = max(dist.ChiSquareTail(t.statistic/scale, t.df/scale), dist.ChiSquareTail(t.statistic, t.df)),
+		"scaled χ²"
 	return t
 }
 

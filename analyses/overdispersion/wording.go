@@ -8,8 +8,8 @@ import (
 	"github.com/gofreport/gofreport/internal/model/family"
 )
 
-const underdispersionAdvice = "Underdispersion makes standard errors too large. Look for duplicated or smoothed rows, or counts with a cap or a quota; " +
-	"a quasi family scales the errors to the data."
+const underdispersionAdvice = "Underdispersion makes standard errors too large. Look for duplicated or smoothed " +
+	"rows, or counts with a cap or a quota; a quasi family scales the errors to the data."
 
 // void says why no test holds on these data; "" where some may.
 func (c *counts) void() string {
@@ -20,7 +20,8 @@ func (c *counts) void() string {
 		return ""
 	}
 	if c.fit.Binary() {
-		return "Every response is 0 or 1, so the weights are taken to repeat binary rows, which cannot show overdispersion. If they are trials, write cbind(yes, no)."
+		return "Every response is 0 or 1, so the weights are taken to repeat binary rows, which cannot show " +
+			"overdispersion. If they are trials, write cbind(yes, no)."
 	}
 	for _, trials := range c.w {
 		if !family.IsWhole(trials) {
@@ -38,18 +39,23 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 	}
 	switch {
 	case t.z < 0 && dispersion < 1:
-		return fmt.Sprintf("The counts are underdispersed: their variance is only %s times what the %s model expects", figure, name), underdispersionAdvice
+		return fmt.Sprintf("The counts are underdispersed: their variance is only %s times what the %s model expects", figure,
+			name), underdispersionAdvice
 	case t.z < 0:
-		return fmt.Sprintf("The larger counts are underdispersed, although the Pearson dispersion over all rows is %s", figure), underdispersionAdvice
+		return fmt.Sprintf("The larger counts are underdispersed, although the Pearson dispersion over all rows is %s",
+			figure), underdispersionAdvice
 	case dispersion < 1:
-		summary = fmt.Sprintf("The larger counts are overdispersed, although the Pearson dispersion over all rows is %s", figure)
+		summary = fmt.Sprintf("The larger counts are overdispersed, although the Pearson dispersion over all rows is %s",
+			figure)
 	case sparse:
-		summary = fmt.Sprintf("The counts are overdispersed: high ones occur more often than the %s model allows; the Pearson dispersion is %s, "+
-			"though counts this small make it erratic", name, figure)
+		summary = fmt.Sprintf("The counts are overdispersed: high ones occur more often than the %s model allows; the "+
+			"Pearson dispersion is %s, though counts this small make it erratic", name, figure)
 	case c.fit.Frozen():
-		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s model allows", figure, name)
+		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s "+
+			"model allows", figure, name)
 	default:
-		summary = fmt.Sprintf("The counts are overdispersed: their variance is %s times what the %s model allows, so its standard errors are too small by a factor of about %s",
+		summary = fmt.Sprintf("The counts are overdispersed: their variance is %s times what the %s model allows, so its "+
+			"standard errors are too small by a factor of about %s",
 			figure, name, content.Figure(math.Sqrt(dispersion)))
 	}
 	remedy := "family: quasipoisson or negative_binomial"
@@ -57,7 +63,8 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 		remedy = "family: quasibinomial or a random effect for each row"
 	}
 	if c.fit.Frozen() {
-		return summary, "Predictions that are off look like overdispersion, so see the calibration first. If it holds, refit with " + remedy + "."
+		return summary, "Predictions that are off look like overdispersion, so see the calibration first. If it holds, " +
+			"refit with " + remedy + "."
 	}
 	return summary, "Rule out a missing term and outliers. Then use " + remedy + ", or report sandwich standard errors."
 }

@@ -28,13 +28,14 @@ var Check = &check.Check{
 	Title: "Partial residuals",
 	Help: check.Help{
 		Question: "Does each term enter in the right form?",
-		Method: "A term's partial residual is the working residual plus the term's centred part of the linear predictor, as in R. It is plotted with the term's fit " +
-			"and a loess smooth under the working weights. `surface` replaces the terms in two covariates by a loess surface, fitted by local scoring " +
-			"with the other terms held. It casts no vote.",
+		Method: "A term's partial residual is the working residual plus the term's centred part of the linear predictor, " +
+			"as in R. It is plotted with the term's fit and a loess smooth under the working weights. `surface` replaces the " +
+			"terms in two covariates by a loess surface, fitted by local scoring with the other terms held. It casts no vote.",
 		Results: "Rows `partial:TERM`.",
-		Reading: "Where the smooth follows the dashed fit, the form is right. Otherwise its shape suggests a better one. A twisted surface is an interaction.",
-		Remedy:  "Try the transformation that the smooth suggests, or ns(x, 3), and test it with `terms`.",
-		Source:  "Breslow (1996), section 4; Faraway (2006); Hastie and Tibshirani (1990).",
+		Reading: "Where the smooth follows the dashed fit, the form is right. Otherwise its shape suggests a better one. A " +
+			"twisted surface is an interaction.",
+		Remedy: "Try the transformation that the smooth suggests, or ns(x, 3), and test it with `terms`.",
+		Source: "Breslow (1996), section 4; Faraway (2006); Hastie and Tibshirani (1990).",
 	},
 	Serves:      []model.Type{model.GLM},
 	Descriptive: true,
@@ -101,7 +102,9 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		}
 		partial := floats.AddTo(make([]float64, rows.Len), working, part)
 		if pass.WantRows {
-			finding.Rows = append(finding.Rows, model.Figure{Key: "partial:" + term.Label, Label: "Partial residual of " + term.Label, Values: partial})
+			finding.Rows = append(finding.Rows, model.Figure{
+				Key: "partial:" + term.Label, Label: "Partial residual of " + term.Label, Values: partial,
+			})
 		}
 		finding.Chart(o.chart(fit, term, part, partial))
 	}
@@ -146,8 +149,11 @@ func (o *options) chart(fit *glm.Fit, term frame.Term, part, partial []float64) 
 	fitted := plot.Line("The model's term", table.Take(x, order), table.Take(part, order))
 	fitted.Role = result.RoleReference
 	return result.Chart{
-		Name: "partial:" + term.Label, Title: "Partial residuals of " + term.Label, X: axis, Y: result.Axis{Title: "Partial residual"}, Note: note,
-		Series:  append([]result.Series{points, fitted}, plot.Smooth("Smooth", axis, x, partial, fit.WorkingWeights(), o.Span)...),
-		Reading: "Where the smooth follows the dashed line, the term has the right form. Otherwise the smooth shows the form that the data prefer.",
+		Name: "partial:" + term.Label, Title: "Partial residuals of " + term.Label, X: axis,
+		Y: result.Axis{Title: "Partial residual"}, Note: note,
+		Series: append([]result.Series{points, fitted}, plot.Smooth("Smooth", axis, x, partial, fit.WorkingWeights(),
+			o.Span)...),
+		Reading: "Where the smooth follows the dashed line, the term has the right form. Otherwise the smooth shows the " +
+			"form that the data prefer.",
 	}
 }

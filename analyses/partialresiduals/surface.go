@@ -43,7 +43,8 @@ func (o *options) surfaceAxes(rows *frame.Frame) (sides [2]side, err error) {
 		}
 		unit := stat.StdDev(column.Values, nil)
 		if column.Kind != table.Number || !(unit > 0) || math.IsInf(unit, 0) {
-			return sides, source.Errorf(text.Pos, "a surface needs a number that varies and that every row has, and %s is none", text.Value)
+			return sides, source.Errorf(text.Pos, "a surface needs a number that varies and that every row has, and %s is none",
+				text.Value)
 		}
 		sides[k] = side{column.Values, grid.Range(column, nodes).Values, unit}
 	}
@@ -81,7 +82,8 @@ func (o *options) surface(fit *glm.Fit) (result.Chart, error) {
 		for row := range z {
 			if mu, complement := fit.Link().Mean(eta[row]); fit.Family().Allows(mu, complement) {
 				slope := fit.Link().Slope(eta[row])
-				z[row], weights[row] = eta[row]-rest[row]+(y[row]-mu)/slope, fit.Weight(row)*slope*slope/fit.Family().Variance(mu, complement)
+				z[row], weights[row] = eta[row]-rest[row]+(y[row]-mu)/slope,
+					fit.Weight(row)*slope*slope/fit.Family().Variance(mu, complement)
 			}
 		}
 		smooth = loess.Surface(a.values, b.values, z, weights, a.nodes, b.nodes, a.unit, b.unit, o.Span)
@@ -97,9 +99,12 @@ func (o *options) surface(fit *glm.Fit) (result.Chart, error) {
 		surface.Z = append(surface.Z, plot.Round(line))
 	}
 	return result.Chart{
-		Name: "surface", Title: "Smoothed response over " + o.Surface[0].Value + " and " + o.Surface[1].Value, Surface: surface,
-		X: result.Axis{Title: o.Surface[0].Value}, Y: result.Axis{Title: o.Surface[1].Value}, Note: "Parts far from any row are blank.",
-		Reading: "The response on the scale of the link. If it changes along one covariate faster at some values of the other, the two interact.",
+		Name: "surface", Title: "Smoothed response over " + o.Surface[0].Value + " and " + o.Surface[1].Value,
+		Surface: surface,
+		X:       result.Axis{Title: o.Surface[0].Value}, Y: result.Axis{Title: o.Surface[1].Value},
+		Note: "Parts far from any row are blank.",
+		Reading: "The response on the scale of the link. If it changes along one covariate faster at some values of the " +
+			"other, the two interact.",
 	}, nil
 }
 

@@ -56,7 +56,8 @@ func (p *predictor) partner(covariate *table.Column) *table.Column {
 	rows := p.fit.Frame()
 	for _, term := range rows.Terms {
 		for _, other := range rows.Covariates() {
-			interacts := other.Name != covariate.Name && slices.Contains(term.Inputs, covariate.Name) && slices.Contains(term.Inputs, other.Name)
+			interacts := other.Name != covariate.Name && slices.Contains(term.Inputs, covariate.Name) &&
+				slices.Contains(term.Inputs, other.Name)
 			if interacts && (other.Kind == table.Logical || other.Kind == table.Text && len(other.Levels) <= mostCurves) {
 				return levels(other)
 			}
@@ -82,7 +83,12 @@ func (p *predictor) effect(values, partner *table.Column) result.Chart {
 			return
 		}
 		at := p.predict(rows)
-		series := []result.Series{{Name: name, Mark: result.MarkIntervals, X: x, Y: plot.Round(at.estimate), Low: plot.Round(at.low), High: plot.Round(at.high)}}
+		series := []result.Series{
+			{
+				Name: name, Mark: result.MarkIntervals, X: x, Y: plot.Round(at.estimate), Low: plot.Round(at.low),
+				High: plot.Round(at.high),
+			},
+		}
 		if continuous {
 			series = []result.Series{plot.Band(name, x, at.low, at.high), plot.Line(name, x, at.estimate)}
 		}

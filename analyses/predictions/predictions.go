@@ -22,11 +22,13 @@ var Check = &check.Check{
 	Title: "Predictions",
 	Help: check.Help{
 		Question: "What does the model predict, and how does each covariate move that?",
-		Method: "The fitted mean at stated values, and as a curve along each covariate, with a curve for each level of a factor that it interacts with. " +
-			"Whatever is not stated, an exposure too, is held at its median or its commonest level. Intervals are Wald's for the linear predictor, " +
-			"taken through the link: they are for the mean, not for a new observation. A mixed model predicts at a random effect of 0. " +
-			"A Cox model gives the hazard ratio against the typical row. It casts no vote.",
-		Results: "Table `predictions`, a row for each entry of `at`, with `estimate`, `low`, `high`, `linear_predictor` and its `se`.",
+		Method: "The fitted mean at stated values, and as a curve along each covariate, with a curve for each level of a " +
+			"factor that it interacts with. Whatever is not stated, an exposure too, is held at its median or its commonest " +
+			"level. Intervals are Wald's for the linear predictor, taken through the link: they are for the mean, not for a " +
+			"new observation. A mixed model predicts at a random effect of 0. A Cox model gives the hazard ratio against the " +
+			"typical row. It casts no vote.",
+		Results: "Table `predictions`, a row for each entry of `at`, with `estimate`, `low`, `high`, `linear_predictor` " +
+			"and its `se`.",
 		Reading: "The curves show the model, not the data: they are only as good as the other checks say.",
 		Remedy:  "Where a curve is implausible at the ends of a covariate's range, prefer ns() to a polynomial.",
 		Source:  "Faraway (2006); Fox (2003).",

@@ -7,7 +7,8 @@ import (
 	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
-const trees = "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: 'Volume ~ log(Girth) + poly(Height, 2)', family: gamma, link: log}}\n"
+const trees = "data: {d: {path: examples/data/trees.csv}}\n" +
+	"models: {m: {formula: 'Volume ~ log(Girth) + poly(Height, 2)', family: gamma, link: log}}\n"
 
 // The figures are R's predict with se.fit, at the median height.
 func TestMeanMatchesR(t *testing.T) {
@@ -21,14 +22,18 @@ func TestMeanMatchesR(t *testing.T) {
 
 // The figures are summary(coxph)'s. Most patients are women.
 func TestHazardRatioMatchesR(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/pbc.csv}}\nmodels: {m: {formula: 'Surv(time, status == 2) ~ age + sex'}}\nchecks: [{check: predictions, at: {sex: m}}]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/pbc.csv}}\n"+
+		"models: {m: {formula: 'Surv(time, status == 2) ~ age + sex'}}\nchecks: [{check: predictions, at: {sex: m}}]",
+		nil).Checks[0]
 	for column, want := range map[string]float64{"estimate": 1.312242831, "low": 0.8473461405, "high": 2.032205218} {
 		audittest.Near(t, column, audittest.Cell(t, c.Content, "predictions", "sex = m", column), want, 1e-6)
 	}
 }
 
 func TestInteractionsAndNumberedLevels(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/epilepsy_visits.csv}}\nmodels: {m: {formula: seizures ~ age * treatment + factor(visit), family: poisson, frequency: visit}}\nchecks: [predictions]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/epilepsy_visits.csv}}\n"+
+		"models: {m: {formula: seizures ~ age * treatment + factor(visit), family: poisson, frequency: visit}}\n"+
+		"checks: [predictions]", nil).Checks[0]
 	if n := len(audittest.Chart(t, c.Content, "effect:age").Series); n != 4 {
 		t.Errorf("age has %d series, want a band and a line for each treatment", n)
 	}
@@ -38,8 +43,10 @@ func TestInteractionsAndNumberedLevels(t *testing.T) {
 }
 
 func TestWrongValues(t *testing.T) {
-	for at, want := range map[string]string{"{Grith: 1}": `did you mean "Girth"`, "{Girth: wide}": "is a number", "{Girth: -1}": "undefined"} {
-		if message := audittest.Fails(t, trees+"checks: [{check: predictions, at: "+at+"}]", nil); !strings.Contains(message, want) {
+	for at, want := range map[string]string{"{Grith: 1}": `did you mean "Girth"`, "{Girth: wide}": "is a number",
+		"{Girth: -1}": "undefined"} {
+		if message := audittest.Fails(t, trees+"checks: [{check: predictions, at: "+at+"}]", nil); !strings.Contains(message,
+			want) {
 			t.Errorf("%s: %s", at, message)
 		}
 	}

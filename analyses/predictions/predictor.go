@@ -31,7 +31,9 @@ type predictor struct {
 
 func newPredictor(fit model.Fit, level float64) (*predictor, error) {
 	rows, e := fit.Frame(), fit.Estimates()
-	p := &predictor{fit: fit, typical: grid.Typical(rows), reach: dist.TQuantile((1+level)/2, e.DF), base: make([]float64, rows.X.Cols)}
+	p := &predictor{
+		fit: fit, typical: grid.Typical(rows), reach: dist.TQuantile((1+level)/2, e.DF), base: make([]float64, rows.X.Cols),
+	}
 	if mean, ok := fit.(model.Mean); ok {
 		p.quantity, p.inverse = "Fitted mean", mean.MeanAt
 		return p, nil
@@ -62,7 +64,8 @@ func (p *predictor) predict(rows *frame.Frame) (at predictions) {
 		} else if low > estimate || high < estimate {
 			low, high = high, low
 		}
-		at.se, at.estimate, at.low, at.high = append(at.se, se), append(at.estimate, estimate), append(at.low, low), append(at.high, high)
+		at.se, at.estimate, at.low, at.high = append(at.se, se), append(at.estimate, estimate), append(at.low, low),
+			append(at.high, high)
 	}
 	return at
 }

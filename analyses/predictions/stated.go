@@ -15,7 +15,8 @@ import (
 
 // stated sets the model up on the typical row with some values replaced.
 func stated(rows *frame.Frame, row *table.Table, values keys.Map[source.Text]) (*frame.Frame, error) {
-	inputs, all, _ := frame.Recipe{Formula: rows.Recipe.Formula, Offset: rows.Recipe.Offset}.Columns() // the frame was built from it
+	// the frame was built from it
+	inputs, all, _ := frame.Recipe{Formula: rows.Recipe.Formula, Offset: rows.Recipe.Offset}.Columns()
 	if all {
 		for _, covariate := range rows.Covariates() {
 			inputs = append(inputs, covariate.Name)
@@ -34,7 +35,8 @@ func stated(rows *frame.Frame, row *table.Table, values keys.Map[source.Text]) (
 	}
 	applied, err := grid.On(rows, row)
 	if err != nil || applied.Len != 1 {
-		return nil, source.Errorf(pos, "the model cannot be applied at these values: a term is undefined there, or a level was not among those fitted")
+		return nil, source.Errorf(pos,
+			"the model cannot be applied at these values: a term is undefined there, or a level was not among those fitted")
 	}
 	return applied, nil
 }

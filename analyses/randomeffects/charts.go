@@ -29,18 +29,21 @@ func caterpillar(group *table.Column, effect glmm.Predicted) result.Chart {
 		if rank%stride == 0 || rank < ends || rank >= len(order)-ends {
 			mode, half := effect.Mode[i], reach*effect.SE[i]
 			series.X, series.Rows = append(series.X, float64(rank+1)), append(series.Rows, group.Levels[i])
-			series.Y, series.Low, series.High = append(series.Y, mode), append(series.Low, mode-half), append(series.High, mode+half)
+			series.Y, series.Low, series.High = append(series.Y, mode), append(series.Low, mode-half),
+				append(series.High, mode+half)
 		}
 	}
 	series.Y, series.Low, series.High = plot.Round(series.Y), plot.Round(series.Low), plot.Round(series.High)
 	chart := result.Chart{
 		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), group.Name),
-		Reading: "Each point is one cluster's predicted effect, with its 95% interval. An interval clear of 0 marks a cluster that differs from the typical one.",
-		X:       result.Axis{Title: "Rank of " + group.Name}, Y: result.Axis{Title: "Predicted effect"},
+		Reading: "Each point is one cluster's predicted effect, with its 95% interval. An interval clear of 0 marks a " +
+			"cluster that differs from the typical one.",
+		X: result.Axis{Title: "Rank of " + group.Name}, Y: result.Axis{Title: "Predicted effect"},
 		Series: []result.Series{series}, Guides: []result.Guide{{At: 0}},
 	}
 	if len(series.X) < len(order) {
-		chart.Note = fmt.Sprintf("%d of %s clusters are shown: both ends, and evenly spaced ranks between.", len(series.X), content.Whole(len(order)))
+		chart.Note = fmt.Sprintf("%d of %s clusters are shown: both ends, and evenly spaced ranks between.", len(series.X),
+			content.Whole(len(order)))
 	}
 	return chart
 }
@@ -59,7 +62,9 @@ func withoutNaN(values []float64) []float64 {
 
 // simulateQuantiles gives nil for an effect with too few distinct predictions to plot. Each simulated
 // sample gets the observed mean and spread, which stands in for estimating the parameters again.
-func simulateQuantiles(ctx context.Context, key random.Key, fit mixed, effects []glmm.Predicted, draws int) ([]*quantilePlot, error) {
+func simulateQuantiles(
+	ctx context.Context, key random.Key, fit mixed, effects []glmm.Predicted, draws int,
+) ([]*quantilePlot, error) {
 	plots := make([]*quantilePlot, len(effects))
 	for d, effect := range effects {
 		values := withoutNaN(effect.Standardized)
@@ -99,8 +104,9 @@ func (p *quantilePlot) chart(group *table.Column, effect glmm.Predicted) result.
 	plot.Label(&points, 3)
 	chart := result.Chart{
 		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the " + inWords(effect), Note: note,
-		Reading: "With normal random effects, each point falls in the grey envelope 19 times in 20. A bend out of it suggests skewness, a step two kinds of cluster, and a lone point an outlier.",
-		X:       result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: "Standardized prediction"},
+		Reading: "With normal random effects, each point falls in the grey envelope 19 times in 20. A bend out of it " +
+			"suggests skewness, a step two kinds of cluster, and a lone point an outlier.",
+		X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: "Standardized prediction"},
 	}
 	var low, high []float64
 	for k := range p.scores.Ranks {

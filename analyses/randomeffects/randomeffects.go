@@ -23,15 +23,17 @@ var Check = &check.Check{
 	Title: "Predicted random effects",
 	Help: check.Help{
 		Question: "Which clusters stand out, and do the random effects look normal?",
-		Method: "Each cluster's effect is predicted by its conditional mode, with a 95% interval from the curvature there; the parameters are " +
-			"taken as known. A prediction over its own standard deviation is plotted against normal quantiles. Predictions from counts are not " +
-			"normal even under a correct model, so the envelope comes from responses simulated from the fit. The check describes, and does not vote.",
-		Results: "A table `effects:TERM` for each random effect, with a row a cluster and columns `estimate`, `se`, `lower`, `upper` and " +
-			"`standardized`. Per-row figures `random:TERM` and `random_se:TERM`.",
-		Reading: "An interval clear of 0 marks a cluster that differs from the typical one. In the quantile plot, a bend out of the envelope " +
-			"suggests skewed effects, a step two kinds of cluster, and a lone point an outlier. Small clusters hide much of the shape.",
-		Remedy: "Look for a cluster-level covariate that explains a bend or a step, and check the data of an outlying cluster. `influence` " +
-			"shows whether it moves the coefficients.",
+		Method: "Each cluster's effect is predicted by its conditional mode, with a 95% interval from the curvature " +
+			"there; the parameters are taken as known. A prediction over its own standard deviation is plotted against normal " +
+			"quantiles. Predictions from counts are not normal even under a correct model, so the envelope comes from " +
+			"responses simulated from the fit. The check describes, and does not vote.",
+		Results: "A table `effects:TERM` for each random effect, with a row a cluster and columns `estimate`, `se`, " +
+			"`lower`, `upper` and `standardized`. Per-row figures `random:TERM` and `random_se:TERM`.",
+		Reading: "An interval clear of 0 marks a cluster that differs from the typical one. In the quantile plot, a bend " +
+			"out of the envelope suggests skewed effects, a step two kinds of cluster, and a lone point an outlier. Small " +
+			"clusters hide much of the shape.",
+		Remedy: "Look for a cluster-level covariate that explains a bend or a step, and check the data of an outlying " +
+			"cluster. `influence` shows whether it moves the coefficients.",
 		Source: "Lange and Ryan (1989); Skrondal and Rabe-Hesketh (2009).",
 	},
 	Serves:      []model.Type{model.GLMM},
@@ -73,8 +75,12 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	for d, effect := range effects {
 		if pass.WantRows {
 			finding.Rows = append(finding.Rows,
-				model.Figure{Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect), Values: table.Take(effect.Mode, group.Codes)},
-				model.Figure{Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, group.Codes)})
+				model.Figure{
+					Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect), Values: table.Take(effect.Mode, group.Codes),
+				},
+				model.Figure{
+					Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, group.Codes),
+				})
 		}
 		if effect.SD == 0 {
 			continue
@@ -84,7 +90,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		if plots[d] != nil {
 			finding.Chart(plots[d].chart(group, effect))
 			if level, z := plots[d].outlier(effect, pass.Alpha/float64(len(effects))); level >= 0 {
-				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in the %s)", group.Name, group.Levels[level], content.Figure(z), inWords(effect)))
+				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in the %s)", group.Name, group.Levels[level],
+					content.Figure(z), inWords(effect)))
 			}
 		}
 		if finding.Summary == "" {
@@ -112,8 +119,10 @@ func summarize(group *table.Column, effect glmm.Predicted) string {
 			apart++
 		}
 	}
-	return fmt.Sprintf("The predicted %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.", inWords(effect),
-		content.Figure(slices.Min(effect.Mode)), content.Figure(slices.Max(effect.Mode)), content.Whole(apart), content.Plural(len(group.Levels), "level"), group.Name)
+	return fmt.Sprintf("The predicted %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.",
+		inWords(effect),
+		content.Figure(slices.Min(effect.Mode)), content.Figure(slices.Max(effect.Mode)), content.Whole(apart),
+		content.Plural(len(group.Levels), "level"), group.Name)
 }
 
 // ranked lists the clusters from the lowest prediction to the highest.
@@ -132,7 +141,8 @@ func (o *options) tabulate(finding *check.Finding, group *table.Column, effect g
 		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))
 	order := ranked(effect)
 	if len(order) > o.Top {
-		rows.Note(fmt.Sprintf("The %s farthest from 0, of %s; top: all lists every one.", content.Plural(o.Top, "level"), content.Whole(len(order))))
+		rows.Note(fmt.Sprintf("The %s farthest from 0, of %s; top: all lists every one.", content.Plural(o.Top, "level"),
+			content.Whole(len(order))))
 	}
 	for range min(o.Top, len(order)) {
 		i, last := order[0], len(order)-1

@@ -16,12 +16,14 @@ func TestAgreesWithRanef(t *testing.T) {
 models: {m: {formula: "cbind(incidence, size - incidence) ~ period + (1 | herd)", family: binomial}}
 checks: [{check: random_effects, top: 5}]`, nil)
 	c := audittest.Check(t, r, "m/random_effects")
-	for herd, want := range map[string][2]float64{"1": {0.58722011, 0.34943202}, "7": {0.9046803, 0.3273226}, "13": {-0.71914716, 0.39165022}} {
+	for herd, want := range map[string][2]float64{"1": {0.58722011, 0.34943202}, "7": {0.9046803, 0.3273226},
+		"13": {-0.71914716, 0.39165022}} {
 		audittest.Near(t, "the mode", audittest.Cell(t, c.Content, "effects:(Intercept)", herd, "estimate"), want[0], 1e-4)
 		audittest.Near(t, "its spread", audittest.Cell(t, c.Content, "effects:(Intercept)", herd, "se"), want[1], 1e-4)
 	}
 	audittest.Near(t, "the first row's effect", rows["m"]["random:(Intercept)"][0], 0.58722011, 1e-4)
-	if listed := c.Tables["effects:(Intercept)"]; len(listed) != 5 || listed[2].Name != "13" || len(c.Charts) != 2 || c.Verdict != result.Info {
+	if listed := c.Tables["effects:(Intercept)"]; len(listed) != 5 || listed[2].Name != "13" || len(c.Charts) != 2 ||
+		c.Verdict != result.Info {
 		t.Errorf("%s with %d charts and the table %v", c.Verdict, len(c.Charts), listed)
 	}
 }
@@ -35,7 +37,8 @@ func describe(t *testing.T, clusters int, effect func(g int, rng *rand.Rand) flo
 		u, noise := effect(g, rng), rng.NormFloat64()/4
 		fmt.Fprintf(&text, "site%d,%g\nsite%d,%g\n", g, u+noise, g, u-noise)
 	}
-	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ (1 | g)}}\nchecks: [random_effects]", audittest.Files{"d.csv": text.String()})
+	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ (1 | g)}}\nchecks: [random_effects]",
+		audittest.Files{"d.csv": text.String()})
 	return audittest.Check(t, r, "m/random_effects")
 }
 

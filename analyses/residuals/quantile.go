@@ -37,7 +37,9 @@ func newQuantilePlot(kind model.Figure, half bool) quantilePlot {
 	return q
 }
 
-func (o *options) quantilePlots(ctx context.Context, pass *check.Pass, all model.Residuals, normal []model.Figure, outlying model.Figure) (charts []result.Chart, err error) {
+func (o *options) quantilePlots(
+	ctx context.Context, pass *check.Pass, all model.Residuals, normal []model.Figure, outlying model.Figure,
+) (charts []result.Chart, err error) {
 	var plots []quantilePlot
 	for _, kind := range normal {
 		plots = append(plots, newQuantilePlot(kind, false))
@@ -139,19 +141,24 @@ func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) r
 	points, note := q.scores.Series("Rows", q.kind.Values, fit.Frame().ID)
 	plot.Label(&points, labelled)
 	chart := result.Chart{
-		Name: "normal:" + q.kind.Key, Title: q.kind.Label + ", normal plot", X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: q.kind.Label},
+		Name: "normal:" + q.kind.Key, Title: q.kind.Label + ", normal plot", X: result.Axis{Title: "Normal quantile"},
+		Y:    result.Axis{Title: q.kind.Label},
 		Note: strings.TrimSpace(source + " " + note), Series: []result.Series{points},
-		Reading: "Under the model, most points stay in the grey envelope. A steeper line is overdispersion; ends that bend away are heavy tails or skewness.",
+		Reading: "Under the model, most points stay in the grey envelope. A steeper line is overdispersion; ends that bend " +
+			"away are heavy tails or skewness.",
 	}
 	if q.half {
-		chart.Name, chart.Title, chart.X.Title, chart.Y.Title = "half_normal:"+q.kind.Key, q.kind.Label+", half-normal plot", "Half-normal quantile", "Size of the residual"
-		chart.Reading = "An outlier breaks away from the trend at the top right. If most points lie above the envelope, the data vary more than the model allows."
+		chart.Name, chart.Title, chart.X.Title, chart.Y.Title = "half_normal:"+q.kind.Key, q.kind.Label+", half-normal plot",
+			"Half-normal quantile", "Size of the residual"
+		chart.Reading = "An outlier breaks away from the trend at the top right. If most points lie above the envelope, " +
+			"the data vary more than the model allows."
 	}
 	switch {
 	case low == nil && q.half:
 		chart.Reading = "An outlier breaks away from the trend at the top right. The points need not follow a straight line."
 	case low == nil:
-		chart.Reading = "Ends that bend away from a straight line are heavy tails or skewness. Residuals of small counts bend even under a correct model."
+		chart.Reading = "Ends that bend away from a straight line are heavy tails or skewness. Residuals of small counts " +
+			"bend even under a correct model."
 	default:
 		band := plot.Band("95% envelope", q.scores.Quantiles, low, high)
 		band.Role = result.RoleNull

@@ -20,14 +20,18 @@ var Check = &check.Check{
 	Title: "Residuals",
 	Help: check.Help{
 		Question: "What do the residuals look like?",
-		Method: "Residuals are plotted with a loess smooth against the fitted mean, the linear predictor and each covariate, and their size against the fit. " +
-			"The normal and half-normal plots have pointwise 95% envelopes from data simulated under the model and refitted; on large data the quantile residuals " +
-			"get that of a normal sample. A GLM also gets its linearized response. A SEM gets its observed against its implied covariances. It casts no vote.",
-		Results: "Table `largest`. Rows of a GLM: `fitted`, `linear_predictor`, `response`, `working`, `pearson`, `deviance`, `std_pearson`, `std_deviance`, `jackknife` and `quantile`. " +
-			"A Cox model has `martingale` and `deviance`; a mixed model has marginal and conditional ones.",
-		Reading: "Under a correct model the smooths are level, the spread is even, and the ordered residuals stay in their envelope. " +
-			"Quantile residuals are standard normal even for counts and binary data; the other kinds show stripes there, which are no fault.",
-		Remedy: "A bend calls for another form of that covariate or another link, and a changing spread for another family. `cumulative_residuals` tests what the eye suspects.",
+		Method: "Residuals are plotted with a loess smooth against the fitted mean, the linear predictor and each " +
+			"covariate, and their size against the fit. The normal and half-normal plots have pointwise 95% envelopes from " +
+			"data simulated under the model and refitted; on large data the quantile residuals get that of a normal sample. A " +
+			"GLM also gets its linearized response. A SEM gets its observed against its implied covariances. It casts no vote.",
+		Results: "Table `largest`. Rows of a GLM: `fitted`, `linear_predictor`, `response`, `working`, `pearson`, " +
+			"`deviance`, `std_pearson`, `std_deviance`, `jackknife` and `quantile`. A Cox model has `martingale` and " +
+			"`deviance`; a mixed model has marginal and conditional ones.",
+		Reading: "Under a correct model the smooths are level, the spread is even, and the ordered residuals stay in their " +
+			"envelope. Quantile residuals are standard normal even for counts and binary data; the other kinds show stripes " +
+			"there, which are no fault.",
+		Remedy: "A bend calls for another form of that covariate or another link, and a changing spread for another " +
+			"family. `cumulative_residuals` tests what the eye suspects.",
 		Source: "Faraway (2006); Dunn and Smyth (1996); Atkinson (1981).",
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
@@ -139,5 +143,6 @@ func tabulate(finding *check.Finding, rows *frame.Frame, kind model.Figure) stri
 	for _, row := range largest {
 		table.Add(rows.ID(row), kind.Values[row])
 	}
-	return fmt.Sprintf("%ss: the largest of %s is %s, in row %s.", kind.Label, content.Whole(rows.Len), content.Figure(kind.Values[largest[0]]), rows.ID(largest[0]))
+	return fmt.Sprintf("%ss: the largest of %s is %s, in row %s.", kind.Label, content.Whole(rows.Len),
+		content.Figure(kind.Values[largest[0]]), rows.ID(largest[0]))
 }

@@ -10,7 +10,8 @@ import (
 
 // The figure is R's rstudent, which Faraway (2006) prints.
 func TestBlissRows(t *testing.T) {
-	r, rows := audittest.RunRows(t, "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial}}\nchecks: [residuals]", nil)
+	r, rows := audittest.RunRows(t, "data: {d: {path: examples/data/bliss.csv}}\n"+
+		"models: {m: {formula: 'cbind(dead, alive) ~ conc', family: binomial}}\nchecks: [residuals]", nil)
 	audittest.Near(t, "row 2", rows["m"]["jackknife"][1], 0.47213543864, 1e-7)
 	audittest.Near(t, "largest", audittest.Cell(t, r.Checks[0].Content, "largest", "1", "residual"), -0.58478586088, 1e-7)
 }
@@ -34,7 +35,8 @@ models:
   wrong: {data: wrong, formula: y1 ~ log(base), family: poisson}
 checks: [{check: residuals, simulations: 199}, {check: residuals, id: analytic, simulations: 0}]`, nil)
 	for _, c := range r.Checks {
-		if share := outside(audittest.Chart(t, c.Content, "normal:quantile")); c.Model == "right" && share > 0.15 || c.Model == "wrong" && share < 0.4 {
+		if share := outside(audittest.Chart(t, c.Content, "normal:quantile")); c.Model == "right" && share > 0.15 ||
+			c.Model == "wrong" && share < 0.4 {
 			t.Errorf("%s: %.0f%% of the points lie outside", c.Name, 100*share)
 		}
 	}
@@ -56,7 +58,8 @@ checks: [residuals]`, nil)
 }
 
 func TestUnknownKind(t *testing.T) {
-	message := audittest.Fails(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\nchecks: [{check: residuals, kinds: pearsn}]", nil)
+	message := audittest.Fails(t, "data: {d: {path: examples/data/trees.csv}}\nmodels: {m: {formula: Volume ~ Girth}}\n"+
+		"checks: [{check: residuals, kinds: pearsn}]", nil)
 	if !strings.Contains(message, `did you mean "pearson"`) {
 		t.Error(message)
 	}

@@ -82,7 +82,10 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 			list = append(list, scatter{x: &table.Column{Name: "fitted mean", Values: mean.Fitted()}, y: kind, centred: true,
 				reading: "The smooth should be level at 0. A bend means that the mean is misfitted."})
 		}
-		list = append(list, scatter{x: eta, y: kind, centred: true, reading: "The smooth should be level at 0. A bend points to the link, or to a missing term."})
+		list = append(list, scatter{
+			x: eta, y: kind, centred: true,
+			reading: "The smooth should be level at 0. A bend points to the link, or to a missing term.",
+		})
 	}
 	for _, x := range covariates {
 		reading := fmt.Sprintf("The smooth should be level at 0. A bend means that %s needs another form.", x.Name)
@@ -96,7 +99,10 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 		for row, value := range kinds[0].Values {
 			sizes.Values[row] = math.Sqrt(math.Abs(value))
 		}
-		list = append(list, scatter{x: eta, y: sizes, reading: "A level smooth means that the variance function suits the data. A rising one means that the spread grows faster than it allows."})
+		list = append(list, scatter{
+			x: eta, y: sizes, reading: "A level smooth means that the variance function suits the data. A rising one means " +
+				"that the spread grows faster than it allows.",
+		})
 	}
 	plain := len(list)
 	if working, ok := find(all.All, "working"); ok {
@@ -109,16 +115,25 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 
 // linearized plots z = η + (y − μ)·dη/dμ, the response on the scale of the link.
 func linearized(fit model.Fit, working model.Figure, eta *table.Column, covariates []*table.Column) []scatter {
-	z := model.Figure{Key: "linearized", Label: "Linearized response", Values: floats.AddTo(make([]float64, len(eta.Values)), eta.Values, working.Values)}
+	z := model.Figure{
+		Key: "linearized", Label: "Linearized response", Values: floats.AddTo(make([]float64, len(eta.Values)), eta.Values,
+			working.Values),
+	}
 	var weights []float64
 	if w, ok := fit.(weighted); ok {
 		weights = w.WorkingWeights()
 	}
-	list := []scatter{{x: eta, y: z, weights: weights, diagonal: true, reading: "The response on the scale of the link. If the link is right, the smooth follows the dashed line."}}
+	list := []scatter{
+		{
+			x: eta, y: z, weights: weights, diagonal: true,
+			reading: "The response on the scale of the link. If the link is right, the smooth follows the dashed line.",
+		},
+	}
 	for _, x := range covariates {
 		if x.Kind == table.Number {
 			list = append(list, scatter{x: x, y: z, weights: weights,
-				reading: fmt.Sprintf("The shape of the smooth suggests the form in which %s should enter, though the other covariates also bear on it.", x.Name)})
+				reading: fmt.Sprintf("The shape of the smooth suggests the form in which %s should enter, though the other "+
+					"covariates also bear on it.", x.Name)})
 		}
 	}
 	return list

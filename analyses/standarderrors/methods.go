@@ -40,9 +40,15 @@ type method struct {
 }
 
 var methods = []method{
-	{"scaled_deviance", "Scaled by deviance", false, func(_ context.Context, j job) (column, error) { return j.scaled(j.fit.Deviance()), nil }},
-	{"scaled_pearson", "Scaled by Pearson", false, func(_ context.Context, j job) (column, error) { return j.scaled(j.fit.Pearson()), nil }},
-	{"sandwich", "Sandwich", false, func(_ context.Context, j job) (column, error) { return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil }},
+	{"scaled_deviance", "Scaled by deviance", false, func(_ context.Context, j job) (column, error) {
+		return j.scaled(j.fit.Deviance()), nil
+	}},
+	{"scaled_pearson", "Scaled by Pearson", false, func(_ context.Context, j job) (column, error) {
+		return j.scaled(j.fit.Pearson()), nil
+	}},
+	{"sandwich", "Sandwich", false, func(_ context.Context, j job) (column, error) {
+		return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil
+	}},
 	{"jackknife_one_step", "One-step jackknife", false, oneStepJackknife},
 	{"jackknife", "Jackknife", true, jackknife},
 	{"bootstrap", "Bootstrap", true, bootstrap},
@@ -147,7 +153,9 @@ func bootstrap(ctx context.Context, j job) (column, error) {
 }
 
 // refit fits n resamples, each given by how many times it counts each unit.
-func (j job) refit(ctx context.Context, n int, factor func(float64) float64, timesOf func(i int) []float64) (column, error) {
+func (j job) refit(
+	ctx context.Context, n int, factor func(float64) float64, timesOf func(i int) []float64,
+) (column, error) {
 	full := j.fit.Estimates()
 	of, _ := j.fit.Units()
 	resamples, err := resample.Each(ctx, n, func(ctx context.Context, i int) ([]float64, error) {

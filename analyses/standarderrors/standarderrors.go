@@ -21,15 +21,18 @@ var Check = &check.Check{
 	Title: "Standard errors",
 	Help: check.Help{
 		Question: "Would the conclusions stand if the model's variance were wrong?",
-		Method: "`scaled_deviance` and `scaled_pearson` multiply the variances by an estimate of the dispersion. `sandwich` uses the scores' own variance, " +
-			"with no small-sample factor. `jackknife_one_step` and `jackknife` leave out each unit in turn, by one scoring step or by a refit, and `bootstrap` " +
-			"draws units with replacement. A unit is a row, or a cluster where the model has `cluster`; the scaled errors ignore clusters. " +
-			"A resample that fails to fit, or leaves a coefficient without a finite estimate, is counted and left out for that coefficient. It casts no vote.",
-		Results: "Tables `se` and `p`, a row a coefficient, with the column `model` and one for each method; `changes`, the coefficients whose significance " +
-			"depends on the method; `resamples`, with `drawn`, `failed` and `incomplete`.",
-		Reading: "Where the model's variance is right, all columns agree. In small samples the sandwich runs low, and the jackknife and bootstrap are safer.",
-		Remedy:  "Report the jackknife or bootstrap errors, or fit a family that allows for the extra variation.",
-		Source:  "Breslow (1996), sections 5.2 and 6; Efron and Tibshirani (1993).",
+		Method: "`scaled_deviance` and `scaled_pearson` multiply the variances by an estimate of the dispersion. " +
+			"`sandwich` uses the scores' own variance, with no small-sample factor. `jackknife_one_step` and `jackknife` " +
+			"leave out each unit in turn, by one scoring step or by a refit, and `bootstrap` draws units with replacement. A " +
+			"unit is a row, or a cluster where the model has `cluster`; the scaled errors ignore clusters. A resample that " +
+			"fails to fit, or leaves a coefficient without a finite estimate, is counted and left out for that coefficient. " +
+			"It casts no vote.",
+		Results: "Tables `se` and `p`, a row a coefficient, with the column `model` and one for each method; `changes`, " +
+			"the coefficients whose significance depends on the method; `resamples`, with `drawn`, `failed` and `incomplete`.",
+		Reading: "Where the model's variance is right, all columns agree. In small samples the sandwich runs low, and the " +
+			"jackknife and bootstrap are safer.",
+		Remedy: "Report the jackknife or bootstrap errors, or fit a family that allows for the extra variation.",
+		Source: "Breslow (1996), sections 5.2 and 6; Efron and Tibshirani (1993).",
 	},
 	Serves:      []model.Type{model.GLM},
 	Descriptive: true,
@@ -62,7 +65,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	case !ok || e.Frozen || len(e.Names) == 0:
 		return check.Skip("No coefficient was estimated from these rows, so there is no standard error."), nil
 	case fit.DF() <= 0:
-		return check.Skip("The model has a coefficient for every row, so no residual is left to estimate a variance from."), nil
+		return check.Skip("The model has a coefficient for every row, so no residual is left to estimate a variance from."),
+			nil
 	case model.FitsExactly(fit):
 		return check.Skip("The model fits every row exactly, so no residual is left to estimate a variance from."), nil
 	}
@@ -99,11 +103,13 @@ func tabulate(finding *check.Finding, e *model.Estimates, columns []column, clus
 	for _, c := range columns {
 		errorFields, pFields = append(errorFields, content.Real(c.key, c.label)), append(pFields, content.P(c.key, c.label))
 	}
-	errors, ps := finding.Table("se", "Standard errors", "Coefficient", errorFields...), finding.Table("p", "p-values", "Coefficient", pFields...)
+	errors, ps := finding.Table("se", "Standard errors", "Coefficient", errorFields...),
+		finding.Table("p", "p-values", "Coefficient", pFields...)
 	if clustered {
 		errors.Note("The sandwich, jackknife and bootstrap work by cluster. The others take rows as independent.")
 	}
-	ps.Note("Scaled errors give t tests on the residual degrees of freedom; the sandwich, jackknife and bootstrap on one fewer than the units.")
+	ps.Note("Scaled errors give t tests on the residual degrees of freedom; the sandwich, jackknife and bootstrap on " +
+		"one fewer than the units.")
 	for j, name := range e.Names {
 		se, p := []float64{e.Values[j]}, []float64(nil)
 		for _, c := range columns {
@@ -116,13 +122,15 @@ func tabulate(finding *check.Finding, e *model.Estimates, columns []column, clus
 		return
 	}
 	resamples := finding.Table("resamples", "Resamples", "Method",
-		content.Count("drawn", "Drawn"), content.Count("failed", "Failed to fit"), content.Count("incomplete", "Lacked a coefficient"))
+		content.Count("drawn", "Drawn"), content.Count("failed", "Failed to fit"),
+		content.Count("incomplete", "Lacked a coefficient"))
 	for _, c := range columns {
 		if c.drawn > 0 {
 			resamples.Add(c.key, float64(c.drawn), float64(c.failed), float64(c.incomplete))
 		}
 		if lost := c.failed + c.incomplete; lost > 0 {
-			finding.Warn("failed_resamples", "%s: %s of %s gave no finite estimate of some coefficient, whose standard error may be too small without them.",
+			finding.Warn("failed_resamples",
+				"%s: %s of %s gave no finite estimate of some coefficient, whose standard error may be too small without them.",
 				c.label, content.Whole(lost), content.Plural(c.drawn, "resample"))
 		}
 	}
@@ -147,16 +155,19 @@ func conclude(finding *check.Finding, e *model.Estimates, columns []column, alph
 			continue
 		}
 		if changed = append(changed, name); len(changed) == 1 {
-			changes = finding.Table("changes", "Conclusions that change", "Coefficient", content.Text("model", "By the model"), content.Text("methods", "But not by"))
+			changes = finding.Table("changes", "Conclusions that change", "Coefficient", content.Text("model", "By the model"),
+				content.Text("methods", "But not by"))
 		}
 		row := changes.Add(name)
 		if row.Texts["methods"], row.Texts["model"] = content.List(differing), "not significant"; significant {
 			row.Texts["model"] = "significant"
 		}
 	}
-	finding.Summary = fmt.Sprintf("The other standard errors are up to %s times the model's, and no conclusion changes.", content.Figure(largest))
+	finding.Summary = fmt.Sprintf("The other standard errors are up to %s times the model's, and no conclusion changes.",
+		content.Figure(largest))
 	if len(changed) > 0 {
-		finding.Summary = fmt.Sprintf("The other standard errors are up to %s times the model's. The significance of %s depends on the method.", content.Figure(largest), content.List(changed))
+		finding.Summary = fmt.Sprintf("The other standard errors are up to %s times the model's. The significance of %s "+
+			"depends on the method.", content.Figure(largest), content.List(changed))
 		finding.Advice = "Rely on the jackknife or the bootstrap, which need only the mean to be right."
 	}
 }
@@ -167,7 +178,8 @@ func ratioChart(e *model.Estimates, columns []column) result.Chart {
 	chart := result.Chart{
 		Name: "ratios", Title: "Standard errors against the model's", Guides: []result.Guide{{At: 1, Vertical: true}},
 		X: result.Axis{Title: "Standard error ÷ the model's"}, Y: result.Axis{Title: "Coefficient", Categories: names},
-		Reading: "Points near 1 agree with the model. Points to the right mean that the model claims more precision than the data give.",
+		Reading: "Points near 1 agree with the model. Points to the right mean that the model claims more precision than " +
+			"the data give.",
 	}
 	if len(e.Names) > most {
 		chart.Note = fmt.Sprintf("Shows the first %d coefficients.", most)

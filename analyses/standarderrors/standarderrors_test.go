@@ -13,7 +13,8 @@ data: {d: {path: examples/data/epilepsy.csv, derive: {total: y1 + y2 + y3 + y4},
 models: {m: {formula: 'total ~ log(base/4) * I(age/10) + treatment + log(base/4):treatment', family: poisson}}
 checks: [{check: standard_errors, simulations: 2000}]`, nil)
 	c := r.Checks[0]
-	for method, want := range map[string]float64{"model": 0.191, "scaled_deviance": 0.535, "sandwich": 0.403, "jackknife_one_step": 0.440, "jackknife": 0.448} {
+	for method, want := range map[string]float64{"model": 0.191, "scaled_deviance": 0.535, "sandwich": 0.403,
+		"jackknife_one_step": 0.440, "jackknife": 0.448} {
 		audittest.Near(t, method, audittest.Cell(t, c.Content, "se", "treatmentProgabide", method), want, 0.003)
 	}
 	audittest.Near(t, "bootstrap", audittest.Cell(t, c.Content, "se", "treatmentProgabide", "bootstrap"), 0.466, 0.1)
@@ -24,7 +25,8 @@ checks: [{check: standard_errors, simulations: 2000}]`, nil)
 
 // The jackknife of a mean is s/√n. The values 1, 1, 2, 4, 4, 4, 12 have s² = 86/6.
 func TestJackknifeOfAMeanCountsFrequencies(t *testing.T) {
-	r := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ 1, frequency: k}}\nchecks: [standard_errors]",
+	r := audittest.Run(t,
+		"data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ 1, frequency: k}}\nchecks: [standard_errors]",
 		audittest.Files{"d.csv": "y,k\n1,2\n2,1\n4,3\n12,1\n"})
 	for _, method := range []string{"jackknife", "jackknife_one_step", "scaled_pearson"} {
 		se := audittest.Cell(t, r.Checks[0].Content, "se", "(Intercept)", method)

@@ -14,7 +14,9 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
-func (t *test) resample(ctx context.Context, way string, key random.Key, draws int, finding *check.Finding) (float64, error) {
+func (t *test) resample(
+	ctx context.Context, way string, key random.Key, draws int, finding *check.Finding,
+) (float64, error) {
 	if rows := t.full.Frame(); rows.Cluster != nil && len(rows.Random) == 0 {
 		return math.NaN(), model.Unavailable("It would take the rows of a cluster as independent.")
 	}
@@ -32,7 +34,8 @@ func (t *test) resample(ctx context.Context, way string, key random.Key, draws i
 		return math.NaN(), err
 	}
 	if failed > 0 {
-		finding.Warn("failed_resamples", "%d of %d simulated data sets for %s could not be fitted, and are left out.", failed, draws, t.name)
+		finding.Warn("failed_resamples", "%d of %d simulated data sets for %s could not be fitted, and are left out.", failed,
+			draws, t.name)
 	}
 	return tails[0].P(), nil
 }
@@ -76,16 +79,17 @@ func (t *test) permutation() (resample.Test, error) {
 		columns[k] = rows.X.Column(t.full.Estimates().Columns[j])
 		small.Residualize(columns[k])
 	}
-	return resample.Test{Observed: []float64{t.RobustScore}, Draw: func(_ context.Context, rng *rand.Rand) ([]float64, error) {
-		order := make([]int32, rows.Len)
-		for i := range order {
-			at := rng.IntN(i + 1)
-			order[i], order[at] = order[at], int32(i)
-		}
-		permuted := make([][]float64, len(columns))
-		for k, column := range columns {
-			permuted[k] = table.Take(column, order)
-		}
-		return []float64{small.ScoreTest(design.Dense(rows.Len, permuted...)).Robust}, nil
-	}}, nil
+	return resample.Test{Observed: []float64{t.RobustScore},
+		Draw: func(_ context.Context, rng *rand.Rand) ([]float64, error) {
+			order := make([]int32, rows.Len)
+			for i := range order {
+				at := rng.IntN(i + 1)
+				order[i], order[at] = order[at], int32(i)
+			}
+			permuted := make([][]float64, len(columns))
+			for k, column := range columns {
+				permuted[k] = table.Take(column, order)
+			}
+			return []float64{small.ScoreTest(design.Dense(rows.Len, permuted...)).Robust}, nil
+		}}, nil
 }

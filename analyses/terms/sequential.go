@@ -52,10 +52,12 @@ func sequential(ctx context.Context, fit nested, finding *check.Finding) error {
 	columns := []result.Field{content.Count("df", "df"), content.Real("lr", "Likelihood ratio"), content.P("p", "p")}
 	_, hasDeviance := fit.(model.HasDeviance)
 	if hasDeviance {
-		columns = append(columns, content.Real("deviance", "Deviance"), content.Count("df_residual", "Residual df"), content.Real("residual_deviance", "Residual deviance"))
+		columns = append(columns, content.Real("deviance", "Deviance"), content.Count("df_residual", "Residual df"),
+			content.Real("residual_deviance", "Residual deviance"))
 	}
 	table := finding.Table("sequential", "Adding the terms in turn", "Term", columns...)
-	table.Note("Each term is tested given those above it, so the order matters. With an estimated dispersion, p is the F test's.")
+	table.Note("Each term is tested given those above it, so the order matters. With an estimated dispersion, p is the " +
+		"F test's.")
 	if none := math.NaN(); hasDeviance {
 		table.Add("null", none, none, none, none, before.dfResidual, before.deviance)
 	}
@@ -65,7 +67,8 @@ func sequential(ctx context.Context, fit nested, finding *check.Finding) error {
 			return err
 		}
 		df, lr := float64(before.lacks-after.lacks), max(before.lr-after.lr, 0)
-		table.Add(term.Label, df, lr, dist.FTail(lr/df, df, fit.Estimates().DF), before.deviance-after.deviance, after.dfResidual, after.deviance)
+		table.Add(term.Label, df, lr, dist.FTail(lr/df, df, fit.Estimates().DF), before.deviance-after.deviance,
+			after.dfResidual, after.deviance)
 		before = after
 	}
 	return nil

@@ -23,15 +23,19 @@ var Check = &check.Check{
 	Title: "Tests of terms",
 	Help: check.Help{
 		Question: "Which terms does the model need, and would it gain from others?",
-		Method: "Each set of terms is tested against 0 by likelihood ratio, Wald and score, and by the robust Wald and score tests, which take their variance " +
-			"from the rows or clusters. An estimated dispersion is the larger model's; it divides the three classical statistics and gives an F test. " +
-			"`bootstrap` simulates the likelihood ratio from the smaller model. `permutation` permutes the tested columns, freed of the others, " +
-			"and compares robust scores (Potter 2005). Both need independent rows or a mixed model's own simulation. It casts no vote.",
-		Results: "Table `tests`, a row a set, with `df`, `lr`, `wald`, `score`, `robust_wald`, `robust_score` and `f`, each with its `…_p`, and " +
-			"`bootstrap_p` and `permutation_p` on request. Table `added` has the same columns. Table `sequential` has `df`, `deviance`, `df_residual`, `residual_deviance`, `lr` and `p`.",
-		Reading: "Where the robust tests are much weaker than the classical ones, the model's variance is too small, and the robust ones are to be believed.",
-		Remedy:  "Keep a term that an interaction contains. Choosing terms by these p-values makes the final model's own too small.",
-		Source:  "Breslow (1996), section 5.3; Faraway (2006); Potter (2005).",
+		Method: "Each set of terms is tested against 0 by likelihood ratio, Wald and score, and by the robust Wald and " +
+			"score tests, which take their variance from the rows or clusters. An estimated dispersion is the larger model's; " +
+			"it divides the three classical statistics and gives an F test. `bootstrap` simulates the likelihood ratio from " +
+			"the smaller model. `permutation` permutes the tested columns, freed of the others, and compares robust scores " +
+			"(Potter 2005). Both need independent rows or a mixed model's own simulation. It casts no vote.",
+		Results: "Table `tests`, a row a set, with `df`, `lr`, `wald`, `score`, `robust_wald`, `robust_score` and `f`, " +
+			"each with its `…_p`, and `bootstrap_p` and `permutation_p` on request. Table `added` has the same columns. Table " +
+			"`sequential` has `df`, `deviance`, `df_residual`, `residual_deviance`, `lr` and `p`.",
+		Reading: "Where the robust tests are much weaker than the classical ones, the model's variance is too small, and " +
+			"the robust ones are to be believed.",
+		Remedy: "Keep a term that an interaction contains. Choosing terms by these p-values makes the final model's own " +
+			"too small.",
+		Source: "Breslow (1996), section 5.3; Faraway (2006); Potter (2005).",
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
 	Descriptive: true,
@@ -135,7 +139,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 }
 
 // extend fits the model with a set of terms, and tests those within the larger model.
-func extend(ctx context.Context, pass *check.Pass, given keys.Entry[[]source.Text], finding *check.Finding) (*test, error) {
+func extend(
+	ctx context.Context, pass *check.Pass, given keys.Entry[[]source.Text], finding *check.Finding,
+) (*test, error) {
 	name := given.Name.Value
 	larger, err := pass.Extend(ctx, given.Value)
 	if failure, ok := errors.AsType[*model.Failure](err); ok {
@@ -153,9 +159,11 @@ func extend(ctx context.Context, pass *check.Pass, given keys.Entry[[]source.Tex
 	t := &test{name: name, full: larger.(nested), tested: model.CoefficientsOf(larger, added...)}
 	gained := len(larger.Estimates().Names) - len(pass.Fit.Estimates().Names)
 	if lost := pass.Fit.Frame().Len - larger.Frame().Len; lost > 0 {
-		finding.Warn("missing_rows", "The test of %s leaves out %s that lack its values.", name, content.Plural(lost, "more row"))
+		finding.Warn("missing_rows", "The test of %s leaves out %s that lack its values.", name,
+			content.Plural(lost, "more row"))
 	} else if gained != len(t.tested) {
-		finding.Warn("aliased", "The model already spans a part of %s, so it is not tested. Fit the larger model, and use compare.", name)
+		finding.Warn("aliased",
+			"The model already spans a part of %s, so it is not tested. Fit the larger model, and use compare.", name)
 		t.tested = nil
 	}
 	return t, nil

@@ -8,7 +8,8 @@ import (
 	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
 
-const bliss = "data: {d: {path: examples/data/bliss.csv}}\nmodels: {m: {family: binomial, formula: 'cbind(dead, alive) ~ conc"
+const bliss = "data: {d: {path: examples/data/bliss.csv}}\n" +
+	"models: {m: {family: binomial, formula: 'cbind(dead, alive) ~ conc"
 
 // The figures are R's anova, with test = "Rao" for the score.
 func TestSequentialAndAddedTerms(t *testing.T) {
@@ -17,7 +18,8 @@ func TestSequentialAndAddedTerms(t *testing.T) {
 	audittest.Near(t, "conc", audittest.Cell(t, c.Content, "sequential", "conc", "deviance"), 64.3845179, 1e-7)
 	audittest.Near(t, "square", audittest.Cell(t, c.Content, "sequential", "I(conc^2)", "p"), 0.66859, 1e-4)
 
-	c = audittest.Run(t, bliss+"'}}\nchecks: [{check: terms, add: {square: I(conc^2), twice: I(2 * conc)}}]", nil).Checks[0]
+	c = audittest.Run(t, bliss+"'}}\nchecks: [{check: terms, add: {square: I(conc^2), twice: I(2 * conc)}}]",
+		nil).Checks[0]
 	audittest.Near(t, "lr", audittest.Cell(t, c.Content, "added", "square", "lr"), 0.183254227, 1e-6)
 	audittest.Near(t, "score", audittest.Cell(t, c.Content, "added", "square", "score"), 0.183000886, 1e-6)
 	if lr := audittest.Cell(t, c.Content, "added", "twice", "lr"); !math.IsNaN(lr) {
@@ -26,7 +28,8 @@ func TestSequentialAndAddedTerms(t *testing.T) {
 }
 
 func TestCoxTermsInTurn(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/pbc.csv}}\nmodels: {m: {formula: 'Surv(time, status == 2) ~ age + log(bili)'}}\nchecks: [terms]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/pbc.csv}}\n"+
+		"models: {m: {formula: 'Surv(time, status == 2) ~ age + log(bili)'}}\nchecks: [terms]", nil).Checks[0]
 	audittest.Near(t, "age", audittest.Cell(t, c.Content, "sequential", "age", "lr"), 25.18638, 1e-6)
 	audittest.Near(t, "bilirubin", audittest.Cell(t, c.Content, "tests", "log(bili)", "lr"), 161.43631, 1e-6)
 }
@@ -41,7 +44,8 @@ checks:
   - {check: terms, id: jackknife, robust: jackknife, drop: {main: treatment}}`, nil)
 	audittest.Near(t, "Wald", audittest.Cell(t, r.Checks[0].Content, "tests", "both", "robust_wald"), 2.89, 0.004)
 	audittest.Near(t, "score", audittest.Cell(t, r.Checks[0].Content, "tests", "both", "robust_score"), 2.98, 0.004)
-	audittest.Near(t, "jackknife", audittest.Cell(t, r.Checks[1].Content, "tests", "main", "robust_wald"), 0.610*0.610/(0.440*0.440), 0.005)
+	audittest.Near(t, "jackknife", audittest.Cell(t, r.Checks[1].Content, "tests", "main", "robust_wald"),
+		0.610*0.610/(0.440*0.440), 0.005)
 	if !strings.Contains(r.Checks[0].Summary, "does not confirm both") {
 		t.Error(r.Checks[0].Summary)
 	}
@@ -50,14 +54,17 @@ checks:
 // With normal errors the bootstrap has the F test's distribution. Two groups of three that do not
 // overlap are as extreme as 2 of their 20 arrangements.
 func TestResampledPValues(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ g}}\nchecks: [{check: terms, resample: [bootstrap, permutation], simulations: 4000}]",
+	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ g}}\n"+
+		"checks: [{check: terms, resample: [bootstrap, permutation], simulations: 4000}]",
 		audittest.Files{"d.csv": "g,y\na,1\na,3\na,5\nb,5.5\nb,6\nb,9\n"}).Checks[0]
-	audittest.Near(t, "bootstrap", audittest.Cell(t, c.Content, "tests", "g", "bootstrap_p"), audittest.Cell(t, c.Content, "tests", "g", "f_p"), 0.2)
+	audittest.Near(t, "bootstrap", audittest.Cell(t, c.Content, "tests", "g", "bootstrap_p"),
+		audittest.Cell(t, c.Content, "tests", "g", "f_p"), 0.2)
 	audittest.Near(t, "permutation", audittest.Cell(t, c.Content, "tests", "g", "permutation_p"), 0.1, 0.15)
 }
 
 func TestUnknownTerm(t *testing.T) {
-	if message := audittest.Fails(t, bliss+"'}}\nchecks: [{check: terms, drop: {a: con}}]", nil); !strings.Contains(message, `"conc"`) {
+	if message := audittest.Fails(t, bliss+"'}}\nchecks: [{check: terms, drop: {a: con}}]",
+		nil); !strings.Contains(message, `"conc"`) {
 		t.Error(message)
 	}
 }

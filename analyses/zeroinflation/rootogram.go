@@ -53,9 +53,12 @@ func rootogram(fit *glm.Fit) []result.Chart {
 	curve := plot.Line("Expected", x, top)
 	curve.Role = result.RoleFit
 	chart := result.Chart{
-		Name: "rootogram", Title: "Hanging rootogram", X: result.Axis{Title: "Count"}, Y: result.Axis{Title: "Square root of the frequency"},
-		Series: []result.Series{{Name: "Observed", Mark: result.MarkBars, X: x, Y: plot.Round(top), Low: plot.Round(foot)}, curve}, Guides: []result.Guide{{}},
-		Reading: "Each bar hangs from the expected frequency, and should end within about 1 of the axis. One that reaches below is a count that occurs too often.",
+		Name: "rootogram", Title: "Hanging rootogram", X: result.Axis{Title: "Count"},
+		Y: result.Axis{Title: "Square root of the frequency"},
+		Series: []result.Series{{Name: "Observed", Mark: result.MarkBars, X: x, Y: plot.Round(top), Low: plot.Round(foot)},
+			curve}, Guides: []result.Guide{{}},
+		Reading: "Each bar hangs from the expected frequency, and should end within about 1 of the axis. One that reaches " +
+			"below is a count that occurs too often.",
 	}
 	if beyond > 0 {
 		chart.Note = fmt.Sprintf("Leaves out %s with a count above %d.", content.Plural(beyond, "row"), largestCount)

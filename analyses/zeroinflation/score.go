@@ -100,7 +100,8 @@ func countZeros(fit *glm.Fit) (z zeros) {
 		}
 		return z
 	}) {
-		z.rows, z.observed, z.expected, z.variance = z.rows+part.rows, z.observed+part.observed, z.expected+part.expected, z.variance+part.variance
+		z.rows, z.observed, z.expected, z.variance = z.rows+part.rows, z.observed+part.observed, z.expected+part.expected,
+			z.variance+part.variance
 	}
 	z.score = z.observed - z.expected
 	if fit.Rank() > 0 {
@@ -121,7 +122,8 @@ func countZeros(fit *glm.Fit) (z zeros) {
 	return z
 }
 
-// allowForSize takes out the regression on the likelihood's score for φ, which holds however φ was estimated (Neyman's C(α)).
+// allowForSize takes out the regression on the likelihood's score for φ, which holds however φ was estimated (Neyman's
+// C(α)).
 func (z *zeros) allowForSize(fit *glm.Fit, departure []float64) {
 	y, _ := fit.Response()
 	scores := make([]float64, len(y))

@@ -19,13 +19,16 @@ var Check = &check.Check{
 	Title: "Zero inflation",
 	Help: check.Help{
 		Question: "Are there as many zeros as the model expects?",
-		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference allows for the estimated coefficients, " +
-			"a negative binomial's φ and any clusters, and the two-sided p for the skewness of a small count. The test votes. " +
-			"The effect is the excess of zeros as a share of the rows that the model expects not to be 0.",
-		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in standard deviations) and `p`.",
-		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. Overdispersion also gives too many zeros, " +
-			"together with too many large counts.",
-		Remedy: "Try `negative_binomial` first. If zeros are still too many, model whether the count is 0 apart from its size. Too few zeros suggest that they were not recorded.",
+		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference " +
+			"allows for the estimated coefficients, a negative binomial's φ and any clusters, and the two-sided p for the " +
+			"skewness of a small count. The test votes. The effect is the excess of zeros as a share of the rows that the " +
+			"model expects not to be 0.",
+		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in " +
+			"standard deviations) and `p`.",
+		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. " +
+			"Overdispersion also gives too many zeros, together with too many large counts.",
+		Remedy: "Try `negative_binomial` first. If zeros are still too many, model whether the count is 0 apart from its " +
+			"size. Too few zeros suggest that they were not recorded.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
 	Serves: []model.Type{model.GLM},
@@ -67,19 +70,24 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	finding.Value(content.Real("expected_zeros", "Expected zeros"), z.expected)
 	finding.Value(content.Percent("excess", "Excess, of the expected non-zeros"), excess)
 	statistic, p := z.test()
-	finding.Table("tests", "Test", "Test", content.Real("statistic", "Standard deviations"), content.P("p", "p")).Add("zeros", statistic, p)
-	counts := fmt.Sprintf("the data have %s, and the model expects %s", content.Plural(int(z.observed), "zero"), content.Figure(z.expected))
+	finding.Table("tests", "Test", "Test", content.Real("statistic", "Standard deviations"),
+		content.P("p", "p")).Add("zeros", statistic, p)
+	counts := fmt.Sprintf("the data have %s, and the model expects %s", content.Plural(int(z.observed), "zero"),
+		content.Figure(z.expected))
 	vote := check.Vote{
 		Name: "zeros", P: p, Effect: math.Abs(excess), Tolerance: o.Tolerance, Summary: "There are too many zeros: " + counts,
 		Advice: "Model whether the count is 0 apart from its size.",
 	}
 	if statistic < 0 {
-		vote.Summary, vote.Advice = "There are too few zeros: "+counts, "Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
+		vote.Summary, vote.Advice = "There are too few zeros: "+counts,
+			"Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
 	} else if fit.Family().Kind == family.Poisson {
-		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model whether the count is 0 apart from its size."
+		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model " +
+			"whether the count is 0 apart from its size."
 	}
 	if pass.Fit.Estimates().Frozen {
-		vote.Advice = "A shift in the level or the spread of the counts does this too, so read calibration first. If the level holds, refit the model on these data."
+		vote.Advice = "A shift in the level or the spread of the counts does this too, so read calibration first. If the " +
+			"level holds, refit the model on these data."
 	}
 	finding.Summary, finding.Votes = "The test shows no excess or lack of zeros: "+counts+".", []check.Vote{vote}
 	if !pass.VotesOnly {

@@ -8,7 +8,8 @@ import (
 
 // The figures are from R: (O − E)/√(Σp(1 − p) − d′Vd), with p = exp(−μ) and d = X′pμ.
 func TestPoissonZerosMatchR(t *testing.T) {
-	c := audittest.Run(t, "data: {d: {path: examples/data/simulated_poisson.csv}}\nmodels: {m: {formula: count ~ x + z, family: poisson}}\nchecks: [zero_inflation]", nil).Checks[0]
+	c := audittest.Run(t, "data: {d: {path: examples/data/simulated_poisson.csv}}\n"+
+		"models: {m: {formula: count ~ x + z, family: poisson}}\nchecks: [zero_inflation]", nil).Checks[0]
 	audittest.Near(t, "expected", audittest.Value(t, c.Content, "expected_zeros"), 78.19283903, 1e-8)
 	audittest.Near(t, "z", audittest.Cell(t, c.Content, "tests", "zeros", "statistic"), -4.77780127, 1e-6)
 	bars := c.Charts[0].Series[0]

@@ -104,7 +104,8 @@ func (o *outcome) addHistory(ctx context.Context, batch *atomicfile.Batch, dir s
 	}
 	o.warnings = append(o.warnings, damaged...)
 	if n := len(earlier); n > 0 && earlier[n-1].Spec.File != o.result.Spec.File {
-		o.warnings = append(o.warnings, fmt.Errorf("the last run in %s was of %s; give each audit a history folder of its own", dir, earlier[n-1].Spec.File))
+		o.warnings = append(o.warnings,
+			fmt.Errorf("the last run in %s was of %s; give each audit a history folder of its own", dir, earlier[n-1].Spec.File))
 	}
 	changes.AddHistory(o.result, earlier)
 	return history.Stage(batch, dir, o.result)

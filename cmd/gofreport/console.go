@@ -75,7 +75,8 @@ const (
 )
 
 var verdictTints = map[result.Verdict]tint{
-	result.Pass: "1;32", result.Warn: "1;33", result.Fail: "1;31", result.Error: "1;35", result.Info: "36", result.Skipped: faint,
+	result.Pass: "1;32", result.Warn: "1;33", result.Fail: "1;31", result.Error: "1;35", result.Info: "36",
+	result.Skipped: faint,
 }
 
 func (c *console) paint(t tint, text string) string {

@@ -18,8 +18,14 @@ func TestSummary(t *testing.T) {
 		Run: result.Run{Seconds: 0.25},
 		Checks: []result.Check{
 			{Name: "m/link", Verdict: result.Pass},
-			{Name: "m/influence", Verdict: result.Warn, Summary: "Row 7 dominates.", Accepted: &result.Acceptance{Reason: "Known.", Until: "2030-01-01"}},
-			{Name: "m/overdispersion", Verdict: result.Fail, Summary: "The variance is nine times what the model allows.", Advice: "Try another family."},
+			{
+				Name: "m/influence", Verdict: result.Warn, Summary: "Row 7 dominates.",
+				Accepted: &result.Acceptance{Reason: "Known.", Until: "2030-01-01"},
+			},
+			{
+				Name: "m/overdispersion", Verdict: result.Fail, Summary: "The variance is nine times what the model allows.",
+				Advice: "Try another family.",
+			},
 		},
 	}
 	var out bytes.Buffer
@@ -73,7 +79,8 @@ func TestBarsAppearOnlyForLongTasks(t *testing.T) {
 func TestPanicIsNotTheUsersMistake(t *testing.T) {
 	t.Setenv("GOFREPORT_DEBUG", "")
 	err := guard.Run(func() error { panic("out of range\ngoroutine 7") })
-	if statusOfError(err) != statusNotComputed || strings.Contains(err.Error(), "goroutine") || statusOfError(errors.New("")) != statusWrongInput {
+	if statusOfError(err) != statusNotComputed || strings.Contains(err.Error(), "goroutine") ||
+		statusOfError(errors.New("")) != statusWrongInput {
 		t.Errorf("got %v", err)
 	}
 }

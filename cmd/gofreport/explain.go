@@ -67,7 +67,8 @@ func (c *console) printKeys(fields []keys.Field, prefix string) {
 			takes += "; default: " + field.Default
 		}
 		name := prefix + field.Key
-		c.printf("  %s  %s\n      %s\n", c.paint(bold, name), c.paint(faint, c.wrap(takes, len(name)+4)), c.wrap(field.Doc, 6))
+		c.printf("  %s  %s\n      %s\n", c.paint(bold, name), c.paint(faint, c.wrap(takes, len(name)+4)),
+			c.wrap(field.Doc, 6))
 		c.printKeys(field.Fields(), name+".")
 	}
 }

@@ -64,7 +64,8 @@ func oneOf(flag string, valid []string, values ...string) error {
 
 // completeWith offers a flag's values to the shell.
 func completeWith(cmd *cobra.Command, flag string, values []string) {
-	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+	// the flag exists
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func explainFlagError(cmd *cobra.Command, err error) error {

@@ -43,7 +43,8 @@ of model, and the response's values suggest the family.`,
 	flags.StringVarP(&f.formula, "formula", "f", "", "the model's `FORMULA`, as in R, lme4, survival or lavaan")
 	flags.StringVar(&f.family, "family", "", "use this `FAMILY` (default: one that suits the response)")
 	flags.StringArrayVar(&f.read, "read", nil, "set a key of the data set, as `KEY=VALUE`; may be repeated")
-	flags.StringVarP(&f.out, "out", "o", "", "write to `FILE`, or to - for standard output (default: the data's name with .yaml)")
+	flags.StringVarP(&f.out, "out", "o", "",
+		"write to `FILE`, or to - for standard output (default: the data's name with .yaml)")
 	flags.BoolVar(&f.force, "force", false, "replace the file if it exists")
 	return cmd
 }
@@ -89,7 +90,8 @@ func (f *initFlags) write(ctx context.Context, c *console, data string) error {
 	} else if err != nil {
 		return err
 	}
-	c.printf("%s\n\nNext:  gofreport run %s -o out --open\n", c.wrap("Wrote "+request.Spec+". "+draft.Choice, 0), printable(shellWord(request.Spec)))
+	c.printf("%s\n\nNext:  gofreport run %s -o out --open\n", c.wrap("Wrote "+request.Spec+". "+draft.Choice, 0),
+		printable(shellWord(request.Spec)))
 	return nil
 }
 

@@ -32,7 +32,8 @@ func linksAndAnchors(t *testing.T, path string) (links []string, anchors map[str
 		case *ast.Image:
 			links = append(links, string(node.Destination))
 		case *ast.Heading:
-			plain := strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(string(node.Lines().Value(page))), ""), " ", "-")
+			plain := strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(string(node.Lines().Value(page))), ""), " ",
+				"-")
 			anchor := plain
 			for repeat := 1; anchors[anchor]; repeat++ {
 				anchor = fmt.Sprintf("%s-%d", plain, repeat)
@@ -77,7 +78,8 @@ func TestLinksResolve(t *testing.T) {
 func TestReadmeListsEveryPage(t *testing.T) {
 	readme := readText(t, "../../README.md")
 	for _, page := range sourceFiles(t, ".md") {
-		if name := strings.TrimPrefix(filepath.ToSlash(page), "../../"); strings.HasPrefix(name, "docs/") && !strings.Contains(readme, "("+name+")") {
+		if name := strings.TrimPrefix(filepath.ToSlash(page), "../../"); strings.HasPrefix(name, "docs/") &&
+			!strings.Contains(readme, "("+name+")") {
 			t.Errorf("README.md does not list %s", name)
 		}
 	}

@@ -116,7 +116,8 @@ func TestSchedulesRun(t *testing.T) {
 	scripts := map[string]string{}
 	for _, name := range []string{"crontab", "gofreport-audit.service", "github-actions.yml", "gitlab-ci.yml"} {
 		command := scheduledCommand.FindString(readText(t, "../../examples/schedules/"+name))
-		scripts[name] = "cd examples/schedules\nenv STATE_DIRECTORY=.\n" + command + "\nexists out/index.html\ncount 1 history/diabetes/*.json\n"
+		scripts[name] = "cd examples/schedules\nenv STATE_DIRECTORY=.\n" + command +
+			"\nexists out/index.html\ncount 1 history/diabetes/*.json\n"
 	}
 	runScripts(t, scripts)
 }

@@ -69,7 +69,8 @@ func (r *runner) merge(dirs []string, failOn string) error {
 	}
 	work := records[0].Work
 	r.failOn = cmp.Or(failOn, work.Flags.FailOn)
-	r.look.Logo, r.look.Style, r.look.Dir = cmp.Or(r.look.Logo, work.Flags.Logo), cmp.Or(r.look.Style, work.Flags.Style), cmp.Or(r.look.Dir, work.Flags.Templates)
+	r.look.Logo, r.look.Style, r.look.Dir = cmp.Or(r.look.Logo, work.Flags.Logo), cmp.Or(r.look.Style, work.Flags.Style),
+		cmp.Or(r.look.Dir, work.Flags.Templates)
 	r.formats = append(r.formats, work.Flags.Formats...)
 	if err := errors.Join(checkVersion(work.Version), r.check()); err != nil {
 		return err

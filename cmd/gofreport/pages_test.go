@@ -35,7 +35,8 @@ func sourceFiles(t *testing.T, extension string) (paths []string) {
 
 func TestArchitectureShowsTheCompiledExample(t *testing.T) {
 	_, example, _ := strings.Cut(readText(t, "../../engine/example_test.go"), "func Example()")
-	if example == "" || !strings.Contains(readText(t, "../../docs/architecture.md"), "```go\nfunc Example()"+example+"```") {
+	if example == "" || !strings.Contains(readText(t, "../../docs/architecture.md"), "```go\nfunc Example()"+example+
+		"```") {
 		t.Error("docs/architecture.md differs from engine/example_test.go")
 	}
 }

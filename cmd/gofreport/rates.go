@@ -26,11 +26,14 @@ func (c *console) printRates(r *result.Result, report string) {
 	for _, row := range overview.Tables["audits"] {
 		figure := func(key string) float64 { return float64(row.Numbers[key]) }
 		lines = append(lines, []string{
-			oneLine(row.Texts["scenario"]), content.Whole(int(figure("rows"))), strconv.FormatFloat(figure("effect"), 'g', -1, 64), percent(figure("rate")),
-			percent(figure("low")) + " to " + fmt.Sprintf("%6s", percent(figure("high"))), percent(figure("fails")), content.Whole(int(figure("failed"))),
+			oneLine(row.Texts["scenario"]), content.Whole(int(figure("rows"))),
+			strconv.FormatFloat(figure("effect"), 'g', -1, 64), percent(figure("rate")),
+			percent(figure("low")) + " to " + fmt.Sprintf("%6s", percent(figure("high"))), percent(figure("fails")),
+			content.Whole(int(figure("failed"))),
 		})
 	}
-	c.printf("%s  %s\n\n", c.paint(bold, oneLine(r.Title)), c.paint(faint, fmt.Sprintf("(alpha %g, %.1f s)", r.Alpha, r.Run.Seconds)))
+	c.printf("%s  %s\n\n", c.paint(bold, oneLine(r.Title)),
+		c.paint(faint, fmt.Sprintf("(alpha %g, %.1f s)", r.Alpha, r.Run.Seconds)))
 	c.printColumns(lines)
 	c.printf("\nStudy    %s\nReport   %s\n", c.wrap(overview.Summary, len("Study    ")), printable(report))
 }

@@ -21,7 +21,8 @@ func newRenderCommand(c *console) *cobra.Command {
 		Args:    takes(1, 1, "one results file"),
 		RunE:    func(_ *cobra.Command, args []string) error { return render(c, &flags, args[0], out) },
 	}
-	cmd.Flags().StringVarP(&out, "out", "o", "", "write into `DIR`, or to a file ending in .html (default: beside the results)")
+	cmd.Flags().StringVarP(&out, "out", "o", "",
+		"write into `DIR`, or to a file ending in .html (default: beside the results)")
 	cmd.Flags().BoolVarP(&c.quiet, "quiet", "q", false, "print only errors")
 	flags.register(cmd)
 	return cmd

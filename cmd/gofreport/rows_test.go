@@ -24,7 +24,9 @@ func TestDefused(t *testing.T) {
 }
 
 func TestRowsAsText(t *testing.T) {
-	rows := engine.Rows{IDs: []string{`a,"b"`, "=é"}, Names: []string{"dfbeta:ns(x, 2)"}, Values: [][]float64{{-0.25, math.Inf(-1)}}}
+	rows := engine.Rows{
+		IDs: []string{`a,"b"`, "=é"}, Names: []string{"dfbeta:ns(x, 2)"}, Values: [][]float64{{-0.25, math.Inf(-1)}},
+	}
 	var text bytes.Buffer
 	if err := writeRows(&text, rows); err != nil {
 		t.Fatal(err)

@@ -37,7 +37,8 @@ func (f *shardFlag) String() string {
 // runShard audits a shard's part of the specs, and leaves a record of it in place of the index.
 func (r *runner) runShard(ctx context.Context, set *specSet) error {
 	if !set.many {
-		return errors.New(`--shard divides several specs, or a folder of them; for the replicates of one, use "gofreport study"`)
+		return errors.New(
+			`--shard divides several specs, or a folder of them; for the replicates of one, use "gofreport study"`)
 	}
 	specs := r.withoutStudies(set.specs)
 	record := shard.Record{Dir: r.outDir, Shard: r.shard.Shard, Work: r.work(specs)}
@@ -65,7 +66,8 @@ func (r *runner) runShard(ctx context.Context, set *specSet) error {
 }
 
 func (r *runner) printShardDone(part string) {
-	r.printf("Shard %s is done: %s, in %s. \"gofreport merge\" joins the shards.\n", r.shard.Shard, part, printable(r.outDir))
+	r.printf("Shard %s is done: %s, in %s. \"gofreport merge\" joins the shards.\n", r.shard.Shard, part,
+		printable(r.outDir))
 }
 
 // work identifies a run of a set. It leaves out where the specs and data are, which may differ between machines.
@@ -86,10 +88,11 @@ func (r *runner) work(specs []specFile) shard.Work {
 		slices.Sort(own)
 		data = append(data, shard.Digest(own...))
 	}
-	return shard.Work{Version: currentVersion(), Specs: shard.Digest(texts...), Data: shard.Digest(data...), Flags: shard.Flags{
-		Only: slices.Concat(r.only), Rows: r.rows, FailOn: r.failOn, Formats: slices.Sorted(slices.Values(r.formats)),
-		Logo: r.look.Logo, Style: r.look.Style, Templates: r.look.Dir,
-	}}
+	return shard.Work{Version: currentVersion(), Specs: shard.Digest(texts...), Data: shard.Digest(data...),
+		Flags: shard.Flags{
+			Only: slices.Concat(r.only), Rows: r.rows, FailOn: r.failOn, Formats: slices.Sorted(slices.Values(r.formats)),
+			Logo: r.look.Logo, Style: r.look.Style, Templates: r.look.Dir,
+		}}
 }
 
 func (f specFile) digest() string {
@@ -102,7 +105,8 @@ func (f specFile) digest() string {
 
 func (o *outcome) record(entry *shard.Entry, outDir string) {
 	if o.err != nil {
-		entry.Error, entry.Placed, entry.Internal = o.err.Error(), source.IsProblem(o.err), errors.Is(o.err, guard.ErrInternal)
+		entry.Error, entry.Placed, entry.Internal = o.err.Error(), source.IsProblem(o.err),
+			errors.Is(o.err, guard.ErrInternal)
 		return
 	}
 	entry.Files = map[string]string{}

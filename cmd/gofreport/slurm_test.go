@@ -51,10 +51,12 @@ func TestOnSlurm(t *testing.T) {
 func (c cluster) killAndResubmit() {
 	c.write("my study.yaml", slurmStudy)
 	submit := func(more ...string) string {
-		return c.submit(append([]string{"my study.yaml", "-o", "out %a", "--shards=3", "--time=20", "--mem=300M", "--jobs=2"}, more...)...)
+		return c.submit(append([]string{"my study.yaml", "-o", "out %a", "--shards=3", "--time=20", "--mem=300M", "--jobs=2"},
+			more...)...)
 	}
 	jobs := c.sent(submit("--sbatch=--hold"), 2)
-	c.wants(c.run("squeue", "--noheader", "--array", "--jobs="+jobs[0], "--format=%K %P %l %m %C"), "3 "+c.partition+" 20:00 300M 2")
+	c.wants(c.run("squeue", "--noheader", "--array", "--jobs="+jobs[0], "--format=%K %P %l %m %C"), "3 "+c.partition+
+		" 20:00 300M 2")
 	c.wants(submit(), "3 in the queue", "Nothing to send")
 
 	// A pipe in place of its journal holds the second task at a known point, however fast the machine.
@@ -92,7 +94,8 @@ func (c cluster) killAndResubmit() {
 func (c cluster) auditSpecs() {
 	c.write("trees.csv", readText(c.T, "../../examples/data/trees.csv"))
 	for _, name := range []string{"Girth", "Height"} {
-		c.write(name+".yaml", "version: 1\nparams: {note: ''}\ndata: {d: {path: trees.csv}}\nmodels: {m: {formula: Volume ~ "+name+"}}\nchecks: [link]\n")
+		c.write(name+".yaml", "version: 1\nparams: {note: ''}\ndata: {d: {path: trees.csv}}\nmodels: {m: {formula: Volume ~ "+
+			name+"}}\nchecks: [link]\n")
 	}
 	const note = "--set=note=it's `a` $(b) \"c\""
 	jobs := c.sent(c.submit(".", "-o", `back\slash`, note), 2)

@@ -57,7 +57,8 @@ func loadSpecs(args []string, params map[string]string) (*specSet, error) {
 	slices.Sort(declared)
 	for _, name := range slices.Sorted(maps.Keys(params)) {
 		if !slices.Contains(declared, name) {
-			return nil, fmt.Errorf("--set: no spec declares the parameter %q%s", name, source.Hint(name, slices.Compact(declared)))
+			return nil, fmt.Errorf("--set: no spec declares the parameter %q%s", name,
+				source.Hint(name, slices.Compact(declared)))
 		}
 	}
 	return set, nil

@@ -67,7 +67,8 @@ program, the specs, the data and the output folder under the same paths. Logs go
 	s.flags.StringVarP(&s.resources.Partition, "partition", "p", "", "send the jobs to the partition `NAME`")
 	s.flags.StringVarP(&s.resources.Time, "time", "t", "", "give each task this `LIMIT`, in minutes or as HH:MM:SS")
 	s.flags.StringVar(&s.resources.Memory, "mem", "", "give each task this `SIZE` of memory, such as 2G")
-	s.flags.StringArrayVar(&s.resources.Other, "sbatch", nil, "pass `OPTION` on to sbatch, such as --sbatch=--account=risk; may be repeated")
+	s.flags.StringArrayVar(&s.resources.Other, "sbatch", nil,
+		"pass `OPTION` on to sbatch, such as --sbatch=--account=risk; may be repeated")
 	s.flags.BoolVar(&s.dryRun, "dry-run", false, "print the sbatch calls and their scripts, and send nothing")
 	registerReplicates(cmd, &s.replicates)
 	s.registerAuditFlags(cmd)
@@ -100,7 +101,8 @@ func (s *submitter) submit(ctx context.Context, args []string) error {
 		return err
 	}
 	if most := slurm.MostTasks(ctx); s.shards > most {
-		return fmt.Errorf("%s shards are more than the %s that a job array holds on this cluster; give fewer --shards", content.Whole(s.shards), content.Whole(most))
+		return fmt.Errorf("%s shards are more than the %s that a job array holds on this cluster; give fewer --shards",
+			content.Whole(s.shards), content.Whole(most))
 	}
 	if err := s.checkFolder(d); err != nil {
 		return err
@@ -119,7 +121,8 @@ func (s *submitter) refuse(why string, flags ...string) error {
 
 func (s *submitter) divideStudy(ctx context.Context, set *specSet) (*division, error) {
 	file := set.specs[0]
-	if err := errors.Join(s.refuse("is for a set of specs, and one spec stands for its study", "rows", "only", "fail-on", "history"), s.checkStudy(file)); err != nil {
+	if err := errors.Join(s.refuse("is for a set of specs, and one spec stands for its study", "rows", "only", "fail-on",
+		"history"), s.checkStudy(file)); err != nil {
 		return nil, err
 	}
 	if s.shards == 0 {
@@ -149,14 +152,15 @@ func (s *submitter) divideSpecs(_ context.Context, set *specSet) (*division, err
 		s.shards = min(usualShards, len(specs))
 	}
 	work := s.work(specs)
-	return &division{command: "run", files: shard.Records, page: indexFile, work: work, unfinished: func() (indexes []int, _ error) {
-		for index := 1; index <= s.shards; index++ {
-			if !shard.Done(s.outDir, shard.Shard{Index: index, Count: s.shards}, work) {
-				indexes = append(indexes, index)
+	return &division{command: "run", files: shard.Records, page: indexFile, work: work,
+		unfinished: func() (indexes []int, _ error) {
+			for index := 1; index <= s.shards; index++ {
+				if !shard.Done(s.outDir, shard.Shard{Index: index, Count: s.shards}, work) {
+					indexes = append(indexes, index)
+				}
 			}
-		}
-		return indexes, nil
-	}}, nil
+			return indexes, nil
+		}}, nil
 }
 
 // checkFolder refuses now the leftovers that the merge would refuse when all the work is done.
@@ -171,7 +175,8 @@ func (s *submitter) checkFolder(d *division) error {
 				return fmt.Errorf("%s is from other work; give -o another folder", file.Path)
 			}
 			if file.Shard.Count != s.shards {
-				return fmt.Errorf("%s is not one of %s; give --shards %d to go on, or -o another folder", file.Path, content.Plural(s.shards, "shard"), file.Shard.Count)
+				return fmt.Errorf("%s is not one of %s; give --shards %d to go on, or -o another folder", file.Path,
+					content.Plural(s.shards, "shard"), file.Shard.Count)
 			}
 		}
 	}

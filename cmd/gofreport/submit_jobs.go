@@ -34,7 +34,8 @@ func (s *submitter) send(ctx context.Context, d *division, args []string) error 
 	// The jobs' names tie them to the folder and the work, so the queue itself is the only state.
 	prefix := "gofreport-" + shard.Digest(realPath(s.outDir))[:8] + "-"
 	name := prefix + shard.Digest(fmt.Sprintf("%#v", d.work), strconv.Itoa(s.shards), strconv.Itoa(s.replicates))[:8]
-	q, err := s.readQueue(ctx, prefix, name) // before the folder, so that a task that ends between the two is in one of them
+	// before the folder, so that a task that ends between the two is in one of them
+	q, err := s.readQueue(ctx, prefix, name)
 	if err != nil {
 		return err
 	}
@@ -44,7 +45,8 @@ func (s *submitter) send(ctx context.Context, d *division, args []string) error 
 	}
 	done := s.shards - len(missing)
 	missing = slices.DeleteFunc(missing, func(index int) bool { return slices.Contains(q.shards, index) })
-	s.notef("%s: %d done, %d in the queue, %d to send.", content.Plural(s.shards, "shard"), done, s.shards-done-len(missing), len(missing))
+	s.notef("%s: %d done, %d in the queue, %d to send.", content.Plural(s.shards, "shard"), done,
+		s.shards-done-len(missing), len(missing))
 	page := printable(filepath.Join(s.outDir, d.page))
 	switch {
 	case len(missing) > 0:
@@ -67,7 +69,8 @@ func (s *submitter) send(ctx context.Context, d *division, args []string) error 
 		}
 		merge.After = append(merge.After, id)
 	}
-	// An earlier merge does not wait for the new tasks. It goes first, or a failure below would leave it to pass for the new one.
+	// An earlier merge does not wait for the new tasks. It goes first, or a failure below would leave it to pass for the
+	// new one.
 	if len(q.merges) > 0 && !s.dryRun {
 		if err := slurm.Cancel(ctx, q.merges); err != nil {
 			s.warnf("the earlier merge, job %s, stays in the queue: %v", content.List(q.merges), err)
@@ -114,7 +117,8 @@ func (s *submitter) readQueue(ctx context.Context, prefix, name string) (q queue
 	}
 	distinct := func(ids []string) []string { return slices.Compact(slices.Sorted(slices.Values(ids))) }
 	if q.arrays = distinct(q.arrays); len(others) > 0 {
-		return q, fmt.Errorf("jobs from another spec, data, version or flags are still to write into %s; wait for them, or run: scancel %s", s.outDir, strings.Join(distinct(others), " "))
+		return q, fmt.Errorf("jobs from another spec, data, version or flags are still to write into %s; wait for them, or "+
+			"run: scancel %s", s.outDir, strings.Join(distinct(others), " "))
 	}
 	return q, nil
 }
@@ -124,11 +128,13 @@ func (s *submitter) describeJobs(d *division, name string, args []string) (array
 	dir, errDir := os.Getwd()
 	out := "--out=" + s.outDir
 	pages := s.passOn("format", "logo", "style", "templates")
-	options := slices.Concat([]string{out, "--jobs=" + strconv.Itoa(s.resources.Threads)}, s.passOn("set", "replicates", "rows", "only", "fail-on", "history"), pages)
+	options := slices.Concat([]string{out, "--jobs=" + strconv.Itoa(s.resources.Threads)},
+		s.passOn("set", "replicates", "rows", "only", "fail-on", "history"), pages)
 	start := "cd " + shellWord(dir) + " || exit 2\nexec " + shellWord(program)
 	logs := absolute(filepath.Join(s.outDir, logsFolder))
 	array = slurm.Job{Name: name, Resources: s.resources, LogDir: logs,
-		Script: fmt.Sprintf(`%s %s %s --shard="$SLURM_ARRAY_TASK_ID/%d" -- %s`, start, d.command, shellWords(options), s.shards, shellWords(args))}
+		Script: fmt.Sprintf(`%s %s %s --shard="$SLURM_ARRAY_TASK_ID/%d" -- %s`, start, d.command, shellWords(options),
+			s.shards, shellWords(args))}
 	merge = slurm.Job{Name: name + mergeSuffix, Resources: s.resources, LogDir: logs,
 		Script: fmt.Sprintf("%s merge %s", start, shellWords(slices.Concat([]string{out}, pages, []string{"--", s.outDir})))}
 	merge.Threads = 1

@@ -51,7 +51,8 @@ func (c *console) printSummary(r *result.Result, report string) {
 	for _, d := range r.Data {
 		rows += d.Rows
 	}
-	scope := fmt.Sprintf("%s, %s, %.2f s", content.Plural(len(r.Models), "model"), content.Plural(rows, "row"), r.Run.Seconds)
+	scope := fmt.Sprintf("%s, %s, %.2f s", content.Plural(len(r.Models), "model"), content.Plural(rows, "row"),
+		r.Run.Seconds)
 	c.printf("%s  %s\n\n", c.paint(bold, oneLine(r.Title)), c.paint(faint, "("+scope+")"))
 	c.printFindings(findingsOf(r))
 	for _, verdict := range []result.Verdict{result.Pass, result.Info, result.Skipped} {
@@ -71,7 +72,8 @@ func (c *console) printSummary(r *result.Result, report string) {
 func (c *console) printFindings(findings []finding) {
 	margin := strings.Repeat(" ", findingIndent)
 	for _, f := range findings[:min(len(findings), mostFindings)] {
-		c.printf("  %s  %s\n%s%s\n", c.label(f.verdict), c.paint(bold, oneLine(f.name)), margin, c.wrap(f.summary, findingIndent))
+		c.printf("  %s  %s\n%s%s\n", c.label(f.verdict), c.paint(bold, oneLine(f.name)), margin,
+			c.wrap(f.summary, findingIndent))
 		if f.advice != "" {
 			c.printf("%s%s\n", margin, c.paint(faint, c.wrap(f.advice, findingIndent)))
 		}
@@ -82,7 +84,8 @@ func (c *console) printFindings(findings []finding) {
 }
 
 func (c *console) printFooter(verdict result.Verdict, detail, page string) {
-	c.printf("Verdict  %s: %s\nReport   %s\n", c.paint(verdictTints[verdict], verdictWord(verdict)), detail, printable(page))
+	c.printf("Verdict  %s: %s\nReport   %s\n", c.paint(verdictTints[verdict], verdictWord(verdict)), detail,
+		printable(page))
 }
 
 func checksWith(r *result.Result, verdict result.Verdict) (names []string) {

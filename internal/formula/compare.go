@@ -93,7 +93,8 @@ func ranked(a, b value, ordered bool) (value, value) {
 	levels := sortedLevels(a.Levels, b.Levels)
 	rank := func(v value) value {
 		if ordered && !v.character && !slices.IsSortedFunc(v.Levels, table.CompareLevels) {
-			v.node.fail("the levels of %s are not in alphabetical order, so < and > are ambiguous; use %%in%% or as.integer()", v.node)
+			v.node.fail("the levels of %s are not in alphabetical order, so < and > are ambiguous; use %%in%% or as.integer()",
+				v.node)
 		}
 		return byLevel(v, table.Number, func(_ int, level string) float64 {
 			at, _ := slices.BinarySearchFunc(levels, level, table.CompareLevels)

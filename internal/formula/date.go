@@ -14,7 +14,9 @@ var (
 	isoLayouts = []string{"2006-1-2", "2006/1/2", time.DateTime, "2006-01-02T15:04:05", "2006-01-02 15:04", time.RFC3339}
 	// readFields and writtenFields turn strftime's fields into Go's.
 	readFields    = strings.NewReplacer("%Y", "2006", "%y", "06", "%m", "1", "%d", "2", "%b", "Jan", "%B", "January")
-	writtenFields = map[byte]string{'Y': "2006", 'y': "06", 'm': "01", 'd': "02", 'b': "Jan", 'B': "January", 'a': "Mon", 'A': "Monday", 'H': "15"}
+	writtenFields = map[byte]string{
+		'Y': "2006", 'y': "06", 'm': "01", 'd': "02", 'b': "Jan", 'B': "January", 'a': "Mon", 'A': "Monday", 'H': "15",
+	}
 )
 
 // asDate reads text as dates, in ISO order unless a format is given.

@@ -25,7 +25,9 @@ func asNumber(c call) value {
 			return math.NaN()
 		})
 	}
-	return byLevel(x.with(c.numbered(x.Column)), table.Number, func(code int, _ string) float64 { return float64(code + 1) })
+	return byLevel(x.with(c.numbered(x.Column)), table.Number, func(code int, _ string) float64 {
+		return float64(code + 1)
+	})
 }
 
 // numbered settles the levels of the argument x where their positions matter, so that a position

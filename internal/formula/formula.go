@@ -51,7 +51,9 @@ func Parse(text source.Text, added []source.Text, columns []string) (f *Formula,
 	response := root.args[0].unwrapped()
 	f.readResponse(response)
 	used := (&Expr{response}).Columns()
-	x := expansion{formula: f, dot: slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return slices.Contains(used, name) })}
+	x := expansion{formula: f, dot: slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
+		return slices.Contains(used, name)
+	})}
 	sides := []*node{root.args[1]}
 	for _, term := range added {
 		sides = append(sides, parse(term))
@@ -96,7 +98,9 @@ func (f *Formula) readResponse(n *node) {
 	case "Surv":
 		named, _ := function{arguments: "time time2 event", required: 1}.bind(n)
 		f.ResponseCall = "Surv"
-		parts = slices.DeleteFunc([]*node{named["time"], named["time2"], named["event"]}, func(n *node) bool { return n == nil })
+		parts = slices.DeleteFunc([]*node{named["time"], named["time2"], named["event"]}, func(n *node) bool {
+			return n == nil
+		})
 	}
 	for _, part := range parts {
 		f.Response = append(f.Response, &Expr{part})

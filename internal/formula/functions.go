@@ -16,7 +16,8 @@ var functions = map[string]function{
 	"exp": elementwise(math.Exp), "expm1": elementwise(math.Expm1),
 	"log10": elementwise(log10), "log2": elementwise(math.Log2), "log1p": elementwise(math.Log1p),
 	"floor": elementwise(math.Floor), "ceiling": elementwise(math.Ceil), "trunc": elementwise(math.Trunc),
-	"sin": elementwise(math.Sin), "cos": elementwise(math.Cos), "tan": elementwise(math.Tan), "tanh": elementwise(math.Tanh),
+	"sin": elementwise(math.Sin), "cos": elementwise(math.Cos), "tan": elementwise(math.Tan),
+	"tanh": elementwise(math.Tanh),
 	"asin": elementwise(math.Asin), "acos": elementwise(math.Acos), "atan": elementwise(math.Atan),
 	"asinh": elementwise(math.Asinh), "atanh": elementwise(math.Atanh),
 	"plogis": elementwise(plogis), "qlogis": elementwise(qlogis), "pnorm": elementwise(pnorm), "qnorm": elementwise(qnorm),
@@ -163,7 +164,8 @@ func concatenate(values []value) value {
 		if v.byRow {
 			v.node.fail("c() lists constants, and %s varies by row; text goes in quotes", v.node)
 		}
-		if list.Values, list.Codes = append(list.Values, v.Values...), append(list.Codes, v.Codes...); list.Len() > mostListed {
+		if list.Values, list.Codes = append(list.Values, v.Values...),
+			append(list.Codes, v.Codes...); list.Len() > mostListed {
 			v.node.fail("a list can have up to %d elements", mostListed)
 		}
 	}

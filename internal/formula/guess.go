@@ -23,7 +23,8 @@ func Guess(formula string) string {
 	case survival.MatchString(bare):
 		return "cox"
 	}
-	if root, err := tryParse(source.Plain(formula)); err == nil && hasBar(root) || err != nil && strings.Contains(bare, "|") {
+	if root, err := tryParse(source.Plain(formula)); err == nil && hasBar(root) ||
+		err != nil && strings.Contains(bare, "|") {
 		return "glmm"
 	}
 	return "glm"

@@ -53,7 +53,8 @@ type parser struct {
 func parse(text source.Text) *node {
 	p := parser{lexer: lexer{in: &text}}
 	if len(text.Value) > mostLength {
-		panic(source.Errorf(text.Pos, "an expression can be up to %d bytes long, and this has %d", mostLength, len(text.Value)))
+		panic(source.Errorf(text.Pos, "an expression can be up to %d bytes long, and this has %d", mostLength,
+			len(text.Value)))
 	}
 	p.advance()
 	if p.token.kind == endToken {
@@ -106,7 +107,10 @@ func (p *parser) expression(least int) *node {
 			p.failAt(operator.from, "comparisons do not chain; write a < x & x < b")
 		}
 		right := p.expression(min(level+1, powerLevel)) // ^ alone groups to the right
-		left = &node{kind: binaryNode, text: operator.text, args: []*node{left, right}, in: p.in, from: left.from, to: p.end, at: operator.from}
+		left = &node{
+			kind: binaryNode, text: operator.text, args: []*node{left, right}, in: p.in, from: left.from, to: p.end,
+			at: operator.from,
+		}
 	}
 	p.depth--
 	return left

@@ -71,7 +71,9 @@ func (c call) spline(degree, least int) spline {
 	case count > 0 && (interior[0] <= lo || interior[count-1] >= hi || !slices.IsSorted(interior)):
 		c.node.fail("the knots of %s must lie strictly between %s and %s", c.node, formatNumber(lo), formatNumber(hi))
 	}
-	return spline{slices.Concat(slices.Repeat([]float64{lo}, degree+1), interior, slices.Repeat([]float64{hi}, degree+1)), degree}
+	return spline{
+		slices.Concat(slices.Repeat([]float64{lo}, degree+1), interior, slices.Repeat([]float64{hi}, degree+1)), degree,
+	}
 }
 
 // quantileKnots are evenly spaced quantiles of the values within the boundaries. As in R, those that
@@ -89,7 +91,8 @@ func (c call) quantileKnots(x []float64, count int, lo, hi float64) []float64 {
 	for _, end := range []float64{lo, hi} {
 		next := slices.IndexFunc(knots, func(knot float64) bool { return knot != end })
 		if next < 0 {
-			c.node.fail("%s has too many values of %s to place knots at its quantiles; state knots", c.x().node, formatNumber(end))
+			c.node.fail("%s has too many values of %s to place knots at its quantiles; state knots", c.x().node,
+				formatNumber(end))
 		}
 		for k := range next {
 			knots[k] += (knots[next] - end) / 8

@@ -40,7 +40,9 @@ func quantile(c call) value {
 	if slices.ContainsFunc(probabilities, func(p float64) bool { return !(p >= 0 && p <= 1) }) {
 		c.node.fail("probs must lie between 0 and 1")
 	}
-	return constant(table.Number, c.summarise(c.x(), len(probabilities), func(x []float64) []float64 { return quantiles(x, probabilities) })...)
+	return constant(table.Number, c.summarise(c.x(), len(probabilities), func(x []float64) []float64 {
+		return quantiles(x, probabilities)
+	})...)
 }
 
 func (c call) summarise(x value, count int, of func([]float64) []float64) []float64 {

@@ -78,7 +78,8 @@ func WarnAliased(b *content.Builder, names []string, aliased []int) {
 	case len(dropped) == 1:
 		b.Warn("aliased", "%s is a linear combination of earlier columns, so it was dropped and has no estimate.", dropped[0])
 	case len(dropped) > 1:
-		b.Warn("aliased", "%s are linear combinations of earlier columns, so they were dropped and have no estimates.", content.List(dropped))
+		b.Warn("aliased", "%s are linear combinations of earlier columns, so they were dropped and have no estimates.",
+			content.List(dropped))
 	}
 }
 

@@ -66,7 +66,9 @@ func ChiSquare(u []float64, V *mat.SymDense) float64 {
 // CoefficientsOf lists the estimates, by index, that belong to some of the frame's terms.
 func CoefficientsOf(fit Fit, terms ...int) (indexes []int) {
 	for j, column := range fit.Estimates().Columns {
-		if slices.ContainsFunc(terms, func(term int) bool { return slices.Contains(fit.Frame().Terms[term].Columns, column) }) {
+		if slices.ContainsFunc(terms, func(term int) bool {
+			return slices.Contains(fit.Frame().Terms[term].Columns, column)
+		}) {
 			indexes = append(indexes, j)
 		}
 	}

@@ -60,7 +60,8 @@ func addRate(series *result.Series, x float64, r rate) {
 func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) float64) []result.Chart {
 	audit := result.Chart{
 		Name: "power", Title: "How often the audit rejects", X: result.Axis{Title: title}, Y: rateAxis, Guides: s.guides(),
-		Reading: "With no departure the rate should be at or below alpha; with one, the higher the better. Whiskers are 95% Monte Carlo intervals.",
+		Reading: "With no departure the rate should be at or below alpha; with one, the higher the better. Whiskers are " +
+			"95% Monte Carlo intervals.",
 	}
 	var name string
 	for group, curve := range curves {
@@ -80,7 +81,8 @@ func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) f
 		Reading: "Each test at alpha, without adjustment. The lines that rise are the tests that see this departure.",
 	}
 	if s.Unit == "" {
-		tests.Reading = "Each test at alpha, without adjustment. Where the audited model is true, every line should stay near or below alpha."
+		tests.Reading = "Each test at alpha, without adjustment. Where the audited model is true, every line should stay " +
+			"near or below alpha."
 	}
 	if len(curves) > 1 {
 		tests.Note = "With " + name + "."
@@ -111,7 +113,8 @@ func (s *scenario) ratesChart(cell *tally) result.Chart {
 	return result.Chart{
 		Name: "rates", Title: "How often the audit and each test reject", Series: []result.Series{series}, Guides: guides,
 		Y: result.Axis{Title: "Test", Categories: append([]string{"whole audit"}, s.testNames()...)}, X: rateAxis,
-		Reading: "Tests are taken alone, without adjustment. For a correct model every rate should be at or below alpha. Whiskers are 95% Monte Carlo intervals.",
+		Reading: "Tests are taken alone, without adjustment. For a correct model every rate should be at or below alpha. " +
+			"Whiskers are 95% Monte Carlo intervals.",
 	}
 }
 
@@ -120,15 +123,21 @@ func (s *scenario) pValueChart(cell *tally) result.Chart {
 	chart := result.Chart{
 		Name: s.label("p_values", cell), Title: "p-values with no departure, " + content.Plural(cell.Rows, "row"),
 		X: result.Axis{Title: "p"}, Y: result.Axis{Title: "Share of replicates at or below p"},
-		Series: []result.Series{{Name: "Uniform", Mark: result.MarkLine, Role: result.RoleReference, X: result.Numbers{0, 1}, Y: result.Numbers{0, 1}}},
-		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test cries wolf; below it, the test is cautious. " +
-			"Chance keeps each point within the band 95% of the time.",
+		Series: []result.Series{
+			{
+				Name: "Uniform", Mark: result.MarkLine, Role: result.RoleReference, X: result.Numbers{0, 1},
+				Y: result.Numbers{0, 1},
+			},
+		},
+		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test cries " +
+			"wolf; below it, the test is cautious. Chance keeps each point within the band 95% of the time.",
 	}
 	band := result.Series{Name: "Chance", Mark: result.MarkBand, Role: result.RoleNull}
 	for step := range steps + 1 {
 		p := float64(step) / steps
 		half := z95 * math.Sqrt(p*(1-p)/float64(cell.rejects.trials))
-		band.X, band.Low, band.High = append(band.X, p), append(band.Low, rounded(max(p-half, 0))), append(band.High, rounded(min(p+half, 1)))
+		band.X, band.Low, band.High = append(band.X, p), append(band.Low, rounded(max(p-half, 0))),
+			append(band.High, rounded(min(p+half, 1)))
 	}
 	chart.Series = slices.Insert(chart.Series, 0, band)
 	for _, test := range cell.tests {

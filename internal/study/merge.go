@@ -70,7 +70,8 @@ func (j *Journal) joins(first *Plan, path, firstPath string) error {
 		return fmt.Errorf("%s is of %d replicates, and %s of %d", path, j.plan.Replicates, firstPath, first.Replicates)
 	}
 	if pending := len(j.Pending()); pending > 0 {
-		return fmt.Errorf("shard %s is unfinished: %s is missing %s; run it again to resume", j.plan.Shard, path, content.Plural(pending, "replicate"))
+		return fmt.Errorf("shard %s is unfinished: %s is missing %s; run it again to resume", j.plan.Shard, path,
+			content.Plural(pending, "replicate"))
 	}
 	return nil
 }

@@ -43,7 +43,9 @@ func writeTar(w io.Writer, folder string, files []file, modified time.Time) erro
 	compressed := gzip.NewWriter(w)
 	archive := tar.NewWriter(compressed)
 	for _, f := range files {
-		header := tar.Header{Name: path.Join(folder, f.name), Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: modified}
+		header := tar.Header{
+			Name: path.Join(folder, f.name), Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: modified,
+		}
 		if err := archive.WriteHeader(&header); err != nil {
 			return err
 		}

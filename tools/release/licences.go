@@ -16,7 +16,8 @@ var licenceName = regexp.MustCompile(`(?i)^(.*[._-])?((un)?licen[sc]e|notice|cop
 // licences gathers the terms of all that is in the target's binary: Go, each module that it links,
 // and the assets embedded in the report.
 func (t target) licences() ([]byte, error) {
-	modules, err := t.goTool("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}", mainPackage)
+	modules, err := t.goTool("list", "-deps", "-f",
+		"{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}", mainPackage)
 	if err != nil {
 		return nil, err
 	}

@@ -38,7 +38,8 @@ func main() {
 	out := flag.String("o", "dist", "the folder for the archives")
 	targets := flag.String("targets", allTargets, "the systems to build for")
 	flag.Parse()
-	if err := release(cmp.Or(*version, git("describe", "--tags", "--always", "--dirty"), "devel"), *out, strings.Split(*targets, ",")); err != nil {
+	if err := release(cmp.Or(*version, git("describe", "--tags", "--always", "--dirty"), "devel"), *out,
+		strings.Split(*targets, ",")); err != nil {
 		log.Fatal("release: ", err)
 	}
 }
@@ -117,7 +118,8 @@ func (t target) build(version string) (file, error) {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	path := filepath.Join(scratch, binary.name)
-	if _, err := t.goTool("build", "-trimpath", "-ldflags=-s -w -X main.version="+version, "-o", path, mainPackage); err != nil {
+	if _, err := t.goTool("build", "-trimpath", "-ldflags=-s -w -X main.version="+version, "-o", path,
+		mainPackage); err != nil {
 		return binary, err
 	}
 	binary.data, err = os.ReadFile(path)

@@ -30,7 +30,8 @@ func TestTarKeepsTheBinaryRunnable(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if data, _ := io.ReadAll(archive); header.Name != "top/gofreport" || header.Mode != 0o755 || string(data) != "program" {
+	if data, _ := io.ReadAll(archive); header.Name != "top/gofreport" || header.Mode != 0o755 ||
+		string(data) != "program" {
 		t.Errorf("got %+v holding %q", header, data)
 	}
 }
@@ -51,14 +52,19 @@ func TestZip(t *testing.T) {
 
 func TestLicences(t *testing.T) {
 	var text bytes.Buffer
-	tree := fstest.MapFS{"LICENSE.md": {Data: []byte("own terms")}, "inner/NOTICE": {Data: []byte("inner terms")}, "license.go": {Data: []byte("code")}}
-	if err := appendLicences(&text, "library", tree, true); err != nil || strings.Count(text.String(), "terms") != 2 || strings.Contains(text.String(), "code") {
+	tree := fstest.MapFS{
+		"LICENSE.md": {Data: []byte("own terms")}, "inner/NOTICE": {Data: []byte("inner terms")},
+		"license.go": {Data: []byte("code")},
+	}
+	if err := appendLicences(&text, "library", tree, true); err != nil || strings.Count(text.String(), "terms") != 2 ||
+		strings.Contains(text.String(), "code") {
 		t.Errorf("got %v and %s", err, &text)
 	}
 	if err := appendLicences(&text, "bare", fstest.MapFS{"main.go": {}}, true); err == nil {
 		t.Error("a component without a licence was let through")
 	}
-	if err := appendLicences(&text, "assets", os.DirFS("../../templates"), true); err != nil || !strings.Contains(text.String(), "Apache ECharts") {
+	if err := appendLicences(&text, "assets", os.DirFS("../../templates"), true); err != nil ||
+		!strings.Contains(text.String(), "Apache ECharts") {
 		t.Errorf("the notice of ECharts is missing (%v)", err)
 	}
 }

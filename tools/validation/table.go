@@ -33,7 +33,8 @@ func tabulate(name string, r *result.Result) string {
 		return lead + ".\n\n" + verdicts(cells, replicates)
 	}
 	points := func(rate float64) float64 { return 100 * math.Sqrt(rate*(1-rate)/replicates) }
-	return fmt.Sprintf("%s; standard error %.1f points at 5%%, and at most %.1f.\n\n%s", lead, points(0.05), points(0.5), rates(cells, headings, replicates))
+	return fmt.Sprintf("%s; standard error %.1f points at 5%%, and at most %.1f.\n\n%s", lead, points(0.05), points(0.5),
+		rates(cells, headings, replicates))
 }
 
 func cellsOf(r *result.Result) (cells []cell, headings []string) {
@@ -43,7 +44,10 @@ func cellsOf(r *result.Result) (cells []cell, headings []string) {
 				continue
 			}
 			n := audit.Numbers
-			c := cell{strings.TrimSpace(section.Notes), int(n["rows"]), float64(n["effect"]), float64(n["rate"]), float64(n["fails"]), int(n["failed"]), map[string]votes{}}
+			c := cell{
+				strings.TrimSpace(section.Notes), int(n["rows"]), float64(n["effect"]), float64(n["rate"]), float64(n["fails"]),
+				int(n["failed"]), map[string]votes{},
+			}
 			for _, test := range section.Tables["tests"] {
 				if test.Numbers["rows"] != n["rows"] || test.Numbers["effect"] != n["effect"] {
 					continue
@@ -67,8 +71,10 @@ func beforeComma(name string) string {
 
 var (
 	segment = regexp.MustCompile(`^\[.*?\]/`)
-	shorter = strings.NewReplacer("cumulative_residuals:", "CR", "proportional_hazards:", "PH", "overdispersion:", "OD", "goodness_of_fit:", "GF",
-		"calibration:", "Cal", "drift:", "Drift", "independence: ", "", "link: robust", "Link", "zero_inflation: zeros", "Zeros", "hosmer_lemeshow", "Hosmer-Lemeshow",
+	shorter = strings.NewReplacer("cumulative_residuals:", "CR", "proportional_hazards:", "PH", "overdispersion:", "OD",
+		"goodness_of_fit:", "GF",
+		"calibration:", "Cal", "drift:", "Drift", "independence: ", "", "link: robust", "Link", "zero_inflation: zeros",
+		"Zeros", "hosmer_lemeshow", "Hosmer-Lemeshow",
 		"ljung_box", "Ljung-Box", "_", " ")
 )
 
@@ -136,7 +142,10 @@ func verdicts(cells []cell, replicates float64) string {
 	lines := [][]string{{"Model; departure", "Rows", "Size of departure", "Pass", "Warn", "Fail"}}
 	for _, c := range cells {
 		count := func(share float64) string { return fmt.Sprintf("%.0f", share*(replicates-float64(c.lost))) }
-		lines = append(lines, []string{c.scenario, content.Whole(c.rows), fmt.Sprint(c.effect), count(1 - c.rejects), count(c.rejects - c.fails), count(c.fails)})
+		lines = append(lines, []string{
+			c.scenario, content.Whole(c.rows), fmt.Sprint(c.effect), count(1 - c.rejects), count(c.rejects - c.fails),
+			count(c.fails),
+		})
 	}
 	return markdown(lines)
 }

@@ -71,7 +71,8 @@ func On(rows *frame.Frame, data *table.Table) (*frame.Frame, error) {
 	return once.On(data)
 }
 
-// Applies reports whether each column has one coefficient, as Predictor needs. An effect that changes with time has several.
+// Applies reports whether each column has one coefficient, as Predictor needs. An effect that changes with time has
+// several.
 func Applies(e *model.Estimates) bool {
 	return len(slices.Compact(slices.Clone(e.Columns))) == len(e.Columns)
 }

@@ -54,7 +54,9 @@ func Curve(x, y, weights []float64, span float64) (at, smooth []float64) {
 	last := len(points) - 1
 	low, high := points[0].a, points[last].a
 	for k := range steps + 1 {
-		next, _ := slices.BinarySearchFunc(points, low+(high-low)*float64(k)/steps, func(p point, a float64) int { return cmp.Compare(p.a, a) })
+		next, _ := slices.BinarySearchFunc(points, low+(high-low)*float64(k)/steps, func(p point, a float64) int {
+			return cmp.Compare(p.a, a)
+		})
 		at = append(at, points[max(next-1, 0)].a, points[min(next, last)].a, points[k*last/steps].a)
 	}
 	slices.Sort(at)

@@ -42,7 +42,8 @@ func Smooth(name string, axis result.Axis, x, y, weights []float64, span float64
 		line.Role = result.RoleFit
 		return []result.Series{line}
 	}
-	places, sums, totals := make([]float64, len(axis.Categories)), make([]float64, len(axis.Categories)), make([]float64, len(axis.Categories))
+	places, sums, totals := make([]float64, len(axis.Categories)), make([]float64, len(axis.Categories)),
+		make([]float64, len(axis.Categories))
 	for row, place := range x {
 		w := 1.0
 		if weights != nil {

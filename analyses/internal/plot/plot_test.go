@@ -62,7 +62,8 @@ func TestScatterKeepsExtremesAndStrays(t *testing.T) {
 		t.Errorf("%d points, %d names, note %q", len(series.X), calls, note)
 	}
 	y[5] = y[6]
-	for _, i := range []int{777, slices.Index(x, slices.Min(x)), slices.Index(x, slices.Max(x)), slices.Index(y, slices.Min(y)), slices.Index(y, slices.Max(y))} {
+	for _, i := range []int{777, slices.Index(x, slices.Min(x)), slices.Index(x, slices.Max(x)),
+		slices.Index(y, slices.Min(y)), slices.Index(y, slices.Max(y))} {
 		if !slices.Contains(series.Rows, strconv.Itoa(i)) {
 			t.Errorf("row %d at (%g, %g) was dropped", i, x[i], y[i])
 		}

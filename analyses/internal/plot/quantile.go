@@ -69,7 +69,8 @@ func (s Scores) Series(name string, values []float64, id func(i int) string) (se
 		note = fmt.Sprintf("Shows %s of %s points: all of the most extreme, and evenly spaced ones elsewhere.",
 			content.Whole(len(s.Ranks)), content.Whole(s.n))
 	}
-	return result.Series{Name: name, Mark: result.MarkPoints, X: Round(s.Quantiles), Y: Round(s.at(values, indexes)), Rows: names(id, indexes)}, note
+	return result.Series{Name: name, Mark: result.MarkPoints, X: Round(s.Quantiles), Y: Round(s.at(values, indexes)),
+		Rows: names(id, indexes)}, note
 }
 
 // Ordered returns the order statistics at Ranks, unrounded, of values of which n are finite.

@@ -22,7 +22,9 @@ func Round(values []float64) result.Numbers {
 		spread = math.Abs(high) / 100
 	}
 	decimals := 3 - exponent(spread)
-	if max(-low, high) < 1e9 && !slices.ContainsFunc(values, func(x float64) bool { return kernel.Finite(x) && x != math.Trunc(x) }) {
+	if max(-low, high) < 1e9 && !slices.ContainsFunc(values, func(x float64) bool {
+		return kernel.Finite(x) && x != math.Trunc(x)
+	}) {
 		decimals = max(decimals, 0)
 	}
 	rounded := make(result.Numbers, len(values))

@@ -46,10 +46,12 @@ func ScatterWithin(budget int, name string, x, y []float64, id func(i int) strin
 		kept = cloud.thin(budget)
 	}
 	if len(kept) < cloud.count {
-		note = fmt.Sprintf("Shows %s of %s points: the extremes, the outline and an even sample. The centre is denser than it looks.",
+		note = fmt.Sprintf("Shows %s of %s points: the extremes, the outline and an even sample. The centre is denser than "+
+			"it looks.",
 			content.Whole(len(kept)), content.Whole(cloud.count))
 	}
-	return result.Series{Name: name, Mark: result.MarkPoints, X: pick(x, kept), Y: pick(y, kept), Rows: names(id, kept)}, note
+	return result.Series{Name: name, Mark: result.MarkPoints, X: pick(x, kept), Y: pick(y, kept), Rows: names(id, kept)},
+		note
 }
 
 // Label has the names of the count points farthest from y = 0 written beside them.
@@ -71,7 +73,10 @@ type cloud struct {
 }
 
 func survey(x, y []float64) *cloud {
-	c := &cloud{x: x, y: y, left: newLargest(extremeX), right: newLargest(extremeX), bottom: newLargest(extremeY), top: newLargest(extremeY)}
+	c := &cloud{
+		x: x, y: y, left: newLargest(extremeX), right: newLargest(extremeX), bottom: newLargest(extremeY),
+		top: newLargest(extremeY),
+	}
 	// The last rows go first: in sorted data each point would otherwise be a new extreme.
 	split := max(len(x)-extremeY, 0)
 	c.visit(split, len(x))

@@ -24,7 +24,9 @@ type Keys struct {
 
 // Options gives the settings for a check that casts so many votes.
 func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
-	options := cusum.Options{Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key}
+	options := cusum.Options{
+		Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key,
+	}
 	if options.Points == 0 {
 		options.Points = cusum.DefaultPoints
 	}
@@ -57,8 +59,9 @@ func Table(b *content.Builder, title, rowLabel string, results []cusum.Result) {
 			binned = append(binned, r.Name)
 		}
 	}
-	note := fmt.Sprintf("KS is the path's largest distance from 0 and CvM the integral of its square, each compared with %s null paths. "+
-		"The joint p allows for looking at both. The effect is the largest sum as a share of all absolute residuals.", content.Whole(paths))
+	note := fmt.Sprintf("KS is the path's largest distance from 0 and CvM the integral of its square, each compared "+
+		"with %s null paths. The joint p allows for looking at both. The effect is the largest sum as a share of all "+
+		"absolute residuals.", content.Whole(paths))
 	if len(binned) > 0 {
 		note += " Quantile bins stand in for the distinct values of " + content.List(binned) + "; points: all lifts that."
 	}
@@ -85,17 +88,20 @@ func Chart(r *cusum.Result, title string, x result.Axis, yTitle, meaning string)
 		null.Paths = append(null.Paths, coarse(path, r.Band))
 	}
 	ends := []float64{r.Edges[0], r.Edges[len(r.Edges)-1]}
-	band := plot.Band(content.Share(cusum.Coverage)+" simultaneous band", ends, []float64{-r.Band, -r.Band}, []float64{r.Band, r.Band})
+	band := plot.Band(content.Share(cusum.Coverage)+" simultaneous band", ends, []float64{-r.Band, -r.Band},
+		[]float64{r.Band, r.Band})
 	band.Role = result.RoleNull
 	chart := result.Chart{
 		Name: r.Name, Title: title, X: x, Y: result.Axis{Title: yTitle},
-		Reading: fmt.Sprintf("The grey paths are what a correct model gives, and %s of such paths stay inside the band throughout. %s",
+		Reading: fmt.Sprintf("The grey paths are what a correct model gives, and %s of such paths stay inside the band "+
+			"throughout. %s",
 			content.Share(cusum.Coverage), meaning),
 		Series: []result.Series{band, null, plot.Steps("Observed", r.Edges, r.Path)},
 		Guides: []result.Guide{{At: 0}},
 	}
 	if len(r.Shown) < len(r.Edges) {
-		chart.Note = fmt.Sprintf("The grey paths are drawn at %d of the %s points that the test uses.", len(r.Shown), content.Whole(len(r.Edges)))
+		chart.Note = fmt.Sprintf("The grey paths are drawn at %d of the %s points that the test uses.", len(r.Shown),
+			content.Whole(len(r.Edges)))
 	}
 	return chart
 }

@@ -14,7 +14,9 @@ import (
 )
 
 // Each gives the figures of replicates 0 … n−1. One that fails to fit has nil.
-func Each(ctx context.Context, n int, replicate func(ctx context.Context, i int) ([]float64, error)) ([][]float64, error) {
+func Each(
+	ctx context.Context, n int, replicate func(ctx context.Context, i int) ([]float64, error),
+) ([][]float64, error) {
 	figures := make([][]float64, n)
 	advance, quiet := progress.Start(ctx, n), progress.WithListener(ctx, nil)
 	err := parallel.Each(ctx, n, func(i int) error {

@@ -26,7 +26,8 @@ func SizeAndPower(t *testing.T, text string, size, power float64) {
 	for _, row := range r.Sections[0].Tables["audits"] {
 		rate, null := float64(row.Numbers["rate"]), row.Numbers["effect"] == 0
 		t.Logf("%s: rejects %.3f", row.Name, rate)
-		if failed := float64(row.Numbers["failed"]); failed > 0.05*replicates || null && rate > size || !null && rate < power {
+		if failed := float64(row.Numbers["failed"]); failed > 0.05*replicates || null && rate > size ||
+			!null && rate < power {
 			t.Errorf("%s: rejects %.3f, and %g replicates failed", row.Name, rate, failed)
 		}
 	}

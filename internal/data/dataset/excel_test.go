@@ -91,9 +91,14 @@ func TestWorkbooks(t *testing.T) {
 		return file.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)})
 	}
 	wantTables(t, []example{
-		{"types", xlsx(t, [][]any{{"x", "g", "b", "d", 2024}, {1.234, " a ", true, noon, nil}, {"NA", nil, false, "2024-03-01", "#N/A"}}), "",
+		{"types", xlsx(t, [][]any{{"x", "g", "b", "d", 2024}, {1.234, " a ", true, noon, nil},
+			{"NA", nil, false, "2024-03-01", "#N/A"}}), "",
 			"x number 1.234|NA; g text a|NA; b logical TRUE|FALSE; d date 2024-02-01 12:30:00|2024-03-01; 2024 number NA|NA"},
-		{"a title, a margin and a note", xlsx(t, [][]any{{"Trial"}, {}, {nil, "x", "y"}, {nil, 1, 2}, {}, {nil, nil, nil, "note"}, {nil, 3, 4}}), "", "x number 1|3; y number 2|4"},
+		{
+			"a title, a margin and a note",
+			xlsx(t, [][]any{{"Trial"}, {}, {nil, "x", "y"}, {nil, 1, 2}, {}, {nil, nil, nil, "note"}, {nil, 3, 4}}), "",
+			"x number 1|3; y number 2|4",
+		},
 		{"stored, not shown", xlsx(t, [][]any{{"x"}, {0.12345}}, numberFormat(`[Red]0.0%" a day"`)), "", "x number 0.12345"},
 		{"a date's format", xlsx(t, [][]any{{"x"}, {45323}}, numberFormat("mm/dd/yy")), "", "x date 2024-02-01"},
 		{"dates from 1904", xlsx(t, [][]any{{"x"}, {43861}}, from1904, numberFormat("d mmm")), "", "x date 2024-02-01"},
@@ -115,11 +120,21 @@ func TestWorkbooks(t *testing.T) {
 		{"a word", whole, "", `d.csv: sheet "Sheet1", cell B2: "oops" in column "x" is not a number`},
 		{"two sheets", xlsx(t, one, secondSheet("x")), "", `any of the sheets "Sheet1", "Later"; set "sheet"`},
 		{"unknown sheet", xlsx(t, one), "sheet: Shet1", `did you mean "Sheet1"`},
-		{"merged", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {nil, 2}}, func(f *excelize.File) error { return f.MergeCell("Sheet1", "A2", "A3") }), "", "cell A3: the cells A2:A3 are merged"},
-		{"formula", xlsx(t, one, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A3", "A2+1") }), "", "cell A3: this formula was saved without its value"},
+		{
+			"merged", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {nil, 2}},
+				func(f *excelize.File) error { return f.MergeCell("Sheet1", "A2", "A3") }), "",
+			"cell A3: the cells A2:A3 are merged",
+		},
+		{
+			"formula", xlsx(t, one, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A3", "A2+1") }), "",
+			"cell A3: this formula was saved without its value",
+		},
 		{"total", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {"Total", 1}}), "", "cell A3: the last row looks like a total"},
 		{"cut short", whole[:len(whole)/2], "", "damaged"},
-		{"sheet cut short", rewritten(t, whole, func(sheet string) string { return strings.Split(sheet, `<row r="9"`)[0] }), "", "damaged in or after row 8"},
+		{
+			"sheet cut short", rewritten(t, whole, func(sheet string) string { return strings.Split(sheet, `<row r="9"`)[0] }),
+			"", "damaged in or after row 8",
+		},
 		{"a key for text", whole, "delimiter: tab", "does not apply to a workbook"},
 	})
 }

@@ -42,7 +42,10 @@ func patients(t *testing.T) (all []patient) {
 			value, _ := strconv.ParseInt(cells[i], 10, 64) // the deviance below shows that they parse
 			return value
 		}
-		all = append(all, patient{at(0), strings.Replace(cells[1], "placebo", "placébo", 1), float64(at(2)) / 4, 365 * at(3), at(4) + at(5) + at(6) + at(7)})
+		all = append(all, patient{
+			at(0), strings.Replace(cells[1], "placebo", "placébo", 1), float64(at(2)) / 4, 365 * at(3), at(4) + at(5) + at(6) +
+				at(7),
+		})
 	}
 	return all
 }
@@ -122,7 +125,8 @@ func TestEveryFormGivesTheSameAudit(t *testing.T) {
 	var values []string
 	for i, p := range rows {
 		clean += strings.Join(p.cells(), ",") + "\n"
-		failed = errors.Join(failed, workbook.SetSheetRow("Sheet1", "A"+strconv.Itoa(i+2), &[]any{p.Subject, p.Treatment, p.Rate, p.Days, p.Total}))
+		failed = errors.Join(failed,
+			workbook.SetSheetRow("Sheet1", "A"+strconv.Itoa(i+2), &[]any{p.Subject, p.Treatment, p.Rate, p.Days, p.Total}))
 		p.Treatment = "'" + p.Treatment + "'"
 		values = append(values, "("+strings.Join(p.cells(), ",")+")")
 	}
@@ -145,7 +149,8 @@ func TestEveryFormGivesTheSameAudit(t *testing.T) {
 		if os.Getenv("GOFREPORT_TEST_POSTGRES") == "" {
 			t.Skip("no PostgreSQL server: source .ci/postgres to start one")
 		}
-		query := "SELECT * FROM (VALUES " + strings.Join(values, ",") + ") AS trial(" + strings.Join(header, ",") + ") ORDER BY subject"
+		query := "SELECT * FROM (VALUES " + strings.Join(values, ",") + ") AS trial(" + strings.Join(header, ",") +
+			") ORDER BY subject"
 		if audit(t, "connection: GOFREPORT_TEST_POSTGRES, query: "+strconv.Quote(query), nil) != want {
 			t.Error("the audit differs from that of the clean file")
 		}

@@ -19,7 +19,9 @@ func load(t *testing.T, content, moreKeys string, columns ...string) (*table.Tab
 	if err := os.WriteFile(filepath.Join(dir, "d.csv"), []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return loadKeys(t, "path: d.csv\n"+moreKeys, Need{Dir: dir, Columns: columns, All: columns == nil, Params: map[string]string{"least": "2"}})
+	return loadKeys(t, "path: d.csv\n"+moreKeys, Need{
+		Dir: dir, Columns: columns, All: columns == nil, Params: map[string]string{"least": "2"},
+	})
 }
 
 func loadKeys(t *testing.T, text string, need Need) (*table.Table, result.Data, error) {

@@ -112,7 +112,8 @@ func (l *loader) derive() {
 	failed := map[string]bool{}
 	for i, entry := range l.Derive {
 		name := entry.Name.Value
-		if failed[name] = slices.ContainsFunc(l.derived[i].Columns(), func(used string) bool { return failed[used] }); failed[name] {
+		if failed[name] = slices.ContainsFunc(l.derived[i].Columns(),
+			func(used string) bool { return failed[used] }); failed[name] {
 			continue
 		}
 		column, err := l.derived[i].Eval(l.table)
@@ -139,7 +140,8 @@ func (l *loader) applyFilter() {
 		return
 	}
 	if condition.Kind != table.Logical {
-		l.problems.Addf(l.Filter.Pos, "the filter must be a condition, such as age >= 18, but it gives a %v column", condition.Kind)
+		l.problems.Addf(l.Filter.Pos, "the filter must be a condition, such as age >= 18, but it gives a %v column",
+			condition.Kind)
 		return
 	}
 	kept, undecided := make([]int32, 0, l.table.Len), 0
@@ -151,7 +153,8 @@ func (l *loader) applyFilter() {
 		}
 	}
 	if undecided > 0 {
-		l.sheet.Warnf("missing_rows", "The filter leaves out %d of %d rows because a value that it needs is missing.", undecided, l.table.Len)
+		l.sheet.Warnf("missing_rows", "The filter leaves out %d of %d rows because a value that it needs is missing.",
+			undecided, l.table.Len)
 	}
 	if len(kept) == 0 {
 		l.problems.Addf(l.Filter.Pos, "the filter keeps none of the %d rows", l.table.Len)

@@ -15,7 +15,10 @@ func TestDeriveAndFilter(t *testing.T) {
 	const content = "x,unused,g\n1,?,a\n2,1,b\nNA,2,b\n4,3,c\n"
 	wantTables(t, []example{
 		{"only the columns used", content, "", "g text a|b|b|c"},
-		{"in order, before the filter", content, "derive: {y: 2 * x, z: y + 1}\nfilter: z > 3", "x number 2|4; g text b|c; y number 4|8; z number 5|9"},
+		{
+			"in order, before the filter", content, "derive: {y: 2 * x, z: y + 1}\nfilter: z > 3",
+			"x number 2|4; g text b|c; y number 4|8; z number 5|9",
+		},
 		{"in place of a column", content, "derive: {x: x * 10}", "x number 10|20|NA|40; g text a|b|b|c"},
 		{"a copy", content, "derive: {h: g}", "g text a|b|b|c; h text a|b|b|c"},
 		{"a parameter", content, "filter: x == ${least}", "x number 2; g text b"},
@@ -57,7 +60,9 @@ func TestIDsKeepTheirSpelling(t *testing.T) {
 			t.Errorf("ids %v, want %v; the second row is number %d, want 3", got, ids, loaded.Number(1))
 		}
 	}
-	wantTables(t, []example{{"an id is a number in expressions", "id\n007\n49\n", "id: id\nfilter: id != 49", "id number 7"}})
+	wantTables(t, []example{
+		{"an id is a number in expressions", "id\n007\n49\n", "id: id\nfilter: id != 49", "id number 7"},
+	})
 }
 
 func TestMistakesInKeys(t *testing.T) {
@@ -70,7 +75,10 @@ func TestMistakesInKeys(t *testing.T) {
 		{"unknown id", content, "id: idd", `spec.yaml:2:5: unknown column "idd"; did you mean "id"?`},
 		{"unknown factor", content, "factors: {gg: }", `unknown column "gg"`},
 		{"unknown typed column", content, "types: {xx: number}", `unknown column "xx"`},
-		{"unlisted level", content, "factors: {g: [a, B]}", `d.csv:3:5: "b" is not among the levels that "factors" lists for "g"; did you mean "B"?`},
+		{
+			"unlisted level", content, "factors: {g: [a, B]}",
+			`d.csv:3:5: "b" is not among the levels that "factors" lists for "g"; did you mean "B"?`,
+		},
 		{"level twice", content, "factors: {g: [a, b, a]}", "listed twice"},
 		{"derived too late", content, "derive: {y: z, z: x}", `unknown column "z"`},
 		{"filter of numbers", content, "filter: x", "must be a condition"},
@@ -79,7 +87,8 @@ func TestMistakesInKeys(t *testing.T) {
 		{"path and query", content, "query: select 1", "not both"},
 		{"marks alike", content, "decimal: ','\nthousands: ','", "must differ"},
 	})
-	if _, _, err := loadKeys(t, "path: load_tset.go", Need{}); err == nil || !strings.Contains(err.Error(), `no such file; did you mean "load_test.go"?`) {
+	if _, _, err := loadKeys(t, "path: load_tset.go", Need{}); err == nil ||
+		!strings.Contains(err.Error(), `no such file; did you mean "load_test.go"?`) {
 		t.Errorf("a missing file gives %v", err)
 	}
 }
@@ -95,7 +104,8 @@ func TestDescription(t *testing.T) {
 		Name: "d", Source: "d.csv", Rows: 4, RowsRead: 5, Filter: "n < 9",
 		SHA256: "874f6c65b28b01ea83b0ae2fd0ee296abb107a61fe05f27bea6d4875fb33cb6f", // from sha256sum
 		Settings: []result.Setting{
-			{Key: "encoding", Value: "utf-8", Detected: true}, {Key: "delimiter", Value: ",", Detected: true}, {Key: "decimal", Value: ".", Detected: true},
+			{Key: "encoding", Value: "utf-8", Detected: true}, {Key: "delimiter", Value: ",", Detected: true},
+			{Key: "decimal", Value: ".", Detected: true},
 		},
 		Variables: []result.Variable{
 			{Name: "n", Type: "number", Min: "0", Max: "2", Counts: []int{1, 1, 2}},
@@ -110,7 +120,8 @@ func TestDescription(t *testing.T) {
 
 func TestExpandPath(t *testing.T) {
 	params := map[string]string{"month": "2026-11", "odd": "${month}"}
-	if got, err := ExpandPath(source.Plain("$a/${month}/${odd}.csv"), params); got != "$a/2026-11/${month}.csv" || err != nil {
+	if got, err := ExpandPath(source.Plain("$a/${month}/${odd}.csv"), params); got != "$a/2026-11/${month}.csv" ||
+		err != nil {
 		t.Errorf("got %q, %v", got, err)
 	}
 	for path, want := range map[string]string{"${mnth}": `did you mean "month"`, "${month": "no closing"} {

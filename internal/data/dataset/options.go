@@ -72,7 +72,9 @@ func ExpandPath(path source.Text, params map[string]string) (string, error) {
 }
 
 // markNames are the words that may stand for characters which YAML would want quoted.
-var markNames = map[string]string{"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", `\t`: "\t", "bar": "|", "pipe": "|", "space": " "}
+var markNames = map[string]string{
+	"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", `\t`: "\t", "bar": "|", "pipe": "|", "space": " ",
+}
 
 func markOf(given source.Text) string { return cmp.Or(markNames[given.Value], given.Value) }
 
@@ -84,7 +86,8 @@ func (o *Options) check(name source.Text, problems *source.Problems) {
 	case !o.Path.Given() && !o.Query.Given():
 		problems.Addf(name.Pos, `data set %q needs "path" or "query"`, name.Value)
 	case o.Query.Given() && !o.Connection.Given():
-		problems.Addf(o.Query.Pos, `"query" needs "connection": the name of the environment variable that holds the connection string`)
+		problems.Addf(o.Query.Pos,
+			`"query" needs "connection": the name of the environment variable that holds the connection string`)
 	}
 	decimal, thousands, delimiter := markOf(o.Decimal), markOf(o.Thousands), markOf(o.Delimiter)
 	if !slices.Contains([]string{"", ".", ","}, decimal) {
@@ -96,7 +99,8 @@ func (o *Options) check(name source.Text, problems *source.Problems) {
 		problems.Addf(o.Thousands.Pos, `"thousands" and "decimal" must differ`)
 	}
 	if delimiter != "" && (len(delimiter) > 1 || !strings.ContainsAny(delimiter, ",;\t| :~^#!@/\\&*\x01\x1f")) {
-		problems.Addf(o.Delimiter.Pos, `"delimiter" must be comma, semicolon, tab, bar, space or one of : ~ ^ # ! @ / \ & *, not %q`, delimiter)
+		problems.Addf(o.Delimiter.Pos,
+			`"delimiter" must be comma, semicolon, tab, bar, space or one of : ~ ^ # ! @ / \ & *, not %q`, delimiter)
 	}
 	for _, entry := range o.Derive {
 		if !entry.Value.Given() {

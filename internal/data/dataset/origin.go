@@ -179,7 +179,8 @@ func (l *loader) readFile(ctx context.Context, file cells.File, request *cells.R
 	}
 	switch actual {
 	case workbook:
-		return excel.Read(ctx, file, excel.Options{Sheet: l.Sheet.Value, Skip: lineCount(l.Skip), Footer: lineCount(l.Footer)}, request)
+		return excel.Read(ctx, file, excel.Options{Sheet: l.Sheet.Value, Skip: lineCount(l.Skip),
+			Footer: lineCount(l.Footer)}, request)
 	case parquetFile:
 		return parquet.Read(ctx, file, request)
 	}

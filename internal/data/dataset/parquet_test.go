@@ -51,9 +51,11 @@ func parquetSample(t *testing.T) string {
 func TestParquet(t *testing.T) {
 	content := parquetSample(t)
 	for _, want := range []string{
-		"x number 1.5|NA|-2", "single number 0.1|2|3", "count number 4000000000|0|1", "g text b|NA|a", "flag logical TRUE|FALSE|FALSE",
+		"x number 1.5|NA|-2", "single number 0.1|2|3", "count number 4000000000|0|1", "g text b|NA|a",
+		"flag logical TRUE|FALSE|FALSE",
 		"price number 19.99|-0.05|0", "wide number -1.234|100000000000000|0", "day date 2024-02-01|1970-01-01|1969-12-31",
-		"at date " + strings.Repeat("|1969-12-31 23:00:00", 3)[1:], "code text 10|9|9", "id text 9007199254740993|9007199254740992|3",
+		"at date " + strings.Repeat("|1969-12-31 23:00:00", 3)[1:], "code text 10|9|9",
+		"id text 9007199254740993|9007199254740992|3",
 	} {
 		name, _, _ := strings.Cut(want, " ")
 		wantTables(t, []example{{name, content, "", want}}, name)
@@ -62,7 +64,8 @@ func TestParquet(t *testing.T) {
 
 	loaded, data, err := load(t, content, "id: id", "code", "wide")
 	must(t, err)
-	if loaded.ID(0) != "9007199254740993" || loaded.Column("code").Levels[0] != "9" || loaded.Column("wide").Values[1] != 100000000000000.5 {
+	if loaded.ID(0) != "9007199254740993" || loaded.Column("code").Levels[0] != "9" ||
+		loaded.Column("wide").Values[1] != 100000000000000.5 {
 		t.Errorf("first id %s in %s", loaded.ID(0), show(loaded))
 	}
 	if len(data.Warnings) != 1 || data.Warnings[0].Code != "numbers_as_text" {

@@ -38,11 +38,16 @@ func (l *loader) openQuery() (*origin, error) {
 	problems.Add(l.Query.Pos, err)
 	connection := os.Getenv(l.Connection.Value)
 	if strings.TrimSpace(connection) == "" {
-		problems.Addf(l.Connection.Pos, "the environment variable %s is not set; it must hold a connection string such as postgres://user@host/database", l.Connection.Value)
+		problems.Addf(l.Connection.Pos,
+			"the environment variable %s is not set; it must hold a connection string such as postgres://user@host/database",
+			l.Connection.Value)
 	}
-	options := postgres.Options{Connection: connection, Timeout: time.Duration(cmp.Or(l.Timeout.Value, defaultTimeout) * float64(time.Second))}
+	options := postgres.Options{
+		Connection: connection, Timeout: time.Duration(cmp.Or(l.Timeout.Value, defaultTimeout) * float64(time.Second)),
+	}
 	return &origin{
-		key: l.Query, shown: "the query on " + l.Connection.Value, described: strings.TrimSpace(l.Query.Value), close: func() {},
+		key: l.Query, shown: "the query on " + l.Connection.Value, described: strings.TrimSpace(l.Query.Value),
+		close: func() {},
 		read: func(ctx context.Context, request *cells.Request) (*cells.Sheet, error) {
 			return postgres.Read(ctx, bound, options, request)
 		},

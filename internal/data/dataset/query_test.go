@@ -26,17 +26,23 @@ func needServer(t *testing.T) {
 func runQuery(t *testing.T, query, moreKeys string) (*table.Table, result.Data, error) {
 	t.Helper()
 	params := map[string]string{"n": "2", "name": "x'; SELECT 1; --"}
-	return loadKeys(t, "connection: "+server+"\nquery: "+strconv.Quote(query)+"\n"+moreKeys, Need{All: true, Params: params})
+	return loadKeys(t, "connection: "+server+"\nquery: "+strconv.Quote(query)+"\n"+moreKeys,
+		Need{All: true, Params: params})
 }
 
 func TestQueries(t *testing.T) {
 	needServer(t)
 	for query, want := range map[string]string{
-		"SELECT 1.10::numeric a, 0.1::real b, 'NaN'::float8 c, NULL::int d, true e;":                   "a number 1.1; b number 0.1; c number NA; d number NA; e logical TRUE",
-		"SELECT date '2024-02-01' d, timestamptz '2024-02-01 14:00+02' t, 'é'::char(4) g, '07' code":   "d date 2024-02-01; t date 2024-02-01 12:00:00; g text é; code text 07",
-		"SELECT 9007199254740992 + i AS id FROM generate_series(0, 1) i":                               "id text 9007199254740992|9007199254740993",
-		"SELECT i, ${name}::text AS g FROM generate_series(1, 3) i WHERE i = ${n} AND ${n} = '2'":      "i number 2; g text x'; SELECT 1; --",
-		"SELECT $a$it's$a$ AS \"a'\", E'\\'' b /* ${no} /* ' */ ${no} */, ${n}::int c$1 -- ${no} it's": "a' text it's; b text '; c$1 number 2",
+		"SELECT 1.10::numeric a, 0.1::real b, 'NaN'::float8 c, NULL::int d, true e;": "a number 1.1; b " +
+			"number 0.1; c number NA; d number NA; e logical TRUE",
+		"SELECT date '2024-02-01' d, timestamptz '2024-02-01 14:00+02' t, 'é'::char(4) g, '07' code": "d date " +
+			"2024-02-01; t date 2024-02-01 12:00:00; g text é; code text 07",
+		"SELECT 9007199254740992 + i AS id FROM generate_series(0, 1) i": "id text " +
+			"9007199254740992|9007199254740993",
+		"SELECT i, ${name}::text AS g FROM generate_series(1, 3) i WHERE i = ${n} AND ${n} = '2'": "i number 2; g " +
+			"text x'; SELECT 1; --",
+		"SELECT $a$it's$a$ AS \"a'\", E'\\'' b /* ${no} /* ' */ ${no} */, ${n}::int c$1 -- ${no} it's": "a' text it's; b " +
+			"text '; c$1 number 2",
 	} {
 		if loaded, _, err := runQuery(t, query, ""); err != nil {
 			t.Errorf("%s: %v", query, err)
@@ -65,7 +71,10 @@ func TestQueriesRefused(t *testing.T) {
 		{"a write", "CREATE TABLE written (x int)", "", "read-only transaction"},
 		{"two statements", "COMMIT; CREATE TABLE written (x int)", "", "multiple commands"},
 		{"slow", "SELECT pg_sleep(60)", "timeout: 0.3", `longer than the limit of 300ms; "timeout"`},
-		{"a mistake's place", "SELECT ${name}, 'é', nothing", "", `spec.yaml:2:30: PostgreSQL says: column "nothing" does not exist`},
+		{
+			"a mistake's place", "SELECT ${name}, 'é', nothing", "",
+			`spec.yaml:2:30: PostgreSQL says: column "nothing" does not exist`,
+		},
 		{"a failure part way", "SELECT 1 / (5000 - i) x FROM generate_series(1, 9000) i", "", "division by zero"},
 		{"no rows", "SELECT 1 x WHERE false", "", "has no rows"},
 		{"a name twice", "SELECT 1 x, 2 x", "", `both named "x"`},
@@ -114,7 +123,8 @@ func TestNoPasswordInMessages(t *testing.T) {
 		}
 		for _, key := range []string{"connection", "path"} {
 			text := "{query: SELECT 1, " + key + ": " + strconv.Quote(connection) + "}"
-			if _, _, err := loadKeys(t, text, Need{}); err == nil || strings.Contains(connection, "://") && strings.Contains(err.Error(), "hunter2") {
+			if _, _, err := loadKeys(t, text, Need{}); err == nil || strings.Contains(connection, "://") &&
+				strings.Contains(err.Error(), "hunter2") {
 				t.Errorf("%s gives %v", text, err)
 			}
 		}
@@ -135,7 +145,8 @@ func TestNoPasswordFromTheServer(t *testing.T) {
 	}
 	address.User = url.UserPassword(address.User.Username(), "hunter2")
 	t.Setenv(server, address.String())
-	if _, _, err = runQuery(t, "SELECT 1", ""); err == nil || !strings.Contains(err.Error(), "password is wrong") || strings.Contains(err.Error(), "hunter2") {
+	if _, _, err = runQuery(t, "SELECT 1", ""); err == nil || !strings.Contains(err.Error(), "password is wrong") ||
+		strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a wrong password gives %v", err)
 	}
 }

@@ -80,11 +80,26 @@ func TestCells(t *testing.T) {
 		{"amounts", "x\n\"$1,200.50\"\n(3)\n7.1%\n-€2\n", "types: {x: number}", "x number 1200.5|-3|0.071|-2"},
 		{"stated text", "x\n01\n1.0\n", "types: {x: text}", "x text 01|1.0"},
 		{"under nine in ten", "x\n" + numbered(8) + "many\n", "", "x text 0|1|2|3|4|5|6|7|many"},
-		{"logicals", "a,b,sex\ntrue,T,F\nFALSE,F,F\nNULL,NA,F\n", "", "a logical TRUE|FALSE|NA; b logical TRUE|FALSE|NA; sex text F|F|F"},
-		{"stated logicals", "a,b\nYes,1\nno,0\n", "types: {a: logical, b: logical}", "a logical TRUE|FALSE; b logical TRUE|FALSE"},
-		{"dates", "d\n2024-02-01\n2024/2/1\n01FEB2024\n1 February 2024\n\"Feb 1, 2024\"\n.\n", "", "d date " + strings.Repeat("2024-02-01|", 5) + "NA"},
-		{"times", "d\n2024-02-01T13:30:00Z\n2024-02-01 15:30:00+02\n01FEB2024:13:30:00\n2024-02-01 1:30 PM\n", "", "d date " + strings.Repeat("|2024-02-01 13:30:00", 4)[1:]},
-		{"a day over 12", "a,b\n01/02/2024,01.02.2024\n01/13/2024,13.01.2024\n", "", "a date 2024-01-02|2024-01-13; b date 2024-02-01|2024-01-13"},
+		{
+			"logicals", "a,b,sex\ntrue,T,F\nFALSE,F,F\nNULL,NA,F\n", "",
+			"a logical TRUE|FALSE|NA; b logical TRUE|FALSE|NA; sex text F|F|F",
+		},
+		{
+			"stated logicals", "a,b\nYes,1\nno,0\n", "types: {a: logical, b: logical}",
+			"a logical TRUE|FALSE; b logical TRUE|FALSE",
+		},
+		{
+			"dates", "d\n2024-02-01\n2024/2/1\n01FEB2024\n1 February 2024\n\"Feb 1, 2024\"\n.\n", "", "d date " +
+				strings.Repeat("2024-02-01|", 5) + "NA",
+		},
+		{
+			"times", "d\n2024-02-01T13:30:00Z\n2024-02-01 15:30:00+02\n01FEB2024:13:30:00\n2024-02-01 1:30 PM\n", "", "d date " +
+				strings.Repeat("|2024-02-01 13:30:00", 4)[1:],
+		},
+		{
+			"a day over 12", "a,b\n01/02/2024,01.02.2024\n01/13/2024,13.01.2024\n", "",
+			"a date 2024-01-02|2024-01-13; b date 2024-02-01|2024-01-13",
+		},
 		{"stated order", "d\n01/02/68\n01/02/69\n", "dates: mdy", "d date 2068-01-02|1969-01-02"},
 		{"digits as dates", "d\n20240201\n", "types: {d: date}", "d date 2024-02-01"},
 		{"not dates", "a,b\n1.2.10,2024-01\n", "", "a text 1.2.10; b text 2024-01"},
@@ -115,19 +130,33 @@ func TestMistakesInText(t *testing.T) {
 	packed := gzipped("x\n" + numbered(100))
 	wantErrors(t, []example{
 		{"nine in ten", "x\n" + numbered(9) + "many\n", "", `d.csv:11:1: "many" in column "x" is not a number`},
-		{"place after line breaks", "title\n\ng,x\n\"a\nb\",1\n\n" + strings.Repeat("a,1\n", 8) + "éé,None\n", "", `d.csv:15:4: "None"`},
+		{
+			"place after line breaks", "title\n\ng,x\n\"a\nb\",1\n\n" + strings.Repeat("a,1\n", 8) + "éé,None\n", "",
+			`d.csv:15:4: "None"`,
+		},
 		{"1,234", "x,y\n\"1,234\",1\n", "", `is 1234 with a decimal point and 1.234 with a decimal comma; set decimal`},
 		{"1.234", "x;y\n1.234;1\n", "", `is 1.234 with a decimal point and 1234 with a decimal comma; set decimal`},
-		{"two marks in a column", "x;y\n1.5;1\n2.5;1\n1,5;1\n", "", `d.csv:4:1: "1,5" in column "x" is not a number where the decimal mark is "."`},
+		{
+			"two marks in a column", "x;y\n1.5;1\n2.5;1\n1,5;1\n", "",
+			`d.csv:4:1: "1,5" in column "x" is not a number where the decimal mark is "."`,
+		},
 		{"two marks in a file", "x;y\n1,5;1\n2,5;1.5\n", "", `d.csv:3:5: "1.5" in column "y" is not a number where`},
 		{"the wrong mark", "x;y\n1,5;1\n", "decimal: .", `set "decimal"`},
 		{"no thousands", "x;y\n1 500;1\n", "thousands: none", `does not agree with "thousands: none"`},
 		{"amounts", "x\n" + amounts.String(), "", `has a unit; give the column as a number under "types"`},
-		{"day or month", "d\n01/02/2024\n03/04/2024\n", "", `d.csv:2:1: "01/02/2024" in column "d" may have the day or the month first; set "dates: dmy"`},
-		{"both orders", "d\n13/02/2024\n14/02/2024\n02/13/2024\n", "", `d.csv:4:1: "02/13/2024" in column "d" is not a date in the order dmy`},
+		{
+			"day or month", "d\n01/02/2024\n03/04/2024\n", "",
+			`d.csv:2:1: "01/02/2024" in column "d" may have the day or the month first; set "dates: dmy"`,
+		},
+		{
+			"both orders", "d\n13/02/2024\n14/02/2024\n02/13/2024\n", "",
+			`d.csv:4:1: "02/13/2024" in column "d" is not a date in the order dmy`,
+		},
 		{"short year", "d\n31/01/24\n", "", `year of two digits; set "dates"`},
 		{"no such day", "d\n2023-02-29\n", "", "is not a date"},
-		{"a word among dates", "d\n" + strings.Repeat("2024-01-01\n", 9) + "soon\n", "", `"soon" in column "d" is not a date`},
+		{
+			"a word among dates", "d\n" + strings.Repeat("2024-01-01\n", 9) + "soon\n", "", `"soon" in column "d" is not a date`,
+		},
 		{"short row", "a,b,c\n1,2,3\n1,2\n", "", "d.csv:3:1: this row has 2 cells, but the header on line 1 has 3"},
 		{"long row", "a,b\n1,2\n1,2,\n", "", "d.csv:3:5: this row has 3 cells"},
 		{"short header", "a,b\n1,2,3\n2,3,4\n", "delimiter: comma", `set "row_names: true"`},
@@ -154,7 +183,10 @@ func TestLimits(t *testing.T) {
 		{"header", long, "", "longer than the limit of 16 MB"},
 		{"row", "a\n" + numbered(20000) + long, "", "d.csv:20002:1: this row is longer than the limit of 16 MB"},
 		{"columns", strings.Repeat("a,", 100000) + "a\n", "", "100001 columns, and the limit is 100000"},
-		{"unpacked size", gzipped("a,\n") + strings.Repeat(gzipped(strings.Repeat("1,"+long[:8190]+"\n", 128)), 260), "", "unpacks to more than 256 MB"},
+		{
+			"unpacked size", gzipped("a,\n") + strings.Repeat(gzipped(strings.Repeat("1,"+long[:8190]+"\n", 128)), 260), "",
+			"unpacks to more than 256 MB",
+		},
 	})
 }
 
@@ -167,7 +199,10 @@ func TestWarnings(t *testing.T) {
 		{"leading zeros", "g\n07\n7\n", "", "07 and 7 are read as one number"},
 		{"percentages", "g\n10%\n20%\n", "", "is read as a factor"},
 		{"units", "g\n" + strings.ReplaceAll(numbered(30), "\n", " kg\n"), "", "a factor of 30 levels"},
-		{"too many words for an error", "g\n" + numbered(30) + strings.Repeat("<0.5\n", 9), "", `31 levels because of cells such as "<0.5"`},
+		{
+			"too many words for an error", "g\n" + numbered(30) + strings.Repeat("<0.5\n", 9), "",
+			`31 levels because of cells such as "<0.5"`,
+		},
 		{"filter", "x\n1\nNA\n", "filter: x > 0", "leaves out 1 of 2 rows"},
 	} {
 		_, data, err := load(t, e.content, e.keys)
@@ -192,7 +227,10 @@ func TestSettingsCanBeStated(t *testing.T) {
 			stated = append(stated, fmt.Sprintf("%s: %q", setting.Key, setting.Value))
 		}
 	}
-	want := []string{`encoding: "windows-1252"`, `delimiter: ";"`, "skip: 1", "row_names: true", `decimal: ","`, `thousands: "."`, `dates: "dmy"`}
+	want := []string{
+		`encoding: "windows-1252"`, `delimiter: ";"`, "skip: 1", "row_names: true", `decimal: ","`, `thousands: "."`,
+		`dates: "dmy"`,
+	}
 	if !slices.Equal(stated, want) {
 		t.Fatalf("settings %v, want %v", stated, want)
 	}
@@ -200,7 +238,9 @@ func TestSettingsCanBeStated(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if show(again) != show(detected) || slices.ContainsFunc(data.Settings, func(s result.Setting) bool { return s.Detected }) {
+	if show(again) != show(detected) || slices.ContainsFunc(data.Settings, func(s result.Setting) bool {
+		return s.Detected
+	}) {
 		t.Errorf("stated: %s with %v; detected: %s", show(again), data.Settings, show(detected))
 	}
 }

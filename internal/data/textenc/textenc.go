@@ -93,7 +93,8 @@ func canonical(name string) (string, error) {
 	if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
 		return htmlindex.Name(found)
 	}
-	return "", fmt.Errorf("unknown encoding %q; expected a name such as utf-8, utf-16, windows-1252, windows-1250 or shift_jis", name)
+	return "", fmt.Errorf("unknown encoding %q; expected a name such as utf-8, utf-16, windows-1252, windows-1250 or "+
+		"shift_jis", name)
 }
 
 // unmarkedUTF16 looks for the zero bytes that digits, commas and line ends have in UTF-16.

@@ -88,7 +88,8 @@ func (b *builder) evaluate() {
 	if b.sideOnly {
 		return
 	}
-	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse), b.addAll(p.Strata, asGroup)
+	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse),
+		b.addAll(p.Strata, asGroup)
 	b.weights, b.predicted, b.cluster = b.add(p.weights, asNumber), b.add(p.predicted, asNumber), b.add(p.cluster, asGroup)
 	for _, random := range p.Random {
 		b.groups = append(b.groups, b.addAll(random.Group, asGroup))
@@ -113,7 +114,8 @@ func (b *builder) assemble() {
 		return
 	}
 	fixed := b.code(p.Fixed, b.fixed, b.Recipe.ImpliedIntercept)
-	b.X, b.Names, b.Terms, b.Intercept = fixed.matrix, fixed.names, fixed.terms, p.Fixed.Intercept && !b.Recipe.ImpliedIntercept
+	b.X, b.Names, b.Terms, b.Intercept = fixed.matrix, fixed.names, fixed.terms, p.Fixed.Intercept &&
+		!b.Recipe.ImpliedIntercept
 	for k, term := range p.Random {
 		effects := b.code(term.Terms, b.effects[k], false)
 		random := Random{Text: term.Text, Z: effects.matrix, Names: effects.names, Independent: term.Independent}

@@ -71,7 +71,9 @@ func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bo
 		labels := terms.Labels(term)
 		made := Term{Label: strings.Join(labels, ":"), Variables: labels}
 		if len(c.names)+width > mostCoefficients {
-			b.problems = append(b.problems, expressions[0].Errorf("with %s the model has more than the %d coefficients that it can have", made.Label, mostCoefficients))
+			b.problems = append(b.problems,
+				expressions[0].Errorf("with %s the model has more than the %d coefficients that it can have", made.Label,
+					mostCoefficients))
 			return c
 		}
 		made.Inputs = slices.DeleteFunc(columnsOf(expressions), func(name string) bool { return b.Data.Column(name) == nil })
@@ -84,7 +86,8 @@ func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bo
 				b.problems.Add(b.place(), b.checkValues(expressions[0], made.Label, slot.Values))
 			}
 		}
-		c.matrix.Slots, c.names, c.terms = append(c.matrix.Slots, slots...), append(c.names, termNames(parts)...), append(c.terms, made)
+		c.matrix.Slots, c.names, c.terms = append(c.matrix.Slots, slots...), append(c.names, termNames(parts)...),
+			append(c.terms, made)
 	}
 	c.matrix.Cols = len(c.names)
 	return c

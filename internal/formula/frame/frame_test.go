@@ -72,7 +72,8 @@ func TestRowOrderAndUnitsDoNotChangeABasis(t *testing.T) {
 }
 
 func TestSurvivalTerms(t *testing.T) {
-	recipe := Recipe{Formula: plain("Surv(event = y > 1, x) ~ a + w:strata(id) + strata(y > 2) + cluster(id) + offset(x) + offset(2*w) - 1"),
+	recipe := Recipe{Formula: plain("Surv(event = y > 1, x) ~ a + w:strata(id) + strata(y > 2) + cluster(id) + " +
+		"offset(x) + offset(2*w) - 1"),
 		Offset: plain("1"), ImpliedIntercept: true}
 	f := build(t, recipe, tableOf(t, small))
 	equal(t, "names", f.Names, "aq", "ar", "w:strata(id)u", "w:strata(id)v", "w:strata(id)w")
@@ -119,20 +120,23 @@ func TestNewDataKeepLevelsAndConstants(t *testing.T) {
 
 func TestColumnsMayNotChangeKind(t *testing.T) {
 	f := build(t, recipeOf("y ~ x"), tableOf(t, small))
-	if _, err := f.On(tableOf(t, "x\n1\n3+\n")); err == nil || !strings.Contains(err.Error(), `x is text here (such as "3+")`) {
+	if _, err := f.On(tableOf(t, "x\n1\n3+\n")); err == nil ||
+		!strings.Contains(err.Error(), `x is text here (such as "3+")`) {
 		t.Error(err)
 	}
 }
 
 func TestKeepLevels(t *testing.T) {
-	f := build(t, Recipe{Formula: plain("y ~ a"), Predicted: plain("m"), KeepLevels: true}, tableOf(t, small).Take([]int32{1, 3, 5}))
+	f := build(t, Recipe{Formula: plain("y ~ a"), Predicted: plain("m"), KeepLevels: true},
+		tableOf(t, small).Take([]int32{1, 3, 5}))
 	equal(t, "names", f.Names, "(Intercept)", "aq", "ar")
 	equal(t, "predicted", f.Predicted, 4, 6)
 }
 
 func TestVariablesAloneShareTheData(t *testing.T) {
 	data := tableOf(t, small)
-	if f := build(t, Recipe{Variables: []source.Text{plain("x")}}, data); f.Variables[0] != data.Column("x") || f.Rows != nil || f.X != nil {
+	if f := build(t, Recipe{Variables: []source.Text{plain("x")}}, data); f.Variables[0] != data.Column("x") ||
+		f.Rows != nil || f.X != nil {
 		t.Error(f)
 	}
 	slots := build(t, recipeOf("y ~ x + a"), data).X.Slots
@@ -156,7 +160,8 @@ func TestQueries(t *testing.T) {
 	if at, err := f.FindTerm(plain("a : sin( pi * x )")); at != 3 || err != nil {
 		t.Error(at, err)
 	}
-	if _, err := f.FindTerm(plain("sin(pi * z)")); err == nil || !strings.Contains(err.Error(), `did you mean "sin(pi * x)"`) {
+	if _, err := f.FindTerm(plain("sin(pi * z)")); err == nil ||
+		!strings.Contains(err.Error(), `did you mean "sin(pi * x)"`) {
 		t.Error(err)
 	}
 	columns, all, err := Recipe{Formula: plain("y ~ . + (z | g) + offset(e)"), Cluster: plain("id")}.Columns()
@@ -170,7 +175,10 @@ func TestMistakes(t *testing.T) {
 	wide := "(x + y1 + y2 + y3 + y4 + y5 + y6 + y7 + y8 + y9 + y10 + y11 + y12 + y13)"
 	for _, c := range []struct{ formula, weights, frequency, want string }{
 		{formula: "y ~ log(x)", want: "log(x) is infinite (-Inf) in row 1, where x is 0;"},
-		{formula: "y ~ sqrt(2 - x)", want: "sqrt(2 - x) is not a number (NaN) in row 4, where x is 3, and is not finite in 2 other rows"},
+		{
+			formula: "y ~ sqrt(2 - x)",
+			want:    "sqrt(2 - x) is not a number (NaN) in row 4, where x is 3, and is not finite in 2 other rows",
+		},
 		{formula: "y ~ offset(log(abs(x - 3)))", want: "in row 4"},
 		{formula: "y ~ poly(log(x), 2)", want: "log(x) is infinite (-Inf) in row 1, so poly(log(x), 2) cannot"},
 		{formula: "y ~ I(x*1e200):I(w*1e200)", want: "is infinite (Inf) in row 2"},

@@ -61,7 +61,8 @@ func (b *builder) add(e *formula.Expr, use role) *input {
 	case use == asTerm && first.Kind == table.Logical:
 		in.levels = logicalLevels
 	case use == asTerm && in.isFactor() && b.Recipe.Encoding != nil && b.Recipe.added == nil:
-		b.problems = append(b.problems, e.Errorf("%s is text here%s, but was a number in the data that the model was fitted to", e, formula.Example(first)))
+		b.problems = append(b.problems,
+			e.Errorf("%s is text here%s, but was a number in the data that the model was fitted to", e, formula.Example(first)))
 		return nil
 	}
 	b.inputs = append(b.inputs, in)
@@ -132,11 +133,13 @@ func (b *builder) settleLevels(in *input) {
 	switch levels := len(column.Levels); {
 	case in.role != asTerm:
 	case levels < 2:
-		b.problems = append(b.problems, in.expr.Errorf("%s has only the level %q in the rows used, and a factor needs two; take it out of the formula",
-			in.expr, column.Levels[0]))
+		b.problems = append(b.problems,
+			in.expr.Errorf("%s has only the level %q in the rows used, and a factor needs two; take it out of the formula",
+				in.expr, column.Levels[0]))
 	case levels > mostCoefficients:
-		b.problems = append(b.problems, in.expr.Errorf("%s has %d levels, and a factor in a formula can have up to %d; is it an id?",
-			in.expr, levels, mostCoefficients))
+		b.problems = append(b.problems,
+			in.expr.Errorf("%s has %d levels, and a factor in a formula can have up to %d; is it an id?",
+				in.expr, levels, mostCoefficients))
 	}
 }
 

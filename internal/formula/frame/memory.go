@@ -41,7 +41,8 @@ func (b *builder) checkMemory() {
 	}
 	const gigabyte = 1e9
 	if need, have := bytesARow*float64(b.Len), min(machineMemory(), float64(debug.SetMemoryLimit(-1))); need > have {
-		b.problems.Addf(b.place(), "the model needs at least %s GB of memory for %s, and there is %s GB; use fewer rows or terms",
+		b.problems.Addf(b.place(),
+			"the model needs at least %s GB of memory for %s, and there is %s GB; use fewer rows or terms",
 			content.Figure(need/gigabyte), content.Plural(b.Len, "row"), content.Figure(have/gigabyte))
 	}
 }

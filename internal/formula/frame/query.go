@@ -75,7 +75,8 @@ func (f *Frame) FindTerm(text source.Text) (int, error) {
 		return 0, err
 	}
 	if len(parsed.List) > 1 {
-		return 0, source.Errorf(text.Pos, "%s stands for %d terms; name one at a time, with : for an interaction", text.Value, len(parsed.List))
+		return 0, source.Errorf(text.Pos, "%s stands for %d terms; name one at a time, with : for an interaction", text.Value,
+			len(parsed.List))
 	}
 	var wanted, labels []string
 	if len(parsed.List) == 1 {

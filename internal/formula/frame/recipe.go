@@ -31,7 +31,8 @@ func (r Recipe) parse(columns []string) (*plan, error) {
 			p.Formula = *parsed
 		}
 	}
-	p.weights, p.frequency, p.cluster, p.predicted = optional(r.Weights), optional(r.Frequency), optional(r.Cluster), optional(r.Predicted)
+	p.weights, p.frequency, p.cluster, p.predicted = optional(r.Weights), optional(r.Frequency), optional(r.Cluster),
+		optional(r.Predicted)
 	if offset := optional(r.Offset); offset != nil {
 		p.Offsets = append(p.Offsets, offset)
 	}
@@ -56,12 +57,14 @@ func (r Recipe) Columns() (columns []string, all bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
-	return columnsOf(slices.Concat(p.Expressions(), p.variables, []*formula.Expr{p.weights, p.frequency, p.cluster, p.predicted})), p.HasDot, nil
+	return columnsOf(slices.Concat(p.Expressions(), p.variables,
+		[]*formula.Expr{p.weights, p.frequency, p.cluster, p.predicted})), p.HasDot, nil
 }
 
 // ExprColumns lists the columns that some expressions read. Those not given are passed over.
 func ExprColumns(texts ...source.Text) ([]string, error) {
-	columns, _, err := Recipe{Variables: slices.DeleteFunc(slices.Clone(texts), func(t source.Text) bool { return !t.Given() })}.Columns()
+	columns, _, err := Recipe{Variables: slices.DeleteFunc(slices.Clone(texts),
+		func(t source.Text) bool { return !t.Given() })}.Columns()
 	return columns, err
 }
 

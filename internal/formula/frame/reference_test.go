@@ -57,7 +57,8 @@ func columnOf(name string, cells []string) *table.Column {
 		return numbers
 	}
 	text := &table.Column{Name: name, Kind: table.Text}
-	text.Levels = slices.DeleteFunc(slices.Compact(slices.SortedFunc(slices.Values(cells), table.CompareLevels)), func(s string) bool { return s == "NA" })
+	text.Levels = slices.DeleteFunc(slices.Compact(slices.SortedFunc(slices.Values(cells), table.CompareLevels)),
+		func(s string) bool { return s == "NA" })
 	for _, cell := range cells {
 		text.Codes = append(text.Codes, int32(slices.Index(text.Levels, cell)))
 	}

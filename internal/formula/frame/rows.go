@@ -26,16 +26,18 @@ func (b *builder) countRows() {
 		switch {
 		case isMissing(count):
 		case count < 0 || count-math.Round(count) != 0:
-			b.problems = append(b.problems, b.counts.expr.Errorf("a frequency must be a whole number, 0 or more, but %s is %v in row %d",
-				b.counts.expr, count, b.Data.Number(row)))
+			b.problems = append(b.problems,
+				b.counts.expr.Errorf("a frequency must be a whole number, 0 or more, but %s is %v in row %d",
+					b.counts.expr, count, b.Data.Number(row)))
 			return
 		default:
 			total += count
 		}
 	}
 	if total > mostRepeatedRows {
-		b.problems = append(b.problems, b.counts.expr.Errorf("the frequencies add up to %.0f rows, and can add up to %s; use weights or cbind() instead",
-			total, content.Whole(mostRepeatedRows)))
+		b.problems = append(b.problems,
+			b.counts.expr.Errorf("the frequencies add up to %.0f rows, and can add up to %s; use weights or cbind() instead",
+				total, content.Whole(mostRepeatedRows)))
 	}
 	b.frequency = b.counts.values()
 	b.scope.Frequency = b.frequency
@@ -129,7 +131,8 @@ func (b *builder) markIncomplete(fates []fate) (lacking []string) {
 			continue
 		}
 		for row, f := range fates {
-			if f != uncounted && column.IsMissing(row) && (in.isFactor() || in.role == asRemoved || isMissing(column.Values[row])) {
+			if f != uncounted && column.IsMissing(row) && (in.isFactor() || in.role == asRemoved ||
+				isMissing(column.Values[row])) {
 				fates[row] = incomplete
 				count++
 			}
@@ -169,7 +172,8 @@ func (b *builder) checkWeights() {
 	weights := b.weights.values()
 	for row := 0; row < b.Len && weights != nil; row++ {
 		if w := weights[b.Source(row)]; w < 0 {
-			b.problems = append(b.problems, b.weights.expr.Errorf("a weight may not be negative, but %s is %v in row %d", b.weights.expr, w, b.Number(row)))
+			b.problems = append(b.problems, b.weights.expr.Errorf("a weight may not be negative, but %s is %v in row %d",
+				b.weights.expr, w, b.Number(row)))
 			return
 		}
 	}
@@ -219,7 +223,8 @@ func (f *Frame) checkValues(place *formula.Expr, label string, values []float64)
 		return nil
 	}
 	message := fmt.Sprintf("%s is %s in row %d", label, formula.Fault(values[first]), f.Number(first))
-	if names := place.Columns(); len(names) == 1 && formula.Quote(names[0]) != place.String() && f.Data.Column(names[0]) != nil {
+	if names := place.Columns(); len(names) == 1 && formula.Quote(names[0]) != place.String() &&
+		f.Data.Column(names[0]) != nil {
 		message += fmt.Sprintf(", where %s is %s", names[0], f.Data.Column(names[0]).Format(f.Source(first)))
 	}
 	if count > 1 {

@@ -21,8 +21,9 @@ func Pages() (map[string]string, error) {
 	parsed, err := template.New("").Funcs(template.FuncMap{
 		"checks": analyses.All, "topic": checkTopic, "serves": Serves, "when": When,
 		"types": catalog.Types, "typeKeys": typeKeys, "typeTopic": func(t model.Type) Topic { return typeTopics[t] },
-		"topKeys": func() []keys.Field { return keys.Describe(outline.Document{}) }, "dataKeys": dataKeys, "studyKeys": studyKeys,
-		"inside": inside, "table": keyTable, "flatTable": flatTable, "prose": prose, "cell": cell,
+		"topKeys": func() []keys.Field { return keys.Describe(outline.Document{}) }, "dataKeys": dataKeys,
+		"studyKeys": studyKeys,
+		"inside":    inside, "table": keyTable, "flatTable": flatTable, "prose": prose, "cell": cell,
 	}).ParseFS(pageTemplates, "*.md.tmpl")
 	if err != nil {
 		return nil, err

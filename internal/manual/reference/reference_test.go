@@ -117,7 +117,8 @@ func TestEverythingIsDocumented(t *testing.T) {
 	}
 	for _, c := range analyses.All() {
 		h := c.Help
-		if min(len(c.Title), len(h.Question), len(h.Method), len(h.Results), len(h.Reading), len(h.Remedy), len(h.Source)) == 0 {
+		if min(len(c.Title), len(h.Question), len(h.Method), len(h.Results), len(h.Reading), len(h.Remedy),
+			len(h.Source)) == 0 {
 			t.Errorf("%s: a part of its help is empty", c.Name)
 		}
 	}

@@ -73,5 +73,7 @@ func where(key, value string, shared, own []keys.Field) *keys.Schema {
 			then.Properties[field.Key] = &keys.Schema{} // described by the enclosing schema
 		}
 	}
-	return &keys.Schema{If: &keys.Schema{Required: []string{key}, Properties: map[string]*keys.Schema{key: keys.Words(value)}}, Then: then}
+	return &keys.Schema{
+		If: &keys.Schema{Required: []string{key}, Properties: map[string]*keys.Schema{key: keys.Words(value)}}, Then: then,
+	}
 }

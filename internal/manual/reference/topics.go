@@ -31,10 +31,19 @@ type Part struct {
 }
 
 var typeTopics = map[model.Type]Topic{
-	model.GLM:  {Title: "Generalized linear models", Lead: "The formula is written as in R: `claims ~ age * region + offset(log(years))`."},
-	model.GLMM: {Title: "Mixed models", Lead: "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`."},
-	model.Cox:  {Title: "Cox models", Lead: "The formula is written as in survival: `Surv(time, status) ~ age + strata(sex)`."},
-	model.SEM:  {Title: "Structural equation models", Lead: "The formula is written as in lavaan: `ability =~ y1 + y2 + y3`."},
+	model.GLM: {
+		Title: "Generalized linear models",
+		Lead:  "The formula is written as in R: `claims ~ age * region + offset(log(years))`.",
+	},
+	model.GLMM: {
+		Title: "Mixed models", Lead: "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`.",
+	},
+	model.Cox: {
+		Title: "Cox models", Lead: "The formula is written as in survival: `Surv(time, status) ~ age + strata(sex)`.",
+	},
+	model.SEM: {
+		Title: "Structural equation models", Lead: "The formula is written as in lavaan: `ability =~ y1 + y2 + y3`.",
+	},
 }
 
 // Topics lists every check, and then the parts of a spec.
@@ -43,12 +52,22 @@ func Topics() (topics []Topic) {
 		topics = append(topics, checkTopic(c))
 	}
 	topics = append(topics,
-		Topic{"spec", "The top level of a spec", "A spec is one YAML document.", []Part{{Heading: "Keys", Keys: keys.Describe(outline.Document{})}}},
-		Topic{"data", "Data sets", "Each entry under `data` is a file or a query.", []Part{{Heading: "Keys", Keys: dataKeys()}}},
-		Topic{"study", "Size and power studies", "The key `study` holds the scenarios for `gofreport study`.", []Part{{Heading: "Keys", Keys: studyKeys()}}})
+		Topic{
+			"spec", "The top level of a spec", "A spec is one YAML document.",
+			[]Part{{Heading: "Keys", Keys: keys.Describe(outline.Document{})}},
+		},
+		Topic{
+			"data", "Data sets", "Each entry under `data` is a file or a query.", []Part{{Heading: "Keys", Keys: dataKeys()}},
+		},
+		Topic{
+			"study", "Size and power studies", "The key `study` holds the scenarios for `gofreport study`.",
+			[]Part{{Heading: "Keys", Keys: studyKeys()}},
+		})
 	for _, t := range catalog.Types() {
 		topic := typeTopics[t]
-		topic.Name, topic.Parts = string(t), []Part{{Heading: "Keys", Keys: typeKeys(t)}, {Heading: "Keys of every model", Keys: keys.Describe(outline.Model{})}}
+		topic.Name, topic.Parts = string(t), []Part{
+			{Heading: "Keys", Keys: typeKeys(t)}, {Heading: "Keys of every model", Keys: keys.Describe(outline.Model{})},
+		}
 		topics = append(topics, topic)
 	}
 	return topics
@@ -64,7 +83,9 @@ func checkTopic(c *check.Check) Topic {
 		{Heading: "What to do", Text: c.Help.Remedy},
 		{Heading: "Source", Text: c.Help.Source},
 	}
-	return Topic{c.Name, c.Title, c.Help.Question, slices.DeleteFunc(parts, func(p Part) bool { return p.Text == "" && len(p.Keys) == 0 })}
+	return Topic{c.Name, c.Title, c.Help.Question, slices.DeleteFunc(parts, func(p Part) bool {
+		return p.Text == "" && len(p.Keys) == 0
+	})}
 }
 
 // Serves lists the types of model that a check serves.

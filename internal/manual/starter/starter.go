@@ -80,7 +80,9 @@ func buildFrame(ctx context.Context, request Request, kind model.Type) (*frame.F
 	if options == nil {
 		return nil, fmt.Errorf("the formula is of the unknown type %q", kind)
 	}
-	recipe, err := options.Recipe(source.Text{Value: request.Formula, Pos: source.Pos{File: source.NewFile("--formula", request.Formula), Line: 1, Column: 1}})
+	recipe, err := options.Recipe(source.Text{
+		Value: request.Formula, Pos: source.Pos{File: source.NewFile("--formula", request.Formula), Line: 1, Column: 1},
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +94,8 @@ func buildFrame(ctx context.Context, request Request, kind model.Type) (*frame.F
 	if err != nil {
 		return nil, err
 	}
-	data, _, err := dataset.Load(ctx, source.Plain(Name(request.Data)), reading, dataset.Need{Dir: ".", Columns: columns, All: all})
+	data, _, err := dataset.Load(ctx, source.Plain(Name(request.Data)), reading,
+		dataset.Need{Dir: ".", Columns: columns, All: all})
 	if err != nil {
 		return nil, err
 	}

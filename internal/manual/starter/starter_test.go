@@ -34,7 +34,8 @@ func TestFamilyOfNumbers(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	for _, text := range []string{"y ~ a: b # c", "`my y` ~ x", "f =~ a + b\n  f ~ x", "null", "007", `it's "x"`, strings.Repeat("long + ", 40) + "x"} {
+	for _, text := range []string{"y ~ a: b # c", "`my y` ~ x", "f =~ a + b\n  f ~ x", "null", "007", `it's "x"`,
+		strings.Repeat("long + ", 40) + "x"} {
 		draft, err := specView{Name: text, Path: text, Formula: text, Type: model.GLM}.draft()
 		if err != nil {
 			t.Fatal(err)
@@ -45,14 +46,16 @@ func TestTextStaysText(t *testing.T) {
 			Models map[string]struct{ Formula string }
 		}
 		err = yaml.Unmarshal([]byte(draft.Text), &read)
-		if err != nil || read.Title != "Audit of "+text || read.Data["main"].Path != text || read.Models["main"].Formula != text {
+		if err != nil || read.Title != "Audit of "+text || read.Data["main"].Path != text ||
+			read.Models["main"].Formula != text {
 			t.Errorf("%q came back as %+v (%v)", text, read, err)
 		}
 	}
 }
 
 func TestReadLines(t *testing.T) {
-	got := strings.Join(readLines(map[string]string{"a": ",", "b": "2", "c": "[x, y]", "d": "", "e": "x: y", "f": "{"}), "\n")
+	got := strings.Join(readLines(map[string]string{"a": ",", "b": "2", "c": "[x, y]", "d": "", "e": "x: y", "f": "{"}),
+		"\n")
 	if want := "a: ','\nb: 2\nc: [x, y]\nd: \"\"\ne: 'x: y'\nf: '{'"; got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}

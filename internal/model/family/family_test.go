@@ -9,7 +9,8 @@ import (
 )
 
 func TestLinksInvert(t *testing.T) {
-	for _, link := range []Link{Identity, Log, Inverse, InverseSquare, Sqrt, PowerLink(0.3), Logit, Probit, Cloglog, Cauchit, OddsLink(2)} {
+	for _, link := range []Link{Identity, Log, Inverse, InverseSquare, Sqrt, PowerLink(0.3), Logit, Probit, Cloglog,
+		Cauchit, OddsLink(2)} {
 		for _, want := range []float64{1e-12, 0.2, 0.5, 0.999} {
 			if mu, rest := link.Mean(link.Eta(want)); !(math.Abs(mu/want-1)+math.Abs(rest/(1-want)-1) < 1e-10) {
 				t.Errorf("%s: %v comes back as %v with complement %v", link, want, mu, rest)

@@ -20,7 +20,8 @@ func (f Family) LogMass(count, mu, rest, w float64) float64 {
 	case w == 0:
 		return 0
 	case f.Kind == Binomial:
-		return dist.LogFactorial(w) - dist.LogFactorial(count) - dist.LogFactorial(w-count) + times(count, mu) + times(w-count, rest)
+		return dist.LogFactorial(w) - dist.LogFactorial(count) - dist.LogFactorial(w-count) + times(count, mu) +
+			times(w-count, rest)
 	case f.Kind == NegativeBinomial && f.Phi > 0:
 		size, odds := w/f.Phi, f.Phi*mu
 		return dist.LogRising(size, count) - dist.LogFactorial(count) + times(count, odds) - (size+count)*math.Log1p(odds)

@@ -48,7 +48,8 @@ func TestNormalScore(t *testing.T) {
 
 func TestMassesHaveTheFamilysMoments(t *testing.T) {
 	const mu, w = 0.3, 7.0
-	for _, f := range []Family{{Kind: Binomial}, {Kind: Poisson}, {Kind: NegativeBinomial, Phi: 2}, {Kind: NegativeBinomial, Phi: 1e-12}} {
+	for _, f := range []Family{{Kind: Binomial}, {Kind: Poisson}, {Kind: NegativeBinomial, Phi: 2},
+		{Kind: NegativeBinomial, Phi: 1e-12}} {
 		var total, mean, variance float64
 		for count := 0.0; count < 200; count++ {
 			mass := math.Exp(f.LogMass(count, mu, 1-mu, w))

@@ -22,7 +22,8 @@ func Response(rows *frame.Frame, f Family) (y, weights []float64, err error) {
 	case rows.ResponseCall == "cbind" && f.Kind == Binomial && len(rows.Response) == 2:
 		return proportions(rows, f)
 	case rows.ResponseCall == "cbind":
-		return nil, nil, source.Errorf(name.Pos, "cbind() takes two counts, as in cbind(yes, no), and needs family: binomial or quasibinomial")
+		return nil, nil, source.Errorf(name.Pos,
+			"cbind() takes two counts, as in cbind(yes, no), and needs family: binomial or quasibinomial")
 	case rows.ResponseCall != "":
 		return nil, nil, source.Errorf(name.Pos, "%s() is not a response for the %s family", rows.ResponseCall, f.Name)
 	case rows.Response[0].Kind == table.Text:
@@ -45,7 +46,8 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 		err = forbid(rows, name, y, func(y float64) bool { return y < 0 || y > 1 },
 			"a "+f.Name+" response lies between 0 and 1; for counts write cbind(yes, no)")
 	case f.AllowsZero() || f.Kind == Gamma && f.Quasi:
-		err = forbid(rows, name, y, func(y float64) bool { return y < 0 }, "the "+f.Name+" family allows no negative response")
+		err = forbid(rows, name, y, func(y float64) bool { return y < 0 }, "the "+f.Name+
+			" family allows no negative response")
 	default:
 		err = forbid(rows, name, y, func(y float64) bool { return y <= 0 },
 			"the "+f.Name+" family needs a response above 0; tweedie with a power between 1 and 2 allows zeros")
@@ -53,7 +55,8 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 	if err != nil || !f.Discrete() || rows.Weights != nil {
 		return err
 	}
-	reason := "the " + f.Name + " family needs whole counts; for a rate give the exposure as weights, or else use quasipoisson"
+	reason := "the " + f.Name +
+		" family needs whole counts; for a rate give the exposure as weights, or else use quasipoisson"
 	if f.Kind == Binomial {
 		reason = "a proportion needs its number of trials as weights; without them use quasibinomial"
 	}
@@ -89,9 +92,11 @@ func events(rows *frame.Frame, f Family) ([]float64, error) {
 	levels := content.List(column.Levels)
 	switch {
 	case f.Kind != Binomial:
-		return nil, source.Errorf(name.Pos, "the response %s is text (%s), but the %s family needs numbers", name.Value, levels, f.Name)
+		return nil, source.Errorf(name.Pos, "the response %s is text (%s), but the %s family needs numbers", name.Value,
+			levels, f.Name)
 	case len(column.Levels) != 2:
-		return nil, source.Errorf(name.Pos, "the response %s has %s (%s), but a binomial response has two; name the event, as in %s == %q",
+		return nil, source.Errorf(name.Pos,
+			"the response %s has %s (%s), but a binomial response has two; name the event, as in %s == %q",
 			name.Value, content.Plural(len(column.Levels), "level"), levels, name.Value, column.Format(0))
 	}
 	y := make([]float64, len(column.Codes))

@@ -105,7 +105,8 @@ func DrawBinomial(rng *rand.Rand, trials, p float64) float64 {
 		return k + DrawBinomial(rng, trials-k, (p-split)/(1-split))
 	}
 	count, u, odds := 0.0, rng.Float64(), p/(1-p)
-	for mass := math.Exp(trials * math.Log1p(-p)); u > mass && count < trials && mass > 0; mass *= odds * (trials - count + 1) / count {
+	for mass := math.Exp(trials * math.Log1p(-p)); u > mass && count < trials &&
+		mass > 0; mass *= odds * (trials - count + 1) / count {
 		u -= mass
 		count++
 	}

@@ -21,12 +21,16 @@ func TestTimeVaryingAgreesWithSplitRows(t *testing.T) {
 	if !slices.Equal(fit.estimates.Columns, []int{0, 0, 0, 1, 2, 2}) {
 		t.Errorf("columns %v", fit.estimates.Columns)
 	}
-	near(t, "estimates", fit.estimates.Values, list(0.1776622166, 0.2558408709, -0.3423429578, -0.1011283385, -0.1116999437, 0.1044375773), 1e-7)
-	near(t, "se", standardErrors(fit), list(0.2430423525, 0.3389714279, 1.038975457, 0.3152688925, 0.2311359514, 0.3765651335), 1e-7)
+	near(t, "estimates", fit.estimates.Values, list(0.1776622166, 0.2558408709, -0.3423429578, -0.1011283385,
+		-0.1116999437, 0.1044375773), 1e-7)
+	near(t, "se", standardErrors(fit), list(0.2430423525, 0.3389714279, 1.038975457, 0.3152688925, 0.2311359514,
+		0.3765651335), 1e-7)
 	near(t, "concordance", list(fit.Concordance()), list(0.5501618123, 0.06471888735), 1e-7)
-	near(t, "martingale", fit.Residuals(random.Key{}).Spread.Values[:4], list(0, 0.8066642211, -1.362858579, -0.6175562418), 1e-7)
+	near(t, "martingale", fit.Residuals(random.Key{}).Spread.Values[:4],
+		list(0, 0.8066642211, -1.362858579, -0.6175562418), 1e-7)
 	each, global := mustScores(t, fit, 2048).Schoenfeld()
-	near(t, "Schoenfeld", append(each, global), list(0.4818012266, 0.1768565667, 3.163696691, 1.715563509, 1.754032039, 2.92695916, 7.746151895), 1e-6)
+	near(t, "Schoenfeld", append(each, global), list(0.4818012266, 0.1768565667, 3.163696691, 1.715563509, 1.754032039,
+		2.92695916, 7.746151895), 1e-6)
 }
 
 // From coxph(Surv(tied, dead) ~ x + g + o + cluster(id)), the fit of ~ x, and the full model's score
@@ -37,8 +41,10 @@ func TestRestrict(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "tests", list(r.LR, r.Wald, r.Score, r.RobustScore), list(4.828180774, 4.793569459, 4.883608905, 5.755819895), 1e-7)
-	near(t, "smaller fit", r.Fit.Estimates().Values, mustFit(t, awkward(t), "Surv(tied, dead) ~ x", "").estimates.Values, 1e-8)
+	near(t, "tests", list(r.LR, r.Wald, r.Score, r.RobustScore), list(4.828180774, 4.793569459, 4.883608905, 5.755819895),
+		1e-7)
+	near(t, "smaller fit", r.Fit.Estimates().Values, mustFit(t, awkward(t), "Surv(tied, dead) ~ x", "").estimates.Values,
+		1e-8)
 }
 
 func TestWithoutIsTheFitToTheOtherRows(t *testing.T) {
@@ -74,7 +80,8 @@ func TestFrozenAtPredictions(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "figures", append(list(slope, se, fit.best.loglik), list(fit.Concordance())...), list(0.1769583846, 0.1917251694, -195.1379456, 0.5698096102, 0.05016338173), 1e-7)
+	near(t, "figures", append(list(slope, se, fit.best.loglik), list(fit.Concordance())...),
+		list(0.1769583846, 0.1917251694, -195.1379456, 0.5698096102, 0.05016338173), 1e-7)
 	if _, err := fit.Influence(); !errors.As(err, new(model.Unavailable)) {
 		t.Errorf("influence on a frozen model: %v", err)
 	}

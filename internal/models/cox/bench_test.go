@@ -52,7 +52,8 @@ func BenchmarkScorePaths(b *testing.B) {
 	forSizes(b, func(b *testing.B, fit *Fit) {
 		for b.Loop() {
 			scores := mustScores(b, fit, cusum.DefaultPoints)
-			if _, err := cusum.Simulate(b.Context(), scores.Processes, scores.Null, cusum.Options{Simulations: 1000}); err != nil {
+			if _, err := cusum.Simulate(b.Context(), scores.Processes, scores.Null,
+				cusum.Options{Simulations: 1000}); err != nil {
 				b.Fatal(err)
 			}
 		}

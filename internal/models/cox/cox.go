@@ -37,7 +37,8 @@ func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 // Prepare implements model.Options.
 func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if len(rows.Random) > 0 {
-		return nil, source.Errorf(rows.Random[0].Text.Pos, `a Cox model takes no random effects; use strata() or "cluster" for groups`)
+		return nil, source.Errorf(rows.Random[0].Text.Pos,
+			`a Cox model takes no random effects; use strata() or "cluster" for groups`)
 	}
 	followed, err := readOutcome(rows)
 	if err != nil {
@@ -47,7 +48,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, spells: split(rows, followed, changes)}, nil
+	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, spells: split(rows, followed, changes)},
+		nil
 }
 
 // prepared is a model with its data.

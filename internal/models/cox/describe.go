@@ -54,7 +54,8 @@ func (f *Fit) describeCoefficients(b *content.Builder) {
 	}
 	extras := []model.Extra{ratio("hazard_ratio", "Hazard ratio", 0)}
 	if !e.Frozen {
-		extras = append(extras, ratio("hazard_ratio_lower", "Ratio, lower 95%", -reach), ratio("hazard_ratio_upper", "Ratio, upper 95%", reach))
+		extras = append(extras, ratio("hazard_ratio_lower", "Ratio, lower 95%", -reach),
+			ratio("hazard_ratio_upper", "Ratio, upper 95%", reach))
 	}
 	robust := !e.Frozen && f.model.robust()
 	if robust {
@@ -78,8 +79,8 @@ func (f *Fit) describeCoefficients(b *content.Builder) {
 func (f *Fit) warn(b *content.Builder) {
 	m := f.model
 	if aliased := pick(m.spells.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
-		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a linear "+
-			"combination of earlier ones, so it was dropped.", content.List(aliased))
+		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a "+
+			"linear combination of earlier ones, so it was dropped.", content.List(aliased))
 	}
 	var infinite []string
 	for j, name := range f.estimates.Names {
@@ -88,8 +89,9 @@ func (f *Fit) warn(b *content.Builder) {
 		}
 	}
 	if len(infinite) > 0 {
-		b.Warn("separation", "The estimate runs to infinity for %s, as it does where a group has no events, or has all its events first. "+
-			"Merge that group with another, or put it in strata(). The other estimates hold.", content.List(infinite))
+		b.Warn("separation", "The estimate runs to infinity for %s, as it does where a group has no events, or has all its "+
+			"events first. Merge that group with another, or put it in strata(). The other estimates hold.",
+			content.List(infinite))
 	}
 	if m.rows.Strata != nil {
 		eventful := make([]bool, len(m.rows.Strata.Levels))

@@ -56,7 +56,9 @@ func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start
 	offset := m.spells.bySpell(m.rows.Offset)
 	b, origin := condition(sets, m.spells.X, columns, offset)
 	if !origin.finite() {
-		return nil, &model.Failure{Code: "not_converged", Message: "The offset spans too wide a range for a hazard: it belongs on the log scale."}
+		return nil, &model.Failure{
+			Code: "not_converged", Message: "The offset spans too wide a range for a hazard: it belongs on the log scale.",
+		}
 	}
 	from := origin
 	if start != nil {
@@ -96,7 +98,8 @@ func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
 	sets := m.riskSets(noRow)
 	b, at := condition(sets, m.spells.X, sequence[int](m.spells.X.Cols), predictor)
 	if !at.finite() {
-		return nil, source.Errorf(m.rows.ResponseName.Pos, "the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.reach)
+		return nil, source.Errorf(m.rows.ResponseName.Pos,
+			"the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.reach)
 	}
 	f := m.newFit(b, &optimum{point: at, inverse: invert(at.factor())}, columns, values, predictor)
 	_, null := condition(sets, m.spells.X, nil, m.spells.bySpell(m.rows.Offset))
@@ -106,7 +109,9 @@ func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
 
 func (m *prepared) newFit(b *basis, best *optimum, columns []int, values, predictor []float64) *Fit {
 	f := &Fit{model: m, basis: b, best: best, columns: columns, predictor: predictor}
-	f.estimates = &model.Estimates{Names: pick(m.spells.names, columns), Values: values, Columns: pick(m.spells.origin, columns), DF: math.Inf(1)}
+	f.estimates = &model.Estimates{
+		Names: pick(m.spells.names, columns), Values: values, Columns: pick(m.spells.origin, columns), DF: math.Inf(1),
+	}
 	f.scoreResiduals, f.concordance = sync.OnceValue(best.scoreResiduals), sync.OnceValues(f.countPairs)
 	f.heavyTies = sync.OnceValue(f.judgeTies)
 	return f

@@ -36,7 +36,8 @@ func TestClosedFormAwayFromTheOptimum(t *testing.T) {
 func TestDerivativesAgreeWithNumericalOnes(t *testing.T) {
 	const h = 1e-5
 	for _, ties := range []string{"efron", "breslow"} {
-		fit := mustFit(t, awkward(t), "Surv(start, tied, dead) ~ x + factor(g) + offset(o) + strata(s)", "weights: w, ties: "+ties)
+		fit := mustFit(t, awkward(t), "Surv(start, tied, dead) ~ x + factor(g) + offset(o) + strata(s)", "weights: w, ties: "+
+			ties)
 		beta := list(0.9, -0.4, 0.2)
 		p := fit.best.at(beta).differentiate()
 		for j := range beta {
@@ -56,7 +57,8 @@ func TestDerivativesAgreeWithNumericalOnes(t *testing.T) {
 
 func summary(t *testing.T, fit *Fit) []float64 {
 	each, global := mustScores(t, fit, 2048).Schoenfeld()
-	return slices.Concat(fit.estimates.Values, standardErrors(fit), list(fit.Concordance()), each, list(global, fit.best.loglik))
+	return slices.Concat(fit.estimates.Values, standardErrors(fit), list(fit.Concordance()), each,
+		list(global, fit.best.loglik))
 }
 
 func TestInvariances(t *testing.T) {
@@ -66,17 +68,23 @@ func TestInvariances(t *testing.T) {
 	order := sequence[int32](data.Len)
 	random.Seed(1).Rand().Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	near(t, "shuffled", summary(t, mustFit(t, data.Take(order), formula, "cluster: id")), want, 1e-9)
-	near(t, "other units of time", summary(t, mustFit(t, data, "Surv(start^2 / 7, tied^2 / 7, dead) ~ x + factor(g) + strata(s)", "cluster: id")), want, 1e-9)
+	near(t, "other units of time",
+		summary(t, mustFit(t, data, "Surv(start^2 / 7, tied^2 / 7, dead) ~ x + factor(g) + strata(s)", "cluster: id")), want,
+		1e-9)
 
-	scaled := summary(t, mustFit(t, data, "Surv(start, tied, dead) ~ I(1e9 * x + 1e12 * s) + factor(g) + strata(s)", "cluster: id"))
+	scaled := summary(t, mustFit(t, data, "Surv(start, tied, dead) ~ I(1e9 * x + 1e12 * s) + factor(g) + strata(s)",
+		"cluster: id"))
 	scaled[0], scaled[3] = 1e9*scaled[0], 1e9*scaled[3]
 	near(t, "other units of x", scaled, want, 1e-7)
 
 	// Under Breslow's rule a weight is a count of copies.
-	weighted, copied := mustFit(t, data, formula, "ties: breslow, weights: count"), mustFit(t, data, formula, "ties: breslow, frequency: count")
-	near(t, "weights", append(standardErrors(weighted), weighted.estimates.Values...), append(standardErrors(copied), copied.estimates.Values...), 1e-9)
+	weighted, copied := mustFit(t, data, formula, "ties: breslow, weights: count"),
+		mustFit(t, data, formula, "ties: breslow, frequency: count")
+	near(t, "weights", append(standardErrors(weighted), weighted.estimates.Values...),
+		append(standardErrors(copied), copied.estimates.Values...), 1e-9)
 	for _, weights := range []string{"w * 1e-12", "w * 1e9 + 0.001"} {
-		near(t, weights, summary(t, mustFit(t, data, formula, "weights: "+weights))[:8], summary(t, mustFit(t, data, formula, "weights: w"))[:8], 1e-8)
+		near(t, weights, summary(t, mustFit(t, data, formula, "weights: "+weights))[:8],
+			summary(t, mustFit(t, data, formula, "weights: w"))[:8], 1e-8)
 	}
 }
 
@@ -86,7 +94,8 @@ func TestLateEntryLosesNoDigits(t *testing.T) {
 	data := parse(first + "10,11,1,0,60 10,12,1,1,60 10.5,13,1,0,60 11.5,14,0,1,60")
 	want := mustFit(t, data, "Surv(start, stop, dead) ~ x + strata(o)", "")
 	got := mustFit(t, data, "Surv(start, stop, dead) ~ x + offset(o)", "")
-	near(t, "fit", append(standardErrors(got), got.estimates.Values[0], got.best.loglik), append(standardErrors(want), want.estimates.Values[0], want.best.loglik), 1e-10)
+	near(t, "fit", append(standardErrors(got), got.estimates.Values[0], got.best.loglik),
+		append(standardErrors(want), want.estimates.Values[0], want.best.loglik), 1e-10)
 	if _, err := got.ScoreProcesses(10); !errors.As(err, new(model.Unavailable)) {
 		t.Errorf("null paths that rounding would swamp: %v", err)
 	}
@@ -104,16 +113,19 @@ func TestInfiniteCoefficients(t *testing.T) {
 		{"I((s == 4) * w)", []bool{false, true}},
 	} {
 		fit := mustFit(t, data, "Surv(time, dead) ~ x + "+c.terms, "")
-		if !slices.Equal(fit.estimates.Infinite, c.infinite) || !strings.Contains(warning(fit, "separation"), fit.estimates.Names[1]) {
+		if !slices.Equal(fit.estimates.Infinite, c.infinite) ||
+			!strings.Contains(warning(fit, "separation"), fit.estimates.Names[1]) {
 			t.Errorf("%s: infinite %v, warning %q", c.terms, fit.estimates.Infinite, warning(fit, "separation"))
 		}
-		near(t, c.terms, list(fit.estimates.Values[0], fit.estimates.SE(0), fit.best.loglik), list(want.estimates.Values[0], want.estimates.SE(0), want.best.loglik), 1e-7)
+		near(t, c.terms, list(fit.estimates.Values[0], fit.estimates.SE(0), fit.best.loglik),
+			list(want.estimates.Values[0], want.estimates.SE(0), want.best.loglik), 1e-7)
 		each, _ := mustScores(t, fit, 2048).Schoenfeld()
 		wantEach, _ := mustScores(t, want, 2048).Schoenfeld()
 		near(t, "Schoenfeld", each, wantEach, 1e-5)
 	}
 	// Without an event in the reference level, all other levels rise together.
-	if fit := mustFit(t, data, "Surv(time, dead) ~ x + factor(5 - s)", ""); !slices.Equal(fit.estimates.Infinite, []bool{false, true, true, true}) {
+	if fit := mustFit(t, data, "Surv(time, dead) ~ x + factor(5 - s)", ""); !slices.Equal(fit.estimates.Infinite,
+		[]bool{false, true, true, true}) {
 		t.Errorf("infinite %v", fit.estimates.Infinite)
 	}
 	for _, formula := range []string{"Surv(time, dead) ~ x + time", "Surv(tied, dead) ~ I(dead - 2 * tied)"} {
@@ -125,7 +137,8 @@ func TestInfiniteCoefficients(t *testing.T) {
 }
 
 func TestWhatCannotBeEstimatedIsNamed(t *testing.T) {
-	fit := mustFit(t, awkward(t), "Surv(time, dead) ~ x + I(2 * x - s) + I(s > 2) + g + strata(s)", "time_varying: {g: [1000]}")
+	fit := mustFit(t, awkward(t), "Surv(time, dead) ~ x + I(2 * x - s) + I(s > 2) + g + strata(s)",
+		"time_varying: {g: [1000]}")
 	if message := warning(fit, "aliased"); !strings.Contains(message, "I(2 * x - s), I(s > 2)TRUE and g:t>1000") {
 		t.Errorf("aliased: %q", message)
 	}
@@ -136,20 +149,24 @@ func TestWhatCannotBeEstimatedIsNamed(t *testing.T) {
 	if len(rows) != 5 || rows[3].Name != "g:t<=1000" || !math.IsNaN(float64(rows[1].Numbers["estimate"])) {
 		t.Errorf("coefficients %v", rows)
 	}
-	if message := warning(mustFit(t, awkward(t), "Surv(pmin(ceiling(time / 4), 4), dead) ~ x", ""), "heavy_ties"); !strings.Contains(message, "4 distinct times") {
+	if message := warning(mustFit(t, awkward(t), "Surv(pmin(ceiling(time / 4), 4), dead) ~ x", ""),
+		"heavy_ties"); !strings.Contains(message, "4 distinct times") {
 		t.Errorf("heavy ties: %q", message)
 	}
 }
 
 func TestModelWithoutCovariates(t *testing.T) {
 	fit := mustFit(t, parse(sixSubjects), "Surv(time, status) ~ 1", "ties: breslow")
-	near(t, "martingale", fit.Residuals(random.Key{}).Spread.Values, list(-2.0/3, 5.0/6, -1.0/6, 1.0/3, 1.0/3, -2.0/3), 1e-12)
+	near(t, "martingale", fit.Residuals(random.Key{}).Spread.Values, list(-2.0/3, 5.0/6, -1.0/6, 1.0/3, 1.0/3, -2.0/3),
+		1e-12)
 	near(t, "concordance", list(float64(fit.Describe().Values["concordance"])), list(0.5), 0)
 }
 
 func TestBadInput(t *testing.T) {
 	data := parse("a,b,d,x 0,1,1,3 2,1,0,1 1,4,1,2 3,3,2,5")
-	data = data.With(&table.Column{Name: "word", Kind: table.Text, Codes: []int32{0, 1, 0, 1}, Levels: []string{"alive", "dead"}})
+	data = data.With(&table.Column{
+		Name: "word", Kind: table.Text, Codes: []int32{0, 1, 0, 1}, Levels: []string{"alive", "dead"},
+	})
 	for _, c := range [][3]string{
 		{"b ~ x", "", "Surv(time, event)"},
 		{"Surv(b, d > 5) ~ x", "", "no events in 4 rows"},
@@ -181,7 +198,9 @@ func TestFitStopsWhenCancelled(t *testing.T) {
 // Small samples with many ties are full of aliased and infinite coefficients. None may give a NaN.
 func TestTinySamples(t *testing.T) {
 	data, rng := awkward(t), random.Seed(2).Rand()
-	formulas := []string{"Surv(time, dead) ~ x + g", "Surv(start, tied, dead) ~ x + I(g == 1) + o", "Surv(tied, dead) ~ x + w + strata(g)"}
+	formulas := []string{
+		"Surv(time, dead) ~ x + g", "Surv(start, tied, dead) ~ x + I(g == 1) + o", "Surv(tied, dead) ~ x + w + strata(g)",
+	}
 	for trial := range 900 {
 		rows := make([]int32, 1+rng.IntN(14))
 		for i := range rows {

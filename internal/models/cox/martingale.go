@@ -9,7 +9,8 @@ import (
 
 // Cumulative implements model.Cumulative, with the weighted martingale residuals.
 func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
-	return &martingales{fit: f, residuals: f.byRow(f.best.residual), sweep: sync.OnceValue(f.newSweep)}, f.LinearPredictor()
+	return &martingales{fit: f, residuals: f.byRow(f.best.residual), sweep: sync.OnceValue(f.newSweep)},
+		f.LinearPredictor()
 }
 
 // martingales is the cusum.Source of Lin, Wei and Ying (1993). With a multiplier G for each unit, their

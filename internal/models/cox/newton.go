@@ -60,12 +60,15 @@ func maximize(ctx context.Context, b *basis, origin, from *point) (*optimum, err
 		return nil, completeSeparation
 	}
 	return nil, &model.Failure{Code: "not_converged", Message: fmt.Sprintf(
-		"The partial likelihood reached no maximum in %d steps. Look for covariates with extreme values, or for too many terms for %d events.",
+		"The partial likelihood reached no maximum in %d steps. Look for covariates with extreme values, or for too many "+
+			"terms for %d events.",
 		mostIterations, int(events))}
 }
 
-var completeSeparation = &model.Failure{Code: "separation", Message: "The covariates predict the order of the events perfectly, " +
-	"so the partial likelihood has no maximum. Remove any that is derived from the outcome, or fit fewer terms."}
+var completeSeparation = &model.Failure{
+	Code: "separation", Message: "The covariates predict the order of the events perfectly, so the partial likelihood " +
+		"has no maximum. Remove any that is derived from the outcome, or fit fewer terms.",
+}
 
 // factor factorizes the information, with a floor under any that rounding has wiped out.
 func (p *point) factor() cholesky.Lower {

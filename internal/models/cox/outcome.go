@@ -82,7 +82,8 @@ func checkTimes(rows *frame.Frame, column *table.Column) error {
 	}
 	for row, time := range column.Values {
 		if time < 0 {
-			return source.Errorf(at, "%s: the time %s is negative (%s) in row %d", name, column.Name, column.Format(row), rows.Number(row))
+			return source.Errorf(at, "%s: the time %s is negative (%s) in row %d", name, column.Name, column.Format(row),
+				rows.Number(row))
 		}
 	}
 	return nil
@@ -92,14 +93,16 @@ func checkTimes(rows *frame.Frame, column *table.Column) error {
 func readStatus(rows *frame.Frame, column *table.Column) ([]bool, error) {
 	at, name := rows.ResponseName.Pos, rows.ResponseName.Value
 	if column.Kind != table.Number && column.Kind != table.Logical {
-		return nil, source.Errorf(at, "%s: the status must be 0/1, 1/2 or logical, but %s is %s; write %s == \"…\" with the value that marks an event",
+		return nil, source.Errorf(at,
+			"%s: the status must be 0/1, 1/2 or logical, but %s is %s; write %s == \"…\" with the value that marks an event",
 			name, column.Name, column.Kind, column.Name)
 	}
 	event := frame.EventCode(column.Values)
 	dead := make([]bool, len(column.Values))
 	for row, status := range column.Values {
 		if dead[row] = status == event; !dead[row] && status != event-1 {
-			return nil, source.Errorf(at, "%s: the status must be 0/1, 1/2 or logical, but %s is %s in row %d; write %s == %s if that marks an event",
+			return nil, source.Errorf(at,
+				"%s: the status must be 0/1, 1/2 or logical, but %s is %s in row %d; write %s == %s if that marks an event",
 				name, column.Name, column.Format(row), rows.Number(row), column.Name, column.Format(row))
 		}
 	}

@@ -108,7 +108,8 @@ func (r *riskSets) addBlock(id int, ordered []int32, s *spells, weights []float6
 		if weights != nil {
 			weight = weights[s.row[i]]
 		}
-		r.spell, r.row, r.dead, r.weight = append(r.spell, i), append(r.row, s.row[i]), append(r.dead, s.dead[i]), append(r.weight, weight)
+		r.spell, r.row, r.dead, r.weight = append(r.spell, i), append(r.row, s.row[i]), append(r.dead, s.dead[i]),
+			append(r.weight, weight)
 		r.first, r.last = append(r.first, int32(first)), append(r.last, int32(last))
 	}
 }

@@ -65,7 +65,9 @@ func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
 	for k, residuals := range loadings.mix(working) {
 		column := f.basis.kept[kept[k]]
 		origin := spells.origin[column]
-		effect := Effect{Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column]}
+		effect := Effect{
+			Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column],
+		}
 		s.Effects = append(s.Effects, effect)
 		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
 	}

@@ -40,7 +40,8 @@ func checkChanges(stated keys.Map[[]keys.Placed[float64]]) error {
 		previous := 0.0
 		for _, time := range term.Value {
 			if !(time.Value > previous) {
-				problems.Addf(time.Pos, "the times at which an effect changes must be above 0 and rising, but %v is not above %v", time.Value, previous)
+				problems.Addf(time.Pos, "the times at which an effect changes must be above 0 and rising, but %v is not above %v",
+					time.Value, previous)
 			}
 			previous, distinct[time.Value] = time.Value, true
 		}

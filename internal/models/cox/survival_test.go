@@ -57,7 +57,8 @@ func figures(t *testing.T, fit *Fit) map[string][]float64 {
 	each, global := mustScores(t, fit, 2048).Schoenfeld()
 	got := map[string][]float64{
 		"estimate": fit.estimates.Values, "se": standardErrors(fit), "loglik": {fit.nullLoglik, fit.best.loglik},
-		"concordance": list(fit.Concordance()), "schoenfeld": append(each, global), "score": {null.Score}, "robust_score": {null.RobustScore},
+		"concordance": list(fit.Concordance()), "schoenfeld": append(each, global), "score": {null.Score},
+		"robust_score": {null.RobustScore},
 	}
 	for _, figure := range fit.Residuals(random.Key{}).All {
 		got[figure.Key] = figure.Values[:rows]

@@ -18,7 +18,8 @@ func (f *Fit) UnreliablePaths() string {
 		return fmt.Sprintf("Null paths need at least %d events to be a fair reference, and the data have %d.", fewest, events)
 	}
 	if units := f.model.unitCount(); units < fewest {
-		return fmt.Sprintf("Null paths need at least %d clusters to be a fair reference, and the data have %d.", fewest, units)
+		return fmt.Sprintf("Null paths need at least %d clusters to be a fair reference, and the data have %d.", fewest,
+			units)
 	}
 	return f.heavyTies()
 }
@@ -47,8 +48,9 @@ func (p *point) checkPaths() error {
 		}
 	}
 	if tooWide {
-		return model.Unavailable(fmt.Sprintf("The linear predictor spans %s, too wide a range to simulate null paths accurately. "+
-			"Look for extreme values of a covariate, or one that follows time.", content.Figure(math.Round(p.reach))))
+		return model.Unavailable(fmt.Sprintf("The linear predictor spans %s, too wide a range to simulate null paths "+
+			"accurately. Look for extreme values of a covariate, or one that follows time.",
+			content.Figure(math.Round(p.reach))))
 	}
 	return nil
 }

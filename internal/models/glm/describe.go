@@ -34,12 +34,13 @@ func (f *Fit) Describe() result.Content {
 		b.Warn("exact_fit", "The model fits every row exactly, so its dispersion, standard errors and p-values mean nothing.")
 	}
 	if len(f.edge) > 0 {
-		b.Warn("boundary", "The estimate lies on the boundary: under the %s link the fitted mean of %s (such as row %s) is at the end of its range. "+
-			"Standard errors and tests do not hold there; consider the %s link.",
+		b.Warn("boundary", "The estimate lies on the boundary: under the %s link the fitted mean of %s (such as row %s) is "+
+			"at the end of its range. Standard errors and tests do not hold there; consider the %s link.",
 			f.link, content.Plural(len(f.edge), "row"), f.rows.ID(f.edge[0]), family.Family{Kind: f.family.Kind}.DefaultLink())
 	}
 	if f.family.Kind == family.NegativeBinomial && f.family.Phi == 0 && !f.frozen {
-		b.Warn("boundary", "The estimate of φ is 0: the counts vary no more than a Poisson model allows, and this is its fit.")
+		b.Warn("boundary", "The estimate of φ is 0: the counts vary no more than a Poisson model allows, and this is its "+
+			"fit.")
 	}
 	return b.Content()
 }

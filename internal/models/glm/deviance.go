@@ -12,7 +12,9 @@ import (
 
 // Deviance is the residual deviance, not divided by the dispersion.
 func (f *Fit) Deviance() float64 {
-	return f.deviance.get(func() float64 { return f.devianceAt(func(lo, hi int, _ means) means { return f.slice(lo, hi) }) })
+	return f.deviance.get(func() float64 {
+		return f.devianceAt(func(lo, hi int, _ means) means { return f.slice(lo, hi) })
+	})
 }
 
 // Pearson is Σ w(y − μ)²/V(μ).

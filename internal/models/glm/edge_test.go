@@ -14,13 +14,16 @@ import (
 
 func TestCompleteSeparationFails(t *testing.T) {
 	data := sample(t)
-	for _, written := range []string{"binomial", "binomial, link: probit", "binomial, link: cloglog", "binomial, link: cauchit", "quasibinomial"} {
+	for _, written := range []string{"binomial", "binomial, link: probit", "binomial, link: cloglog",
+		"binomial, link: cauchit", "quasibinomial"} {
 		for formula, want := range map[string]string{
 			"I(x > 1) ~ z + x": ": x predicts", "I(x > z) ~ z + x + g": "a combination of z, x and g",
-			"I(g == 'b') ~ g": "g predicts", "I(x > 9) ~ z": "same outcome", "I(year > 2000) ~ year + I(year^2)": "year predicts",
+			"I(g == 'b') ~ g": "g predicts", "I(x > 9) ~ z": "same outcome",
+			"I(year > 2000) ~ year + I(year^2)": "year predicts",
 		} {
 			_, err := try(t, data, formula, "family: "+written)
-			if failure, ok := errors.AsType[*model.Failure](err); !ok || failure.Code != "separation" || !strings.Contains(failure.Message, want) {
+			if failure, ok := errors.AsType[*model.Failure](err); !ok || failure.Code != "separation" ||
+				!strings.Contains(failure.Message, want) {
 				t.Errorf("%s {%s}: %v, want %q", formula, written, err, want)
 			}
 		}
@@ -51,7 +54,8 @@ func TestExtremeRowsAreNotSeparation(t *testing.T) {
 	x, y := []float64{-2, -1, 0, 1, 2, 3}, []float64{0, 0, 1, 0, 1, 1}
 	for _, link := range []string{"logit", "probit", "cloglog"} {
 		plain := fit(t, columns{"x": x, "y": y}.table(), "y ~ x", "family: binomial, link: "+link)
-		far := fit(t, columns{"x": append(x[:6:6], -5000, 5000), "y": append(y[:6:6], 0, 1)}.table(), "y ~ x", "family: binomial, link: "+link)
+		far := fit(t, columns{"x": append(x[:6:6], -5000, 5000), "y": append(y[:6:6], 0, 1)}.table(), "y ~ x",
+			"family: binomial, link: "+link)
 		allNear(t, link, far.Estimates().Values, plain.Estimates().Values, 1e-7)
 		near(t, link+" Pearson", far.Pearson(), plain.Pearson(), 1e-7)
 		if warning := far.warning("separation"); warning != "" {
@@ -88,7 +92,8 @@ func TestBoundaryEstimatesAreOptimal(t *testing.T) {
 			data["x"][row], data["z"][row] = rng.ExpFloat64(), rng.NormFloat64()
 			data["y"][row] = family.DrawBinomial(rng, 1, 1/(1+math.Exp(3-3*data["x"][row])))
 		}
-		written := []string{"binomial, link: log", "binomial, link: identity", "poisson, link: identity", "poisson, link: sqrt"}[i%4]
+		written := []string{"binomial, link: log", "binomial, link: identity", "poisson, link: identity",
+			"poisson, link: sqrt"}[i%4]
 		f := fit(t, data.table(), "y ~ x + z", "family: "+written)
 		if f.OnBoundary() {
 			onBoundary++

@@ -62,7 +62,8 @@ var links = []family.Link{
 
 func TestDerivativesOfTheLoss(t *testing.T) {
 	for _, f := range []family.Family{
-		{Kind: family.Gaussian}, {Kind: family.Binomial}, {Kind: family.Poisson}, {Kind: family.Gamma}, {Kind: family.InverseGaussian},
+		{Kind: family.Gaussian}, {Kind: family.Binomial}, {Kind: family.Poisson}, {Kind: family.Gamma},
+		{Kind: family.InverseGaussian},
 		{Kind: family.NegativeBinomial, Phi: 0.7}, {Kind: family.Tweedie, Power: 1.4}, {Kind: family.Tweedie, Power: 2.6},
 	} {
 		for _, link := range links {
@@ -100,7 +101,8 @@ func TestFrequencyWeightsAndOrder(t *testing.T) {
 	}
 	random.Seed(1).Rand().Shuffle(len(repeated), func(i, j int) { repeated[i], repeated[j] = repeated[j], repeated[i] })
 	for formula, written := range map[string]string{
-		"amount ~ x + g": "family: gamma", "wide ~ x + g": "family: negative_binomial", "event ~ x + z": "family: binomial, link: probit",
+		"amount ~ x + g": "family: gamma", "wide ~ x + g": "family: negative_binomial",
+		"event ~ x + z": "family: binomial, link: probit",
 	} {
 		expanded := fit(t, data.Take(repeated), formula, written)
 		counted, weighted := fit(t, data, formula, written+", frequency: w"), fit(t, data, formula, written+", weights: w")
@@ -131,7 +133,8 @@ func TestDegenerateModels(t *testing.T) {
 	near(t, "se", saturated.Estimates().SE(0), math.NaN(), 0)
 	allNear(t, "leverage", saturated.Leverage(), []float64{1, 1, 1}, 0)
 	allNear(t, "exact line", fit(t, data, "y ~ x", "").Estimates().Values, []float64{-1, 3}, 1e-12)
-	allNear(t, "constant", fit(t, data, "k ~ x", "family: gamma, link: log").Estimates().Values[:1], []float64{math.Log(3)}, 1e-12)
+	allNear(t, "constant", fit(t, data, "k ~ x", "family: gamma, link: log").Estimates().Values[:1],
+		[]float64{math.Log(3)}, 1e-12)
 	empty := fit(t, data, "y ~ 0 + offset(log(k))", "family: poisson")
 	near(t, "no coefficient", float64(empty.Describe().Values["pearson"]), (1+4+64)/3.0, 1e-12)
 	trialless := fit(t, data, "cbind(x - 1, y - 2) ~ 1", "family: binomial")
@@ -207,7 +210,8 @@ func TestThreadsChangeNothing(t *testing.T) {
 
 func BenchmarkFit(b *testing.B) {
 	data := large(1_000_000, 10)
-	for _, c := range [][2]string{{"count", "poisson"}, {"event", "binomial"}, {"event", "binomial, link: probit"}, {"count", "negative_binomial"}} {
+	for _, c := range [][2]string{{"count", "poisson"}, {"event", "binomial"}, {"event", "binomial, link: probit"},
+		{"count", "negative_binomial"}} {
 		b.Run(c[1], func(b *testing.B) {
 			for b.Loop() {
 				fit(b, data, c[0]+" ~ a + b + c + d + e + f + g + h + i + j", "family: "+c[1]).Describe()

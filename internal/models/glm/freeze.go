@@ -21,7 +21,8 @@ func (m *Model) Freeze(stored *result.Content) (model.Fit, error) {
 	if m.family.Kind == family.NegativeBinomial {
 		phi, given := stored.Values["phi"]
 		if !given || !(phi >= 0) {
-			return nil, source.Errorf(m.rows.Recipe.Formula.Pos, `a frozen negative binomial model needs its φ, at least 0, as in parameters: {phi: 0.3}`)
+			return nil, source.Errorf(m.rows.Recipe.Formula.Pos,
+				`a frozen negative binomial model needs its φ, at least 0, as in parameters: {phi: 0.3}`)
 		}
 		f.family.Phi = float64(phi)
 	}
@@ -34,7 +35,8 @@ func (m *Model) Freeze(stored *result.Content) (model.Fit, error) {
 	}
 	for row, eta := range f.eta {
 		if mu, rest := f.at(row); f.weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
-			return nil, source.Errorf(pos, "the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
+			return nil, source.Errorf(pos,
+				"the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
 				mu, m.rows.Number(row), m.family.Name, m.link)
 		}
 	}

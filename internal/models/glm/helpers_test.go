@@ -16,7 +16,8 @@ import (
 // sample is the data to which testdata/expected.R fits its models.
 func sample(t testing.TB) *table.Table {
 	t.Helper()
-	data, _, err := dataset.Load(t.Context(), source.Plain("d"), &dataset.Options{Path: source.Plain("testdata/rows.csv")}, dataset.Need{Dir: ".", All: true})
+	data, _, err := dataset.Load(t.Context(), source.Plain("d"), &dataset.Options{Path: source.Plain("testdata/rows.csv")},
+		dataset.Need{Dir: ".", All: true})
 	if err != nil {
 		t.Fatal(err)
 	}

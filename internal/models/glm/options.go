@@ -61,7 +61,8 @@ func (o *Options) resolve() (family.Family, family.Link, error) {
 	case power == 0 && !o.Power.Given():
 		problems.Addf(o.Family.Pos, `the tweedie family needs a "power", such as 1.5 for amounts that may be 0`)
 	case power > 0 && power < 1:
-		problems.Addf(o.Power.Pos, "no tweedie distribution has a power between 0 and 1; use family: quasi with variance: mu^%g", power)
+		problems.Addf(o.Power.Pos,
+			"no tweedie distribution has a power between 0 and 1; use family: quasi with variance: mu^%g", power)
 	default:
 		f = f.WithPower(power)
 	}
@@ -97,10 +98,12 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 		return nil, err
 	}
 	if len(rows.Random) > 0 {
-		return nil, source.Errorf(rows.Random[0].Text.Pos, "a glm has no random effects; leave out \"type\", or write type: glmm")
+		return nil, source.Errorf(rows.Random[0].Text.Pos,
+			"a glm has no random effects; leave out \"type\", or write type: glmm")
 	}
 	if rows.Strata != nil {
-		return nil, source.Errorf(rows.Recipe.Formula.Pos, "strata() belongs in a Cox model; in a glm write the variable as a factor")
+		return nil, source.Errorf(rows.Recipe.Formula.Pos,
+			"strata() belongs in a Cox model; in a glm write the variable as a factor")
 	}
 	y, w, err := family.Response(rows, f)
 	if err != nil {

@@ -57,7 +57,9 @@ func (s *solver) sweep(fill func(lo int, t *terms) loss) point {
 		var t terms
 		for lo := w.lo; lo < w.hi && w.loss.valid(); lo += block {
 			hi := min(lo+block, w.hi)
-			t = terms{means: s.slice(lo, hi), y: s.y[lo:hi], w: s.weights(lo, hi), score: w.score[:hi-lo], weight: w.weight[:hi-lo]}
+			t = terms{
+				means: s.slice(lo, hi), y: s.y[lo:hi], w: s.weights(lo, hi), score: w.score[:hi-lo], weight: w.weight[:hi-lo],
+			}
 			l := fill(lo, &t)
 			w.loss = loss{w.loss.value + l.value, w.loss.size + l.size}
 			X.AddTMulSpan(lo, hi, t.score, w.sum)

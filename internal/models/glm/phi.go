@@ -72,7 +72,9 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 	case math.IsInf(root, -1):
 		return f, nil
 	case math.IsInf(root, 1) || math.IsNaN(root):
-		return nil, &model.Failure{Code: "not_converged", Message: "The estimate of φ grows without bound: too few counts are above 0 to estimate it."}
+		return nil, &model.Failure{
+			Code: "not_converged", Message: "The estimate of φ grows without bound: too few counts are above 0 to estimate it.",
+		}
 	}
 	return current, nil
 }

@@ -54,7 +54,8 @@ func (p *problem) binomial() bool { return p.family.Kind == family.Binomial }
 
 // countsOnLog reports whether the model has the Poisson's variance and the log link.
 func (p *problem) countsOnLog() bool {
-	return p.link == family.Log && (p.family.Kind == family.Poisson || p.family.Kind == family.NegativeBinomial && p.family.Phi == 0)
+	return p.link == family.Log && (p.family.Kind == family.Poisson || p.family.Kind == family.NegativeBinomial &&
+		p.family.Phi == 0)
 }
 
 // canonical reports whether the observed information is Fisher's.

@@ -20,7 +20,8 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 	if f.frozen {
 		m := f.Model
 		m.problem = p
-		return &Fit{Model: m, means: f.means, beta: f.beta, columns: f.columns, n: f.n, frozen: true, givenDispersion: f.givenDispersion}, nil
+		return &Fit{Model: m, means: f.means, beta: f.beta, columns: f.columns, n: f.n, frozen: true,
+			givenDispersion: f.givenDispersion}, nil
 	}
 	p.family.Phi = 0
 	refit, err := f.again(ctx, p)

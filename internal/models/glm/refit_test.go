@@ -21,7 +21,8 @@ func TestResampleEqualsRepeatedRows(t *testing.T) {
 	for row := range times {
 		times[row]--
 	}
-	for formula, written := range map[string]string{"amount ~ x + g": "family: gamma, link: identity", "count ~ year + I(year^2)": "family: poisson"} {
+	for formula, written := range map[string]string{"amount ~ x + g": "family: gamma, link: identity",
+		"count ~ year + I(year^2)": "family: poisson"} {
 		got, err := fit(t, data, formula, written).Resample(t.Context(), times)
 		if err != nil {
 			t.Fatal(err)
@@ -101,10 +102,12 @@ func TestRestrict(t *testing.T) {
 	}
 	// anova(glm(count ~ x, poisson, d), glm(count ~ x + g, poisson, d), test = "Rao"); the robust score
 	// is u′(ΣUU′)⁻¹u for the clusters' scores U of g's residuals on x.
-	allNear(t, "LR, Wald, score, robust score", []float64{r.LR, r.Wald, r.Score, r.RobustScore}, []float64{2.505706, 2.531486, 2.537867, 2.717423}, 1e-6)
+	allNear(t, "LR, Wald, score, robust score", []float64{r.LR, r.Wald, r.Score, r.RobustScore},
+		[]float64{2.505706, 2.531486, 2.537867, 2.717423}, 1e-6)
 	z := slices.Clone(data.Column("z").Values)
 	many, one := f.ScoreTest(design.Dense(data.Len, z, data.Column("x").Values)), f.AddVariable(z)
-	allNear(t, "one added column", []float64{float64(many.DF), many.Score, many.Robust}, []float64{1, one.Score, one.Robust}, 1e-9)
+	allNear(t, "one added column", []float64{float64(many.DF), many.Score, many.Robust},
+		[]float64{1, one.Score, one.Robust}, 1e-9)
 	if spanned := f.AddVariable(slices.Clone(data.Column("x").Values)); spanned.DF != 0 {
 		t.Errorf("a column of the model adds %+v", spanned)
 	}
@@ -124,7 +127,8 @@ func TestPredict(t *testing.T) {
 
 func TestFreeze(t *testing.T) {
 	data := sample(t)
-	for formula, written := range map[string]string{"wide ~ x + I(2 * x) + offset(log(t))": "family: negative_binomial", "amount ~ g": "family: gamma"} {
+	for formula, written := range map[string]string{"wide ~ x + I(2 * x) + offset(log(t))": "family: negative_binomial",
+		"amount ~ g": "family: gamma"} {
 		f := fit(t, data, formula, written)
 		m, _ := prepare(data, formula, written)
 		stored := f.Describe()
@@ -136,7 +140,9 @@ func TestFreeze(t *testing.T) {
 			}
 			frozen := got.(*Fit)
 			allNear(t, "eta", frozen.LinearPredictor(), f.LinearPredictor(), 1e-12)
-			allNear(t, "deviance, dispersion, df", []float64{frozen.Deviance(), frozen.Dispersion(), float64(frozen.Describe().Values["df_residual"])},
+			allNear(t, "deviance, dispersion, df", []float64{
+				frozen.Deviance(), frozen.Dispersion(), float64(frozen.Describe().Values["df_residual"]),
+			},
 				[]float64{f.Deviance(), f.Dispersion(), 80}, 1e-12)
 			if _, err := frozen.Influence(); !errors.Is(err, errFrozen) {
 				t.Errorf("influence on a frozen model: %v", err)
@@ -159,7 +165,8 @@ func TestSimulation(t *testing.T) {
 	const replicates = 300
 	data := sample(t)
 	for _, c := range [][2]string{
-		{"amount ~ x", "weights: w"}, {"amount ~ x", "family: gamma, link: log, weights: w"}, {"amount ~ x", "family: inverse_gaussian, link: log"},
+		{"amount ~ x", "weights: w"}, {"amount ~ x", "family: gamma, link: log, weights: w"},
+		{"amount ~ x", "family: inverse_gaussian, link: log"},
 		{"I(count / w) ~ x", "family: poisson, weights: w"}, {"wide ~ x", "family: negative_binomial"},
 		{"cbind(hit, m - hit) ~ x", "family: binomial"}, {"cost ~ x", "family: tweedie, power: 1.4, weights: w"},
 	} {

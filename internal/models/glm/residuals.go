@@ -97,7 +97,9 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		})
 	}
 	stdPearson := model.Figure{Key: "std_pearson", Label: "Standardized Pearson residual", Values: standardized(pearson)}
-	stdDeviance := model.Figure{Key: "std_deviance", Label: "Standardized deviance residual", Values: standardized(deviance)}
+	stdDeviance := model.Figure{
+		Key: "std_deviance", Label: "Standardized deviance residual", Values: standardized(deviance),
+	}
 	jackknife := f.byRow(func(row int) float64 {
 		d, p := stdDeviance.Values[row], stdPearson.Values[row]
 		return math.Copysign(math.Sqrt((1-h[row])*d*d+h[row]*p*p), p)

@@ -71,13 +71,14 @@ func (f *Fit) warnSeparation(b *content.Builder) {
 	if len(names) > 1 {
 		subject = "The estimates of %s run"
 	}
-	b.Warn("separation", subject+" to infinity, to fit %s exactly (such as row %s), as happens when a level has no events. "+
-		"Other estimates and the fitted means stand. Merge sparse levels, or leave those rows out.",
+	b.Warn("separation", subject+" to infinity, to fit %s exactly (such as row %s), as happens when a level has no "+
+		"events. Other estimates and the fitted means stand. Merge sparse levels, or leave those rows out.",
 		content.List(names), content.Plural(len(f.separated), "row"), f.rows.ID(f.separated[0]))
 }
 
 // separatedButForTies reports whether a threshold on the covariates decides every row but a few that lie on it, so
-// that no estimate is finite. A reference level with no events also leaves none finite, but the other levels' means stand.
+// that no estimate is finite. A reference level with no events also leaves none finite, but the other levels' means
+// stand.
 func (f *Fit) separatedButForTies() bool {
 	if len(f.infinite) == 0 || slices.Contains(f.infinite, false) || 2*len(f.separated) <= f.n {
 		return false

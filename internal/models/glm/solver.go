@@ -169,7 +169,8 @@ func (p *problem) derived(m means) derivatives {
 		}
 		for lo := from; lo < to; lo += block {
 			hi := min(lo+block, to)
-			p.derive(&terms{means: m.slice(lo, hi), y: p.y[lo:hi], w: p.weights(lo, hi), score: d.scores[lo:hi], weight: d.weights[lo:hi]}, false)
+			p.derive(&terms{means: m.slice(lo, hi), y: p.y[lo:hi], w: p.weights(lo, hi), score: d.scores[lo:hi],
+				weight: d.weights[lo:hi]}, false)
 		}
 	})
 	return d

@@ -40,7 +40,9 @@ func TestRefitAndWithoutEqualFreshFits(t *testing.T) {
 			fresh := fitTo(t, kind.options(), kind.formula, derived(data, "y", func(row int) float64 { return y[row] }))
 			sameSlope(t, must(f.Refit(t.Context(), y))(t).(*Fit), fresh)
 
-			fresh = fitTo(t, kind.options(), kind.formula, where(data, func(row int) bool { return data.Column("g").Values[row] != 3 }))
+			fresh = fitTo(t, kind.options(), kind.formula, where(data, func(row int) bool {
+				return data.Column("g").Values[row] != 3
+			}))
 			for k, value := range must(f.Without(t.Context(), 3))(t).Values {
 				within(t, "a coefficient without cluster 3", value, fresh.estimates.Values[k], 1e-4*fresh.estimates.SE(k))
 			}
@@ -49,7 +51,8 @@ func TestRefitAndWithoutEqualFreshFits(t *testing.T) {
 }
 
 func TestOneStepIsNearExactDeletion(t *testing.T) {
-	f := world{family: "poisson", clusters: 40, rows: 4, eta: intercepts(1, 0.6)}.fit(t, "y ~ x + w + I(g == 7) + (1 | g)", seeded(1))
+	f := world{family: "poisson", clusters: 40, rows: 4, eta: intercepts(1, 0.6)}.fit(t, "y ~ x + w + I(g == 7) + (1 | g)",
+		seeded(1))
 	influence, change := must(f.Influence())(t), make([]float64, 4)
 	total := 0.0
 	for unit, leverage := range influence.Leverage {
@@ -97,7 +100,8 @@ func TestResidualsAreStandardUnderTheModel(t *testing.T) {
 			within(t, "the quantile residuals' mean", mean, 0, 0.035)
 			within(t, "their standard deviation", sd, 1, 0.025)
 			within(t, "their skewness", stat.Skew(normal, nil), 0, 0.08)
-			within(t, "their correlation with the next row's", stat.Correlation(normal[1:], normal[:len(normal)-1], nil), 0, 0.035)
+			within(t, "their correlation with the next row's", stat.Correlation(normal[1:], normal[:len(normal)-1], nil), 0,
+				0.035)
 			within(t, "the marginal Pearson residuals' standard deviation", stat.StdDev(spread, nil), 1, 0.15)
 		})
 	}

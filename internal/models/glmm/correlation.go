@@ -21,7 +21,9 @@ import (
 // clusters it looks at the conditional residuals within each. Where it does not, as with an effect
 // for each observation, it looks at the series of predicted effects. A nil time is the order of the
 // rows. Statistic is a χ². A lag that the data do not reach has the correlation NaN.
-func (f *Fit) TestCorrelation(ctx context.Context, key random.Key, draws int, time []float64, lags int) (model.Test, []float64, error) {
+func (f *Fit) TestCorrelation(
+	ctx context.Context, key random.Key, draws int, time []float64, lags int,
+) (model.Test, []float64, error) {
 	m := f.model
 	if lags < 1 {
 		return model.Test{}, nil, fmt.Errorf("%d lags leave nothing to test", lags)
@@ -54,12 +56,16 @@ func (f *Fit) TestCorrelation(ctx context.Context, key random.Key, draws int, ti
 	if within {
 		test, err = f.correlationWithin(ctx, key, draws, series, correlations)
 	} else {
-		test, err = f.correlationBetween(key, timed, func(i int) float64 { return when(int(m.starts[i] + series[i][0])) }, correlations)
+		test, err = f.correlationBetween(key, timed, func(i int) float64 {
+			return when(int(m.starts[i] + series[i][0]))
+		}, correlations)
 	}
 	return test, correlations, err
 }
 
-func (f *Fit) correlationWithin(ctx context.Context, key random.Key, draws int, series [][]int32, correlations []float64) (model.Test, error) {
+func (f *Fit) correlationWithin(
+	ctx context.Context, key random.Key, draws int, series [][]int32, correlations []float64,
+) (model.Test, error) {
 	m := f.model
 	pairs, informative := make([]float64, len(correlations)), 0
 	for _, rows := range series {
@@ -71,14 +77,17 @@ func (f *Fit) correlationWithin(ctx context.Context, key random.Key, draws int, 
 		}
 	}
 	if informative == 0 {
-		return model.Test{}, model.Unavailable(fmt.Sprintf("No level of %s has more than two rows, so serial correlation cannot be told from the random effects.", m.group.Name))
+		return model.Test{},
+			model.Unavailable(fmt.Sprintf("No level of %s has more than two rows, so serial correlation cannot be told from "+
+				"the random effects.", m.group.Name))
 	}
 	if reached := slices.Index(pairs, 0); reached >= 0 {
 		pairs = pairs[:reached]
 	}
-	ref, err := f.simulateReference(ctx, key, draws, statistic{len(pairs), func(_ *cluster, p *posterior, first int, out []float64) {
-		laggedProducts(p, series[m.group.Codes[m.frameRow(first)]], out)
-	}})
+	ref, err := f.simulateReference(ctx, key, draws,
+		statistic{len(pairs), func(_ *cluster, p *posterior, first int, out []float64) {
+			laggedProducts(p, series[m.group.Codes[m.frameRow(first)]], out)
+		}})
 	if err != nil {
 		return model.Test{}, err
 	}
@@ -92,7 +101,8 @@ func (f *Fit) correlationWithin(ctx context.Context, key random.Key, draws int, 
 	}
 	distance, df := mahalanobis(ref.covariance, pairs[:tested])
 	if df == 0 {
-		return model.Test{}, model.Unavailable("The random effects account for every correlation that clusters of this size can show.")
+		return model.Test{},
+			model.Unavailable("The random effects account for every correlation that clusters of this size can show.")
 	}
 	null := make([]float64, len(ref.totals))
 	for d, total := range ref.totals {

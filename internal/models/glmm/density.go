@@ -90,7 +90,9 @@ func (d density) twoOutcomes(count, size, eta float64) (value float64, shape loc
 		slope := hazard * (1 - chance) / chance
 		excess := max(hazard+slope-1, 0)
 		weight := slope * excess
-		add(count, 1, math.Log(chance), local{slope: slope, weight: weight, weightSlope: slope*(hazard-weight) - weight*excess})
+		add(count, 1, math.Log(chance), local{
+			slope: slope, weight: weight, weightSlope: slope*(hazard-weight) - weight*excess,
+		})
 	}
 	if count < size {
 		add(size-count, 1, -hazard, local{slope: -hazard, weight: hazard, weightSlope: hazard})

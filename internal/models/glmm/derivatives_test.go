@@ -37,9 +37,11 @@ func TestScoresAndInformationMatchDifferences(t *testing.T) {
 					unit := math.Sqrt(f.solution.information.At(k, k))
 					step := 1e-3 / unit
 					up, down := at(moved(theta, k, step)), at(moved(theta, k, -step))
-					within(t, fmt.Sprintf("score %d with %d nodes", k, nodes), here.gradient[k], (up.loglik-down.loglik)/(2*step), 1e-5*unit)
+					within(t, fmt.Sprintf("score %d with %d nodes", k, nodes), here.gradient[k], (up.loglik-down.loglik)/(2*step),
+						1e-5*unit)
 					for j := 0; j < len(theta) && nodes > 3; j++ {
-						within(t, fmt.Sprintf("information %d,%d", j, k), here.information.At(j, k), (down.gradient[j]-up.gradient[j])/(2*step),
+						within(t, fmt.Sprintf("information %d,%d", j, k), here.information.At(j, k),
+							(down.gradient[j]-up.gradient[j])/(2*step),
 							1e-4*unit*math.Sqrt(f.solution.information.At(j, j)))
 					}
 				}
@@ -63,7 +65,8 @@ func TestResidualDerivativesMatchDifferences(t *testing.T) {
 				down, _ := f.model.frozenAt(moved(f.state.theta, k, -step)).Cumulative()
 				for row, value := range l.Derivative.Column(k) {
 					want := (up.Residuals()[row] - down.Residuals()[row]) / (2 * step)
-					within(t, fmt.Sprintf("∂e%d/∂θ%d", row, k), value*l.DerivativeScale[row], want, 1e-6*(1+math.Abs(l.DerivativeScale[row])))
+					within(t, fmt.Sprintf("∂e%d/∂θ%d", row, k), value*l.DerivativeScale[row], want,
+						1e-6*(1+math.Abs(l.DerivativeScale[row])))
 				}
 			}
 		})
@@ -114,7 +117,8 @@ func TestMarginalMeanHoldsAtAnyVariance(t *testing.T) {
 				if d.link == family.Probit {
 					want = dist.NormalTail(-eta / math.Sqrt(1+sd*sd))
 				}
-				within(t, fmt.Sprintf("%s mean at η %g, sd %g", d.link, eta, sd), m.marginalAt(eta, sd*sd).mean, want, 1e-7*want+1e-14)
+				within(t, fmt.Sprintf("%s mean at η %g, sd %g", d.link, eta, sd), m.marginalAt(eta, sd*sd).mean, want,
+					1e-7*want+1e-14)
 			}
 		}
 	}
@@ -141,8 +145,16 @@ func BenchmarkFit(b *testing.B) {
 		name, formula string
 		world
 	}{
-		{"poisson-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{family: "poisson", clusters: 5000, rows: 10, eta: intercepts(0.5, 0.5)}},
-		{"logistic-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{family: "binomial", clusters: 5000, rows: 10, eta: intercepts(0, 1)}},
+		{
+			"poisson-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{
+				family: "poisson", clusters: 5000, rows: 10, eta: intercepts(0.5, 0.5),
+			},
+		},
+		{
+			"logistic-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{
+				family: "binomial", clusters: 5000, rows: 10, eta: intercepts(0, 1),
+			},
+		},
 		{"poisson-240", "y ~ x + t + w + (1 | g)", world{family: "poisson", clusters: 60, rows: 4, eta: intercepts(1, 0.5)}},
 		{"logistic-500", "y ~ x + t + w + (1 | g)", world{family: "binomial", clusters: 100, rows: 5, eta: intercepts(0, 1)}},
 		{"slopes-240", "y ~ x + t + w + (t | g)", world{family: "poisson", clusters: 60, rows: 4, eta: slopes(1, 0.5)}},

@@ -132,7 +132,8 @@ func (f *Fit) warn(b *content.Builder) {
 		if m.nodes == mostNodes[m.q] {
 			advice = "The variance is too large for these clusters to be integrated accurately."
 		}
-		b.Warn("quadrature", "Doubling the nodes from %d to %d would move %s by about %s, which is %s of its standard error. %s",
+		b.Warn("quadrature",
+			"Doubling the nodes from %d to %d would move %s by about %s, which is %s of its standard error. %s",
 			m.nodes, 2*m.nodes, d.name, content.Figure(d.change), content.Share(d.move), advice)
 	}
 }
@@ -151,11 +152,13 @@ func (f *Fit) describeBoundary() string {
 	}
 	switch {
 	case len(zero) == f.state.q:
-		return fmt.Sprintf("The levels of %s differ no more than chance allows: the random effects have a variance of 0, and this is the fit without them.", group)
+		return fmt.Sprintf("The levels of %s differ no more than chance allows: the random effects have a variance of 0, "+
+			"and this is the fit without them.", group)
 	case len(zero) > 0:
 		return fmt.Sprintf("The estimate of %s is 0, so the model fits as well without that effect.", content.List(zero))
 	case len(perfect) > 0:
-		return fmt.Sprintf("The estimate of %s: the data cannot tell these effects apart. Drop one, or make them independent with ||.", content.List(perfect))
+		return fmt.Sprintf("The estimate of %s: the data cannot tell these effects apart. Drop one, or make them "+
+			"independent with ||.", content.List(perfect))
 	}
 	return "One random effect is estimated to be a combination of the others. Drop one, or make them independent with ||."
 }

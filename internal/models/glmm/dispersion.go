@@ -14,11 +14,13 @@ import (
 func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (model.Test, error) {
 	switch m := f.model; {
 	case m.density == gaussian:
-		return model.Test{}, model.Unavailable("A Gaussian model estimates its residual variance, so it cannot be overdispersed.")
+		return model.Test{},
+			model.Unavailable("A Gaussian model estimates its residual variance, so it cannot be overdispersed.")
 	case m.binary():
 		return model.Test{}, model.Unavailable("Binary data cannot show overdispersion: their mean fixes their variance.")
 	case m.clusters() == len(m.y) && f.solution != nil:
-		return model.Test{}, model.Unavailable("Each row has its own random effect, which already takes up any overdispersion.")
+		return model.Test{},
+			model.Unavailable("Each row has its own random effect, which already takes up any overdispersion.")
 	}
 	ref, err := f.simulateReference(ctx, key, draws, statistic{2, f.model.excessVariation})
 	if err != nil {
@@ -31,7 +33,9 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	// A shifted gamma has a hard edge on its short side, which the statistic lacks.
 	below, above := dist.SkewedTails(z, skewness)
 	below, above = max(below, dist.NormalTail(-z)), max(above, dist.NormalTail(z))
-	test := model.Test{Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true}
+	test := model.Test{
+		Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true,
+	}
 	if skewness > 2 {
 		test.Invalid = "The counts are too few or too sparse for the test's reference distribution to hold."
 	}

@@ -82,7 +82,9 @@ func (m *prepared) failure(err error) error {
 	if m.density == gaussian {
 		cause = "The fixed and random effects may fit the response exactly, which leaves no residual variance."
 	}
-	return &model.Failure{Code: "not_converged", Message: fmt.Sprintf("The likelihood reached no maximum in %d steps. %s", mostSteps, cause)}
+	return &model.Failure{
+		Code: "not_converged", Message: fmt.Sprintf("The likelihood reached no maximum in %d steps. %s", mostSteps, cause),
+	}
 }
 
 func (s *solution) climb(ctx context.Context, p *problem, theta []float64, near *evaluation, unit float64) (err error) {

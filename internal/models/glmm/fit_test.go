@@ -52,7 +52,8 @@ func TestRowOrderDoesNotMatter(t *testing.T) {
 			for _, row := range seeded(2).Perm(data.Len) {
 				order = append(order, int32(row))
 			}
-			sorted, shuffled := fitTo(t, kind.options(), kind.formula, data), fitTo(t, kind.options(), kind.formula, data.Take(order))
+			sorted, shuffled := fitTo(t, kind.options(), kind.formula, data),
+				fitTo(t, kind.options(), kind.formula, data.Take(order))
 			sameSlope(t, shuffled, sorted)
 			for row, from := range order {
 				within(t, "a marginal mean", shuffled.Fitted()[row], sorted.Fitted()[from], 1e-5*math.Abs(sorted.Fitted()[from]))
@@ -109,7 +110,9 @@ func TestSeparation(t *testing.T) {
 		if want := []bool{true, false, true, true}; !warned(f, "separation") || !slices.Equal(f.estimates.Infinite, want) {
 			t.Errorf("%s: the infinite coefficients are %v, want %v", link, f.estimates.Infinite, want)
 		}
-		sameSlope(t, f, fitTo(t, w.options(), "y ~ x + factor(f) + (1 | g)", where(data, func(row int) bool { return level[row] > 0 })))
+		sameSlope(t, f, fitTo(t, w.options(), "y ~ x + factor(f) + (1 | g)", where(data, func(row int) bool {
+			return level[row] > 0
+		})))
 		within(t, "a separated row's mean", f.Fitted()[slices.Index(level, 0)], 0, 1e-9)
 
 		for _, formula := range []string{"x > 0 ~ x + (1 | g)", "w > 0 ~ x + (1 | g)"} {
@@ -137,10 +140,14 @@ func TestDoublingForetellsTheMove(t *testing.T) {
 
 // Small samples put most maxima on some face of the boundary. No nearby point may be higher.
 func TestSmallSamplesEndAtAMaximum(t *testing.T) {
-	formulas, boundaries := []string{"y ~ x + w + (1 | g)", "y ~ x + (t | g)", "y ~ x + (t || g)", "y ~ x + (t + x | g)"}, 0
+	formulas, boundaries := []string{"y ~ x + w + (1 | g)", "y ~ x + (t | g)", "y ~ x + (t || g)", "y ~ x + (t + x | g)"},
+		0
 	for seed := range 60 {
 		rng := seeded(seed)
-		w := world{family: distributions[seed%3].name, trials: 4, clusters: 4 + rng.IntN(8), rows: 5, nodes: 7, eta: slopes(0, float64(seed%5)/6)}
+		w := world{
+			family: distributions[seed%3].name, trials: 4, clusters: 4 + rng.IntN(8), rows: 5, nodes: 7,
+			eta: slopes(0, float64(seed%5)/6),
+		}
 		f := w.fit(t, formulas[seed%4], rng)
 		if warned(f, "boundary") {
 			boundaries++
@@ -150,7 +157,8 @@ func TestSmallSamplesEndAtAMaximum(t *testing.T) {
 			for k := f.model.X.Cols; k < len(theta); k++ {
 				theta[k] += 0.02 * rng.NormFloat64()
 			}
-			if near := must(f.model.evaluate(t.Context(), theta, f.solution.rule, nil, false))(t); near.loglik > f.solution.loglik+1e-6 {
+			if near := must(f.model.evaluate(t.Context(), theta, f.solution.rule, nil,
+				false))(t); near.loglik > f.solution.loglik+1e-6 {
 				t.Errorf("seed %d: a nearby point is higher by %g", seed, near.loglik-f.solution.loglik)
 			}
 		}
@@ -170,7 +178,8 @@ func TestThreadsDoNotMatter(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one := w.fit(t, "y ~ x + (1 | g)", seeded(1))
 	runtime.GOMAXPROCS(4)
-	if four := w.fit(t, "y ~ x + (1 | g)", seeded(1)); !slices.Equal(one.state.theta, four.state.theta) || one.estimates.SE(1) != four.estimates.SE(1) {
+	if four := w.fit(t, "y ~ x + (1 | g)", seeded(1)); !slices.Equal(one.state.theta, four.state.theta) ||
+		one.estimates.SE(1) != four.estimates.SE(1) {
 		t.Errorf("one thread gives %v, and four %v", one.state.theta, four.state.theta)
 	}
 }
@@ -179,7 +188,8 @@ func TestFitStopsWhenCancelled(t *testing.T) {
 	kind := kinds["logit"]
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := prepare(t, kind.options(), kind.formula, kind.data(seeded(1))).Fit(ctx); !errors.Is(err, context.Canceled) {
+	if _, err := prepare(t, kind.options(), kind.formula, kind.data(seeded(1))).Fit(ctx); !errors.Is(err,
+		context.Canceled) {
 		t.Errorf("the error is %v", err)
 	}
 }

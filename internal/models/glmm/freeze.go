@@ -43,8 +43,10 @@ func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
 	}
 	f := frozen.frozenAt(theta)
 	for j := range f.state.eta {
-		if reach := f.state.eta[j] + f.state.variance(j); math.IsNaN(reach-reach) || m.density == poisson && reach > largestEta {
-			return nil, source.Errorf(m.rows.Recipe.Formula.Pos, "the given parameters predict an infinite mean in row %d", m.rows.Number(l.frameRow(j)))
+		if reach := f.state.eta[j] + f.state.variance(j); math.IsNaN(reach-reach) ||
+			m.density == poisson && reach > largestEta {
+			return nil, source.Errorf(m.rows.Recipe.Formula.Pos, "the given parameters predict an infinite mean in row %d",
+				m.rows.Number(l.frameRow(j)))
 		}
 	}
 	return f, nil
@@ -110,7 +112,8 @@ func (l *layout) storedVariances(stored *result.Content) ([]float64, error) {
 	var theta []float64
 	for _, e := range l.entries {
 		if len(problems) == 0 && math.Abs(rebuilt[e.row][e.column]-correlation[e.row][e.column]) > 1e-6 {
-			problems.Addf(source.Pos{}, "the given correlations contradict each other: their matrix is not positive semi-definite")
+			problems.Addf(source.Pos{},
+				"the given correlations contradict each other: their matrix is not positive semi-definite")
 		}
 		theta = append(theta, values[l.parameterName(entry{e.row, e.row})]*lower[e.row][e.column])
 	}
@@ -133,7 +136,8 @@ func sameParameter(a, b string) bool {
 func (m *prepared) invertPredictions(s *state) ([]float64, error) {
 	for row, mean := range m.rows.Predicted {
 		if !m.family.Allows(mean, 1-mean) {
-			return nil, source.Errorf(m.rows.Recipe.Predicted.Pos, "the predicted mean is %.6g in row %d, which the %s family does not allow",
+			return nil, source.Errorf(m.rows.Recipe.Predicted.Pos,
+				"the predicted mean is %.6g in row %d, which the %s family does not allow",
 				mean, m.rows.Number(row), m.family.Name)
 		}
 	}

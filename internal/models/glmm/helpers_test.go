@@ -47,13 +47,16 @@ func (w world) data(rng *rand.Rand) *table.Table {
 		data.Columns = append(data.Columns, &table.Column{Name: name})
 	}
 	for g := range w.clusters {
-		r := row{w: rng.NormFloat64(), u: vec{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}, serial: rng.NormFloat64()}
+		r := row{
+			w: rng.NormFloat64(), u: vec{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}, serial: rng.NormFloat64(),
+		}
 		for j := range w.rows {
 			r.x, r.t, r.noise = rng.NormFloat64(), 2*float64(j)/float64(max(w.rows-1, 1))-1, rng.NormFloat64()
 			r.serial = 0.7*r.serial + math.Sqrt(0.51)*rng.NormFloat64()
 			mean, _ := d.link.Mean(w.eta(r))
 			trials := max(w.trials, 1)
-			for k, value := range []float64{float64(g), r.x, r.t, r.w, float64(rng.IntN(3)), trials, f.Sample(rng, mean, trials, 1)} {
+			for k, value := range []float64{float64(g), r.x, r.t, r.w, float64(rng.IntN(3)), trials,
+				f.Sample(rng, mean, trials, 1)} {
 				data.Columns[k].Values = append(data.Columns[k].Values, value)
 			}
 		}
@@ -119,15 +122,26 @@ var kinds = map[string]struct {
 	world
 	formula string
 }{
-	"pooled":      {world{family: "poisson", clusters: 15, rows: 4, eta: intercepts(1, 0.7)}, "y ~ x + factor(f) + offset(t/3) + (1 | g)"},
+	"pooled": {
+		world{family: "poisson", clusters: 15, rows: 4, eta: intercepts(1, 0.7)}, "y ~ x + factor(f) + offset(t/3) + (1 | g)",
+	},
 	"single rows": {world{family: "poisson", clusters: 50, rows: 1, eta: intercepts(3, 0.5)}, "y ~ x + (1 | g)"},
 	"huge counts": {world{family: "poisson", clusters: 15, rows: 4, eta: intercepts(9, 1)}, "y ~ x + w + (1 | g)"},
 	"slope alone": {world{family: "poisson", clusters: 15, rows: 4, eta: slopes(1, 0.5)}, "y ~ x + (0 + t | g)"},
 	"poisson":     {world{family: "poisson", clusters: 15, rows: 6, eta: slopes(2, 0.5)}, "y ~ x + t + (t + x | g)"},
-	"binary":      {world{family: "binomial", clusters: 15, rows: 19, eta: intercepts(0, 1)}, "y ~ x + factor(f):w + (1 | g)"},
-	"many trials": {world{family: "binomial", clusters: 15, rows: 4, trials: 2e4, eta: intercepts(0, 1)}, "y ~ x + (1 | g)"},
-	"logit":       {world{family: "binomial", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.7)}, "y ~ x + (t | g)"},
-	"probit":      {world{family: "binomial", link: "probit", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.5)}, "y ~ x + (t || g)"},
-	"cloglog":     {world{family: "binomial", link: "cloglog", clusters: 20, rows: 5, trials: 9, eta: intercepts(-1, 0.6)}, "y ~ x + (1 | g)"},
-	"gaussian":    {world{clusters: 25, rows: 6, trials: 2, eta: slopes(5, 1.5)}, "y ~ x + w + factor(f) + (t + x | g)"},
+	"binary": {
+		world{family: "binomial", clusters: 15, rows: 19, eta: intercepts(0, 1)}, "y ~ x + factor(f):w + (1 | g)",
+	},
+	"many trials": {
+		world{family: "binomial", clusters: 15, rows: 4, trials: 2e4, eta: intercepts(0, 1)}, "y ~ x + (1 | g)",
+	},
+	"logit": {world{family: "binomial", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.7)}, "y ~ x + (t | g)"},
+	"probit": {
+		world{family: "binomial", link: "probit", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.5)}, "y ~ x + (t || g)",
+	},
+	"cloglog": {
+		world{family: "binomial", link: "cloglog", clusters: 20, rows: 5, trials: 9, eta: intercepts(-1, 0.6)},
+		"y ~ x + (1 | g)",
+	},
+	"gaussian": {world{clusters: 25, rows: 6, trials: 2, eta: slopes(5, 1.5)}, "y ~ x + w + factor(f) + (t + x | g)"},
 }

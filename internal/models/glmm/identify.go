@@ -26,13 +26,14 @@ func readRandom(rows *frame.Frame) (*grouping, []effect, error) {
 			if inFirst || holdsFirst {
 				relation = "nested"
 			}
-			return nil, nil, source.Errorf(term.Text.Pos, "%s and %s are %s grouping factors, but a mixed model here has only one: "+
-				"keep one of them, and enter the other as a fixed effect", first.Group.Name, term.Group.Name, relation)
+			return nil, nil, source.Errorf(term.Text.Pos, "%s and %s are %s grouping factors, but a mixed model here has only "+
+				"one: keep one of them, and enter the other as a fixed effect", first.Group.Name, term.Group.Name, relation)
 		}
 		block := len(names)
 		for column, name := range term.Names {
 			if slices.Contains(names, name) {
-				return nil, nil, source.Errorf(term.Text.Pos, "the random effect %s is given twice; a term has an intercept unless it starts with 0 +", name)
+				return nil, nil, source.Errorf(term.Text.Pos,
+					"the random effect %s is given twice; a term has an intercept unless it starts with 0 +", name)
 			}
 			if term.Independent {
 				block = len(names)
@@ -44,11 +45,14 @@ func readRandom(rows *frame.Frame) (*grouping, []effect, error) {
 	}
 	switch {
 	case len(names) == 0:
-		return nil, nil, source.Errorf(first.Text.Pos, "the random term has no effect in it; an intercept is written (1 | %s)", first.Group.Name)
+		return nil, nil, source.Errorf(first.Text.Pos,
+			"the random term has no effect in it; an intercept is written (1 | %s)", first.Group.Name)
 	case len(names) > mostEffects:
-		return nil, nil, source.Errorf(first.Text.Pos, "the model has %d random effects (%s), but at most %d are fitted", len(names), content.List(names), mostEffects)
+		return nil, nil, source.Errorf(first.Text.Pos, "the model has %d random effects (%s), but at most %d are fitted",
+			len(names), content.List(names), mostEffects)
 	case rows.Cluster != nil && (!nested(rows.Cluster, first.Group) || !nested(first.Group, rows.Cluster)):
-		return nil, nil, source.Errorf(rows.Recipe.Cluster.Pos, "the clusters of a mixed model are the levels of its grouping factor, %s: leave cluster out", first.Group.Name)
+		return nil, nil, source.Errorf(rows.Recipe.Cluster.Pos,
+			"the clusters of a mixed model are the levels of its grouping factor, %s: leave cluster out", first.Group.Name)
 	}
 	return groups, given, nil
 }
@@ -73,16 +77,22 @@ func (m *prepared) checkIdentified() error {
 	case m.clusters() < 2:
 		return source.Errorf(pos, "%s has only one level, so no variance between its levels can be estimated", name)
 	case single && m.density == gaussian && m.interceptOnly:
-		return source.Errorf(pos, "each level of %s has one row, so its variance cannot be told from the residual variance: drop the random term", name)
+		return source.Errorf(pos,
+			"each level of %s has one row, so its variance cannot be told from the residual variance: drop the random term",
+			name)
 	case single && m.binary():
-		return source.Errorf(pos, "each level of %s has one binary response, which says nothing of a variance between levels: drop the random term", name)
+		return source.Errorf(pos,
+			"each level of %s has one binary response, which says nothing of a variance between levels: drop the random term",
+			name)
 	case m.q == 1 && m.density != gaussian || m.distinctCovariances():
 		return nil
 	case m.density == gaussian && len(m.size) <= m.q*m.clusters():
-		return source.Errorf(pos, "the levels of %s have too few rows to tell %s from the residual variance: use fewer, or make them independent with ||",
+		return source.Errorf(pos, "the levels of %s have too few rows to tell %s from the residual variance: use fewer, or "+
+			"make them independent with ||",
 			name, content.Plural(m.q, "random effect"))
 	}
-	return source.Errorf(pos, "the variances and correlations of %s cannot all be estimated: a random slope needs a covariate that varies within the levels of %s",
+	return source.Errorf(pos, "the variances and correlations of %s cannot all be estimated: a random slope needs a "+
+		"covariate that varies within the levels of %s",
 		content.List(m.names()), name)
 }
 

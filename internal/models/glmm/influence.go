@@ -39,7 +39,9 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	if p == 0 {
 		return nil, model.Unavailable("The model has no fixed effect that a cluster could change.")
 	}
-	out := &model.Influence{Of: m.group.Codes, Names: m.group.Levels, Cook: make([]float64, clusters), Leverage: make([]float64, clusters)}
+	out := &model.Influence{
+		Of: m.group.Codes, Names: m.group.Levels, Cook: make([]float64, clusters), Leverage: make([]float64, clusters),
+	}
 	changes := make([][]float64, clusters)
 	out.Change = func(unit int, dst []float64) { copy(dst, changes[unit]) }
 
@@ -47,7 +49,9 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	corner.SubsetSym(f.inverse, firstIndexes(p))
 	metric, scores := newCurvature(&corner, s.held[:p]), f.scores()
 	// Working a cluster through again writes to the evaluation, so it gets one of its own.
-	again := &evaluation{state: s.state, slope: slices.Clone(s.slope), scores: slices.Clone(s.scores), modes: slices.Clone(s.modes)}
+	again := &evaluation{
+		state: s.state, slope: slices.Clone(s.slope), scores: slices.Clone(s.scores), modes: slices.Clone(s.modes),
+	}
 	weight, r := make([]float64, len(s.slope)), hermite(max(s.rule.nodes, louisNodes), s.q)
 	bounds := s.chunks(len(r.logWeight))
 	err := parallel.Each(context.Background(), len(bounds)-1, func(k int) error {

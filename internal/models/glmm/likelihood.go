@@ -28,7 +28,9 @@ type state struct {
 }
 
 func (p *problem) at(theta []float64) *state {
-	s := &state{problem: p, theta: theta, lambda: p.factor(theta), eta: p.X.Mul(theta[:p.X.Cols]), count: p.count, size: p.size}
+	s := &state{
+		problem: p, theta: theta, lambda: p.factor(theta), eta: p.X.Mul(theta[:p.X.Cols]), count: p.count, size: p.size,
+	}
 	if p.offset != nil {
 		kernel.Axpy(1, p.offset, s.eta)
 	}
@@ -62,7 +64,9 @@ type evaluation struct {
 var integrators = sync.Pool{New: func() any { return new(integrator) }}
 
 // evaluate works through the clusters. Their modes are sought from starts, which may be nil.
-func (p *problem) evaluate(ctx context.Context, theta []float64, r *rule, starts []vec, informed bool) (*evaluation, error) {
+func (p *problem) evaluate(
+	ctx context.Context, theta []float64, r *rule, starts []vec, informed bool,
+) (*evaluation, error) {
 	size, rows, clusters := len(theta), len(p.size), p.clusters()
 	e := &evaluation{state: p.at(theta), slope: make([]float64, rows), modes: make([]vec, clusters)}
 	e.scores = make([]float64, clusters*(size-p.X.Cols))

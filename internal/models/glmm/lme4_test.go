@@ -33,23 +33,31 @@ func TestAgreesWithR(t *testing.T) {
 		boundary         bool
 	}{
 		"logit": {data: cbpp, keys: herds,
-			beta: figures{"(Intercept)": -0.93336899, "period": -0.55899673}, se: figures{"(Intercept)": 0.30507927, "period": 0.12341604},
+			beta:   figures{"(Intercept)": -0.93336899, "period": -0.55899673},
+			se:     figures{"(Intercept)": 0.30507927, "period": 0.12341604},
 			random: figures{"sd:(Intercept)": 0.66915739}},
 		"probit": {data: cbpp, keys: herds + ", link: probit",
-			beta: figures{"(Intercept)": -0.61510797, "period": -0.28023502}, se: figures{"(Intercept)": 0.161298452, "period": 0.061315101},
+			beta:   figures{"(Intercept)": -0.61510797, "period": -0.28023502},
+			se:     figures{"(Intercept)": 0.161298452, "period": 0.061315101},
 			random: figures{"sd:(Intercept)": 0.35507321}},
 		"cloglog": {data: cbpp, keys: herds + ", link: cloglog",
-			beta: figures{"(Intercept)": -1.0835765, "period": -0.5251636}, se: figures{"(Intercept)": 0.279497, "period": 0.11577503},
+			beta:   figures{"(Intercept)": -1.0835765, "period": -0.5251636},
+			se:     figures{"(Intercept)": 0.279497, "period": 0.11577503},
 			random: figures{"sd:(Intercept)": 0.60888611}},
-		"Laplace": {data: epilepsy, keys: `formula: "seizures ~ log(base) + visit + (visit | subject)", family: poisson, nodes: 1`,
-			beta: figures{"(Intercept)": -1.412145187, "visit": -0.050003562}, se: figures{"log(base)": 0.1035401, "visit": 0.033159318},
+		"Laplace": {data: epilepsy,
+			keys:   `formula: "seizures ~ log(base) + visit + (visit | subject)", family: poisson, nodes: 1`,
+			beta:   figures{"(Intercept)": -1.412145187, "visit": -0.050003562},
+			se:     figures{"log(base)": 0.1035401, "visit": 0.033159318},
 			random: figures{"sd:(Intercept)": 0.67336282, "sd:visit": 0.14678738, "cor:(Intercept),visit": -0.59854364},
 			loglik: -659.87106},
 		"a correlation of -1": {data: epilepsy, keys: `formula: "sqrt(seizures) ~ sqrt(base) + visit + (visit | subject)"`,
-			beta:   figures{"(Intercept)": -0.333229249, "sqrt(base)": 0.561144667},
-			random: figures{"sd:(Intercept)": 0.80114507, "sd:visit": 0.028412908, "cor:(Intercept),visit": -1, "sd:residual": 0.808921582},
+			beta: figures{"(Intercept)": -0.333229249, "sqrt(base)": 0.561144667},
+			random: figures{
+				"sd:(Intercept)": 0.80114507, "sd:visit": 0.028412908, "cor:(Intercept),visit": -1, "sd:residual": 0.808921582,
+			},
 			loglik: -327.61115, boundary: true},
-		"weights and a variance of 0": {data: epilepsy, keys: `formula: "sqrt(seizures) ~ visit + (visit || subject)", weights: age/30`,
+		"weights and a variance of 0": {data: epilepsy,
+			keys:   `formula: "sqrt(seizures) ~ visit + (visit || subject)", weights: age/30`,
 			beta:   figures{"(Intercept)": 2.613145163, "visit": -0.087923806},
 			random: figures{"sd:(Intercept)": 1.36028924, "sd:visit": 0, "sd:residual": 0.78143022},
 			loglik: -360.05492, boundary: true},
@@ -145,13 +153,15 @@ checks: [cumulative_residuals, overdispersion, influence]`, audittest.Files{"d.c
 		t.Fatalf("the fit is not on the boundary: %v", mixed.Tables["random"])
 	}
 	audittest.Near(t, "loglik", audittest.Value(t, mixed, "loglik"), audittest.Value(t, plain, "loglik"), 1e-10)
-	audittest.Near(t, "se", audittest.Cell(t, mixed, "coefficients", "x", "se"), audittest.Cell(t, plain, "coefficients", "x", "se"), 1e-6)
+	audittest.Near(t, "se", audittest.Cell(t, mixed, "coefficients", "x", "se"),
+		audittest.Cell(t, plain, "coefficients", "x", "se"), 1e-6)
 	ks := func(name string) float64 {
 		return audittest.Cell(t, audittest.Check(t, r, name+"/cumulative_residuals").Content, "tests", "x", "ks")
 	}
 	audittest.Near(t, "KS", ks("mixed"), ks("plain"), 1e-6)
 	for _, c := range r.Checks {
-		if strings.HasPrefix(c.Name, "mixed/") && (c.Verdict == result.Error || c.Verdict == result.Skipped || strings.Contains(c.Summary, "NaN")) {
+		if strings.HasPrefix(c.Name, "mixed/") && (c.Verdict == result.Error || c.Verdict == result.Skipped ||
+			strings.Contains(c.Summary, "NaN")) {
 			t.Errorf("%s: %s, %s", c.Name, c.Verdict, c.Summary)
 		}
 	}

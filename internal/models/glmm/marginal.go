@@ -125,7 +125,8 @@ func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
 func (f *Fit) UnreliablePaths() string {
 	const fewest = 8
 	if m := f.model; m.clusters() < fewest {
-		return fmt.Sprintf("The test takes each level of %s as one unit, and with only %d it cannot reject any model; it needs at least %d.",
+		return fmt.Sprintf("The test takes each level of %s as one unit, and with only %d it cannot reject any model; it "+
+			"needs at least %d.",
 			m.group.Name, m.clusters(), fewest)
 	}
 	return ""

@@ -72,9 +72,11 @@ func (o *Options) resolve() (distribution, error) {
 		}
 	}
 	if links == nil {
-		return distribution{}, source.Errorf(o.Family.Pos, "a mixed model takes the gaussian, binomial or poisson family, not %q", name)
+		return distribution{}, source.Errorf(o.Family.Pos,
+			"a mixed model takes the gaussian, binomial or poisson family, not %q", name)
 	}
-	return distribution{}, source.Errorf(o.Link.Pos, "a %s mixed model cannot have the %s link: it is fitted with %s", name, o.Link.Value, content.List(links))
+	return distribution{}, source.Errorf(o.Link.Pos, "a %s mixed model cannot have the %s link: it is fitted with %s",
+		name, o.Link.Value, content.List(links))
 }
 
 // prepared is a mixed model with its data.
@@ -112,7 +114,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	}
 	q := len(given)
 	if m.nodes = cmp.Or(o.Nodes.Value, defaultNodes[q]); m.nodes > mostNodes[q] {
-		problems.Addf(o.Nodes.Pos, "%d random effects allow at most %d nodes, since the work grows as nodes^%d", q, mostNodes[q], q)
+		problems.Addf(o.Nodes.Pos, "%d random effects allow at most %d nodes, since the work grows as nodes^%d", q,
+			mostNodes[q], q)
 	}
 	if m.start != nil && len(m.start) != len(rows.Names) {
 		problems.Addf(o.Start.Pos, "start has %s, but the model has %s: %s",
@@ -128,7 +131,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	case rows.Recipe.KeepLevels: // at given parameters nothing is estimated, so any rows will do
 		l.effects = plainEffects(given)
 	case dependent != "":
-		problems.Addf(rows.Random[0].Text.Pos, "the random effect %s is 0 or a combination of the others, so its variance cannot be estimated", dependent)
+		problems.Addf(rows.Random[0].Text.Pos,
+			"the random effect %s is 0 or a combination of the others, so its variance cannot be estimated", dependent)
 	default:
 		l.effects = working
 		problems.Add(formula, m.checkIdentified())

@@ -82,7 +82,9 @@ func (r *referee) drawn(key random.Key) *prepared {
 }
 
 // measure gives the statistic and the scores, each with a row a cluster.
-func (r *referee) measure(ctx context.Context, m *prepared, theta []float64, scored bool) (parts, scores *mat.Dense, err error) {
+func (r *referee) measure(
+	ctx context.Context, m *prepared, theta []float64, scored bool,
+) (parts, scores *mat.Dense, err error) {
 	var s *state
 	var modes []vec
 	if scored {

@@ -17,7 +17,8 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 	}
 	response, marginal := figure("response", "Marginal residual"), figure("marginal_pearson", "Marginal Pearson residual")
 	fitted, gap := figure("conditional_fitted", "Conditional mean"), figure("conditional_response", "Conditional residual")
-	pearson, deviance := figure("pearson", "Conditional Pearson residual"), figure("deviance", "Conditional deviance residual")
+	pearson, deviance := figure("pearson", "Conditional Pearson residual"),
+		figure("deviance", "Conditional deviance residual")
 	quantile := figure("quantile", "Decorrelated quantile residual")
 	s.eachPosterior(f.modes(), func(first int) func(int, *cluster, *posterior) {
 		scorer := scorer{fit: f, rng: key.At(first).Rand()}

@@ -27,7 +27,9 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 		return nil, err
 	}
 	nan := math.NaN()
-	out := &model.Restriction{Fit: small, LR: max(2*(f.solution.loglik-small.solution.loglik), 0), Wald: nan, Score: nan, RobustScore: nan}
+	out := &model.Restriction{
+		Fit: small, LR: max(2*(f.solution.loglik-small.solution.loglik), 0), Wald: nan, Score: nan, RobustScore: nan,
+	}
 	if !slices.ContainsFunc(drop, f.estimates.IsInfinite) {
 		out.Wald = f.estimates.Wald(drop, nil)
 	}
@@ -94,7 +96,9 @@ func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
 		if err != nil {
 			return nil, err
 		}
-		one := VarianceTest{Effect: m.given[d].name, Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik)}
+		one := VarianceTest{
+			Effect: m.given[d].name, Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik),
+		}
 		one.P = boundaryTail(one.Statistic, one.Parameters, 1)
 		tests = append(tests, one)
 	}

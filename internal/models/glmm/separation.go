@@ -30,7 +30,8 @@ func (m *prepared) findSeparation(fixed *summit, held []bool) (*separation, erro
 	s := &separation{rest: &problem{p.layout, p.count, p.size}}
 	outwards := func(direction []float64, least float64) (rows []int) {
 		for j, move := range p.X.Mul(direction) {
-			if p.size[j] > 0 && (move < -least && p.count[j] == 0 || move > least && p.density != poisson && p.count[j] == p.size[j]) {
+			if p.size[j] > 0 && (move < -least && p.count[j] == 0 || move > least && p.density != poisson &&
+				p.count[j] == p.size[j]) {
 				rows = append(rows, j)
 			}
 		}
@@ -42,8 +43,10 @@ func (m *prepared) findSeparation(fixed *summit, held []bool) (*separation, erro
 	}
 	s.rest = p.without(s.lost)
 	if kernel.Sum(s.rest.size) == 0 {
-		return nil, &model.Failure{Code: "separation", Message: "The fixed effects predict every response exactly (complete separation), " +
-			"so no finite estimates exist. Drop or merge the terms that do so, or get more data."}
+		return nil, &model.Failure{
+			Code: "separation", Message: "The fixed effects predict every response exactly (complete separation), so no " +
+				"finite estimates exist. Drop or merge the terms that do so, or get more data.",
+		}
 	}
 	columns, directions := s.rest.undetermined()
 	s.direction = make([]float64, p.X.Cols)
@@ -143,6 +146,9 @@ func (m *prepared) checkOverlap(p *problem) error {
 			return nil
 		}
 	}
-	return &model.Failure{Code: "separation", Message: fmt.Sprintf("Within each level of %s the response is always the same, so the "+
-		"random effects predict it exactly and their variance runs to infinity. Fit a GLM to one row for each level.", m.group.Name)}
+	return &model.Failure{
+		Code: "separation", Message: fmt.Sprintf("Within each level of %s the response is always the same, so the random "+
+			"effects predict it exactly and their variance runs to infinity. Fit a GLM to one row for each level.",
+			m.group.Name),
+	}
 }

@@ -14,7 +14,9 @@ import (
 
 // correlationBetween is Ljung and Box's test on the clusters' standardized scores for their first
 // effect. Those are the standardized predictions, but exist at a variance of 0 too.
-func (f *Fit) correlationBetween(key random.Key, clusters []int, when func(i int) float64, correlations []float64) (model.Test, error) {
+func (f *Fit) correlationBetween(
+	key random.Key, clusters []int, when func(i int) float64, correlations []float64,
+) (model.Test, error) {
 	scores := make([]float64, f.state.clusters())
 	visit := func(i int, c *cluster, p *posterior) {
 		var score, information float64

@@ -95,7 +95,8 @@ func TestCorrelationOfASeries(t *testing.T) {
 }
 
 func TestVarianceTestSize(t *testing.T) {
-	rejections(t, []scenario{{"no variance", counts(60, 5, intercepts(1, 0)), 400, 0.02, 0.075}}, func(t *testing.T, f *Fit, _ random.Key) float64 {
-		return must(f.TestVariances(t.Context()))(t)[0].P
-	})
+	rejections(t, []scenario{{"no variance", counts(60, 5, intercepts(1, 0)), 400, 0.02, 0.075}},
+		func(t *testing.T, f *Fit, _ random.Key) float64 {
+			return must(f.TestVariances(t.Context()))(t)[0].P
+		})
 }

@@ -36,7 +36,8 @@ func (p *problem) define(points int, valuesOf func(syntax.Cell) []float64) (matr
 		if column.Kind != table.Number || scope.Used != nil {
 			return nil, source.Errorf(d.Name.Pos, "%s must be plain arithmetic on labels, such as a*b", d.Name.Value)
 		}
-		defined, labels = append(defined, column.Values), labels.With(&table.Column{Name: d.Name.Value, Values: column.Values})
+		defined, labels = append(defined, column.Values),
+			labels.With(&table.Column{Name: d.Name.Value, Values: column.Values})
 	}
 	return defined, nil
 }
@@ -63,7 +64,8 @@ func (f *fit) addDefinitions(b *content.Builder) {
 		return
 	}
 	rows := b.Table("defined", "Defined parameters", "Parameter",
-		content.Real("estimate", "Estimate"), content.Real("se", "Std. error"), content.P("p", "p"), content.Real("robust_se", "Robust s.e."))
+		content.Real("estimate", "Estimate"), content.Real("se", "Std. error"), content.P("p", "p"),
+		content.Real("robust_se", "Robust s.e."))
 	for d, values := range defined {
 		name := f.Definitions[d].Name.Value
 		if f.inverse == nil {
@@ -75,6 +77,7 @@ func (f *fit) addDefinitions(b *content.Builder) {
 			gradient.SetVec(k, (values[2*k+1]-values[2*k+2])/(2*nudge*f.estimates.SE(k)))
 		}
 		se := math.Sqrt(mat.Inner(gradient, f.estimates.Covariance, gradient))
-		rows.Add(name, values[0], se, dist.NormalTwoSided(values[0]/se), math.Sqrt(mat.Inner(gradient, f.Sandwich(), gradient)))
+		rows.Add(name, values[0], se, dist.NormalTwoSided(values[0]/se),
+			math.Sqrt(mat.Inner(gradient, f.Sandwich(), gradient)))
 	}
 }

@@ -85,7 +85,8 @@ func agree(t *testing.T, what string, got, want []float64, tolerance float64) {
 func TestDerivatives(t *testing.T) {
 	s := somewhere(t, sample(20))
 	f, jacobian := newFit(s, nil), s.jacobian()
-	agree(t, "gradient", s.gradient(), numerical(s, func(s *state) []float64 { return []float64{s.objective} }).column(0), 1e-6)
+	agree(t, "gradient", s.gradient(), numerical(s, func(s *state) []float64 { return []float64{s.objective} }).column(0),
+		1e-6)
 	for k, want := range numerical(s, func(s *state) []float64 { return newFit(s, nil).estimates.Values }) {
 		agree(t, "jacobian", jacobian.column(k), want, 1e-6)
 	}

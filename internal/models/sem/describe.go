@@ -47,7 +47,8 @@ func (f *fit) addIndices(b *content.Builder) {
 	p, rmsea, cfi, tli := math.NaN(), 0.0, 1.0, 1.0
 	excess := max(chisq-df, 0)
 	if df > 0 {
-		p, rmsea, tli = dist.ChiSquareTail(chisq, df), math.Sqrt(excess/df/n), 1-(chisq-df)/df/((baseline-baselineDF)/baselineDF)
+		p, rmsea, tli = dist.ChiSquareTail(chisq, df), math.Sqrt(excess/df/n),
+			1-(chisq-df)/df/((baseline-baselineDF)/baselineDF)
 	}
 	if worst := max(excess, baseline-baselineDF); !(worst < 1e-8) {
 		cfi = 1 - excess/worst
@@ -85,7 +86,8 @@ func (f *fit) addCoefficients(b *content.Builder) {
 		}
 		extras = append([]model.Extra{{Field: content.Real("robust_se", "Robust s.e."), Values: robust}}, extras...)
 	}
-	note := "f=~y is a loading, y~x a regression, a~~b a variance or covariance of error terms, and y~1 an intercept. Fixed parameters are not listed."
+	note := "f=~y is a loading, y~x a regression, a~~b a variance or covariance of error terms, and y~1 an intercept. " +
+		"Fixed parameters are not listed."
 	if f.rows.Cluster != nil && f.inverse != nil {
 		note += " Only the robust standard errors allow for the clusters."
 	}
@@ -129,6 +131,7 @@ func (f *fit) warnImproper(b *content.Builder) {
 		}
 	}
 	if !named {
-		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s", content.List(covariances), advice)
+		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s",
+			content.List(covariances), advice)
 	}
 }

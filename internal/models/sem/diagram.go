@@ -25,10 +25,13 @@ func (f *fit) addDiagram(b *content.Builder) {
 			Estimate: result.Number(f.value(cell)), Covariance: !cell.IsPath(), Fixed: cell.Parameter == syntax.Fixed})
 	}
 	for v, at := range arrange(f.Model, drawn) {
-		diagram.Nodes = append(diagram.Nodes, result.Node{Name: f.Name(v), Latent: f.IsLatent(v), X: rounded(at.across), Y: rounded(at.along)})
+		diagram.Nodes = append(diagram.Nodes, result.Node{
+			Name: f.Name(v), Latent: f.IsLatent(v), X: rounded(at.across), Y: rounded(at.along),
+		})
 	}
 	b.Chart(result.Chart{Name: "paths", Title: "Path diagram", Diagram: diagram,
-		Reading: "Boxes are observed and ellipses latent. An arrow is a loading or a regression, with its estimate, and is dashed where fixed. A two-headed arrow is a covariance of error terms."})
+		Reading: "Boxes are observed and ellipses latent. An arrow is a loading or a regression, with its estimate, and is " +
+			"dashed where fixed. A two-headed arrow is a covariance of error terms."})
 }
 
 // point is a place in the diagram: arrows run along, and the variables of a layer lie across.
@@ -44,7 +47,9 @@ type drawing struct {
 // own at the end. It then slides the others across, to where arrows are short and miss other variables.
 func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 	edges = slices.Clone(edges)
-	d := drawing{slices.DeleteFunc(edges, func(cell syntax.Cell) bool { return !cell.IsPath() }), make([]point, len(m.Variables))}
+	d := drawing{
+		slices.DeleteFunc(edges, func(cell syntax.Cell) bool { return !cell.IsPath() }), make([]point, len(m.Variables)),
+	}
 	depth := d.depths()
 	indicators, others := d.split(m, depth)
 	layers := 0
@@ -124,14 +129,20 @@ func (d *drawing) depths() []int {
 func (d *drawing) split(m *syntax.Model, depth []int) (indicators, others []int) {
 	owner := make([]int, len(d.at))
 	for v := range d.at {
-		loading := slices.IndexFunc(d.edges, func(edge syntax.Cell) bool { return edge.Kind == syntax.Loading && edge.To == v })
-		if loading < 0 || m.IsLatent(v) || slices.ContainsFunc(d.edges, func(edge syntax.Cell) bool { return edge.From == v }) {
+		loading := slices.IndexFunc(d.edges, func(edge syntax.Cell) bool {
+			return edge.Kind == syntax.Loading && edge.To == v
+		})
+		if loading < 0 || m.IsLatent(v) || slices.ContainsFunc(d.edges, func(edge syntax.Cell) bool {
+			return edge.From == v
+		}) {
 			others = append(others, v)
 			continue
 		}
 		owner[v], indicators = d.edges[loading].From, append(indicators, v)
 	}
-	slices.SortStableFunc(indicators, func(a, b int) int { return cmp.Or(depth[owner[a]]-depth[owner[b]], owner[a]-owner[b]) })
+	slices.SortStableFunc(indicators, func(a, b int) int {
+		return cmp.Or(depth[owner[a]]-depth[owner[b]], owner[a]-owner[b])
+	})
 	slices.SortStableFunc(others, func(a, b int) int { return depth[a] - depth[b] })
 	return indicators, others
 }

@@ -41,7 +41,8 @@ var (
 func newFit(s *state, inverse matrix) *fit {
 	f := &fit{state: s, inverse: inverse, estimates: &model.Estimates{DF: math.Inf(1), Frozen: inverse == nil}}
 	for _, cell := range s.free {
-		f.estimates.Names, f.estimates.Values = append(f.estimates.Names, cell.Name), append(f.estimates.Values, s.value(cell))
+		f.estimates.Names, f.estimates.Values = append(f.estimates.Names, cell.Name),
+			append(f.estimates.Values, s.value(cell))
 	}
 	if inverse != nil {
 		jacobian := s.jacobian()
@@ -89,7 +90,8 @@ func (p *problem) Freeze(stored *result.Content) (model.Fit, error) {
 	byIntercept.byMean = make([]bool, p.Equations)
 	s := byIntercept.at(theta)
 	if s == nil {
-		return nil, source.Errorf(place, "the given parameters imply a covariance matrix of the outcomes that is not positive definite")
+		return nil, source.Errorf(place,
+			"the given parameters imply a covariance matrix of the outcomes that is not positive definite")
 	}
 	return newFit(s, nil), nil
 }

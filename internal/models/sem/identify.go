@@ -23,7 +23,8 @@ func (p *problem) checkIdentified() error {
 	for range 3 { // one point may be special by chance
 		s := ideal.start(func(cell syntax.Cell) float64 { return p.arbitrary(cell, rng) })
 		if s == nil {
-			return source.Errorf(p.rows.Recipe.Syntax.Pos, "the fixed values leave the outcomes no positive definite covariance matrix; free a variance or a path")
+			return source.Errorf(p.rows.Recipe.Syntax.Pos,
+				"the fixed values leave the outcomes no positive definite covariance matrix; free a variance or a path")
 		}
 		if loose = s.information().dependent(); loose == nil {
 			return nil

@@ -14,7 +14,8 @@ import (
 
 // specOf writes a spec with one model, m. data and model hold further keys, each after a comma.
 func specOf(path, data, formula, model, checks string) string {
-	return fmt.Sprintf("data:\n  d: {path: %s%s}\nmodels:\n  m: {type: sem, formula: %q%s}\nchecks: [%s]\n", path, data, formula, model, checks)
+	return fmt.Sprintf("data:\n  d: {path: %s%s}\nmodels:\n  m: {type: sem, formula: %q%s}\nchecks: [%s]\n", path, data,
+		formula, model, checks)
 }
 
 func fitted(t *testing.T, spec string, files audittest.Files) result.Content {

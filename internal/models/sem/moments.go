@@ -61,17 +61,23 @@ func (f *fit) MomentResiduals() (figures result.Content, summary string) {
 	var b content.Builder
 	b.Value(content.Real("srmr", "SRMR"), srmr(all))
 	// The covariates' own moments are not modelled.
-	all = slices.DeleteFunc(all, func(d discrepancy) bool { return d.i >= f.Outcomes || d.j < 0 && math.Abs(d.standardized) < exact })
+	all = slices.DeleteFunc(all, func(d discrepancy) bool {
+		return d.i >= f.Outcomes || d.j < 0 && math.Abs(d.standardized) < exact
+	})
 	for k := range all {
 		if d := &all[k]; math.Abs(d.standardized) < exact {
 			d.standardized, d.z = 0, 0
 		}
 	}
-	slices.SortStableFunc(all, func(a, b discrepancy) int { return cmp.Compare(math.Abs(b.standardized), math.Abs(a.standardized)) })
+	slices.SortStableFunc(all, func(a, b discrepancy) int {
+		return cmp.Compare(math.Abs(b.standardized), math.Abs(a.standardized))
+	})
 	b.Value(content.Real("largest", "Largest residual"), all[0].standardized)
-	rows := b.Table("covariances", "Observed and implied covariances", "Pair", content.Real("observed", "Observed"), content.Real("implied", "Implied"),
+	rows := b.Table("covariances", "Observed and implied covariances", "Pair", content.Real("observed", "Observed"),
+		content.Real("implied", "Implied"),
 		content.Real("residual", "Residual correlation"), content.Real("normalized", "Normalized"))
-	rows.Note("Largest first. A residual correlation is the difference over the observed standard deviations. Normalized residuals are conservative z scores.")
+	rows.Note("Largest first. A residual correlation is the difference over the observed standard deviations. " +
+		"Normalized residuals are conservative z scores.")
 	large := 0
 	for _, d := range all {
 		rows.Add(d.name(names), d.observed, d.implied, d.standardized, d.z)
@@ -90,7 +96,8 @@ func (f *fit) MomentResiduals() (figures result.Content, summary string) {
 	case 1:
 		beyond = "no other is"
 	}
-	return b.Content(), fmt.Sprintf("The largest gap between observed and implied is %s on the scale of correlations, for %s; %s beyond ±%g.",
+	return b.Content(), fmt.Sprintf("The largest gap between observed and implied is %s on the scale of correlations, "+
+		"for %s; %s beyond ±%g.",
 		content.Figure(all[0].standardized), all[0].name(names), beyond, notable)
 }
 
@@ -120,9 +127,12 @@ func (f *fit) agreement(all []discrepancy, names []string) result.Chart {
 	ends := result.Numbers{rounded(lo), rounded(hi)}
 	return result.Chart{
 		Name: "observed_implied", Title: "Observed against implied covariances",
-		Reading: "Each point is a pair of variables, scaled by their observed standard deviations. Under a good model all lie near the dashed line.",
-		X:       result.Axis{Title: "Implied"}, Y: result.Axis{Title: "Observed"},
-		Series: []result.Series{points, {Name: "Equality", Mark: result.MarkLine, Role: result.RoleReference, X: ends, Y: ends}},
+		Reading: "Each point is a pair of variables, scaled by their observed standard deviations. Under a good model all " +
+			"lie near the dashed line.",
+		X: result.Axis{Title: "Implied"}, Y: result.Axis{Title: "Observed"},
+		Series: []result.Series{
+			points, {Name: "Equality", Mark: result.MarkLine, Role: result.RoleReference, X: ends, Y: ends},
+		},
 	}
 }
 
@@ -140,7 +150,8 @@ func residualMap(all []discrepancy, names []string) result.Chart {
 	axis := result.Axis{Title: "Variable", Categories: names}
 	return result.Chart{
 		Name: "residual_correlations", Title: "Residual correlations", X: axis, Y: axis, Surface: surface,
-		Reading: "A positive cell is a pair more alike than the model allows. A strong one suggests a missing residual covariance or path, and a block of them a missing latent variable.",
+		Reading: "A positive cell is a pair more alike than the model allows. A strong one suggests a missing residual " +
+			"covariance or path, and a block of them a missing latent variable.",
 	}
 }
 

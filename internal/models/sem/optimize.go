@@ -53,7 +53,8 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 		if err != nil {
 			return nil, err
 		}
-		if best.state == nil || c.converged && !best.converged || c.converged == best.converged && c.objective > best.objective+1e-9 {
+		if best.state == nil || c.converged && !best.converged ||
+			c.converged == best.converged && c.objective > best.objective+1e-9 {
 			best = c
 		}
 		if best.converged && best.P.isSemidefinite() && best.information().dependent() == nil {
@@ -65,19 +66,24 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 
 func (p *problem) conclude(best climb) (model.Fit, error) {
 	if best.state == nil {
-		return nil, &model.Failure{Code: "not_converged", Message: "No starting values give a positive definite covariance matrix; check the fixed values."}
+		return nil, &model.Failure{
+			Code:    "not_converged",
+			Message: "No starting values give a positive definite covariance matrix; check the fixed values.",
+		}
 	}
 	if !best.converged {
 		cell := best.largest()
 		return nil, &model.Failure{Code: "not_converged", Message: fmt.Sprintf(
-			"The likelihood has no maximum that could be found: %s ran to %s. That usually means an indicator that is barely related to the others, or too few rows for the model.",
+			"The likelihood has no maximum that could be found: %s ran to %s. That usually means an indicator that is barely "+
+				"related to the others, or too few rows for the model.",
 			cell.Name, content.Figure(best.value(cell)))}
 	}
 	information := best.information()
 	loose, factor := information.dependent(), information.factor(0)
 	if loose != nil || factor == nil {
 		return nil, &model.Failure{Code: "not_identified", Message: fmt.Sprintf(
-			"These data do not identify the model: they cannot determine %s. A loading or a covariance that the model relies on is near 0.",
+			"These data do not identify the model: they cannot determine %s. A loading or a covariance that the model relies "+
+				"on is near 0.",
 			content.List(p.namesOf(loose)))}
 	}
 	inverse := factor.inverse()

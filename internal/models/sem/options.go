@@ -32,7 +32,9 @@ func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 		return recipe, err
 	}
 	for _, v := range m.Observed() {
-		recipe.Variables = append(recipe.Variables, source.Text{Value: m.Variables[v].Expression, Pos: m.Variables[v].Name.Pos})
+		recipe.Variables = append(recipe.Variables, source.Text{
+			Value: m.Variables[v].Expression, Pos: m.Variables[v].Name.Pos,
+		})
 	}
 	return recipe, nil
 }

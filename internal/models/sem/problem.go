@@ -77,7 +77,8 @@ func (p *problem) Drawn() []string { return p.Names()[:p.Outcomes] }
 func (p *problem) readColumns() error {
 	var problems source.Problems
 	for v := p.Outcomes; v < p.Equations; v++ {
-		if name := p.Variables[v].Name; slices.Contains(p.rows.Data.Header, name.Value) || p.rows.Data.Column(name.Value) != nil {
+		if name := p.Variables[v].Name; slices.Contains(p.rows.Data.Header, name.Value) ||
+			p.rows.Data.Column(name.Value) != nil {
 			problems.Addf(name.Pos, "%s is a column of the data, so it cannot name a latent variable", name.Value)
 		}
 	}
@@ -89,7 +90,8 @@ func (p *problem) readColumns() error {
 			problems.Addf(name.Pos, "%s is text%s, but an outcome must be a number", name.Value, formula.Example(column))
 			continue
 		case len(column.Levels) > 2:
-			problems.Addf(name.Pos, `%s has %d levels, and a text covariate can have two; derive a 0/1 column for each level but one, such as %s == %q`,
+			problems.Addf(name.Pos,
+				`%s has %d levels, and a text covariate can have two; derive a 0/1 column for each level but one, such as %s == %q`,
 				name.Value, len(column.Levels), formula.Quote(name.Value), column.Levels[1])
 			continue
 		}
@@ -127,7 +129,8 @@ func (p *problem) checkSample() error {
 			problems.Addf(name.Pos, "%s is constant (%s in every row used), so %s cannot be estimated; take it out of the model",
 				name.Value, p.rows.Variables[k].Format(0), p.firstCellOf(v))
 		case !(math.Abs(math.Log10(variance)) < 60):
-			problems.Addf(name.Pos, "%s has a variance of %g, which is too extreme to compute with; change its units", name.Value, variance)
+			problems.Addf(name.Pos, "%s has a variance of %g, which is too extreme to compute with; change its units",
+				name.Value, variance)
 		}
 	}
 	if len(problems) > 0 {
@@ -139,7 +142,8 @@ func (p *problem) checkSample() error {
 			names = append(names, p.Name(observed[k]))
 		}
 		last := p.Variables[observed[dependent[len(dependent)-1]]].Name
-		return source.Errorf(last.Pos, "%s are linearly dependent in the rows used; take one of them out of the model", content.List(names))
+		return source.Errorf(last.Pos, "%s are linearly dependent in the rows used; take one of them out of the model",
+			content.List(names))
 	}
 	return nil
 }

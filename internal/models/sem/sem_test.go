@@ -47,7 +47,8 @@ func (d design) columns(rng *rand.Rand) []audittest.Column {
 		}
 		z := rng.NormFloat64()
 		eta := x + z + d.curvedEta*z*z + shared
-		for j, value := range []float64{x, z, eta + noise(), eta + d.curvedItem*eta*eta + noise(), eta + d.bias*x + noise(), float64(i / size), float64(i % 3)} {
+		for j, value := range []float64{x, z, eta + noise(), eta + d.curvedItem*eta*eta + noise(), eta + d.bias*x + noise(),
+			float64(i / size), float64(i % 3)} {
 			columns[j].Values = append(columns[j].Values, value)
 		}
 		for j := len(columns) - d.further; j < len(columns); j++ {
@@ -71,7 +72,8 @@ func unitless(t *testing.T, data, model string, columns []audittest.Column) []fl
 	figures := []float64{audittest.Value(t, m, "chisq"), audittest.Value(t, m, "srmr"), audittest.Value(t, m, "cfi")}
 	for _, row := range m.Tables["coefficients"] {
 		if !strings.HasSuffix(row.Name, "~1") {
-			figures = append(figures, float64(row.Numbers["standardized"]), float64(row.Numbers["statistic"]), float64(row.Numbers["robust_se"]/row.Numbers["se"]))
+			figures = append(figures, float64(row.Numbers["standardized"]), float64(row.Numbers["statistic"]),
+				float64(row.Numbers["robust_se"]/row.Numbers["se"]))
 		}
 	}
 	for _, row := range audittest.Check(t, r, "m/cumulative_residuals").Tables["tests"] {
@@ -101,7 +103,8 @@ func pick(columns []audittest.Column, rows []int) []audittest.Column {
 func TestUnitsOrderAndFrequency(t *testing.T) {
 	columns := example()
 	want := unitless(t, "", "", columns)
-	same(t, "units", unitless(t, ", derive: {y1: y1 * 1e9, y2: y2 / 1e9, y3: y3 + 1e8, x: x * 1e-6 + 1, z: z + 1e7}", "", columns), want)
+	same(t, "units", unitless(t, ", derive: {y1: y1 * 1e9, y2: y2 / 1e9, y3: y3 + 1e8, x: x * 1e-6 + 1, z: z + 1e7}", "",
+		columns), want)
 	same(t, "order", unitless(t, "", "", pick(columns, rand.New(rand.NewPCG(3, 4)).Perm(150))), want)
 	same(t, "clusters of one", unitless(t, "", ", cluster: id", columns), want)
 	var repeated []int
@@ -114,9 +117,11 @@ func TestUnitsOrderAndFrequency(t *testing.T) {
 // Copies of a row within its cluster add no information.
 func TestClustersOfCopies(t *testing.T) {
 	files := filesOf(example())
-	once, copied := fitted(t, specOf("d.csv", "", holst, "", ""), files), fitted(t, specOf("d.csv", "", holst, ", frequency: 4, cluster: id", ""), files)
+	once, copied := fitted(t, specOf("d.csv", "", holst, "", ""), files),
+		fitted(t, specOf("d.csv", "", holst, ", frequency: 4, cluster: id", ""), files)
 	for k, row := range once.Tables["coefficients"] {
-		audittest.Near(t, row.Name, float64(copied.Tables["coefficients"][k].Numbers["robust_se"]), float64(row.Numbers["robust_se"]), 1e-6)
+		audittest.Near(t, row.Name, float64(copied.Tables["coefficients"][k].Numbers["robust_se"]),
+			float64(row.Numbers["robust_se"]), 1e-6)
 	}
 }
 
@@ -125,7 +130,8 @@ func TestATextCovariateIsCodedFromOne(t *testing.T) {
 	text := fitted(t, specOf("d.csv", `, derive: {g: "ifelse(x > 0, 'b', 'a')"}`, "y1 ~ g", "", ""), files)
 	number := fitted(t, specOf("d.csv", `, derive: {g: 1 + (x > 0)}`, "y1 ~ g", "", ""), files)
 	for _, name := range []string{"y1~g", "y1~1"} {
-		audittest.Near(t, name, audittest.Cell(t, text, "coefficients", name, "estimate"), audittest.Cell(t, number, "coefficients", name, "estimate"), 1e-9)
+		audittest.Near(t, name, audittest.Cell(t, text, "coefficients", name, "estimate"),
+			audittest.Cell(t, number, "coefficients", name, "estimate"), 1e-9)
 	}
 }
 
@@ -140,7 +146,8 @@ func TestFrozenAtItsOwnEstimates(t *testing.T) {
 	files["old.json"] = string(stored)
 	second := audittest.Run(t, specOf("d.csv", "", formula, ", from: old.json", paths), files)
 	for key, gain := range map[string]float64{"loglik": 0, "chisq": 0, "df": 10} {
-		audittest.Near(t, key, audittest.Value(t, second.Models[0].Content, key), audittest.Value(t, first.Models[0].Content, key)+gain, 1e-9)
+		audittest.Near(t, key, audittest.Value(t, second.Models[0].Content, key),
+			audittest.Value(t, first.Models[0].Content, key)+gain, 1e-9)
 	}
 	ks := func(r *result.Result) float64 {
 		return audittest.Cell(t, r.Checks[0].Content, "tests", "y2 ~ eta", "ks")
@@ -162,7 +169,8 @@ func TestDefaultPairs(t *testing.T) {
 		for _, row := range check.Tables["tests"] {
 			names = append(names, row.Name)
 		}
-		if got := strings.Join(names, ", "); got != want || want == "" && (check.Verdict != result.Skipped || !strings.Contains(check.Summary, "no covariates")) {
+		if got := strings.Join(names, ", "); got != want ||
+			want == "" && (check.Verdict != result.Skipped || !strings.Contains(check.Summary, "no covariates")) {
 			t.Errorf("%s: got %s, want %s. %s", formula, got, want, check.Summary)
 		}
 	}
@@ -171,12 +179,18 @@ func TestDefaultPairs(t *testing.T) {
 func TestMistakesAreNamed(t *testing.T) {
 	files := filesOf(example())
 	for _, c := range []struct{ formula, data, pair, want string }{
-		{formula: "f =~ y1 + y2", want: "it has 6 parameters for 5 means, covariances and slopes, and no data can determine f=~y2, y1~~y1, y2~~y2 and f~~f; give f a third"},
+		{
+			formula: "f =~ y1 + y2", want: "it has 6 parameters for 5 means, covariances and slopes, and no data can " +
+				"determine f=~y2, y1~~y1, y2~~y2 and f~~f; give f a third",
+		},
 		{formula: "f =~ NA*y1 + y2 + y3; f ~ x + z", want: "give f a scale"},
 		{formula: holst + "; eta ~ 1", want: "fix the mean of eta"},
 		{formula: holst + "; y1 + y2 + y3 ~ x", want: "no data can determine eta~x, y1~x, y2~x and y3~x"},
 		{formula: "y1 ~ x; y1 ~~ 0*y1", want: "no positive definite covariance"},
-		{formula: holst, data: ", derive: {y2: 0.1}", want: "y2 is constant (0.1 in every row used), so eta=~y2 cannot be estimated"},
+		{
+			formula: holst, data: ", derive: {y2: 0.1}",
+			want: "y2 is constant (0.1 in every row used), so eta=~y2 cannot be estimated",
+		},
 		{formula: holst, data: ", derive: {y3: y1 - y2}", want: "y1, y2 and y3 are linearly dependent"},
 		{formula: holst, data: ", filter: id < 5", want: "5 rows cannot carry a model of 5 observed variables"},
 		{formula: holst, data: ", factors: {y1: }", want: "y1 is text"},
@@ -200,13 +214,17 @@ func TestMistakesAreNamed(t *testing.T) {
 }
 
 // orthogonal has uncorrelated columns a, b, c and d of mean 0 and variance 1.
-var orthogonal = audittest.Files{"d.csv": "a,b,c,d\n1,1,1,1\n1,1,-1,-1\n1,-1,1,-1\n1,-1,-1,1\n-1,1,1,-1\n-1,1,-1,1\n-1,-1,1,1\n-1,-1,-1,-1\n"}
+var orthogonal = audittest.Files{
+	"d.csv": "a,b,c,d\n1,1,1,1\n1,1,-1,-1\n1,-1,1,-1\n1,-1,-1,1\n-1,1,1,-1\n-1,1,-1,1\n-1,-1,1,1\n-1,-1,-1,-1\n",
+}
 
 // With three indicators the variance of f is s₁₂s₁₃/s₂₃, here 2·2/1, and y1's own is what remains of s₁₁ = 3.
 func TestANegativeVarianceIsNamed(t *testing.T) {
-	m := fitted(t, specOf("d.csv", ", derive: {y1: a + b + c, y2: a + b, y3: a + c + d}", "f =~ y1 + y2 + y3", "", ""), orthogonal)
+	m := fitted(t, specOf("d.csv", ", derive: {y1: a + b + c, y2: a + b, y3: a + c + d}", "f =~ y1 + y2 + y3", "", ""),
+		orthogonal)
 	audittest.Near(t, "y1~~y1", audittest.Cell(t, m, "coefficients", "y1~~y1", "estimate"), -1, 1e-8)
-	if len(m.Warnings) != 1 || m.Warnings[0].Code != "negative_variance" || !strings.Contains(m.Warnings[0].Message, "y1~~y1") {
+	if len(m.Warnings) != 1 || m.Warnings[0].Code != "negative_variance" ||
+		!strings.Contains(m.Warnings[0].Message, "y1~~y1") {
 		t.Error(m.Warnings)
 	}
 }
@@ -248,7 +266,8 @@ func TestSizeAndPower(t *testing.T) {
 				formula += fmt.Sprint("; eta =~ y", k+4)
 			}
 			rate := audittest.Rate(t, c.replicates, func(rng *rand.Rand) bool {
-				return audittest.Run(t, specOf("d.csv", "", formula, c.model, paths), filesOf(c.design.columns(rng))).Verdict == result.Fail
+				return audittest.Run(t, specOf("d.csv", "", formula, c.model, paths),
+					filesOf(c.design.columns(rng))).Verdict == result.Fail
 			})
 			if t.Logf("fails %.3f", rate); rate < c.least || rate > c.most {
 				t.Errorf("want %g to %g", c.least, c.most)
@@ -268,7 +287,9 @@ func TestTheDiagramKeepsVariablesApart(t *testing.T) {
 			t.Errorf("%s: %d edges", formula, len(diagram.Edges))
 		}
 		for k, a := range diagram.Nodes {
-			crowded := slices.ContainsFunc(diagram.Nodes[:k], func(b result.Node) bool { return math.Hypot(a.X-b.X, a.Y-b.Y) < 0.08 })
+			crowded := slices.ContainsFunc(diagram.Nodes[:k], func(b result.Node) bool {
+				return math.Hypot(a.X-b.X, a.Y-b.Y) < 0.08
+			})
 			if crowded || !(min(a.X, a.Y) > 0 && max(a.X, a.Y) < 1) {
 				t.Errorf("%s: %+v", formula, a)
 			}

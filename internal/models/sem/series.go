@@ -16,7 +16,8 @@ import (
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-const nothingToOrderBy = model.Unavailable("The model has no covariates, so there is nothing to order its residuals by.")
+const nothingToOrderBy = model.Unavailable("The model has no covariates, so there is nothing to order its residuals " +
+	"by.")
 
 // pair asks for the error term of one variable, in the order of another or of a column.
 type pair struct {
@@ -38,7 +39,8 @@ func (f *fit) Series(texts []source.Text) ([]cusum.Series, error) {
 		return nil, nothingToOrderBy
 	}
 	if len(pairs) == 0 {
-		return nil, model.Unavailable("No covariate has more than two values, and the model fits each of their effects exactly, so there is nothing to test.")
+		return nil, model.Unavailable("No covariate has more than two values, and the model fits each of their effects " +
+			"exactly, so there is nothing to test.")
 	}
 	sources, orderings := map[int]*cusum.Linearized{}, map[int][]float64{}
 	series := make([]cusum.Series, len(pairs))
@@ -77,7 +79,8 @@ func (p *problem) readPairs(texts []source.Text) ([]pair, error) {
 func (p *problem) readPair(text source.Text) (read pair, err error) {
 	tilde := strings.Index(text.Value, "~")
 	if tilde < 0 {
-		return read, source.Errorf(text.Pos, `write a variable, ~ and what to order its residuals by, as in "%s ~ x"`, p.Name(0))
+		return read, source.Errorf(text.Pos, `write a variable, ~ and what to order its residuals by, as in "%s ~ x"`,
+			p.Name(0))
 	}
 	bare := func(side source.Text) source.Text {
 		return source.Text{Value: strings.Trim(strings.TrimSpace(side.Value), "`"), Pos: side.Pos}
@@ -102,7 +105,8 @@ func (p *problem) readPair(text source.Text) (read pair, err error) {
 	if e, _ := formula.ParseExpr(ordering); e != nil {
 		for _, name := range e.Columns() {
 			if slices.Contains(p.Drawn(), name) {
-				return read, source.Errorf(ordering.Pos, "%s is an outcome, so residuals depend on it under any model; name it alone to order by its mean given the covariates", name)
+				return read, source.Errorf(ordering.Pos, "%s is an outcome, so residuals depend on it under any model; name it "+
+					"alone to order by its mean given the covariates", name)
 			}
 		}
 	}
@@ -120,12 +124,15 @@ func (f *fit) defaultPairs() []pair {
 			continue
 		}
 		paths := f.cellsWhere(func(cell syntax.Cell) bool { return cell.IsPath() && cell.To == v })
-		isIndicator := v < f.Outcomes && slices.ContainsFunc(paths, func(cell syntax.Cell) bool { return cell.Kind == syntax.Loading })
+		isIndicator := v < f.Outcomes && slices.ContainsFunc(paths, func(cell syntax.Cell) bool {
+			return cell.Kind == syntax.Loading
+		})
 		for by := range f.Variables {
 			at := slices.IndexFunc(paths, func(cell syntax.Cell) bool { return cell.From == by })
 			switch {
 			case !varies[by], at < 0 && (!isIndicator || by < f.Equations):
-			case at >= 0 && paths[at].Parameter != syntax.Fixed && by >= f.Equations && f.inverse != nil && hasTwoValues(f.ordering(by)):
+			case at >= 0 && paths[at].Parameter != syntax.Fixed && by >= f.Equations && f.inverse != nil &&
+				hasTwoValues(f.ordering(by)):
 			default:
 				pairs = append(pairs, pair{name: f.Name(v) + " ~ " + f.Name(by), residual: v, by: by})
 			}

@@ -57,7 +57,9 @@ func (p *problem) findProxy(v int) {
 	marker := loadings[max(slices.IndexFunc(loadings, setsScale), 0)]
 	own := p.proxies[marker.To]
 	own.reliability = min(p.reliability(own.column, loadings), 0.95*own.reliability)
-	fixedVariance := p.cellsWhere(func(cell syntax.Cell) bool { return cell.IsVariance() && cell.To == v && cell.Value > 0 })
+	fixedVariance := p.cellsWhere(func(cell syntax.Cell) bool {
+		return cell.IsVariance() && cell.To == v && cell.Value > 0
+	})
 	switch {
 	case setsScale(marker):
 		own.loading *= marker.Value

@@ -82,7 +82,8 @@ func (s *state) compare() {
 	trace := 0.0
 	for i := range y {
 		for j := range y {
-			s.rr[i][j] = s.covariance[i][j] - floats.Dot(s.Pi[i], s.covariance[j][y:]) - floats.Dot(s.rx[i], s.Pi[j]) + s.gap[i]*s.gap[j]
+			s.rr[i][j] = s.covariance[i][j] - floats.Dot(s.Pi[i], s.covariance[j][y:]) - floats.Dot(s.rx[i], s.Pi[j]) +
+				s.gap[i]*s.gap[j]
 		}
 		trace += floats.Dot(s.W[i], s.rr[i])
 	}
@@ -155,7 +156,8 @@ func (s *state) information() matrix {
 	for a, c := range changes {
 		mean, reach, slope, partner := s.W.apply(c.mean), s.W.apply(c.reach), xx.apply(c.slope), s.W.apply(c.partner)
 		for b, d := range changes[:a+1] {
-			term := floats.Dot(mean, d.mean) + floats.Dot(reach, d.reach)*(floats.Dot(slope, d.slope)+floats.Dot(partner, d.partner)) +
+			term := floats.Dot(mean, d.mean) +
+				floats.Dot(reach, d.reach)*(floats.Dot(slope, d.slope)+floats.Dot(partner, d.partner)) +
 				floats.Dot(reach, d.partner)*floats.Dot(partner, d.reach)
 			i, j := s.free[a].Parameter, s.free[b].Parameter
 			if information[i][j] += term; a != b {

@@ -132,7 +132,8 @@ func remainderRoot(total, explained *mat.SymDense) []float64 {
 		return root
 	}
 	pivots := make([]int, p)
-	upper, rank, _ := lapack64.Pstrf(blas64.Symmetric{Uplo: blas.Upper, N: p, Stride: p, Data: rest}, pivots, rounding, make([]float64, 2*p))
+	upper, rank, _ := lapack64.Pstrf(blas64.Symmetric{Uplo: blas.Upper, N: p, Stride: p, Data: rest}, pivots, rounding,
+		make([]float64, 2*p))
 	for k := range rank {
 		for j := k; j < p; j++ {
 			root[pivots[j]*p+k] = upper.Data[k*p+j] * scale[pivots[j]]

@@ -48,7 +48,8 @@ func uneven(t testing.TB, n int) (source *Linearized, x, z []float64) {
 
 func copyOf(l *Linearized) *Linearized {
 	return &Linearized{
-		E: l.E, Derivative: l.Derivative, DerivativeScale: l.DerivativeScale, Score: l.Score, ScoreScale: l.ScoreScale, Inverse: l.Inverse,
+		E: l.E, Derivative: l.Derivative, DerivativeScale: l.DerivativeScale, Score: l.Score, ScoreScale: l.ScoreScale,
+		Inverse: l.Inverse,
 	}
 }
 

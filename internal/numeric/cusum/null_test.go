@@ -50,7 +50,8 @@ func TestNullStepsHaveTheLiteralCovariance(t *testing.T) {
 	apart.Derivative = design.Dense(90, x, nil)
 	byUnit := inClusters(rows, 30)
 	summed := rows.Score.SumBy(byUnit.Unit, 30, rows.ScoreScale)
-	byUnit.Score, byUnit.ScoreScale, byUnit.ScoreByUnit = design.Dense(30, mat.Col(nil, 0, summed), mat.Col(nil, 1, summed)), nil, true
+	byUnit.Score, byUnit.ScoreScale, byUnit.ScoreByUnit = design.Dense(30, mat.Col(nil, 0, summed),
+		mat.Col(nil, 1, summed)), nil, true
 	frozen := &Linearized{E: rows.E}
 
 	for name, c := range map[string]struct{ source, literal *Linearized }{

@@ -20,7 +20,9 @@ type trial struct {
 	kept    [][]float64
 }
 
-func simulate(ctx context.Context, processes []Process, null Null, options Options, advance func(int)) ([]Result, error) {
+func simulate(
+	ctx context.Context, processes []Process, null Null, options Options, advance func(int),
+) ([]Result, error) {
 	paths := options.Simulations
 	trials := make([]trial, len(processes))
 	for i := range processes {

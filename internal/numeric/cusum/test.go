@@ -103,7 +103,8 @@ func Simulate(ctx context.Context, processes []Process, null Null, options Optio
 
 func (p *Process) check() error {
 	if len(p.Edges) > MostBins {
-		return fmt.Errorf("%s has %d distinct values, and at most %d can each have a bin: set points to a number", p.Name, len(p.Edges), MostBins)
+		return fmt.Errorf("%s has %d distinct values, and at most %d can each have a bin: set points to a number", p.Name,
+			len(p.Edges), MostBins)
 	}
 	if !kernel.Finite(p.Squares) {
 		return fmt.Errorf("the residuals to be summed by %s are too large or not numbers", p.Name)

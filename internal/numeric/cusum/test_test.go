@@ -121,7 +121,8 @@ func TestRowOrderAndUnitsDoNotMatter(t *testing.T) {
 	floats.Scale(1e-3, x)
 	floats.Scale(1e6, y)
 	got := run(t, leastSquares(t, y, design.Dense(n, nil, x)), options, x)[0]
-	if !floats.EqualApprox([]float64{got.KS / 1e6, got.CvM / 1e9, got.Effect, got.P}, []float64{want.KS, want.CvM, want.Effect, want.P}, 1e-9) {
+	if !floats.EqualApprox([]float64{got.KS / 1e6, got.CvM / 1e9, got.Effect, got.P},
+		[]float64{want.KS, want.CvM, want.Effect, want.P}, 1e-9) {
 		t.Errorf("KS %v and p %v became %v and %v", want.KS, want.P, got.KS/1e6, got.P)
 	}
 }

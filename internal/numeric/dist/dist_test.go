@@ -43,7 +43,8 @@ func TestSkewedTailsOfAnExponential(t *testing.T) {
 }
 
 func TestNonsenseGivesNaN(t *testing.T) {
-	for i, got := range []float64{ChiSquareTail(1, 0), TTwoSided(1, 0), TQuantile(0.9, -1), FTail(math.NaN(), 1, 1), NormalQuantile(2)} {
+	for i, got := range []float64{ChiSquareTail(1, 0), TTwoSided(1, 0), TQuantile(0.9, -1), FTail(math.NaN(), 1, 1),
+		NormalQuantile(2)} {
 		if !math.IsNaN(got) {
 			t.Errorf("case %d gives %v", i, got)
 		}

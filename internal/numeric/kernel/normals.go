@@ -64,10 +64,14 @@ func (s *streams) next(k int) float64 {
 }
 
 // sineSeries is the Taylor series of sin(x)/x in x², from the highest power; enough for |x| ≤ π/4.
-var sineSeries = [...]float64{-1.0 / 1307674368000, 1.0 / 6227020800, -1.0 / 39916800, 1.0 / 362880, -1.0 / 5040, 1.0 / 120, -1.0 / 6, 1}
+var sineSeries = [...]float64{
+	-1.0 / 1307674368000, 1.0 / 6227020800, -1.0 / 39916800, 1.0 / 362880, -1.0 / 5040, 1.0 / 120, -1.0 / 6, 1,
+}
 
 // cosineSeries is that of cos(x).
-var cosineSeries = [...]float64{-1.0 / 87178291200, 1.0 / 479001600, -1.0 / 3628800, 1.0 / 40320, -1.0 / 720, 1.0 / 24, -1.0 / 2, 1}
+var cosineSeries = [...]float64{
+	-1.0 / 87178291200, 1.0 / 479001600, -1.0 / 3628800, 1.0 / 40320, -1.0 / 720, 1.0 / 24, -1.0 / 2, 1,
+}
 
 // polar writes r·cos(2π·turn) for four pairs, then r·sin(2π·turn), and so on, where r = √(−2·log).
 // It takes a quarter of the angle and doubles that twice.

@@ -84,7 +84,9 @@ func TestExpAndLogOverTheirRange(t *testing.T) {
 		t.Skip("this processor lacks AVX2")
 	}
 	rng := rand.New(rand.NewPCG(5, 6))
-	x := []float64{0, math.Copysign(0, -1), 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), math.MaxFloat64, 710, -746, 0x1p-1022}
+	x := []float64{
+		0, math.Copysign(0, -1), 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), math.MaxFloat64, 710, -746, 0x1p-1022,
+	}
 	for range 50000 {
 		x = append(x, 1450*rng.Float64()-741, rng.NormFloat64(), 1+rng.NormFloat64()/1e6, math.Exp(1400*rng.Float64()-700))
 	}
@@ -103,7 +105,8 @@ func TestExpAndLogOverTheirRange(t *testing.T) {
 	ends := []float64{709.78, -745, 0x1p-1074, 0x3p-1030}
 	Exp(ends[:2], ends[:2])
 	Log(ends[2:], ends[2:])
-	for i, want := range []float64{1.7928227943945155e+308, 4.9406564584124654e-324, -744.44007192138122, -712.84298368807561} {
+	for i, want := range []float64{1.7928227943945155e+308, 4.9406564584124654e-324, -744.44007192138122,
+		-712.84298368807561} {
 		if ulps(ends[i], want) > 1 {
 			t.Errorf("end %d is %v, want %v", i, ends[i], want)
 		}

@@ -84,7 +84,8 @@ func TestCreateNeverOverwrites(t *testing.T) {
 
 func TestOnlyAbandonedFilesAreSwept(t *testing.T) {
 	dir := t.TempDir()
-	for name, age := range map[string]time.Duration{".gofreport-old.tmp": 48 * time.Hour, ".gofreport-new.tmp": time.Hour, "other.tmp": 48 * time.Hour} {
+	for name, age := range map[string]time.Duration{".gofreport-old.tmp": 48 * time.Hour, ".gofreport-new.tmp": time.Hour,
+		"other.tmp": 48 * time.Hour} {
 		must(t, os.WriteFile(filepath.Join(dir, name), nil, 0o600))
 		must(t, os.Chtimes(filepath.Join(dir, name), time.Time{}, time.Now().Add(-age)))
 	}
@@ -104,7 +105,8 @@ func TestWritable(t *testing.T) {
 
 func TestNames(t *testing.T) {
 	names := Names{}
-	for _, test := range [][2]string{{"m", "m"}, {"M", "M-2"}, {"../x", "_.._x"}, {"a:b", "a_b"}, {"a*b", "a_b-2"}, {"NUL", "_NUL"}, {"", "_"}, {"größe[a=1]", "größe[a=1]"}} {
+	for _, test := range [][2]string{{"m", "m"}, {"M", "M-2"}, {"../x", "_.._x"}, {"a:b", "a_b"}, {"a*b", "a_b-2"},
+		{"NUL", "_NUL"}, {"", "_"}, {"größe[a=1]", "größe[a=1]"}} {
 		if got := names.Take(test[0]); got != test[1] {
 			t.Errorf("%q became %q, want %q", test[0], got, test[1])
 		}

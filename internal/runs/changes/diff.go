@@ -42,7 +42,9 @@ type figureChange struct {
 
 // Diff compares a run with an earlier one.
 func Diff(older, newer *result.Result) *Changes {
-	c := &Changes{inputs: inputChanges(older, newer), verdicts: verdictChanges(older, newer), figures: figureChanges(older, newer)}
+	c := &Changes{
+		inputs: inputChanges(older, newer), verdicts: verdictChanges(older, newer), figures: figureChanges(older, newer),
+	}
 	c.Worse = slices.ContainsFunc(c.verdicts, func(v verdictChange) bool { return v.direction() == "worse" })
 	return c
 }
@@ -62,7 +64,9 @@ func inputChanges(older, newer *result.Result) []input {
 		inputs = append(inputs, input{"parameter " + name, describe(was == is, fmt.Sprintf("differs: %q, now %q", was, is))})
 	}
 	if was, is := older.Spec.Only, newer.Spec.Only; !slices.Equal(was, is) {
-		inputs = append(inputs, input{"selection", fmt.Sprintf("differs: %s, now %s", cmp.Or(content.List(was), "all"), cmp.Or(content.List(is), "all"))})
+		inputs = append(inputs, input{
+			"selection", fmt.Sprintf("differs: %s, now %s", cmp.Or(content.List(was), "all"), cmp.Or(content.List(is), "all")),
+		})
 	}
 	for _, pair := range pairUp(older.Data, newer.Data, func(d *result.Data) string { return d.Name }) {
 		change := "differs: new"
@@ -139,12 +143,17 @@ func figureChanges(older, newer *result.Result) []figureChange {
 		if pair.old == nil || pair.new == nil {
 			continue
 		}
-		for _, row := range pairUp(pair.old.Tables["coefficients"], pair.new.Tables["coefficients"], func(r *result.Row) string { return r.Name }) {
+		for _, row := range pairUp(pair.old.Tables["coefficients"], pair.new.Tables["coefficients"],
+			func(r *result.Row) string { return r.Name }) {
 			was, is := cell(row.old, "estimate"), cell(row.new, "estimate")
-			coefficients = append(coefficients, figureChange{pair.name + " " + row.name, was, is, (is - was) / cell(row.old, "se")})
+			coefficients = append(coefficients, figureChange{
+				pair.name + " " + row.name, was, is, (is - was) / cell(row.old, "se"),
+			})
 		}
 	}
-	slices.SortStableFunc(coefficients, func(a, b figureChange) int { return cmp.Compare(math.Abs(b.shift), math.Abs(a.shift)) })
+	slices.SortStableFunc(coefficients, func(a, b figureChange) int {
+		return cmp.Compare(math.Abs(b.shift), math.Abs(a.shift))
+	})
 	return slices.DeleteFunc(slices.Concat(effects, coefficients), func(f figureChange) bool {
 		const rounding = 1e-8
 		return math.IsNaN(f.old) && math.IsNaN(f.new) || math.Abs(f.new-f.old) <= rounding*math.Abs(f.old)

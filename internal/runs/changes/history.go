@@ -25,7 +25,8 @@ const (
 func AddHistory(current *result.Result, earlier []*result.Result) {
 	if len(earlier) == 0 {
 		current.Run.History = []result.Section{{
-			Name: "changes", Title: "Since the last run", Summary: "This is the first run in the history.", Content: new(content.Builder).Content(),
+			Name: "changes", Title: "Since the last run", Summary: "This is the first run in the history.",
+			Content: new(content.Builder).Content(),
 		}}
 		return
 	}
@@ -48,7 +49,9 @@ func (c *Changes) section(since string) result.Section {
 		verdicts := figures.Table("verdicts", "Verdicts that changed", "Check",
 			content.Verdict("old", "Was"), content.Verdict("new", "Is"), content.Text("change", "Change"))
 		for _, v := range c.verdicts {
-			maps.Copy(verdicts.Add(v.name).Texts, map[string]string{"old": string(v.old), "new": string(v.new), "change": v.direction()})
+			maps.Copy(verdicts.Add(v.name).Texts, map[string]string{
+				"old": string(v.old), "new": string(v.new), "change": v.direction(),
+			})
 		}
 	}
 	inputs := figures.Table("inputs", "Inputs", "Input", content.Text("change", "Change"))
@@ -78,7 +81,9 @@ func lowerFirst(sentence string) string { return strings.ToLower(sentence[:1]) +
 func runLabels(runs []*result.Result) (title string, labels []string) {
 	var varying []string
 	for _, name := range slices.Sorted(maps.Keys(runs[len(runs)-1].Spec.Params)) {
-		if slices.ContainsFunc(runs, func(r *result.Result) bool { return r.Spec.Params[name] != runs[0].Spec.Params[name] }) {
+		if slices.ContainsFunc(runs, func(r *result.Result) bool {
+			return r.Spec.Params[name] != runs[0].Spec.Params[name]
+		}) {
 			varying = append(varying, name)
 		}
 	}

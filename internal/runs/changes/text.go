@@ -54,5 +54,6 @@ func (c *Changes) verdictSentence() string {
 			worsened = append(worsened, v.name)
 		}
 	}
-	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"), cmp.Or(content.List(worsened), "none"))
+	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"),
+		cmp.Or(content.List(worsened), "none"))
 }

@@ -70,7 +70,9 @@ func (t *timeline) section(name string) result.Section {
 	}
 	figures.Chart(effects[:min(len(effects), mostChartsEach)]...)
 	figures.Chart(coefficients[:min(len(coefficients), mostChartsEach)]...)
-	return result.Section{Name: name + "/history", Title: name + " over time", Summary: summary, Content: figures.Content()}
+	return result.Section{
+		Name: name + "/history", Title: name + " over time", Summary: summary, Content: figures.Content(),
+	}
 }
 
 func (t *timeline) verdictTable(figures *content.Builder, checks []string) {
@@ -100,7 +102,8 @@ type mark struct {
 
 // byVerdict puts marks into a series for each verdict.
 func byVerdict(marks []mark) (all []result.Series) {
-	for group, verdict := range []result.Verdict{result.Pass, result.Fail, result.Warn, result.Error, result.Info, result.Skipped} {
+	for group, verdict := range []result.Verdict{result.Pass, result.Fail, result.Warn, result.Error, result.Info,
+		result.Skipped} {
 		series := result.Series{Name: string(verdict), Mark: result.MarkPoints, Group: group, Verdict: verdict}
 		for _, m := range marks {
 			if m.verdict == verdict {

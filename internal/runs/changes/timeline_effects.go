@@ -37,8 +37,9 @@ func (t *timeline) effectCharts(latest *result.Check) (charts []result.Chart) {
 func (t *timeline) effectChart(check string, tests []string, tolerance result.Number) result.Chart {
 	chart := result.Chart{
 		Name: "effect:" + check, Title: "Effect of " + check, X: t.axis, Y: result.Axis{Title: "Effect"},
-		Reading: "The size of each test's departure in each run. A test fails where it is both significant and beyond the tolerance.",
-		Guides:  []result.Guide{{}, {Label: "tolerance", At: tolerance}},
+		Reading: "The size of each test's departure in each run. A test fails where it is both significant and beyond the " +
+			"tolerance.",
+		Guides: []result.Guide{{}, {Label: "tolerance", At: tolerance}},
 	}
 	if len(tests) > mostEffectLines {
 		least := t.leastP(check)
@@ -92,7 +93,9 @@ func findVote(c *result.Check, name string) *result.Vote {
 
 // effectChange compares the test that decides the newer check with the same test in the older one.
 func effectChange(older, newer *result.Check) figureChange {
-	change := figureChange{newer.Name + " effect", number(older.Values, "effect"), number(newer.Values, "effect"), math.NaN()}
+	change := figureChange{
+		newer.Name + " effect", number(older.Values, "effect"), number(newer.Values, "effect"), math.NaN(),
+	}
 	at := slices.IndexFunc(newer.Votes, func(v result.Vote) bool { return math.Abs(float64(v.Effect)) == change.new })
 	if at < 0 {
 		return change

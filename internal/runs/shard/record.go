@@ -79,7 +79,8 @@ func readRecord(dir, path string) (*Record, error) {
 		return nil, err
 	}
 	r := &Record{Dir: dir}
-	if json.Unmarshal(data, r) != nil || r.Format != recordFormat || !r.Shard.Valid() || slices.ContainsFunc(r.Entries, Entry.strays) {
+	if json.Unmarshal(data, r) != nil || r.Format != recordFormat || !r.Shard.Valid() ||
+		slices.ContainsFunc(r.Entries, Entry.strays) {
 		return nil, fmt.Errorf("%s is not a shard's record that this release can read", path)
 	}
 	return r, nil
@@ -150,7 +151,8 @@ func Gather(dirs []string) (records []*Record, err error) {
 				return nil, err
 			}
 			records = append(records, r)
-			if err = errors.Join(roll.Add(r.Shard, file.Path), Foreign(records[0].Work.differs(r.Work), file.Path, roll.first.Path)); err == nil {
+			if err = errors.Join(roll.Add(r.Shard, file.Path),
+				Foreign(records[0].Work.differs(r.Work), file.Path, roll.first.Path)); err == nil {
 				err = r.complete()
 			}
 			problems = append(problems, err)

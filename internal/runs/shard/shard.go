@@ -90,7 +90,8 @@ func (r *Roll) Add(s Shard, path string) error {
 	}
 	switch {
 	case s.Count != r.first.Shard.Count:
-		return fmt.Errorf("%s is one of %s, and %s one of %d", path, content.Plural(s.Count, "shard"), r.first.Path, r.first.Shard.Count)
+		return fmt.Errorf("%s is one of %s, and %s one of %d", path, content.Plural(s.Count, "shard"), r.first.Path,
+			r.first.Shard.Count)
 	case r.paths[s.Index] != "":
 		return fmt.Errorf("shard %s is repeated: %s and %s", s, r.paths[s.Index], path)
 	}

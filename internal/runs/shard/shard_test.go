@@ -14,7 +14,8 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if again, _ := Parse(s.String()); again != s || s.Index < 1 || s.Index > s.Count || s.Count > Most || strings.Count(text, "/") != 1 {
+		if again, _ := Parse(s.String()); again != s || s.Index < 1 || s.Index > s.Count || s.Count > Most ||
+			strings.Count(text, "/") != 1 {
 			t.Errorf("%q is read as %v", text, s)
 		}
 	})

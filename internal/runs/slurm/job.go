@@ -61,7 +61,8 @@ func (j Job) Options() []string {
 	if log = filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), log); j.logsItself() {
 		log = os.DevNull
 	}
-	for _, option := range [][2]string{{"--output=", log}, {"--partition=", j.Partition}, {"--time=", j.Time}, {"--mem=", j.Memory}} {
+	for _, option := range [][2]string{{"--output=", log}, {"--partition=", j.Partition}, {"--time=", j.Time},
+		{"--mem=", j.Memory}} {
 		if option[1] != "" {
 			options = append(options, option[0]+option[1])
 		}

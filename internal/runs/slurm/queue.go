@@ -20,11 +20,13 @@ type Task struct {
 }
 
 // ended are the states in which a job will do no more work.
-var ended = strings.Fields("BOOT_FAIL CANCELLED COMPLETED COMPLETING DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY PREEMPTED REVOKED TIMEOUT")
+var ended = strings.Fields("BOOT_FAIL CANCELLED COMPLETED COMPLETING DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY " +
+	"PREEMPTED REVOKED TIMEOUT")
 
 // Queue lists the user's jobs that wait or run. Without squeue the error is exec.ErrNotFound.
 func Queue(ctx context.Context) ([]Task, error) {
-	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--states=all", "--user="+strconv.Itoa(os.Getuid()), "--format=%F|%K|%T|%j")
+	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--states=all",
+		"--user="+strconv.Itoa(os.Getuid()), "--format=%F|%K|%T|%j")
 	var tasks []Task
 	for line := range strings.Lines(out) {
 		if fields := strings.SplitN(strings.TrimSpace(line), "|", 4); len(fields) == 4 && !slices.Contains(ended, fields[2]) {
@@ -75,7 +77,8 @@ func call(ctx context.Context, input, program string, args ...string) (string, e
 	})
 	out, err := cmd.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s failed (%w): %s", program, err, cmp.Or(strings.TrimSpace(complaint.String()), "it gave no reason"))
+		return "", fmt.Errorf("%s failed (%w): %s", program, err,
+			cmp.Or(strings.TrimSpace(complaint.String()), "it gave no reason"))
 	}
 	return string(out), nil
 }

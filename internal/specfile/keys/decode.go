@@ -135,7 +135,8 @@ func (d *decoder) list(node *yaml.Node, target reflect.Value, field Field) bool 
 // entries decodes a Map. A name whose value is wrong is kept, so that what refers to it is not wrong too.
 func (d *decoder) entries(node *yaml.Node, target reflect.Value, field Field) bool {
 	if node.Kind != yaml.MappingNode && !isNull(node) {
-		d.problems.Addf(d.pos(node), `%q must be a mapping ("name: …" on indented lines), not %s`, field.Key, describeNode(node))
+		d.problems.Addf(d.pos(node), `%q must be a mapping ("name: …" on indented lines), not %s`, field.Key,
+			describeNode(node))
 		return false
 	}
 	target.SetZero()
@@ -204,7 +205,8 @@ func (d *decoder) members(node *yaml.Node, fields []Field, label string) ([]*yam
 		return node.Content, true
 	case node.Tag == refusedTag:
 	case short >= 0:
-		return []*yaml.Node{{Kind: yaml.ScalarNode, Value: fields[short].Key, Line: node.Line, Column: node.Column}, node}, true
+		return []*yaml.Node{{Kind: yaml.ScalarNode, Value: fields[short].Key, Line: node.Line, Column: node.Column}, node},
+			true
 	default:
 		d.problems.Addf(d.pos(node), `%s must be a mapping ("key: value" lines), not %s`, label, describeNode(node))
 	}

@@ -66,7 +66,10 @@ func TestValues(t *testing.T) {
 		{"text: '! a'", func(s sample) any { return s.Text }, "! a"},
 		{"weights: NULL", func(s sample) any { return s.Weights.Given() }, false},
 		{"\nweights:  w", func(s sample) any { return [2]int{s.Weights.Pos.Line, s.Weights.Pos.Column} }, [2]int{2, 11}},
-		{"levels: {y: [no, y, 007, True, NULL]}", func(s sample) any { return s.Levels[0].Value }, []string{"no", "y", "007", "True", "NULL"}},
+		{
+			"levels: {y: [no, y, 007, True, NULL]}", func(s sample) any { return s.Levels[0].Value },
+			[]string{"no", "y", "007", "True", "NULL"},
+		},
 		{"levels:\n  z:\n  a:", func(s sample) any { return s.Levels.Names() }, []string{"z", "a"}},
 		{"items:", func(s sample) any { return s.Items.Given() }, false},
 		{"items: []", func(s sample) any { return s.Items.Given() }, true},
@@ -164,7 +167,8 @@ func TestRest(t *testing.T) {
 	}
 	var inner item
 	err := DecodeRest(outer.Rest, &inner)
-	if err == nil || !strings.Contains(err.Error(), `2:1: unknown key "notse"; did you mean "notes"?`) || inner.Name != "a" {
+	if err == nil || !strings.Contains(err.Error(), `2:1: unknown key "notse"; did you mean "notes"?`) ||
+		inner.Name != "a" {
 		t.Errorf("got %v and %+v", err, inner)
 	}
 	if err := DecodeRest(Rest{}, new(sample)); err != nil {
@@ -177,7 +181,8 @@ func FuzzDecode(f *testing.F) {
 		f.Add(test.text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if err := FromText(text, new(sample)); err != nil && (!source.IsProblem(err) || !strings.HasPrefix(err.Error(), "spec.yaml:")) {
+		if err := FromText(text, new(sample)); err != nil && (!source.IsProblem(err) ||
+			!strings.HasPrefix(err.Error(), "spec.yaml:")) {
 			t.Errorf("an error without a place: %v", err)
 		}
 	})

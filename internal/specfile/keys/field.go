@@ -167,7 +167,8 @@ func (f Field) takes(t reflect.Type) string {
 
 func (f Field) number(noun string) string {
 	var bounds []string
-	for _, bound := range [][2]string{{"at least ", f.Min}, {"above ", f.Above}, {"at most ", f.Max}, {"below ", f.Below}} {
+	for _, bound := range [][2]string{{"at least ", f.Min}, {"above ", f.Above}, {"at most ", f.Max},
+		{"below ", f.Below}} {
 		if bound[1] != "" {
 			bounds = append(bounds, bound[0]+bound[1])
 		}

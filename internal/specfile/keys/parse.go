@@ -166,7 +166,8 @@ func (r *resolver) checkCommas(node *yaml.Node) {
 		case opened == nil && unclosed(child.Value) > 0:
 			opened = child
 		case opened != nil && unclosed(child.Value) < 0:
-			r.stopAt(opened, "inside [ ] or { } a comma ends the value, here after %q; put the whole value in quotes", opened.Value)
+			r.stopAt(opened, "inside [ ] or { } a comma ends the value, here after %q; put the whole value in quotes",
+				opened.Value)
 			return
 		}
 	}
@@ -202,7 +203,8 @@ func (r *resolver) flatten(mapping *yaml.Node) {
 func (r *resolver) merged(key, value *yaml.Node) (content []*yaml.Node) {
 	for _, mapping := range elements(value) {
 		if mapping.Kind != yaml.MappingNode {
-			r.problemAt(key, `"<<" merges keys, so it takes an alias of a mapping or a list of them, not %s`, describeNode(mapping))
+			r.problemAt(key, `"<<" merges keys, so it takes an alias of a mapping or a list of them, not %s`,
+				describeNode(mapping))
 			continue
 		}
 		content = append(content, mapping.Content...)

@@ -45,9 +45,11 @@ func explainSyntax(line, cause string) (offset int, message string) {
 	case control >= 0:
 		return control, "the line holds a control character"
 	case strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal"):
-		return max(strings.IndexByte(line, '\\'), 0), `inside double quotes a backslash starts an escape; use single quotes, or "/" in a path`
+		return max(strings.IndexByte(line, '\\'), 0),
+			`inside double quotes a backslash starts an escape; use single quotes, or "/" in a path`
 	case strings.Contains(cause, "unknown anchor"):
-		return max(strings.IndexByte(line, '*'), 0), cause + `; if the "*" is part of the text` + strings.Replace(quoteIt, ";", ",", 1)
+		return max(strings.IndexByte(line, '*'), 0), cause + `; if the "*" is part of the text` +
+			strings.Replace(quoteIt, ";", ",", 1)
 	case value != "" && strings.ContainsAny(value[:1], "*!&`@%|>") && start > indent:
 		return start, `a value cannot start with "` + value[:1] + `"` + quoteIt
 	case closedQuote.MatchString(value):
@@ -58,9 +60,11 @@ func explainSyntax(line, cause string) (offset int, message string) {
 		if at := strings.Index(line, "${"); at >= 0 {
 			return at, "inside [ ] or { }, a value with ${…} needs quotes"
 		}
-		return max(strings.IndexAny(line, "[{"), indent), "a [ or { is not closed, or a value inside it needs quotes (" + cause + ")"
+		return max(strings.IndexAny(line, "[{"), indent), "a [ or { is not closed, or a value inside it needs quotes (" +
+			cause + ")"
 	case strings.Contains(cause, "mapping values") && strings.Contains(value+" ", ": "):
-		return start + strings.Index(value+" ", ": "), `a colon and a space start a new key; remove the space (a:b) or put the whole value in quotes`
+		return start + strings.Index(value+" ", ": "),
+			`a colon and a space start a new key; remove the space (a:b) or put the whole value in quotes`
 	case strings.Contains(cause, "mapping values"):
 		return indent, `this key is indented too far, or the line above lacks its ": "`
 	case strings.Contains(cause, "expected ':'"):

@@ -65,7 +65,8 @@ func (c *Covariate) mistake(size int) string {
 	switch draw := c.Draw.Value; {
 	case draw == "cluster" && (c.Size == 0 || c.Size != size):
 		return `a cluster column needs "size", and there can be only one size`
-	case draw == "factor" && (len(c.Levels) < 2 || len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) < len(c.Levels)):
+	case draw == "factor" &&
+		(len(c.Levels) < 2 || len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) < len(c.Levels)):
 		return `a factor needs two or more different "levels"`
 	case draw == "binary" && math.Abs(or(c.Mean, 0.5)-0.5) >= 0.5:
 		return `the "mean" of a binary column lies between 0 and 1`
@@ -150,7 +151,8 @@ func Resample(rng *rand.Rand, data *table.Table, cluster string, rows int) *tabl
 	numbers := &table.Column{Name: cluster}
 	for number := 1.0; len(picked) < rows; number++ {
 		drawn := members[rng.IntN(len(members))]
-		picked, numbers.Values = append(picked, drawn...), append(numbers.Values, slices.Repeat([]float64{number}, len(drawn))...)
+		picked, numbers.Values = append(picked, drawn...),
+			append(numbers.Values, slices.Repeat([]float64{number}, len(drawn))...)
 	}
 	return Renumbered(data.Take(picked).With(numbers))
 }

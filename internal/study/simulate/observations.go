@@ -66,7 +66,8 @@ func (t *Truth) suits(f family.Family, weights []float64) error {
 	binary := f.Kind == family.Binomial && (weights == nil || floats.Max(weights) <= 1)
 	switch kind := t.Kind.Value; {
 	case !f.CanSample() || f.Quasi:
-		return model.Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`, f.Name))
+		return model.Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`,
+			f.Name))
 	case t.Unscaled && t.Generated && f.FreeDispersion():
 		return model.Unavailable(fmt.Sprintf(`a truth of the %s family needs its dispersion under "parameters"`, f.Name))
 	case kind == ExtraDispersion && binary:

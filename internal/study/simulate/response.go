@@ -81,10 +81,13 @@ func (t *Truth) term(kind string) ([]float64, error) {
 		return nil, err
 	}
 	if column.Kind == table.Text {
-		return nil, source.Errorf(t.Term.Pos, `%s is text, and the term must be a number; compare it with a level, as in %s == %q`, t.Term.Value, t.Term.Value, column.Levels[0])
+		return nil, source.Errorf(t.Term.Pos,
+			`%s is text, and the term must be a number; compare it with a level, as in %s == %q`, t.Term.Value, t.Term.Value,
+			column.Levels[0])
 	}
 	if at := slices.IndexFunc(column.Values, func(x float64) bool { return !kernel.Finite(x) }); at >= 0 {
-		return nil, source.Errorf(t.Term.Pos, "%s has no finite value in some rows; leave them out with a filter", t.Term.Value)
+		return nil, source.Errorf(t.Term.Pos, "%s has no finite value in some rows; leave them out with a filter",
+			t.Term.Value)
 	}
 	values := slices.Clone(column.Values)
 	floats.AddConst(-stat.Mean(values, nil), values)

@@ -28,7 +28,8 @@ func near(t *testing.T, what string, got, want, within float64) {
 
 func TestExtraDispersionMultipliesTheVariance(t *testing.T) {
 	rng := random.Seed(1).Rand()
-	for name, c := range map[string]struct{ mu, w, variance float64 }{"poisson": {3, 2, 1.5}, "binomial": {0.3, 10, 0.021}} {
+	for name, c := range map[string]struct{ mu, w, variance float64 }{"poisson": {3, 2, 1.5},
+		"binomial": {0.3, 10, 0.021}} {
 		f, _ := family.Named(name)
 		mean, variance := stat.MeanVariance(sample(func() float64 { return draw(rng, f, c.mu, c.w, 1, 0.5) }), nil)
 		near(t, name+" mean", mean/c.mu, 1, 0.01)
@@ -39,7 +40,8 @@ func TestExtraDispersionMultipliesTheVariance(t *testing.T) {
 // An even mixture of N(±√e, 1 − e) has the excess kurtosis −2e², and a gamma of skewness s has 1.5s².
 func TestRandomEffectsHaveTheStatedShape(t *testing.T) {
 	rng := random.Seed(2).Rand()
-	for kind, c := range map[string]struct{ effect, skewness, kurtosis float64 }{SkewedEffects: {-1, -1, 1.5}, TwoHumpedEffects: {0.8, 0, -1.28}} {
+	for kind, c := range map[string]struct{ effect, skewness, kurtosis float64 }{SkewedEffects: {-1, -1, 1.5},
+		TwoHumpedEffects: {0.8, 0, -1.28}} {
 		truth := Truth{Departure: Departure{Kind: source.Plain(kind)}, Effect: c.effect}
 		b := sample(func() float64 { return truth.standardEffect(rng) })
 		near(t, kind+" mean", stat.Mean(b, nil), 0, 0.01)

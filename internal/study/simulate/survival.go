@@ -124,7 +124,9 @@ type course struct {
 func (t *Truth) generatedCourse(rng *rand.Rand, n int) course {
 	censored := or(t.FollowUp.Censored, 0.3)
 	rate := censored / (1 - censored)
-	c := course{baseline: slices.Repeat([]hazard{constantHazard(1)}, n), end: make([]float64, n), midway: math.Ln2 / (1 + rate)}
+	c := course{
+		baseline: slices.Repeat([]hazard{constantHazard(1)}, n), end: make([]float64, n), midway: math.Ln2 / (1 + rate),
+	}
 	for row := range c.end {
 		c.end[row] = rng.ExpFloat64() / rate
 	}

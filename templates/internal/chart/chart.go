@@ -39,7 +39,8 @@ func Encode(c *result.Chart) ([]byte, error) {
 		addSurface(plot, c.Surface)
 	}
 	if c.Diagram != nil {
-		plot.MultiSeries = append(plot.MultiSeries, charts.SingleSeries{Type: "custom", RenderItem: "diagram", Data: c.Diagram})
+		plot.MultiSeries = append(plot.MultiSeries,
+			charts.SingleSeries{Type: "custom", RenderItem: "diagram", Data: c.Diagram})
 	}
 	plot.MultiSeries = append(plot.MultiSeries, allSeries(c)...)
 	addGuides(plot, c)
@@ -78,7 +79,9 @@ func addGuides(plot *charts.Scatter, c *result.Chart) {
 	plot.MultiSeries = append(plot.MultiSeries, charts.SingleSeries{Type: "line", MarkLines: &opts.MarkLines{
 		Data: lines,
 		MarkLineStyle: opts.MarkLineStyle{
-			Symbol: []string{"none", "none"}, LineStyle: &opts.LineStyle{Color: "--reference", Width: 1, Type: "dashed", Opacity: opts.Float(0.65)},
+			Symbol: []string{"none", "none"}, LineStyle: &opts.LineStyle{
+				Color: "--reference", Width: 1, Type: "dashed", Opacity: opts.Float(0.65),
+			},
 			Label: &opts.Label{Color: "--muted", FontSize: 11, Position: "insideEndTop"},
 		},
 	}})

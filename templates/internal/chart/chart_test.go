@@ -29,7 +29,8 @@ func TestPackedPathsKeepTheirShape(t *testing.T) {
 func TestColumnsThatPackingWouldChangeStayPlain(t *testing.T) {
 	ids := func(odd string) names { return append(slices.Repeat(names{"7"}, leastPacked), odd) }
 	values := func(odd float64) numbers { return append(slices.Repeat(numbers{1.5}, leastPacked), odd) }
-	for i, column := range []json.Marshaler{ids("007"), ids("+7"), ids(""), ids("9007199254740993"), values(math.Pi), values(1e-30)} {
+	for i, column := range []json.Marshaler{ids("007"), ids("+7"), ids(""), ids("9007199254740993"), values(math.Pi),
+		values(1e-30)} {
 		if text, err := json.Marshal(column); err != nil || text[0] != '[' {
 			t.Errorf("column %d is %s, %v", i, text, err)
 		}
@@ -39,7 +40,8 @@ func TestColumnsThatPackingWouldChangeStayPlain(t *testing.T) {
 func TestAxesHoldEveryValue(t *testing.T) {
 	for _, scale := range []result.Scale{"", result.ScaleLog, result.ScaleDate} {
 		for _, values := range []result.Numbers{
-			nil, {0}, {5, 5}, {math.NaN(), math.Inf(1)}, {-3, 0, 2}, {1e-300, 1e300}, {-math.MaxFloat64, math.MaxFloat64}, {2026, 2026.001},
+			nil, {0}, {5, 5}, {math.NaN(), math.Inf(1)}, {-3, 0, 2}, {1e-300, 1e300}, {-math.MaxFloat64, math.MaxFloat64},
+			{2026, 2026.001},
 		} {
 			axis := result.Axis{Scale: scale}
 			encoded, err := Encode(&result.Chart{X: axis, Y: axis, Series: []result.Series{

@@ -157,7 +157,9 @@ func (p palette) symbol(s *result.Series) (name string, size, opacity float32) {
 	case s.Role == result.RoleHighlight:
 		return "diamond", 10, 1
 	}
-	symbols := []string{"circle", "triangle", "rect", "diamond", cross, "path://M0 0H10L5 10Z", "path://M4 0H6V4H10V6H6V10H4V6H0V4H4Z"}
+	symbols := []string{
+		"circle", "triangle", "rect", "diamond", cross, "path://M0 0H10L5 10Z", "path://M4 0H6V4H10V6H6V10H4V6H0V4H4Z",
+	}
 	name = symbols[cycle(s.Group, len(symbols))]
 	switch {
 	case s.Mark == result.MarkIntervals && len(s.X) > 60:

@@ -84,7 +84,9 @@ func padded[T any](values []T, length int, with T) []T {
 func (b *Builder) Finish(sheet *Sheet, request *Request) (hasText bool) {
 	hasWord := slices.ContainsFunc(b.dictionary.Cells, func(cell string) bool { return !request.NoValue(Clean(cell)) })
 	if b.codes == nil || b.values != nil && !hasWord {
-		sheet.Columns = append(sheet.Columns, &table.Column{Name: b.Name, Kind: b.kind, Values: padded(b.values, b.rows, math.NaN())})
+		sheet.Columns = append(sheet.Columns, &table.Column{
+			Name: b.Name, Kind: b.kind, Values: padded(b.values, b.rows, math.NaN()),
+		})
 		return false
 	}
 	b.codes = padded(b.codes, b.rows, table.Missing)
@@ -102,6 +104,8 @@ func (b *Builder) Finish(sheet *Sheet, request *Request) (hasText bool) {
 		}
 		b.codes[row] = b.dictionary.CodeOf(cell)
 	}
-	sheet.Columns = append(sheet.Columns, &table.Column{Name: b.Name, Kind: table.Text, Codes: b.codes, Levels: b.dictionary.Cells})
+	sheet.Columns = append(sheet.Columns, &table.Column{
+		Name: b.Name, Kind: table.Text, Codes: b.codes, Levels: b.dictionary.Cells,
+	})
 	return b.hasText
 }

@@ -13,7 +13,9 @@ import (
 // Convert gives each column of the sheet its kind. It takes over the sheet's storage, and adds to
 // its settings and warnings.
 func Convert(sheet *Sheet, request *Request) (*table.Table, error) {
-	converted := &table.Table{Len: sheet.Rows, Header: slices.DeleteFunc(slices.Clone(sheet.Header), func(name string) bool { return name == "" })}
+	converted := &table.Table{
+		Len: sheet.Rows, Header: slices.DeleteFunc(slices.Clone(sheet.Header), func(name string) bool { return name == "" }),
+	}
 	c := converter{sheet: sheet, Request: request}
 	texts := make([]*text, len(sheet.Columns))
 	for i, column := range sheet.Columns {
@@ -97,7 +99,9 @@ func (c *converter) fromValues(column *table.Column) *table.Column {
 func (c *converter) fromText(t *text) *table.Column {
 	// A reader returns a value for each distinct cell, or a fault, or neither where the column is
 	// plainly of another kind.
-	readers := [...]func(*text, bool) ([]float64, *fault){table.Number: c.numbers, table.Logical: c.logicals, table.Date: c.dates}
+	readers := [...]func(*text, bool) ([]float64, *fault){
+		table.Number: c.numbers, table.Logical: c.logicals, table.Date: c.dates,
+	}
 	statedKind, stated := c.Kinds[t.name]
 	for i, read := range readers {
 		kind := table.Kind(i)
@@ -124,7 +128,9 @@ type fault struct {
 
 // faultf starts its message with the cell and its column.
 func (t *text) faultf(cell int, format string, args ...any) *fault {
-	return &fault{cell, fmt.Sprintf("%s in column %s ", Quote(t.cells[cell]), Quote(t.name)) + fmt.Sprintf(format, args...)}
+	return &fault{
+		cell, fmt.Sprintf("%s in column %s ", Quote(t.cells[cell]), Quote(t.name)) + fmt.Sprintf(format, args...),
+	}
 }
 
 // tally is how far a column's cells are of one kind.
@@ -167,5 +173,6 @@ func (t *text) stray(count tally, noun string) *fault {
 	if count.bad > 1 {
 		others = fmt.Sprintf(" (%d cells are not)", count.bad)
 	}
-	return t.faultf(count.firstBad, `is not %s%s; correct it, list it under "missing", or list the column under "factors"`, noun, others)
+	return t.faultf(count.firstBad, `is not %s%s; correct it, list it under "missing", or list the column under "factors"`,
+		noun, others)
 }

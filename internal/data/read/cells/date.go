@@ -21,8 +21,9 @@ const (
 )
 
 var (
-	numericDate    = regexp.MustCompile(`(?i)^(\d{4}|\d\d?)(?:[-/]|\. ?)(\d\d?)(?:[-/]|\. ?)(\d{4}|\d\d?)` + clockPattern)
-	dayFirstDate   = regexp.MustCompile(`(?i)^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?[-/ ]?(\d{4}|\d\d)` + clockPattern)
+	numericDate  = regexp.MustCompile(`(?i)^(\d{4}|\d\d?)(?:[-/]|\. ?)(\d\d?)(?:[-/]|\. ?)(\d{4}|\d\d?)` + clockPattern)
+	dayFirstDate = regexp.MustCompile(`(?i)^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?[-/ ]?(\d{4}|\d\d)` +
+		clockPattern)
 	monthFirstDate = regexp.MustCompile(`(?i)^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})` + clockPattern)
 )
 

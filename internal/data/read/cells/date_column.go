@@ -49,7 +49,9 @@ func (c *converter) dates(t *text, stated bool) ([]float64, *fault) {
 		c.sheet.Set("dates", order, true)
 	}
 	if count.bad > 0 {
-		return nil, t.faultf(count.firstBad, `is not a date in the order %s; correct it, list it under "missing", or set "dates"`, cmp.Or(dates[count.firstBad].order, order))
+		return nil, t.faultf(count.firstBad,
+			`is not a date in the order %s; correct it, list it under "missing", or set "dates"`,
+			cmp.Or(dates[count.firstBad].order, order))
 	}
 	return values, nil
 }

@@ -89,7 +89,9 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 	case numeric && byThousands:
 		return t.faultf(count.firstBad, `does not agree with "thousands: %s"`, c.Thousands)
 	case numeric && byMark:
-		return t.faultf(count.firstBad, `is not a number where the decimal mark is "%c"; correct it, set "decimal", or list the column under "factors"`, mark)
+		return t.faultf(count.firstBad,
+			`is not a number where the decimal mark is "%c"; correct it, set "decimal", or list the column under "factors"`,
+			mark)
 	case numeric:
 		return t.stray(count, "a number")
 	case !either(c.parseAmount):
@@ -128,7 +130,8 @@ func (c *converter) ambiguousNumber(t *text, parse func(string, byte) (spelled, 
 		point, _ := parse(cell, '.')
 		comma, ok := parse(cell, ',')
 		if ok && point.value != comma.value && (point.thousands != "" || !c.sheet.PointIsUsual) {
-			return t.faultf(i, `is %v with a decimal point and %v with a decimal comma; set decimal: "." or decimal: ","`, point.value, comma.value)
+			return t.faultf(i, `is %v with a decimal point and %v with a decimal comma; set decimal: "." or decimal: ","`,
+				point.value, comma.value)
 		}
 	}
 	return nil
@@ -140,7 +143,9 @@ func (c *converter) wouldMergeIDs(t *text, values []float64) bool {
 	whole := func(cell string) bool {
 		return cell != "" && digitsAt(strings.TrimPrefix(cell, "-")) == len(strings.TrimPrefix(cell, "-"))
 	}
-	if !slices.ContainsFunc(t.cells, func(cell string) bool { return whole(cell) && (len(cell) > 15 || len(cell) > 1 && cell[0] == '0') }) {
+	if !slices.ContainsFunc(t.cells, func(cell string) bool {
+		return whole(cell) && (len(cell) > 15 || len(cell) > 1 && cell[0] == '0')
+	}) {
 		return false
 	}
 	first, warned := map[string]string{}, false
@@ -154,14 +159,18 @@ func (c *converter) wouldMergeIDs(t *text, values []float64) bool {
 			first[printed] = cell
 		case strings.TrimLeft(earlier, "0") != strings.TrimLeft(cell, "0"):
 			if !c.lenient(t.name) {
-				c.sheet.Warnf("numbers_as_text", "Column %s is read as text, since %s and %s have too many digits to be told apart as numbers.", Quote(t.name), earlier, cell)
+				c.sheet.Warnf("numbers_as_text",
+					"Column %s is read as text, since %s and %s have too many digits to be told apart as numbers.", Quote(t.name),
+					earlier, cell)
 			}
 			return true
 		case c.lenient(t.name):
 			return true
 		case !warned:
 			warned = true
-			c.sheet.Warnf("similar_levels", `In column %s, %s and %s are read as one number. To keep them apart, give the column as text under "types".`, Quote(t.name), earlier, cell)
+			c.sheet.Warnf("similar_levels",
+				`In column %s, %s and %s are read as one number. To keep them apart, give the column as text under "types".`,
+				Quote(t.name), earlier, cell)
 		}
 	}
 	return false

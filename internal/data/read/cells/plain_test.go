@@ -51,7 +51,8 @@ func TestNumbersAreCorrectlyRounded(t *testing.T) {
 }
 
 func FuzzScanPlain(f *testing.F) {
-	for _, seed := range []string{"-0", "1.5e-3", "9007199254740993.0", ".", "-", "1e", "0.12345678\xff", "1.00000000000000000001"} {
+	for _, seed := range []string{"-0", "1.5e-3", "9007199254740993.0", ".", "-", "1e", "0.12345678\xff",
+		"1.00000000000000000001"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) { agreesWithStrconv(t, text) })

@@ -51,7 +51,8 @@ func newText(column *table.Column, format *Format) *text {
 			}
 			if int(code) == len(t.cells) {
 				t.cells, t.counts, firstLevel = append(t.cells, cell), append(t.counts, 0), append(firstLevel, old)
-			} else if code != table.Missing && t.merged[0] == "" && norm.NFC.String(levels[firstLevel[code]]) != norm.NFC.String(levels[old]) {
+			} else if code != table.Missing && t.merged[0] == "" &&
+				norm.NFC.String(levels[firstLevel[code]]) != norm.NFC.String(levels[old]) {
 				t.merged = [2]string{levels[firstLevel[code]], levels[old]}
 			}
 			recode[old] = code
@@ -108,7 +109,9 @@ func (c *converter) factor(t *text) *table.Column {
 		}
 		return strings.Compare(t.cells[a.cell], t.cells[b.cell])
 	})
-	column := &table.Column{Name: t.name, Kind: table.Text, Codes: make([]int32, len(t.codes)), Levels: make([]string, len(sorted))}
+	column := &table.Column{
+		Name: t.name, Kind: table.Text, Codes: make([]int32, len(t.codes)), Levels: make([]string, len(sorted)),
+	}
 	recode := make([]int32, 1+len(sorted)) // shifted by one, for Missing
 	recode[0] = table.Missing
 	for code, level := range sorted {
@@ -126,7 +129,9 @@ func (c *converter) factor(t *text) *table.Column {
 func (c *converter) warnOfLevels(t *text) {
 	const mostPairs = 3
 	if t.merged[0] != "" {
-		c.sheet.Warnf("similar_levels", "In column %s, %s and %s differ only in the spaces round them, and are read as one level.", Quote(t.name), Quote(t.merged[0]), Quote(t.merged[1]))
+		c.sheet.Warnf("similar_levels",
+			"In column %s, %s and %s differ only in the spaces round them, and are read as one level.", Quote(t.name),
+			Quote(t.merged[0]), Quote(t.merged[1]))
 	}
 	var pairs []string
 	var keys Dictionary
@@ -145,9 +150,12 @@ func (c *converter) warnOfLevels(t *text) {
 		}
 	}
 	if pairs != nil {
-		c.sheet.Warnf("similar_levels", "Column %s has levels that differ only in case or spaces: %s. They are kept apart; if they mean the same, correct the data.", Quote(t.name), strings.Join(pairs, "; "))
+		c.sheet.Warnf("similar_levels", "Column %s has levels that differ only in case or spaces: %s. They are kept apart; "+
+			"if they mean the same, correct the data.", Quote(t.name), strings.Join(pairs, "; "))
 	}
 	if at := slices.IndexFunc(t.cells, c.NoValue); at >= 0 && t.cells[at] != "NA" {
-		c.sheet.Warnf("missing_as_level", `In the text column %s, %s is a level. If it means that there is no value, list it under "missing".`, Quote(t.name), Quote(t.cells[at]))
+		c.sheet.Warnf("missing_as_level",
+			`In the text column %s, %s is a level. If it means that there is no value, list it under "missing".`, Quote(t.name),
+			Quote(t.cells[at]))
 	}
 }

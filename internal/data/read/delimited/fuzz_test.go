@@ -13,8 +13,11 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 )
 
-func readTable(t *testing.T, content []byte, options Options, request *cells.Request) (*table.Table, *cells.Sheet, error) {
-	sheet, err := Read(t.Context(), cells.File{ReaderAt: bytes.NewReader(content), Size: int64(len(content)), Path: "d.csv"}, options, request)
+func readTable(
+	t *testing.T, content []byte, options Options, request *cells.Request,
+) (*table.Table, *cells.Sheet, error) {
+	sheet, err := Read(t.Context(), cells.File{ReaderAt: bytes.NewReader(content), Size: int64(len(content)),
+		Path: "d.csv"}, options, request)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -41,7 +44,8 @@ func outcome(t *testing.T, content []byte, options Options) string {
 // FuzzRead wants no panic, and the same table or error wherever the chunks are cut.
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
-		"id,x,g\n01,1.5,a\n2,NA,\"b\n\"\"c\"\"\"\n", "title\r\n\r\nx;y;\r\n1,5;1.234;\r\n;;\r\n2;3;\r\n", "\"a\"\t\"b\"\r\"1\"\t5\" \tTRUE\r",
+		"id,x,g\n01,1.5,a\n2,NA,\"b\n\"\"c\"\"\"\n", "title\r\n\r\nx;y;\r\n1,5;1.234;\r\n;;\r\n2;3;\r\n",
+		"\"a\"\t\"b\"\r\"1\"\t5\" \tTRUE\r",
 		"\xff\xfea\x00\n\x001\x00", "sep=|\nd|e\n31/01/2024|\xe9\n01JAN2024:10:00|$5\nTotal|1", "a,b\n1,\"2\n",
 	} {
 		f.Add([]byte(seed), uint8(3), uint8(0))
@@ -66,7 +70,9 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 			for range random.IntN(6) {
 				word.WriteString(pieces[random.IntN(len(pieces))])
 			}
-			rows = append(rows, []string{strconv.Itoa(random.IntN(1e6)), "<" + word.String() + ">", strconv.FormatFloat(random.NormFloat64(), 'g', 15, 64)})
+			rows = append(rows, []string{
+				strconv.Itoa(random.IntN(1e6)), "<" + word.String() + ">", strconv.FormatFloat(random.NormFloat64(), 'g', 15, 64),
+			})
 		}
 		var content bytes.Buffer
 		writer := csv.NewWriter(&content)
@@ -74,7 +80,8 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 		if err := writer.WriteAll(rows); err != nil {
 			t.Fatal(err)
 		}
-		got, _, err := readTable(t, content.Bytes(), Options{Skip: -1, chunkSize: 1 + random.IntN(500)}, &cells.Request{Columns: rows[0]})
+		got, _, err := readTable(t, content.Bytes(), Options{Skip: -1, chunkSize: 1 + random.IntN(500)},
+			&cells.Request{Columns: rows[0]})
 		if err != nil || got.Len != len(rows)-1 {
 			t.Fatalf("%v in\n%s", err, &content)
 		}

@@ -64,7 +64,8 @@ type reading struct {
 func (g reading) width() int { return len(g.records[0].cells) }
 
 func (g reading) compare(other reading) int {
-	return cmp.Or(g.matches-other.matches, min(g.width(), 2)-min(other.width(), 2), cmp.Compare(g.regular, other.regular), g.width()-other.width())
+	return cmp.Or(g.matches-other.matches, min(g.width(), 2)-min(other.width(), 2), cmp.Compare(g.regular, other.regular),
+		g.width()-other.width())
 }
 
 func (r *reader) findLayout(head []byte) error {
@@ -94,7 +95,8 @@ func (r *reader) findLayout(head []byte) error {
 	slices.SortStableFunc(readings, func(a, b reading) int { return b.compare(a) })
 	best := readings[0]
 	if len(readings) > 1 && best.width() > 1 && best.compare(readings[1]) == 0 {
-		return fmt.Errorf(`the delimiter may be %q or %q; set "delimiter"`, best.syntax.delimiter, readings[1].syntax.delimiter)
+		return fmt.Errorf(`the delimiter may be %q or %q; set "delimiter"`, best.syntax.delimiter,
+			readings[1].syntax.delimiter)
 	}
 	return r.adopt(best, head)
 }

@@ -141,5 +141,6 @@ func (p *parser) ragged(c chunk, start int) error {
 		noun = "cell"
 	}
 	line, column := c.position(at)
-	return p.problem(line, column, "this row has %d %s, but the header on line %d has %d%s", count, noun, p.skip+1, len(p.header), advice)
+	return p.problem(line, column, "this row has %d %s, but the header on line %d has %d%s", count, noun, p.skip+1,
+		len(p.header), advice)
 }

@@ -37,7 +37,8 @@ func BenchmarkRead(b *testing.B) {
 			b.SetBytes(int64(len(text)))
 			b.ReportAllocs()
 			for b.Loop() {
-				sheet, err := Read(b.Context(), cells.File{ReaderAt: bytes.NewReader(text), Size: int64(len(text))}, Options{Skip: -1}, request)
+				sheet, err := Read(b.Context(), cells.File{ReaderAt: bytes.NewReader(text), Size: int64(len(text))},
+					Options{Skip: -1}, request)
 				if err == nil {
 					_, err = cells.Convert(sheet, request)
 				}

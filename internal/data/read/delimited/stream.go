@@ -101,7 +101,8 @@ type chunk struct {
 // position gives the line and column of a byte.
 func (c chunk) position(at int) (line, column int) {
 	before := c.text[:at]
-	return c.linesBefore + textenc.CountLines(before) + 1, utf8.RuneCount(before[bytes.LastIndexAny(before, "\r\n")+1:]) + 1
+	return c.linesBefore + textenc.CountLines(before) + 1, utf8.RuneCount(before[bytes.LastIndexAny(before, "\r\n")+1:]) +
+		1
 }
 
 // chunker cuts the rows below the header into chunks.
@@ -130,7 +131,8 @@ func (c *chunker) next(buffer []byte) (chunk, error) {
 	length := 0
 	for size := len(buffer) + cmp.Or(c.options.chunkSize, chunkSize); length == 0 && !c.ended; size *= 2 {
 		if len(buffer) > mostRowSize {
-			return chunk{}, c.problem(c.lines+1, 1, "this row is longer than the limit of %d MB; is a quote left open?", mostRowSize>>20)
+			return chunk{}, c.problem(c.lines+1, 1, "this row is longer than the limit of %d MB; is a quote left open?",
+				mostRowSize>>20)
 		}
 		var err error
 		if buffer, c.ended, err = c.stream.fill(buffer, min(size, mostRowSize+1)); err != nil {

@@ -87,7 +87,9 @@ func (w *workbook) choose(options Options, request *cells.Request) (*reader, err
 		for _, sheet := range w.sheets {
 			names = append(names, sheet.name)
 		}
-		at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(strings.TrimSpace(name), options.Sheet) })
+		at := slices.IndexFunc(names, func(name string) bool {
+			return strings.EqualFold(strings.TrimSpace(name), options.Sheet)
+		})
 		if at < 0 {
 			at = whole(options.Sheet, 0) - 1
 		}
@@ -141,7 +143,9 @@ func (w *workbook) start(sheet worksheet, skip int, request *cells.Request) (*re
 	return r, nil
 }
 
-func (r *reader) readRows(ctx context.Context, sheet *cells.Sheet, places []int, footer int, request *cells.Request) error {
+func (r *reader) readRows(
+	ctx context.Context, sheet *cells.Sheet, places []int, footer int, request *cells.Request,
+) error {
 	builders := make([]cells.Builder, len(places))
 	for i, place := range places {
 		builders[i].Name = sheet.Header[place]
@@ -159,7 +163,9 @@ func (r *reader) readRows(ctx context.Context, sheet *cells.Sheet, places []int,
 		for ; len(r.ahead) > max(footer, 0); r.ahead = r.ahead[1:] {
 			current := r.ahead[0]
 			// A row with nothing under the header is a note beside the table.
-			if !slices.ContainsFunc(current.cells, func(c cell) bool { return c.place < len(sheet.Header) && sheet.Header[c.place] != "" }) {
+			if !slices.ContainsFunc(current.cells, func(c cell) bool {
+				return c.place < len(sheet.Header) && sheet.Header[c.place] != ""
+			}) {
 				continue
 			}
 			if err = r.add(current, places, builders); err != nil {
@@ -200,7 +206,8 @@ func (r *reader) add(current row, places []int, builders []cells.Builder) error 
 		case len(rest) == 0 || rest[0].place > place:
 			builders[i].Missing()
 		case rest[0].uncomputed:
-			return r.problem(current.number, place, "this formula was saved without its value; open the workbook in a spreadsheet and save it")
+			return r.problem(current.number, place,
+				"this formula was saved without its value; open the workbook in a spreadsheet and save it")
 		case rest[0].text != "":
 			builders[i].Text([]byte(rest[0].text))
 		case rest[0].kind != table.Text:
@@ -227,7 +234,8 @@ func (r *reader) refuseMerged(places []int) error {
 			}
 			at, _ := slices.BinarySearch(r.numbers, firstEmpty)
 			if place+1 >= left && place+1 <= right && at < len(r.numbers) && r.numbers[at] <= bottom {
-				return r.problem(r.numbers[at], place, "the cells "+merged+` are merged; give each its own value or, for a note below the data, set "footer"`)
+				return r.problem(r.numbers[at], place, "the cells "+merged+
+					` are merged; give each its own value or, for a note below the data, set "footer"`)
 			}
 		}
 	}

@@ -67,7 +67,9 @@ func checkArchive(file cells.File) error {
 	if err != nil {
 		return fmt.Errorf("the workbook is damaged or cut short: %w", err)
 	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasSuffix(part.Name, "workbook.xml") }) {
+	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool {
+		return strings.HasSuffix(part.Name, "workbook.xml")
+	}) {
 		return errors.New("it is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
 	}
 	most := uint64(min(file.MostUnpacked(), mostUnpacked))
@@ -180,7 +182,9 @@ func (w *workbook) style(index int) style {
 			for _, custom := range sheet.NumFmts.NumFmt {
 				if custom.NumFmtID == id {
 					code := strings.ToLower(literals.ReplaceAllString(custom.FormatCode, ""))
-					found = style{date: strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm"), width: len(zeroPadding.FindString(code))}
+					found = style{
+						date: strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm"), width: len(zeroPadding.FindString(code)),
+					}
 				}
 			}
 		}

@@ -94,7 +94,8 @@ func checkSize(opened *parquet.File, used []*parquet.Column, file cells.File) er
 	case rows != opened.NumRows() || rows < 0:
 		return errors.New("the Parquet file is damaged: its counts of rows disagree")
 	case unpacked > file.MostUnpacked():
-		return fmt.Errorf("the columns in use unpack to more than %d MB, the limit for a file of this size", file.MostUnpacked()>>20)
+		return fmt.Errorf("the columns in use unpack to more than %d MB, the limit for a file of this size",
+			file.MostUnpacked()>>20)
 	}
 	return cells.CheckSize(rows, len(used))
 }
@@ -123,7 +124,9 @@ func readColumn(ctx context.Context, file *parquet.File, column *parquet.Column,
 	return nil
 }
 
-func readChunk(ctx context.Context, chunk parquet.ColumnChunk, most int64, add func(parquet.Value)) (rows int64, err error) {
+func readChunk(
+	ctx context.Context, chunk parquet.ColumnChunk, most int64, add func(parquet.Value),
+) (rows int64, err error) {
 	pages := chunk.Pages()
 	defer func() { _ = pages.Close() }() // it only frees buffers
 	batch := make([]parquet.Value, 512)

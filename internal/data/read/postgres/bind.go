@@ -38,14 +38,16 @@ func Bind(text source.Text, params map[string]string) (Query, error) {
 		case isParameter:
 			value, known := params[name[:len(name)-1]]
 			if !known {
-				problems = append(problems, source.Unknown(text.Slice(at+2, at+len(piece)-1), "parameter", slices.Sorted(maps.Keys(params))))
+				problems = append(problems, source.Unknown(text.Slice(at+2, at+len(piece)-1), "parameter",
+					slices.Sorted(maps.Keys(params))))
 			}
 			// Each use has its own number, so that each may have its own type.
 			q.values = append(q.values, []byte(value))
 			written = " $" + strconv.Itoa(len(q.values)) + " "
 		case strings.HasPrefix(piece, "--") || strings.HasPrefix(piece, "/*"):
 		case strings.Contains(piece, "${"):
-			problems.Addf(text.At(at+strings.Index(piece, "${")), "a parameter is a value of its own and cannot stand inside quotes; write ${name} bare, and join text to it with ||")
+			problems.Addf(text.At(at+strings.Index(piece, "${")),
+				"a parameter is a value of its own and cannot stand inside quotes; write ${name} bare, and join text to it with ||")
 		case len(piece) > 1 && piece[0] == '$' && piece[1]-'0' <= 9:
 			problems.Addf(text.At(at), `write a parameter as ${name}, and define it under "params"`)
 		}

@@ -33,7 +33,8 @@ type Options struct {
 func Read(ctx context.Context, query Query, options Options, request *cells.Request) (*cells.Sheet, error) {
 	config, err := pgconn.ParseConfig(options.Connection)
 	if err != nil {
-		return nil, errors.New("the connection string is not valid, or names a file that cannot be read; write postgres://user:password@host:5432/database, with any @ / ? # % in the password percent-encoded")
+		return nil, errors.New("the connection string is not valid, or names a file that cannot be read; write " +
+			"postgres://user:password@host:5432/database, with any @ / ? # % in the password percent-encoded")
 	}
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	if config.RuntimeParams["application_name"] == "" {
@@ -51,7 +52,8 @@ func Read(ctx context.Context, query Query, options Options, request *cells.Requ
 	}
 	pos, message := query.text.Pos, err.Error()
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		pos, message = query.pos(int(refusal.Position)), strings.TrimSpace("PostgreSQL says: "+refusal.Message+". "+refusal.Hint)
+		pos, message = query.pos(int(refusal.Position)),
+			strings.TrimSpace("PostgreSQL says: "+refusal.Message+". "+refusal.Hint)
 	}
 	if config.Password != "" {
 		message = strings.ReplaceAll(message, config.Password, "***")
@@ -90,14 +92,17 @@ func whyNotConnected(err error) string {
 	return "the server does not answer as PostgreSQL; check the host, the port and sslmode"
 }
 
-func run(ctx context.Context, config *pgconn.Config, query Query, timeout time.Duration, request *cells.Request) (*cells.Sheet, error) {
+func run(
+	ctx context.Context, config *pgconn.Config, query Query, timeout time.Duration, request *cells.Request,
+) (*cells.Sheet, error) {
 	conn, err := pgconn.ConnectConfig(ctx, config)
 	if err != nil {
 		return nil, errors.New("cannot connect to PostgreSQL: " + whyNotConnected(err))
 	}
 	defer func() { _ = conn.Close(ctx) }() // which ends the transaction
 	// The server keeps the limit too, and so stops even if this process is killed.
-	setUp := fmt.Sprintf("BEGIN READ ONLY; SET LOCAL statement_timeout = %d; SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3", timeout.Milliseconds()+1)
+	setUp := fmt.Sprintf("BEGIN READ ONLY; SET LOCAL statement_timeout = %d; SET LOCAL DateStyle = ISO; SET LOCAL "+
+		"extra_float_digits = 3", timeout.Milliseconds()+1)
 	if err = conn.Exec(ctx, setUp).Close(); err != nil {
 		return nil, err
 	}
@@ -166,7 +171,8 @@ func add(column *cells.Builder, oid uint32, cell []byte) {
 		column.Logical(string(cell) == "t")
 	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.NumericOID, pgtype.Float4OID, pgtype.Float8OID:
 		whole := oid == pgtype.Int8OID || oid == pgtype.NumericOID
-		if value, err := strconv.ParseFloat(string(cell), 64); err != nil || whole && len(cell) > 15 && !strings.Contains(string(cell), ".") {
+		if value, err := strconv.ParseFloat(string(cell), 64); err != nil ||
+			whole && len(cell) > 15 && !strings.Contains(string(cell), ".") {
 			column.Digits(cell)
 		} else {
 			column.Value(table.Number, value)

@@ -156,7 +156,8 @@ func (c *completion) addDefaults() {
 		addOne(Covariance, v, c.isSoleIndicator(v))
 	}
 	exogenous := without(c.latents, c.indicators, c.responses)
-	final := without(slices.Concat(c.latents, m.Names()[:m.Outcomes]), c.indicators, c.predictors, without(m.Names(), c.responses))
+	final := without(slices.Concat(c.latents, m.Names()[:m.Outcomes]), c.indicators, c.predictors,
+		without(m.Names(), c.responses))
 	for _, set := range [][]string{exogenous, final} {
 		for k, a := range set {
 			for _, b := range set[k+1:] {
@@ -171,7 +172,9 @@ func (c *completion) addDefaults() {
 
 // isSoleIndicator reports whether v measures one latent variable, which has no other indicator.
 func (c *completion) isSoleIndicator(v int) bool {
-	loadings := slices.DeleteFunc(slices.Clone(c.model.Cells[:len(c.relations)]), func(cell Cell) bool { return cell.Kind != Loading })
+	loadings := slices.DeleteFunc(slices.Clone(c.model.Cells[:len(c.relations)]), func(cell Cell) bool {
+		return cell.Kind != Loading
+	})
 	own := slices.IndexFunc(loadings, func(cell Cell) bool { return cell.To == v })
 	return own >= 0 && !slices.ContainsFunc(loadings, func(cell Cell) bool {
 		return cell.To == v != (cell.From == loadings[own].From)

@@ -234,5 +234,8 @@ func (p *parser) merge(m *modifiers, more modifiers, at token) {
 	case m.label != "" && more.label != "":
 		p.fail(at, "this parameter has two labels")
 	}
-	*m = modifiers{cmp.Or(more.fixed, m.fixed), cmp.Or(more.start, m.start), m.freed || more.freed, m.label + more.label, cmp.Or(more.equal, m.equal)}
+	*m = modifiers{
+		cmp.Or(more.fixed, m.fixed), cmp.Or(more.start, m.start), m.freed ||
+			more.freed, m.label + more.label, cmp.Or(more.equal, m.equal),
+	}
 }

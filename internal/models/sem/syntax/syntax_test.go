@@ -75,7 +75,8 @@ func many(format string, count int) string {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add("f =~ NA*a + l*b + start(1)*c; g =~ f + d\nf + g ~ 1 + (-1)*x + x:z # c\na ~~ b + 0*f\nk := l^2; d ~ equal('l')*`x`")
+	f.Add("f =~ NA*a + l*b + start(1)*c; g =~ f + d\nf + g ~ 1 + (-1)*x + x:z # c\na ~~ b + 0*f\n" +
+		"k := l^2; d ~ equal('l')*`x`")
 	f.Fuzz(func(t *testing.T, text string) {
 		m, err := Parse(source.Plain(text))
 		if err != nil {
