@@ -2,7 +2,7 @@
 //
 //	go run ./bench [-keep DIR] [WORKLOAD...]
 //
-// It needs Rscript, with the packages data.table, glmmTMB and mets. It exits 1 where a ratio misses its target.
+// It needs Rscript, with the packages data.table, glmmTMB and mets. It exits 1 where a ratio is above its limit.
 package main
 
 import (
@@ -49,8 +49,8 @@ func run(dir string, names []string) (err error) {
 	if out, err := exec.Command("go", "build", "-o", binary, "./cmd/gofreport").CombinedOutput(); err != nil {
 		return fmt.Errorf("building: %w\n%s", err, out)
 	}
-	fmt.Println("| Workload | gofreport | R | Ratio | Target | Peak memory | Columns | Report |\n" +
-		"|---|--:|--:|--:|--:|--:|--:|--:|")
+	fmt.Println("| Workload | gofreport | R | Ratio | Peak memory | Columns | Report |\n" +
+		"|---|--:|--:|--:|--:|--:|--:|")
 	var misses []error
 	for _, w := range workloads {
 		if len(names) == 0 || slices.Contains(names, w.name) {
@@ -72,14 +72,14 @@ func (w *workload) compare(binary, dir string) error {
 	if err != nil {
 		return err
 	}
-	against := "| | |"
+	against := "| |"
 	if w.peer != "" {
 		theirs, peerErr := w.timePeer(dir)
 		if peerErr != nil {
 			return fmt.Errorf("%s: %w", w.name, peerErr)
 		}
-		if against = fmt.Sprintf("%.2f s | %.3f | %.2f |", theirs, seconds/theirs, w.target); seconds/theirs > w.target {
-			err = fmt.Errorf("%s misses its target", w.name)
+		if against = fmt.Sprintf("%.2f s | %.3f |", theirs, seconds/theirs); seconds/theirs > w.target {
+			err = fmt.Errorf("%s takes more than %g of R's time", w.name, w.target)
 		}
 	}
 	fmt.Printf("| `%s` | %.2f s | %s %.0f MB | %.0f MB | %.1f MB |\n", w.name, seconds, against, peak/1e6,

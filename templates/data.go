@@ -57,7 +57,7 @@ func valueRange(v *result.Variable) string {
 	return absent
 }
 
-// histogram keeps a sliver for any bar that is not empty, since the rare values matter most.
+// histogram gives every bar that is not empty a least height, so that rare values show.
 func histogram(v *result.Variable) string {
 	if len(v.Counts) == 0 {
 		return ""

@@ -148,7 +148,7 @@ func (m *markdown) table(layout result.TableLayout, rows []result.Row) {
 }
 
 func signed(v result.Verdict) string {
-	text, sign := look(v)
+	text, sign := wordAndSign(v)
 	if v == result.Info || v == result.Skipped {
 		return text
 	}

@@ -31,7 +31,7 @@ func (n *notes) render(source string) template.HTML {
 				parser.WithBlockParsers(without(parser.DefaultBlockParsers(), parser.NewHTMLBlockParser())...),
 				parser.WithInlineParsers(without(parser.DefaultInlineParsers(), parser.NewRawHTMLParser())...),
 				parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...),
-				parser.WithASTTransformers(util.Prioritized(tamer{}, 0)),
+				parser.WithASTTransformers(util.Prioritized(noteTransformer{}, 0)),
 			)),
 			goldmark.WithExtensions(extension.Table),
 		)
@@ -49,10 +49,10 @@ func without(parsers []util.PrioritizedValue, unwanted any) []util.PrioritizedVa
 	})
 }
 
-// tamer puts a note's headings below the report's, and makes a link of an image that is not inline.
-type tamer struct{}
+// noteTransformer puts a note's headings below the report's, and makes a link of an image that is not inline.
+type noteTransformer struct{}
 
-func (tamer) Transform(document *ast.Document, _ text.Reader, _ parser.Context) {
+func (noteTransformer) Transform(document *ast.Document, _ text.Reader, _ parser.Context) {
 	var images []*ast.Image
 	_ = ast.Walk(document, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // the walker never fails
 		switch node := node.(type) {

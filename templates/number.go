@@ -61,7 +61,8 @@ func trimmed(x float64, digits int) string {
 	return significant(x, digits)
 }
 
-// significant keeps a whole part whole, and turns to powers of ten where zeros would need counting.
+// significant rounds to significant digits, but never within the whole part. Very large and very small
+// numbers are written with a power of ten.
 func significant(x float64, digits int) string {
 	switch size := math.Abs(x); {
 	case size == 0:

@@ -6,8 +6,8 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// look is how a verdict is told without colour: by a word and a sign.
-func look(v result.Verdict) (word, sign string) {
+// wordAndSign shows a verdict without colour.
+func wordAndSign(v result.Verdict) (word, sign string) {
 	switch v {
 	case result.Pass:
 		return "Pass", "✓"
@@ -26,13 +26,13 @@ func look(v result.Verdict) (word, sign string) {
 }
 
 func word(v result.Verdict) string {
-	text, _ := look(v)
+	text, _ := wordAndSign(v)
 	return text
 }
 
 // badge is a verdict's word; the style sheet adds its sign and colour.
 func badge(v result.Verdict) template.HTML {
-	text, sign := look(v)
+	text, sign := wordAndSign(v)
 	if sign == "" {
 		return template.HTML(template.HTMLEscapeString(text))
 	}

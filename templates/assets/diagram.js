@@ -11,8 +11,8 @@ function placeNodes(nodes, geometry) {
   return new Map(placed.map(node => [node.name, node]));
 }
 
-// rim is where a line from a node's centre towards a point leaves it.
-function rim({ at, half, latent }, towards) {
+// borderPoint is where a line from a node's centre towards a point leaves it.
+function borderPoint({ at, half, latent }, towards) {
   const direction = [towards[0] - at[0], towards[1] - at[1]];
   const reach = direction.map((length, k) => Math.abs(length) / (half[k] + 2));
   const scale = (latent ? Math.hypot(...reach) : Math.max(...reach)) || 1;
@@ -25,9 +25,9 @@ function arrowhead(tip, from, fill) {
   return { type: 'polygon', shape: { points: [tip, barb(0.38), barb(-0.38)] }, style: { fill } };
 }
 
-// bend is the control point of an edge. It curves away from the middle where the edge is a
+// controlPoint shapes an edge's Bézier curve. It curves away from the middle where the edge is a
 // covariance or would cross a node.
-function bend(edge, from, to, nodes, { left, top, width, height }) {
+function controlPoint(edge, from, to, nodes, { left, top, width, height }) {
   const middle = from.at.map((start, k) => (start + to.at[k]) / 2);
   const length = Math.hypot(to.at[0] - from.at[0], to.at[1] - from.at[1]) || 1;
   const normal = [(from.at[1] - to.at[1]) / length, (to.at[0] - from.at[0]) / length];
@@ -41,8 +41,8 @@ function bend(edge, from, to, nodes, { left, top, width, height }) {
 function drawEdge(edge, nodes, geometry, written) {
   const [from, to] = [nodes.get(edge.from), nodes.get(edge.to)];
   if (!from || !to || from === to) return [];
-  const control = bend(edge, from, to, nodes, geometry.box);
-  const [start, end] = [rim(from, control), rim(to, control)];
+  const control = controlPoint(edge, from, to, nodes, geometry.box);
+  const [start, end] = [borderPoint(from, control), borderPoint(to, control)];
   const stroke = geometry.theme('--muted');
   const shapes = [
     {

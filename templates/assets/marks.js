@@ -17,9 +17,9 @@ function dash(type) {
 }
 
 // spacing is the least distance in pixels between two positions of bars or whiskers.
-function spacing({ x, y, lying }, geometry) {
-  const axis = geometry.axes[lying ? 1 : 0];
-  const toPixel = lying ? geometry.y : geometry.x;
+function spacing({ x, y, horizontal }, geometry) {
+  const axis = geometry.axes[horizontal ? 1 : 0];
+  const toPixel = horizontal ? geometry.y : geometry.x;
   if (axis.type === 'category') return Math.abs(toPixel(1) - toPixel(0));
   const pixels = [...new Set(x.map(toPixel))].filter(Number.isFinite).sort((a, b) => a - b);
   return pixels.length > 1 ? pixels.slice(1).reduce((least, pixel, i) => Math.min(least, pixel - pixels[i]), Infinity) : 60;
@@ -35,12 +35,12 @@ function lanes(series, geometry) {
 
 // spans calls draw with each item's position across, and a function from a value to its place along.
 function spans(series, geometry, draw) {
-  const { x, y = [], lying } = series.data;
+  const { x, y = [], horizontal } = series.data;
   const { width, shift } = lanes(series, geometry);
   return x.flatMap((_, i) => {
-    const across = shift + (lying ? geometry.y(y[i]) : geometry.x(x[i]));
-    const at = (value, side = 0) => (lying ? [geometry.x(value, true), across + side] : [across + side, geometry.y(value, true)]);
-    return draw(i, at, width, lying ? x[i] : y[i]) ?? [];
+    const across = shift + (horizontal ? geometry.y(y[i]) : geometry.x(x[i]));
+    const at = (value, side = 0) => (horizontal ? [geometry.x(value, true), across + side] : [across + side, geometry.y(value, true)]);
+    return draw(i, at, width, horizontal ? x[i] : y[i]) ?? [];
   });
 }
 

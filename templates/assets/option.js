@@ -43,10 +43,10 @@ function geometryOf(source, view, width, height, theme, inset) {
 
 // pixelsOf returns where each point of a series is drawn.
 function pixelsOf(series, geometry) {
-  const { x, y, lying } = series.data ?? {};
+  const { x, y, horizontal } = series.data ?? {};
   if (!x || !y || series.renderItem === 'surface') return [];
   const { shift } = lanes(series, geometry);
-  return x.map((value, i) => [geometry.x(value) + (lying ? 0 : shift), geometry.y(y[i]) + (lying ? shift : 0)]);
+  return x.map((value, i) => [geometry.x(value) + (horizontal ? 0 : shift), geometry.y(y[i]) + (horizontal ? shift : 0)]);
 }
 
 function inside([x, y], { left, top, width, height }) {
@@ -85,7 +85,7 @@ function expand(series, geometry) {
   if (series.renderItem === 'surface') drawn.push(custom(undefined, colourKey(series.data, geometry), false));
   if (series.renderItem === 'intervals') {
     const { shift } = lanes(series, geometry);
-    drawn.push({ ...styled, type: 'scatter', data: points(), symbolOffset: series.data.lying ? [0, shift] : [shift, 0] });
+    drawn.push({ ...styled, type: 'scatter', data: points(), symbolOffset: series.data.horizontal ? [0, shift] : [shift, 0] });
   }
   return drawn;
 }

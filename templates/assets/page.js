@@ -51,7 +51,7 @@ function followContents(nav) {
 
 document.querySelectorAll('nav').forEach(followContents);
 
-// Paper cannot be unfolded.
+// Folded parts are opened for printing.
 let unfolded = [];
 addEventListener('beforeprint', () => {
   unfolded = [...document.querySelectorAll('details.more:not([open])')];

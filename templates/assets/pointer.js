@@ -8,7 +8,7 @@ function targetsOf({ shown, geometry }) {
   const line = (axis, value, fallback) => `${axis.name || fallback}: ${writeValue(axis, value)}`;
   const several = new Set(shown.map(series => series.name).filter(Boolean)).size > 1;
   return shown.flatMap(series => {
-    const { x, y, z, low, high, rows, title, lying, nodes } = series.data ?? {};
+    const { x, y, z, low, high, rows, title, horizontal, nodes } = series.data ?? {};
     if (nodes) return nodes.map(node => ({ at: [geometry.x(node.x), geometry.y(node.y)], describe: () => [node.name, node.latent ? 'latent' : 'observed'] }));
     if (z) {
       return z.flatMap((row, j) => row.flatMap((value, i) => (value === null ? [] : {
@@ -21,7 +21,7 @@ function targetsOf({ shown, geometry }) {
       describe: () => [
         rows?.[i] === undefined ? series.name : `${rows[i]}${several && series.name ? ` · ${series.name}` : ''}`,
         line(xAxis, x[i], 'x'), line(yAxis, y[i], 'y'),
-        ...(high ? [`Interval: ${[low?.[i], high[i]].map(end => writeValue(lying ? xAxis : yAxis, end ?? NaN)).join(' to ')}`] : []),
+        ...(high ? [`Interval: ${[low?.[i], high[i]].map(end => writeValue(horizontal ? xAxis : yAxis, end ?? NaN)).join(' to ')}`] : []),
       ],
     }));
   }).filter(({ at }) => inside(at, geometry.box));

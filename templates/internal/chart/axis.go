@@ -12,7 +12,7 @@ type extent struct {
 	axis      result.Axis
 	low, high float64
 	tight     bool // no margin
-	grounded  bool // bars stand on 0
+	fromZero  bool // bars stand on 0
 }
 
 func newExtent(axis result.Axis) *extent {
@@ -44,8 +44,8 @@ func (e *extent) addCells(centres []float64) {
 	}
 }
 
-// lying reports whether bars and whiskers run along x, as in a forest plot.
-func lying(c *result.Chart) bool { return len(c.Y.Categories) > 0 && len(c.X.Categories) == 0 }
+// horizontal reports whether bars and whiskers run along x, as in a forest plot.
+func horizontal(c *result.Chart) bool { return len(c.Y.Categories) > 0 && len(c.X.Categories) == 0 }
 
 func extents(c *result.Chart) (x, y *extent) {
 	x, y = newExtent(c.X), newExtent(c.Y)
@@ -61,7 +61,7 @@ func extents(c *result.Chart) (x, y *extent) {
 		x.tight, y.tight = true, true
 	}
 	length := y
-	if lying(c) {
+	if horizontal(c) {
 		length = x
 	}
 	for i := range c.Series {
@@ -74,12 +74,12 @@ func extents(c *result.Chart) (x, y *extent) {
 			y.add(path...)
 		}
 		if s.Mark == result.MarkBars {
-			if !lying(c) {
+			if !horizontal(c) {
 				x.addCells(s.X)
 			}
 			if len(s.Low) == 0 {
 				length.add(0)
-				length.grounded = true
+				length.fromZero = true
 			}
 		}
 	}
@@ -119,7 +119,7 @@ func newAxis(a result.Axis, e *extent) axis {
 		return axis{"time", low, high}
 	}
 	low, high := e.padded(e.low, e.high)
-	if e.grounded && e.low == 0 {
+	if e.fromZero && e.low == 0 {
 		low = 0
 	}
 	return axis{"value", low, high}

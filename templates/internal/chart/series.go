@@ -14,14 +14,14 @@ import (
 
 // columns is a series' data, a fraction of the size of ECharts' list of points.
 type columns struct {
-	X        numbers `json:"x"`
-	Y        numbers `json:"y,omitempty"`
-	Low      numbers `json:"low,omitempty"`
-	High     numbers `json:"high,omitempty"`
-	Paths    *packed `json:"paths,omitempty"`
-	Rows     names   `json:"rows,omitempty"`
-	Labelled []int   `json:"labelled,omitempty"`
-	Lying    bool    `json:"lying,omitempty"`
+	X          numbers `json:"x"`
+	Y          numbers `json:"y,omitempty"`
+	Low        numbers `json:"low,omitempty"`
+	High       numbers `json:"high,omitempty"`
+	Paths      *packed `json:"paths,omitempty"`
+	Rows       names   `json:"rows,omitempty"`
+	Labelled   []int   `json:"labelled,omitempty"`
+	Horizontal bool    `json:"horizontal,omitempty"`
 	// Bars or whiskers that would cover each other stand side by side, each in one of Slots.
 	Slot  int `json:"slot,omitempty"`
 	Slots int `json:"slots,omitempty"`
@@ -39,7 +39,7 @@ func allSeries(c *result.Chart) []charts.SingleSeries {
 		s := &ordered[i]
 		data := columns{
 			X: numbers(s.X), Y: numbers(s.Y), Low: numbers(s.Low), High: numbers(s.High),
-			Rows: s.Rows, Labelled: s.Labelled, Lying: lying(c),
+			Rows: s.Rows, Labelled: s.Labelled, Horizontal: horizontal(c),
 		}
 		data.Slot, data.Slots = slot(c, ordered, i)
 		if len(s.Paths) > 0 {
@@ -77,7 +77,7 @@ func slot(c *result.Chart, all []result.Series, index int) (at, slots int) {
 		return 0, 0
 	}
 	positions := func(s *result.Series) []float64 {
-		if lying(c) {
+		if horizontal(c) {
 			return s.Y
 		}
 		return s.X
@@ -172,11 +172,11 @@ func (p palette) symbol(s *result.Series) (name string, size, opacity float32) {
 	return name, 4, 0.5
 }
 
-// More strands than this, such as subjects' profiles, are drawn thin.
-const fewStrands = 5
+// More lines than this, such as subjects' profiles, are drawn thin.
+const fewPieces = 5
 
-// strands counts the pieces into which gaps cut a line.
-func strands(s *result.Series) (count int) {
+// linePieces counts the pieces into which gaps cut a line.
+func linePieces(s *result.Series) (count int) {
 	for i, y := range s.Y {
 		if !math.IsNaN(y) && (i == 0 || math.IsNaN(s.Y[i-1])) {
 			count++
@@ -196,7 +196,7 @@ func (p palette) line(s *result.Series) *opts.LineStyle {
 		style.Width, style.Type = 1.5, "7 4"
 	case len(s.Paths) > 0:
 		style.Width, style.Type, style.Opacity = 0.8, "solid", opts.Float(0.5)
-	case s.Role == "" && strands(s) > fewStrands:
+	case s.Role == "" && linePieces(s) > fewPieces:
 		style.Width, style.Opacity = 0.9, opts.Float(0.7)
 	case s.Role == result.RoleNull:
 		style.Width = 1.2
