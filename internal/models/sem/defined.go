@@ -47,16 +47,16 @@ func (p *problem) checkDefinitions() error {
 	return err
 }
 
-// addDefinitions gives standard errors by the delta method. Point 0 is the estimate, and points
-// 2k + 1 and 2k + 2 move free cell k up and down.
+// addDefinitions tabulates the := parameters, with delta-method standard errors from central
+// differences. Point 0 is the estimate; points 2k + 1 and 2k + 2 move free cell k up and down.
 func (f *fit) addDefinitions(b *content.Builder) {
-	const nudge = 1e-5 // standard errors
+	const step = 1e-5 // in standard errors
 	cells := len(f.free)
 	defined, err := f.define(2*cells+1, func(cell syntax.Cell) []float64 {
 		values := slices.Repeat([]float64{f.value(cell)}, 2*cells+1)
 		if k := slices.Index(f.estimates.Names, cell.Name); k >= 0 {
-			values[2*k+1] += nudge * f.estimates.SE(k)
-			values[2*k+2] -= nudge * f.estimates.SE(k)
+			values[2*k+1] += step * f.estimates.SE(k)
+			values[2*k+2] -= step * f.estimates.SE(k)
 		}
 		return values
 	})
@@ -74,7 +74,7 @@ func (f *fit) addDefinitions(b *content.Builder) {
 		}
 		gradient := mat.NewVecDense(cells, nil)
 		for k := range cells {
-			gradient.SetVec(k, (values[2*k+1]-values[2*k+2])/(2*nudge*f.estimates.SE(k)))
+			gradient.SetVec(k, (values[2*k+1]-values[2*k+2])/(2*step*f.estimates.SE(k)))
 		}
 		se := math.Sqrt(mat.Inner(gradient, f.estimates.Covariance, gradient))
 		rows.Add(name, values[0], se, dist.NormalTwoSided(values[0]/se),

@@ -49,15 +49,15 @@ func prepare(formula string, data *table.Table) (*problem, error) {
 	return p, err
 }
 
-// somewhere is a state away from the maximum, which tells a wrong formula from a wrong optimiser.
-func somewhere(t *testing.T, data *table.Table) *state {
+// randomState gives a state away from the maximum, so that the tests of formulas do not depend on the optimizer.
+func randomState(t *testing.T, data *table.Table) *state {
 	t.Helper()
 	p, err := prepare(everything, data)
 	if err != nil {
 		t.Fatal(err)
 	}
 	rng := rand.New(rand.NewPCG(3, 4))
-	return p.start(func(cell syntax.Cell) float64 { return p.arbitrary(cell, rng) })
+	return p.start(func(cell syntax.Cell) float64 { return p.randomValue(cell, rng) })
 }
 
 // numerical has a row of derivatives for each parameter.
@@ -83,7 +83,7 @@ func agree(t *testing.T, what string, got, want []float64, tolerance float64) {
 }
 
 func TestDerivatives(t *testing.T) {
-	s := somewhere(t, sample(20))
+	s := randomState(t, sample(20))
 	f, jacobian := newFit(s, nil), s.jacobian()
 	agree(t, "gradient", s.gradient(), numerical(s, func(s *state) []float64 { return []float64{s.objective} }).column(0),
 		1e-6)
@@ -95,7 +95,7 @@ func TestDerivatives(t *testing.T) {
 	}
 	for v := range s.Equations {
 		derivatives := f.errorDerivatives(v)
-		for k, want := range numerical(s, func(s *state) []float64 { return newFit(s, nil).source(v).E }) {
+		for k, want := range numerical(s, func(s *state) []float64 { return newFit(s, nil).errorTerm(v).E }) {
 			agree(t, "error of "+s.Name(v)+" by "+s.cellOf(k).Name, f.byRow().Mul(derivatives[k]), want, 1e-6)
 		}
 	}
@@ -116,7 +116,7 @@ func rowLogLiks(s *state) []float64 {
 func TestDrawsFollowTheModel(t *testing.T) {
 	const rows = 40_000
 	data := sample(rows)
-	s := somewhere(t, data)
+	s := randomState(t, data)
 	drawn, err := newFit(s, nil).Draw(rand.New(rand.NewPCG(5, 6)), "", nil)
 	if err != nil {
 		t.Fatal(err)
@@ -124,7 +124,7 @@ func TestDrawsFollowTheModel(t *testing.T) {
 	for _, column := range drawn {
 		data = data.With(column)
 	}
-	again := somewhere(t, data).at(s.theta)
+	again := randomState(t, data).at(s.theta)
 	want, scale := again.information().correlation()
 	meat := newFit(again, nil).meat()
 	for i, slope := range again.gradient() {
@@ -144,14 +144,14 @@ func TestAShiftReachesTheOutcomesThroughItsPaths(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f := newFit(p.start(func(cell syntax.Cell) float64 { return p.guess(cell, 1) }), nil)
+	f := newFit(p.start(func(cell syntax.Cell) float64 { return p.startingValue(cell, 1) }), nil)
 	plain, _ := f.Draw(rand.New(rand.NewPCG(1, 1)), "", nil)
 	shifted, _ := f.Draw(rand.New(rand.NewPCG(1, 1)), "f", slices.Repeat([]float64{10}, 20))
 	var moved []float64
 	for k := range plain {
 		moved = append(moved, stat.Mean(shifted[k].Values, nil)-stat.Mean(plain[k].Values, nil))
 	}
-	agree(t, strings.Join(p.Drawn(), " "), moved, []float64{10, 20, 30, 10}, 1e-12)
+	agree(t, "a, b, c and h", moved, []float64{10, 20, 30, 10}, 1e-12)
 	if _, err := f.Draw(nil, "ff", nil); err == nil {
 		t.Error("an unknown variable was accepted")
 	}

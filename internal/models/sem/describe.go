@@ -31,8 +31,9 @@ func (f *fit) Describe() result.Content {
 	return b.Content()
 }
 
-// addIndices compares the model with the saturated one, and with a baseline whose outcomes are
-// unrelated to each other and to the covariates. A frozen model has spent no degrees of freedom.
+// addIndices adds χ² against the saturated model, RMSEA = √((χ² − df)/(df·n)), and CFI and TLI against
+// a baseline whose outcomes are independent of each other and of the covariates. A frozen model
+// estimates nothing, so its df is the number of moments.
 func (f *fit) addIndices(b *content.Builder) {
 	y, n := float64(f.Outcomes), f.n()
 	residual := logDet(f.covariance) - logDet(f.covariateCovariance())
@@ -59,10 +60,10 @@ func (f *fit) addIndices(b *content.Builder) {
 	b.Value(content.Real("rmsea", "RMSEA"), rmsea)
 	b.Value(content.Real("cfi", "CFI"), cfi)
 	b.Value(content.Real("tli", "TLI"), tli)
-	b.Value(content.Real("srmr", "SRMR"), srmr(f.discrepancies()))
+	b.Value(content.Real("srmr", "SRMR"), srmr(f.momentResiduals()))
 }
 
-// logDet is NaN for a singular matrix, which only a frozen model meets.
+// logDet is NaN for a singular matrix. Only the data of a frozen model can give one.
 func logDet(a matrix) float64 {
 	if len(a) == 0 {
 		return 0
@@ -86,15 +87,10 @@ func (f *fit) addCoefficients(b *content.Builder) {
 		}
 		extras = append([]model.Extra{{Field: content.Real("robust_se", "Robust s.e."), Values: robust}}, extras...)
 	}
-	note := "f=~y is a loading, y~x a regression, a~~b a variance or covariance of error terms, and y~1 an intercept. " +
-		"Fixed parameters are not listed."
-	if f.rows.Cluster != nil && f.inverse != nil {
-		note += " Only the robust standard errors allow for the clusters."
-	}
-	model.CoefficientTable(b, f.estimates, nil, extras...).Note(note)
+	model.CoefficientTable(b, f.estimates, nil, extras...).Note(f.coefficientsNote())
 }
 
-// standardized is a cell's value were every variable of variance 1. A covariance becomes a correlation.
+// standardized rescales a cell's value to variables of variance 1, as lavaan's std.all does.
 func (s *state) standardized(cell syntax.Cell, implied matrix) float64 {
 	value, to := s.value(cell), implied[cell.To][cell.To]
 	switch {
@@ -106,32 +102,5 @@ func (s *state) standardized(cell syntax.Cell, implied matrix) float64 {
 		return value / math.Sqrt(s.P[cell.To][cell.To]) / math.Sqrt(s.P[cell.From][cell.From])
 	default:
 		return value / math.Sqrt(to)
-	}
-}
-
-// warnImproper names variances and correlations that no population could have.
-func (f *fit) warnImproper(b *content.Builder) {
-	const advice = "The model may be wrong, or the rows too few for it."
-	if f.P.isSemidefinite() {
-		return
-	}
-	var covariances []string
-	named := false
-	for _, cell := range f.cellsWhere(func(cell syntax.Cell) bool { return cell.Kind == syntax.Covariance }) {
-		value := f.value(cell)
-		switch r := value / math.Sqrt(f.P[cell.To][cell.To]) / math.Sqrt(f.P[cell.From][cell.From]); {
-		case cell.IsVariance() && value < 0:
-			b.Warn("negative_variance", "The variance %s is negative (%s). %s", cell.Name, content.Figure(value), advice)
-			named = true
-		case math.Abs(r) > 1+1e-8:
-			b.Warn("boundary", "The covariance %s is a correlation of %s, beyond ±1. %s", cell.Name, content.Figure(r), advice)
-			named = true
-		case !cell.IsVariance():
-			covariances = append(covariances, cell.Name)
-		}
-	}
-	if !named {
-		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s",
-			content.List(covariances), advice)
 	}
 }

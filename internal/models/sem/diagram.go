@@ -10,10 +10,10 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-const mostDrawn = 50 // variables
+const maxDrawn = 50 // variables
 
 func (f *fit) addDiagram(b *content.Builder) {
-	if len(f.Variables) > mostDrawn {
+	if len(f.Variables) > maxDrawn {
 		return
 	}
 	diagram := &result.Diagram{}
@@ -34,20 +34,20 @@ func (f *fit) addDiagram(b *content.Builder) {
 			"dashed where fixed. A two-headed arrow is a covariance of error terms."})
 }
 
-// point is a place in the diagram: arrows run along, and the variables of a layer lie across.
+// point is a position in the diagram. along is the direction of the arrows, and across is at right angles to it.
 type point struct{ along, across float64 }
 
-// drawing is a layout under way.
-type drawing struct {
+// layout holds the paths, and the current position of each variable.
+type layout struct {
 	edges []syntax.Cell
 	at    []point
 }
 
-// arrange puts variables in layers so that arrows run one way, with the indicators in a row of their
-// own at the end. It then slides the others across, to where arrows are short and miss other variables.
+// arrange puts the variables in layers so that arrows run one way, with the indicators in the last layer.
+// It then moves each other variable within its layer, so that arrows are short and avoid other variables.
 func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 	edges = slices.Clone(edges)
-	d := drawing{
+	d := layout{
 		slices.DeleteFunc(edges, func(cell syntax.Cell) bool { return !cell.IsPath() }), make([]point, len(m.Variables)),
 	}
 	depth := d.depths()
@@ -77,8 +77,8 @@ func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 	if indicators == nil {
 		d.stretch()
 	}
-	const mostLetters = 100 // that fit side by side
-	if indicators == nil || width > mostLetters {
+	const maxLetters = 100 // that fit side by side
+	if indicators == nil || width > maxLetters {
 		for v, at := range d.at {
 			d.at[v] = point{at.across, at.along}
 		}
@@ -86,8 +86,8 @@ func arrange(m *syntax.Model, edges []syntax.Cell) []point {
 	return d.at
 }
 
-// stretch spreads the variables over the whole breadth.
-func (d *drawing) stretch() {
+// stretch spreads the variables over the full width.
+func (d *layout) stretch() {
 	lo, hi := 1.0, 0.0
 	for _, at := range d.at {
 		lo, hi = min(lo, at.across), max(hi, at.across)
@@ -99,8 +99,8 @@ func (d *drawing) stretch() {
 	}
 }
 
-// depths gives each variable's longest chain of predictors. An arrow that closes a loop is passed over.
-func (d *drawing) depths() []int {
+// depths gives each variable's longest chain of predictors. An arrow that closes a loop is ignored.
+func (d *layout) depths() []int {
 	depth, seen, done := make([]int, len(d.at)), make([]bool, len(d.at)), make([]bool, len(d.at))
 	var visit func(v int)
 	visit = func(v int) {
@@ -126,7 +126,7 @@ func (d *drawing) depths() []int {
 
 // split finds the indicators that predict nothing, grouped by latent variable. The other variables
 // come in order of depth.
-func (d *drawing) split(m *syntax.Model, depth []int) (indicators, others []int) {
+func (d *layout) split(m *syntax.Model, depth []int) (indicators, others []int) {
 	owner := make([]int, len(d.at))
 	for v := range d.at {
 		loading := slices.IndexFunc(d.edges, func(edge syntax.Cell) bool {
@@ -147,7 +147,8 @@ func (d *drawing) split(m *syntax.Model, depth []int) (indicators, others []int)
 	return indicators, others
 }
 
-func (d *drawing) slide(v int) {
+// slide moves v to the position of least cost in its layer.
+func (d *layout) slide(v int) {
 	const places = 40
 	best, least := d.at[v].across, d.cost(v)
 	for k := 2; k <= places-2; k++ {
@@ -159,8 +160,8 @@ func (d *drawing) slide(v int) {
 	d.at[v].across = best
 }
 
-// cost is the part of the drawing's untidiness that depends on where v is.
-func (d *drawing) cost(v int) float64 {
+// cost penalizes the position of v for close neighbours, slanted arrows and arrows that pass through a variable.
+func (d *layout) cost(v int) float64 {
 	var cost float64
 	var neighbours []float64
 	for u, at := range d.at {
@@ -188,7 +189,7 @@ func (d *drawing) cost(v int) float64 {
 }
 
 // obstruction grows as an arrow comes near a variable between its ends.
-func (d *drawing) obstruction(edge syntax.Cell, v int) float64 {
+func (d *layout) obstruction(edge syntax.Cell, v int) float64 {
 	const clearance = 0.2
 	from, to, at := d.at[edge.From], d.at[edge.To], d.at[v]
 	share := (at.along - from.along) / (to.along - from.along)

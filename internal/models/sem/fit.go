@@ -23,7 +23,7 @@ type fit struct {
 	inverse   matrix // I⁻¹ of θ; nil if frozen
 	estimates *model.Estimates
 
-	// byRow has the columns 1, x − x̄ and r = y − E(y|x). Scores and residuals are made of them.
+	// byRow has the columns 1, x − x̄ and r = y − E(y|x). Scores and residuals are functions of them.
 	byRow    func() *design.Matrix
 	scores   func() *design.Matrix
 	sandwich func() *mat.SymDense

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // matrix is a list of rows. Unlike gonum's it may be empty, as it is in a model without covariates.
@@ -102,14 +104,15 @@ type factored struct {
 	scale []float64
 }
 
-// factor adds a ridge to the correlations' diagonal. It gives nil where that is not positive definite.
+// factor is the Cholesky factorization of the correlations, with a ridge added to their diagonal. It
+// gives nil where that matrix is not positive definite.
 func (a matrix) factor(ridge float64) *factored {
 	r, scale := a.correlation()
 	for i := range r {
 		if r[i][i] += ridge; !(scale[i] > 0) {
 			scale[i] = 1
 		}
-		if sum := floats.Sum(r[i]); sum-sum != 0 {
+		if !kernel.Finite(floats.Sum(r[i])) {
 			return nil
 		}
 	}
@@ -157,7 +160,7 @@ func totalEffects(paths matrix, scale []float64) matrix {
 		}
 		a.Set(i, i, 1)
 	}
-	if sum := mat.Sum(a); sum-sum != 0 || a.Inverse(a) != nil {
+	if !kernel.Finite(mat.Sum(a)) || a.Inverse(a) != nil {
 		return nil
 	}
 	total := rowsOf(a)
@@ -168,7 +171,7 @@ func totalEffects(paths matrix, scale []float64) matrix {
 	return total
 }
 
-// singular is the least eigenvalue, on the scale of correlations, that counts as more than 0.
+// singular is the eigenvalue of a correlation matrix below which it counts as 0.
 const singular = 1e-11
 
 // dependent lists the rows of a semi-definite matrix that take part in a linear dependence.
@@ -178,7 +181,7 @@ func (a matrix) dependent() []int {
 	}
 	r, _ := a.correlation()
 	var eigen mat.EigenSym
-	if sum := mat.Sum(r.sym()); sum-sum != 0 || !eigen.Factorize(r.sym(), true) {
+	if !kernel.Finite(mat.Sum(r.sym())) || !eigen.Factorize(r.sym(), true) {
 		return nil
 	}
 	var vectors mat.Dense
@@ -195,4 +198,14 @@ func (a matrix) dependent() []int {
 		}
 	}
 	return rows
+}
+
+// isSemidefinite reports whether a symmetric matrix can be a covariance matrix.
+func (a matrix) isSemidefinite() bool {
+	for i, row := range a {
+		if row[i] < 0 || row[i] == 0 && floats.Norm(row, 1) > 0 {
+			return false
+		}
+	}
+	return a.factor(1e-8) != nil
 }

@@ -2,7 +2,6 @@ package sem
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,35 +9,35 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// discrepancy compares an observed moment with the model's. For a mean, j is −1.
-type discrepancy struct {
-	i, j              int // of the sample's covariance
+// momentResidual compares an observed moment with the model's. For a mean, j is −1.
+type momentResidual struct {
+	i, j              int // indexes in the sample's covariance matrix
 	observed, implied float64
-	// standardized is the difference over the observed standard deviations; z is over the observed
-	// moment's own standard error, which overstates that of the difference.
+	// standardized is the difference divided by the observed standard deviations. z is the normalized
+	// residual: the difference divided by the standard error of the observed moment.
 	standardized, z float64
 }
 
-func (s *state) discrepancies() []discrepancy {
+func (s *state) momentResiduals() []momentResidual {
 	observed, implied := s.Observed(), s.implied()
-	var all []discrepancy
+	var all []momentResidual
 	for i, a := range observed {
 		for j := i; j < len(observed); j++ {
-			d := discrepancy{i: i, j: j, observed: s.covariance[i][j], implied: implied[a][observed[j]]}
-			d.standardized = (d.observed - d.implied) / s.spread(i) / s.spread(j)
-			d.z = d.standardized * math.Sqrt(s.n()/(1+s.r(i, j)*s.r(i, j)))
+			d := momentResidual{i: i, j: j, observed: s.covariance[i][j], implied: implied[a][observed[j]]}
+			d.standardized = (d.observed - d.implied) / s.sd(i) / s.sd(j)
+			d.z = d.standardized * math.Sqrt(s.n()/(1+s.correlation(i, j)*s.correlation(i, j)))
 			all = append(all, d)
 		}
 	}
 	for i, a := range observed {
-		gap := (s.means[i] - s.mu[a]) / s.spread(i)
-		all = append(all, discrepancy{i, -1, s.means[i], s.mu[a], gap, gap * math.Sqrt(s.n())})
+		gap := (s.means[i] - s.mu[a]) / s.sd(i)
+		all = append(all, momentResidual{i, -1, s.means[i], s.mu[a], gap, gap * math.Sqrt(s.n())})
 	}
 	return all
 }
 
-// srmr is Bentler's, over covariances and means, as in lavaan.
-func srmr(all []discrepancy) float64 {
+// srmr is the root mean square of the standardized residual covariances and means, as in lavaan.
+func srmr(all []momentResidual) float64 {
 	sum := 0.0
 	for _, d := range all {
 		sum += d.standardized * d.standardized
@@ -48,7 +47,7 @@ func srmr(all []discrepancy) float64 {
 
 const (
 	exact   = 1e-6 // a standardized difference that is only rounding
-	notable = 0.1  // the customary line for a residual correlation
+	notable = 0.1  // the customary limit for a residual correlation
 )
 
 // MomentResiduals compares observed and implied covariances, and the means where those differ.
@@ -57,11 +56,11 @@ func (f *fit) MomentResiduals() (figures result.Content, summary string) {
 	for _, v := range f.Observed() {
 		names = append(names, f.Name(v))
 	}
-	all := f.discrepancies()
+	all := f.momentResiduals()
 	var b content.Builder
 	b.Value(content.Real("srmr", "SRMR"), srmr(all))
 	// The covariates' own moments are not modelled.
-	all = slices.DeleteFunc(all, func(d discrepancy) bool {
+	all = slices.DeleteFunc(all, func(d momentResidual) bool {
 		return d.i >= f.Outcomes || d.j < 0 && math.Abs(d.standardized) < exact
 	})
 	for k := range all {
@@ -69,7 +68,7 @@ func (f *fit) MomentResiduals() (figures result.Content, summary string) {
 			d.standardized, d.z = 0, 0
 		}
 	}
-	slices.SortStableFunc(all, func(a, b discrepancy) int {
+	slices.SortStableFunc(all, func(a, b momentResidual) int {
 		return cmp.Compare(math.Abs(b.standardized), math.Abs(a.standardized))
 	})
 	b.Value(content.Real("largest", "Largest residual"), all[0].standardized)
@@ -85,39 +84,27 @@ func (f *fit) MomentResiduals() (figures result.Content, summary string) {
 			large++
 		}
 	}
-	b.Chart(f.agreement(all, names), residualMap(all, names))
-	if all[0].standardized == 0 {
-		return b.Content(), "The model reproduces every observed covariance exactly, so they cannot test it."
-	}
-	beyond := fmt.Sprintf("%d of %d are", large, len(all))
-	switch large {
-	case 0:
-		beyond = "none is"
-	case 1:
-		beyond = "no other is"
-	}
-	return b.Content(), fmt.Sprintf("The largest gap between observed and implied is %s on the scale of correlations, "+
-		"for %s; %s beyond ±%g.",
-		content.Figure(all[0].standardized), all[0].name(names), beyond, notable)
+	b.Chart(f.observedImpliedChart(all, names), residualMap(all, names))
+	return b.Content(), momentSummary(all[0].name(names), all[0].standardized, large, len(all))
 }
 
-func (d discrepancy) name(names []string) string {
+func (d momentResidual) name(names []string) string {
 	if d.j < 0 {
 		return names[d.i] + "~1"
 	}
 	return names[d.i] + "~~" + names[d.j]
 }
 
-func (f *fit) agreement(all []discrepancy, names []string) result.Chart {
-	const mostLabelled = 3
+func (f *fit) observedImpliedChart(all []momentResidual, names []string) result.Chart {
+	const maxLabelled = 3
 	points := result.Series{Name: "Pairs", Mark: result.MarkPoints}
 	lo, hi := 1.0, -1.0
 	for _, d := range all {
 		if d.j < 0 {
 			continue
 		}
-		observed := f.r(d.i, d.j)
-		if len(points.X) < mostLabelled && math.Abs(d.standardized) > notable {
+		observed := f.correlation(d.i, d.j)
+		if len(points.X) < maxLabelled && math.Abs(d.standardized) > notable {
 			points.Labelled = append(points.Labelled, len(points.X))
 		}
 		points.X, points.Y = append(points.X, rounded(observed-d.standardized)), append(points.Y, rounded(observed))
@@ -136,7 +123,7 @@ func (f *fit) agreement(all []discrepancy, names []string) result.Chart {
 	}
 }
 
-func residualMap(all []discrepancy, names []string) result.Chart {
+func residualMap(all []momentResidual, names []string) result.Chart {
 	surface := &result.Surface{Title: "Residual correlation", Signed: true}
 	for k := range names {
 		surface.X, surface.Z = append(surface.X, float64(k)), append(surface.Z, make(result.Numbers, len(names)))

@@ -3,20 +3,18 @@ package sem
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
 )
 
 const (
-	mostSteps    = 300
+	maxSteps     = 300
 	scoringSteps = 20 // between tries of Newton's method, for scoring crawls where the model fits badly
 	// The decrement g′I⁻¹g per row is the squared distance from the maximum, in standard errors of one row.
 	converged  = 1e-20
@@ -39,11 +37,11 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 			case attempt == 0 && cell.Start != nil:
 				return *cell.Start
 			case attempt < 2:
-				return p.guess(cell, float64(1-attempt))
+				return p.startingValue(cell, float64(1-attempt))
 			case attempt%2 == 1 && cell.IsPath() && rng.IntN(2) == 0: // a maximum with other signs may lie beyond a pole
-				return -p.arbitrary(cell, rng)
+				return -p.randomValue(cell, rng)
 			default:
-				return p.arbitrary(cell, rng) * math.Exp(rng.NormFloat64())
+				return p.randomValue(cell, rng) * math.Exp(rng.NormFloat64())
 			}
 		})
 		if s == nil {
@@ -66,25 +64,15 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 
 func (p *problem) conclude(best climb) (model.Fit, error) {
 	if best.state == nil {
-		return nil, &model.Failure{
-			Code:    "not_converged",
-			Message: "No starting values give a positive definite covariance matrix; check the fixed values.",
-		}
+		return nil, noStartingValues
 	}
 	if !best.converged {
-		cell := best.largest()
-		return nil, &model.Failure{Code: "not_converged", Message: fmt.Sprintf(
-			"The likelihood has no maximum that could be found: %s ran to %s. That usually means an indicator that is barely "+
-				"related to the others, or too few rows for the model.",
-			cell.Name, content.Figure(best.value(cell)))}
+		return nil, best.diverged()
 	}
 	information := best.information()
-	loose, factor := information.dependent(), information.factor(0)
-	if loose != nil || factor == nil {
-		return nil, &model.Failure{Code: "not_identified", Message: fmt.Sprintf(
-			"These data do not identify the model: they cannot determine %s. A loading or a covariance that the model relies "+
-				"on is near 0.",
-			content.List(p.namesOf(loose)))}
+	unidentified, factor := information.dependent(), information.factor(0)
+	if unidentified != nil || factor == nil {
+		return nil, p.empiricallyUnidentified(unidentified)
 	}
 	inverse := factor.inverse()
 	for _, row := range inverse {
@@ -110,7 +98,7 @@ func (s *state) largest() syntax.Cell {
 
 func (s *state) climb(ctx context.Context) (climb, error) {
 	ridge, last, newton := 0.0, math.Inf(1), false
-	for step := range mostSteps {
+	for step := range maxSteps {
 		if err := ctx.Err(); err != nil {
 			return climb{}, err
 		}
@@ -184,14 +172,4 @@ func (s *state) observedInformation(gradient, scale []float64) matrix {
 		floats.Scale(1/(s.theta[k]-theta[k]), observed[k])
 	}
 	return observed
-}
-
-// isSemidefinite reports whether a symmetric matrix can be a covariance matrix.
-func (a matrix) isSemidefinite() bool {
-	for i, row := range a {
-		if row[i] < 0 || row[i] == 0 && floats.Norm(row, 1) > 0 {
-			return false
-		}
-	}
-	return a.factor(1e-8) != nil
 }

@@ -25,7 +25,7 @@ type problem struct {
 	// byMean marks the variables whose intercept's parameter is their mean.
 	byMean []bool
 
-	// centred, means and covariance (over n) are of the outcomes, then the covariates.
+	// centred, means and covariance (with divisor n) list the outcomes first, then the covariates.
 	centred    [][]float64
 	means      []float64
 	covariance matrix
@@ -70,9 +70,6 @@ func (p *problem) covariateCovariance() matrix {
 
 // About names the method.
 func (p *problem) About() model.About { return model.About{Method: "normal maximum likelihood"} }
-
-// Drawn names the columns that a fit's Draw gives.
-func (p *problem) Drawn() []string { return p.Names()[:p.Outcomes] }
 
 func (p *problem) readColumns() error {
 	var problems source.Problems
@@ -161,13 +158,13 @@ func (p *problem) firstCellOf(v int) string {
 // moments counts the means, covariances and slopes that the data supply.
 func (p *problem) moments() int { return p.Outcomes*(p.Outcomes+3)/2 + p.Outcomes*p.covariates() }
 
-// namesOf names parameters by their first cells.
-func (p *problem) namesOf(parameters []int) []string {
+// namesOf lists parameters in a phrase, each by the name of its first cell.
+func (p *problem) namesOf(parameters []int) string {
 	var names []string
 	for _, k := range parameters {
 		names = append(names, p.cellOf(k).Name)
 	}
-	return names
+	return content.List(names)
 }
 
 func (p *problem) cellOf(parameter int) syntax.Cell {

@@ -17,7 +17,7 @@ func (f *fit) makeByRow() *design.Matrix {
 	for i := range f.Outcomes {
 		r := f.deviationOf(i)
 		floats.SubTo(r, f.centred[i], r)
-		floats.AddConst(f.gap[i], r)
+		floats.AddConst(f.residualMean[i], r)
 		columns = append(columns, r)
 	}
 	return design.Dense(f.rows.Len, columns...)
@@ -33,17 +33,17 @@ func (f *fit) combination(constant float64, x, r []float64) []float64 {
 }
 
 // scoresOf gives the scores of rows [from, to). That of a cell is
-// mean′Wr − reach′W·partner + reach′Wr·(slope′x + partner′Wr).
+// mean′Wr − effect′W·cross + effect′Wr·(slope′x + cross′Wr).
 func (f *fit) scoresOf(from, to int) *design.Matrix {
 	const block = 1024 // rows that stay in cache
 	byRow, scores := f.byRow(), zeros(f.Parameters, to-from)
 	var forms [][3][]float64
-	for _, c := range f.changes() {
-		reach := f.W.apply(c.reach)
+	for _, c := range f.momentDerivatives() {
+		effect := f.W.apply(c.effect)
 		forms = append(forms, [3][]float64{
-			f.combination(-floats.Dot(reach, c.partner), nil, f.W.apply(c.mean)),
-			f.combination(0, nil, reach),
-			f.combination(0, c.slope, f.W.apply(c.partner)),
+			f.combination(-floats.Dot(effect, c.cross), nil, f.W.apply(c.mean)),
+			f.combination(0, nil, effect),
+			f.combination(0, c.slope, f.W.apply(c.cross)),
 		})
 	}
 	parallel.Spans(to-from, func(first, last int) {
@@ -93,21 +93,21 @@ func (s *state) errorWeights(v int) []float64 { return s.W.apply(s.B[:s.Outcomes
 func (f *fit) errorDerivatives(v int) matrix {
 	k, withError := f.errorWeights(v), f.B.apply(f.P[v])
 	derivatives := zeros(f.Parameters, 1+f.covariates()+f.Outcomes)
-	for at, c := range f.changes() {
-		cell, onReach, onPartner := f.free[at], -floats.Dot(c.partner, k), -floats.Dot(c.reach, k)
+	for at, c := range f.momentDerivatives() {
+		cell, onEffect, onCross := f.free[at], -floats.Dot(c.cross, k), -floats.Dot(c.effect, k)
 		slope := slices.Clone(c.slope)
-		floats.Scale(onPartner, slope)
+		floats.Scale(onCross, slope)
 		switch {
 		case cell.IsPath() && cell.From < f.Equations:
-			onReach += withError[cell.From]
+			onEffect += withError[cell.From]
 		case cell.Kind != syntax.Covariance:
 		case cell.From == v:
-			onReach++
+			onEffect++
 		case cell.To == v:
-			onPartner++
+			onCross++
 		}
-		moved := floats.ScaleTo(make([]float64, f.Outcomes), onReach, c.reach)
-		floats.AddScaled(moved, onPartner, c.partner)
+		moved := floats.ScaleTo(make([]float64, f.Outcomes), onEffect, c.effect)
+		floats.AddScaled(moved, onCross, c.cross)
 		floats.Add(derivatives[cell.Parameter], f.combination(-floats.Dot(k, c.mean), slope, f.W.apply(moved)))
 	}
 	return derivatives

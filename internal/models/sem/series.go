@@ -10,16 +10,13 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/formula/design"
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-const nothingToOrderBy = model.Unavailable("The model has no covariates, so there is nothing to order its residuals " +
-	"by.")
-
-// pair asks for the error term of one variable, in the order of another or of a column.
+// pair selects a cumulative residual process: the error term of one variable, ordered by another
+// variable or by a column.
 type pair struct {
 	name         string
 	residual, by int
@@ -39,14 +36,13 @@ func (f *fit) Series(texts []source.Text) ([]cusum.Series, error) {
 		return nil, nothingToOrderBy
 	}
 	if len(pairs) == 0 {
-		return nil, model.Unavailable("No covariate has more than two values, and the model fits each of their effects " +
-			"exactly, so there is nothing to test.")
+		return nil, nothingToTest
 	}
 	sources, orderings := map[int]*cusum.Linearized{}, map[int][]float64{}
 	series := make([]cusum.Series, len(pairs))
 	for k, p := range pairs {
 		if sources[p.residual] == nil {
-			sources[p.residual] = f.source(p.residual)
+			sources[p.residual] = f.errorTerm(p.residual)
 		}
 		if p.column == nil {
 			if orderings[p.by] == nil {
@@ -104,7 +100,7 @@ func (p *problem) readPair(text source.Text) (read pair, err error) {
 	}
 	if e, _ := formula.ParseExpr(ordering); e != nil {
 		for _, name := range e.Columns() {
-			if slices.Contains(p.Drawn(), name) {
+			if slices.Contains(p.Names()[:p.Outcomes], name) {
 				return read, source.Errorf(ordering.Pos, "%s is an outcome, so residuals depend on it under any model; name it "+
 					"alone to order by its mean given the covariates", name)
 			}
@@ -115,7 +111,7 @@ func (p *problem) readPair(text source.Text) (read pair, err error) {
 }
 
 // defaultPairs has each variable against its predictors, and each indicator against each covariate.
-// It leaves out what cannot vary or cannot misfit.
+// It leaves out constant orderings, and binary covariates with a free coefficient, which always fit.
 func (f *fit) defaultPairs() []pair {
 	varies := f.reachedByCovariates()
 	var pairs []pair
@@ -174,11 +170,12 @@ func (f *fit) ordering(v int) []float64 {
 	return numbersOf(f.rows.Variables[v-f.Equations+f.Outcomes])
 }
 
-// source gives the predicted error term of a variable.
+// errorTerm gives the predicted error term of a variable.
 //
-// Its derivative is Dw for the row's w in byRow, so the estimation term is (Σw)′·D′I⁻¹U. With D′I⁻¹U
-// as the score, a null path costs as much as w is long, however many parameters there are.
-func (f *fit) source(v int) *cusum.Linearized {
+// A row's derivative by θ is Dw, where w is its row of byRow. The correction for estimation is then
+// (Σw)′·D′I⁻¹U. Using D′I⁻¹U as the score makes the cost of a simulated path depend on the length of w,
+// and not on the number of parameters.
+func (f *fit) errorTerm(v int) *cusum.Linearized {
 	byRow := f.byRow()
 	l := &cusum.Linearized{E: byRow.Mul(f.combination(0, nil, f.errorWeights(v)))}
 	if cluster := f.rows.Cluster; cluster != nil {
@@ -188,10 +185,10 @@ func (f *fit) source(v int) *cusum.Linearized {
 		return l
 	}
 	// The residuals in w have mean 0 given x, so their part is smaller than the rest by a factor of √n.
-	// It is most of the cost, and only small problems carry it.
-	const mostOutcomes, mostRows = 12, 10_000
+	// It is most of the cost, so large problems leave it out.
+	const maxOutcomes, maxRows = 12, 10_000
 	width := byRow.Cols
-	if f.Outcomes > mostOutcomes || f.rows.Len > mostRows {
+	if f.Outcomes > maxOutcomes || f.rows.Len > maxRows {
 		width -= f.Outcomes
 	}
 	effects, scores := f.inverse.times(f.errorDerivatives(v), byRow.Cols), make([][]float64, width)

@@ -8,9 +8,10 @@ import (
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
 )
 
-// proxy stands in for a variable when starting: an observed column is about loading times the variable.
+// proxy is the observed column from which a variable gets its starting values. The column is roughly
+// loading times the variable.
 type proxy struct {
-	column  int // of the sample's covariance
+	column  int // index in the sample's covariance matrix
 	loading float64
 	// reliability is the share of the column's variance that the variable explains.
 	reliability float64
@@ -26,7 +27,8 @@ func (p *problem) loadingsOn(latent int) []syntax.Cell {
 
 func setsScale(cell syntax.Cell) bool { return cell.Parameter == syntax.Fixed && cell.Value != 0 }
 
-func (p *problem) spread(column int) float64 {
+// sd is the sample standard deviation of a column, or 1 for a constant one.
+func (p *problem) sd(column int) float64 {
 	if variance := p.covariance[column][column]; variance > 0 {
 		return math.Sqrt(variance)
 	}
@@ -40,7 +42,7 @@ func (p *problem) findProxies() {
 	}
 	for v := range p.Variables {
 		p.findProxy(v)
-		p.scale[v] = p.spread(p.proxies[v].column) * math.Sqrt(p.proxies[v].reliability) / math.Abs(p.proxies[v].loading)
+		p.scale[v] = p.sd(p.proxies[v].column) * math.Sqrt(p.proxies[v].reliability) / math.Abs(p.proxies[v].loading)
 	}
 }
 
@@ -64,23 +66,25 @@ func (p *problem) findProxy(v int) {
 	case setsScale(marker):
 		own.loading *= marker.Value
 	case len(fixedVariance) > 0:
-		own.loading = math.Copysign(p.spread(own.column)*math.Sqrt(own.reliability/fixedVariance[0].Value), own.loading)
+		own.loading = math.Copysign(p.sd(own.column)*math.Sqrt(own.reliability/fixedVariance[0].Value), own.loading)
 	}
 	if own.loading != 0 && !math.IsInf(own.loading, 0) {
 		p.proxies[v] = own
 	}
 }
 
-func (p *problem) r(a, b int) float64 { return p.covariance[a][b] / p.spread(a) / p.spread(b) }
+// correlation is the sample correlation of two columns.
+func (p *problem) correlation(a, b int) float64 { return p.covariance[a][b] / p.sd(a) / p.sd(b) }
 
-// reliability pools the triads r₁ⱼr₁ₖ/rⱼₖ over the other indicators j and k.
+// reliability estimates a column's reliability by pooling Spearman's triads r₁ⱼr₁ₖ/rⱼₖ over the other
+// indicators j and k.
 func (p *problem) reliability(column int, loadings []syntax.Cell) float64 {
 	var above, below float64
 	for a, first := range loadings {
 		for _, second := range loadings[:a] {
 			if j, k := p.proxies[first.To].column, p.proxies[second.To].column; j != column && k != column {
-				above += p.r(column, j) * p.r(column, k) * p.r(j, k)
-				below += p.r(j, k) * p.r(j, k)
+				above += p.correlation(column, j) * p.correlation(column, k) * p.correlation(j, k)
+				below += p.correlation(j, k) * p.correlation(j, k)
 			}
 		}
 	}
@@ -90,8 +94,8 @@ func (p *problem) reliability(column int, loadings []syntax.Cell) float64 {
 	return max(above/below, 0.02)
 }
 
-// between is roughly the covariance of two variables.
-func (p *problem) between(a, b int) float64 {
+// proxyCovariance estimates the covariance of two variables from their proxies.
+func (p *problem) proxyCovariance(a, b int) float64 {
 	x, y := p.proxies[a], p.proxies[b]
 	covariance := p.covariance[x.column][y.column] / x.loading / y.loading
 	if x.column == y.column {
@@ -100,9 +104,9 @@ func (p *problem) between(a, b int) float64 {
 	return min(max(covariance, -p.scale[a]*p.scale[b]), p.scale[a]*p.scale[b])
 }
 
-// guess gives a cell a starting value. Loadings come from the proxies, and so do regressions, shrunk
+// startingValue gives a cell a starting value. Loadings come from the proxies, and so do regressions, shrunk
 // by the given factor. The error terms are uncorrelated, with half of each variable's variance.
-func (p *problem) guess(cell syntax.Cell, shrink float64) float64 {
+func (p *problem) startingValue(cell syntax.Cell, shrink float64) float64 {
 	switch {
 	case cell.IsVariance():
 		if p.IsLatent(cell.To) && p.parents(cell.To) == 0 {
@@ -110,7 +114,7 @@ func (p *problem) guess(cell syntax.Cell, shrink float64) float64 {
 		}
 		return p.scale[cell.To] * p.scale[cell.To] / 2
 	case cell.IsPath():
-		simple := p.between(cell.To, cell.From) / p.scale[cell.From] / p.scale[cell.From]
+		simple := p.proxyCovariance(cell.To, cell.From) / p.scale[cell.From] / p.scale[cell.From]
 		if cell.Kind == syntax.Loading {
 			shrink = 1
 		}
@@ -130,14 +134,15 @@ func (p *problem) parents(v int) int {
 	return count
 }
 
-// arbitrary gives a cell a value of a natural size, but with no special relation to any other.
-func (p *problem) arbitrary(cell syntax.Cell, rng *rand.Rand) float64 {
+// randomValue draws a random value for a cell, on the scale of its variables.
+func (p *problem) randomValue(cell syntax.Cell, rng *rand.Rand) float64 {
 	size := (0.5 + rng.Float64()/2) * p.scale[cell.To]
 	switch {
 	case cell.IsVariance():
 		return size * p.scale[cell.To]
 	case cell.IsPath():
-		return math.Copysign(size/p.scale[cell.From]/math.Sqrt(float64(p.parents(cell.To))), p.between(cell.To, cell.From))
+		return math.Copysign(size/p.scale[cell.From]/math.Sqrt(float64(p.parents(cell.To))),
+			p.proxyCovariance(cell.To, cell.From))
 	case cell.Kind == syntax.Covariance:
 		return size * p.scale[cell.From] * 0.3
 	default:
@@ -145,8 +150,8 @@ func (p *problem) arbitrary(cell syntax.Cell, rng *rand.Rand) float64 {
 	}
 }
 
-// start sets each parameter to the mean of its cells' values, but an outcome's mean to the sample's.
-// It widens the variances until the covariance is positive definite, and gives nil if none is.
+// start averages the values of the cells that share a parameter, and takes the outcomes' means from the
+// sample. It inflates the variances until Σ is positive definite, and gives nil if that fails.
 func (p *problem) start(value func(syntax.Cell) float64) *state {
 	theta, uses, isVariance := make([]float64, p.Parameters), make([]float64, p.Parameters), make([]bool, p.Parameters)
 	for _, cell := range p.free {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // state is what a model implies at some parameters.
@@ -16,14 +17,15 @@ type state struct {
 
 	paths, P    matrix // paths is [A Γ]
 	B, V, Pi, W matrix
-	// C takes a change in an equation's constant to the means: B, but for variables set by their mean.
+	// C is the derivative of the means by the constants. It is B without the paths into variables whose
+	// parameter is their mean.
 	C     matrix
 	mu    []float64 // of every variable; x̄ for covariates
 	sigma *factored
 
-	// The residuals r = y − E(y|x) have the mean gap, the covariance rx with x, and the second moment rr.
-	gap    []float64
-	rx, rr matrix
+	// The residuals r = y − E(y|x) have the mean residualMean, the covariance rx with x, and the second moment rr.
+	residualMean []float64
+	rx, rr       matrix
 	// objective is the log-likelihood per row, less its constant.
 	objective float64
 }
@@ -65,25 +67,25 @@ func (p *problem) at(theta []float64) *state {
 		return nil
 	}
 	s.W = s.sigma.inverse()
-	if s.compare(); s.objective-s.objective != 0 {
+	if s.setResiduals(); !kernel.Finite(s.objective) {
 		return nil
 	}
 	return s
 }
 
-// compare sets the residuals' moments, and the objective −(log|Σ| + tr W·rr)/2.
-func (s *state) compare() {
+// setResiduals sets the residuals' moments, and the objective −(log|Σ| + tr W·rr)/2.
+func (s *state) setResiduals() {
 	y := s.Outcomes
-	s.gap, s.rx, s.rr = make([]float64, y), s.Pi[:y].dots(s.covariateCovariance()), zeros(y, y)
+	s.residualMean, s.rx, s.rr = make([]float64, y), s.Pi[:y].dots(s.covariateCovariance()), zeros(y, y)
 	for i := range y {
-		s.gap[i] = s.means[i] - s.mu[i]
+		s.residualMean[i] = s.means[i] - s.mu[i]
 		floats.SubTo(s.rx[i], s.covariance[i][y:], s.rx[i])
 	}
 	trace := 0.0
 	for i := range y {
 		for j := range y {
 			s.rr[i][j] = s.covariance[i][j] - floats.Dot(s.Pi[i], s.covariance[j][y:]) - floats.Dot(s.rx[i], s.Pi[j]) +
-				s.gap[i]*s.gap[j]
+				s.residualMean[i]*s.residualMean[j]
 		}
 		trace += floats.Dot(s.W[i], s.rr[i])
 	}
@@ -94,13 +96,15 @@ func (s *state) logLik() float64 {
 	return s.n() * (s.objective - float64(s.Outcomes)*math.Log(2*math.Pi)/2)
 }
 
-// change is the derivative of the outcomes' moments by one cell:
+// momentDerivative is the derivative of the outcomes' moments by one cell:
 //
-//	∂μ = mean    ∂Π = reach·slope′    ∂Σ = reach·partner′ + partner·reach′
-type change struct{ mean, reach, slope, partner []float64 }
+//	∂μ = mean    ∂Π = effect·slope′    ∂Σ = effect·cross′ + cross·effect′
+//
+// effect is the total effect on the outcomes of the variable that the cell points to.
+type momentDerivative struct{ mean, effect, slope, cross []float64 }
 
-// meanChange is the derivative of every equation's mean by a cell.
-func (s *state) meanChange(cell syntax.Cell) []float64 {
+// meanDerivative is the derivative of every equation's mean by a cell.
+func (s *state) meanDerivative(cell syntax.Cell) []float64 {
 	d := s.C.column(cell.To)
 	switch {
 	case cell.Kind == syntax.Intercept:
@@ -112,53 +116,56 @@ func (s *state) meanChange(cell syntax.Cell) []float64 {
 	return d
 }
 
-// changes has one for each free cell.
-func (s *state) changes() []change {
+// momentDerivatives gives the derivatives by each free cell.
+func (s *state) momentDerivatives() []momentDerivative {
 	y := s.Outcomes
-	changes := make([]change, len(s.free))
+	changes := make([]momentDerivative, len(s.free))
 	for k, cell := range s.free {
-		c := change{s.meanChange(cell)[:y], s.B[:y].column(cell.To), make([]float64, s.covariates()), make([]float64, y)}
+		c := momentDerivative{
+			s.meanDerivative(cell)[:y], s.B[:y].column(cell.To), make([]float64, s.covariates()), make([]float64, y),
+		}
 		switch {
 		case cell.IsVariance():
-			floats.ScaleTo(c.partner, 0.5, c.reach)
+			floats.ScaleTo(c.cross, 0.5, c.effect)
 		case cell.Kind == syntax.Covariance:
-			c.partner = s.B[:y].column(cell.From)
+			c.cross = s.B[:y].column(cell.From)
 		case cell.Kind == syntax.Intercept:
 		case cell.From >= s.Equations:
 			c.slope[cell.From-s.Equations] = 1
 		default:
-			c.slope, c.partner = s.Pi[cell.From], s.V[cell.From][:y]
+			c.slope, c.cross = s.Pi[cell.From], s.V[cell.From][:y]
 		}
 		changes[k] = c
 	}
 	return changes
 }
 
-// gradient is the objective's: ∂μ′W·gap + tr(∂Π′W·rx) + tr(∂Σ(W·rr·W − W))/2.
+// gradient of the objective is ∂μ′W·r̄ + tr(∂Π′W·rx) + tr(∂Σ(W·rr·W − W))/2.
 func (s *state) gradient() []float64 {
 	y := s.Outcomes
-	byMean, bySlope, byCovariance := s.W.apply(s.gap), s.W.times(s.rx, s.covariates()), s.W.times(s.rr, y).dots(s.W)
+	byMean, bySlope, byCovariance := s.W.apply(s.residualMean), s.W.times(s.rx, s.covariates()),
+		s.W.times(s.rr, y).dots(s.W)
 	for i := range y {
 		floats.Sub(byCovariance[i], s.W[i])
 	}
 	gradient := make([]float64, s.Parameters)
-	for k, c := range s.changes() {
-		gradient[s.free[k].Parameter] += floats.Dot(c.mean, byMean) + floats.Dot(c.reach, bySlope.apply(c.slope)) +
-			floats.Dot(c.reach, byCovariance.apply(c.partner))
+	for k, c := range s.momentDerivatives() {
+		gradient[s.free[k].Parameter] += floats.Dot(c.mean, byMean) + floats.Dot(c.effect, bySlope.apply(c.slope)) +
+			floats.Dot(c.effect, byCovariance.apply(c.cross))
 	}
 	return gradient
 }
 
-// information is the expected one per row: ∂μ′W∂μ + tr(∂Π′W∂Π·Sxx) + tr(W∂ΣW∂Σ)/2.
+// information is the expected information per row: ∂μ′W∂μ + tr(∂Π′W∂Π·Sxx) + tr(W∂ΣW∂Σ)/2.
 func (s *state) information() matrix {
-	changes, xx := s.changes(), s.covariateCovariance()
+	changes, xx := s.momentDerivatives(), s.covariateCovariance()
 	information := zeros(s.Parameters, s.Parameters)
 	for a, c := range changes {
-		mean, reach, slope, partner := s.W.apply(c.mean), s.W.apply(c.reach), xx.apply(c.slope), s.W.apply(c.partner)
+		mean, effect, slope, cross := s.W.apply(c.mean), s.W.apply(c.effect), xx.apply(c.slope), s.W.apply(c.cross)
 		for b, d := range changes[:a+1] {
 			term := floats.Dot(mean, d.mean) +
-				floats.Dot(reach, d.reach)*(floats.Dot(slope, d.slope)+floats.Dot(partner, d.partner)) +
-				floats.Dot(reach, d.partner)*floats.Dot(partner, d.reach)
+				floats.Dot(effect, d.effect)*(floats.Dot(slope, d.slope)+floats.Dot(cross, d.cross)) +
+				floats.Dot(effect, d.cross)*floats.Dot(cross, d.effect)
 			i, j := s.free[a].Parameter, s.free[b].Parameter
 			if information[i][j] += term; a != b {
 				information[j][i] += term
@@ -168,7 +175,7 @@ func (s *state) information() matrix {
 	return information
 }
 
-// value is a cell's on the model's own scale: α = μ − Aμ − Γx̄ where the parameter is a mean.
+// value is a cell's value as reported. Where the parameter is a mean, the intercept is α = μ − Aμ − Γx̄.
 func (s *state) value(cell syntax.Cell) float64 {
 	if cell.Kind == syntax.Intercept && s.byMean[cell.To] {
 		return s.mu[cell.To] - floats.Dot(s.paths[cell.To], s.mu)
@@ -183,7 +190,7 @@ func (s *state) jacobian() matrix {
 		jacobian[k][cell.Parameter] = 1
 	}
 	for _, by := range s.free {
-		means := s.meanChange(by)
+		means := s.meanDerivative(by)
 		for k, cell := range s.free {
 			if cell.Kind != syntax.Intercept || !s.byMean[cell.To] {
 				continue

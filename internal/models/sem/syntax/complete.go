@@ -45,7 +45,7 @@ func without(names []string, lists ...[]string) []string {
 	return rest
 }
 
-// sortVariables follows lavaan: a covariate is a predictor about which nothing else is said.
+// sortVariables classifies the variables as lavaan does. A covariate appears only on the right of ~.
 func (c *completion) sortVariables() {
 	c.latents, c.indicators = c.names(left, measuredBy), c.names(right, measuredBy)
 	c.responses, c.predictors = c.names(left, regressedOn), c.names(right, regressedOn)
@@ -54,8 +54,8 @@ func (c *completion) sortVariables() {
 	outcomes := without(slices.Concat(c.indicators, c.responses, c.predictors, described), c.latents, covariates)
 	all := slices.Concat(outcomes, c.latents, covariates)
 	switch {
-	case len(all) > mostVariables:
-		c.fail(token{}, "a model can have up to %d variables, and this has %d", mostVariables, len(all))
+	case len(all) > maxVariables:
+		c.fail(token{}, "a model can have up to %d variables, and this has %d", maxVariables, len(all))
 	case len(outcomes) == 0:
 		c.fail(token{}, "the model has no observed outcome")
 	}
@@ -114,7 +114,7 @@ func (c *completion) add(kind Kind, to, from int) (at int, added bool) {
 	return len(m.Cells) - 1, true
 }
 
-// addStated gives relation k cell k.
+// addStated adds a cell for each relation, in the same order.
 func (c *completion) addStated() {
 	c.taken = map[[3]int]int{}
 	scaled := map[int]bool{}
@@ -212,8 +212,8 @@ func (c *completion) numberParameters() {
 	switch m.Parameters = len(numbers); {
 	case m.Parameters == 0:
 		c.fail(token{}, "the model has no free parameter")
-	case m.Parameters > mostParameters || len(m.Cells) > 2*mostRelations:
-		c.fail(token{}, "a model can have up to %d free parameters, and this has %d", mostParameters, m.Parameters)
+	case m.Parameters > maxParameters || len(m.Cells) > 2*maxRelations:
+		c.fail(token{}, "a model can have up to %d free parameters, and this has %d", maxParameters, m.Parameters)
 	}
 }
 

@@ -8,19 +8,19 @@ import (
 )
 
 const (
-	mostLength     = 100_000 // bytes
-	mostRelations  = 2000
-	mostVariables  = 200
-	mostParameters = 1000
+	maxLength     = 100_000 // bytes
+	maxRelations  = 2000
+	maxVariables  = 200
+	maxParameters = 1000
 )
 
 // Model is a complete model. Its variables are the outcomes, then the latent ones, then the
-// covariates. The first two sorts have an equation each.
+// covariates. Each outcome and latent variable has an equation.
 type Model struct {
 	Variables           []Variable
 	Outcomes, Equations int
 	Cells               []Cell
-	// Parameters counts the free ones; cells that share a label share one.
+	// Parameters counts the free parameters. Cells with the same label share one.
 	Parameters  int
 	Definitions []Definition
 }
@@ -32,21 +32,21 @@ type Variable struct {
 	Expression string
 }
 
-// Kind is a sort of cell.
+// Kind says what a cell stands for.
 type Kind uint8
 
 // The kinds of cell.
 const (
 	Loading    Kind = iota // of To on the latent variable From
 	Regression             // of To on From
-	Covariance             // of the error terms of To and From, which may be one
+	Covariance             // of the error terms of To and From, a variance where they are the same
 	Intercept              // of To
 )
 
-// Fixed is the Parameter of a cell that has none.
+// Fixed is the Parameter of a cell whose value is not estimated.
 const Fixed = -1
 
-// Cell is one place in the model's matrices.
+// Cell is one entry of the model's matrices: a row of lavaan's parameter table.
 type Cell struct {
 	Name      string // as in lavaan
 	Label     string
@@ -64,10 +64,10 @@ func (c Cell) IsPath() bool { return c.Kind == Loading || c.Kind == Regression }
 // IsVariance reports whether the cell is the variance of an error term.
 func (c Cell) IsVariance() bool { return c.Kind == Covariance && c.To == c.From }
 
-// IsLatent reports whether a variable is.
+// IsLatent reports whether variable v is latent.
 func (m *Model) IsLatent(v int) bool { return m.Outcomes <= v && v < m.Equations }
 
-// Name is a variable's.
+// Name is the name of variable v.
 func (m *Model) Name(v int) string { return m.Variables[v].Name.Value }
 
 // Names lists the variables' names.
@@ -102,8 +102,8 @@ func Parse(text source.Text) (m *Model, err error) {
 		}
 	}()
 	p := &parser{lexer: lexer{text: text}}
-	if len(text.Value) > mostLength {
-		p.fail(token{}, "a model can be up to %d bytes long", mostLength)
+	if len(text.Value) > maxLength {
+		p.fail(token{}, "a model can be up to %d bytes long", maxLength)
 	}
 	if p.statements(); len(p.relations) == 0 {
 		p.fail(token{}, "the model has no equation; write one such as f =~ y1 + y2 + y3")

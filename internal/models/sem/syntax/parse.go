@@ -123,8 +123,8 @@ func (p *parser) statement() {
 	var terms []relation
 	for more := true; more; more = p.accept("+") {
 		terms = p.term(operator, terms)
-		if len(p.relations)+len(lefts)*len(terms) > mostRelations {
-			p.fail(lefts[0], "a model can state up to %d parameters", mostRelations)
+		if len(p.relations)+len(lefts)*len(terms) > maxRelations {
+			p.fail(lefts[0], "a model can state up to %d parameters", maxRelations)
 		}
 	}
 	for _, left := range lefts {
@@ -234,8 +234,6 @@ func (p *parser) merge(m *modifiers, more modifiers, at token) {
 	case m.label != "" && more.label != "":
 		p.fail(at, "this parameter has two labels")
 	}
-	*m = modifiers{
-		cmp.Or(more.fixed, m.fixed), cmp.Or(more.start, m.start), m.freed ||
-			more.freed, m.label + more.label, cmp.Or(more.equal, m.equal),
-	}
+	m.fixed, m.start, m.equal = cmp.Or(more.fixed, m.fixed), cmp.Or(more.start, m.start), cmp.Or(more.equal, m.equal)
+	m.freed, m.label = m.freed || more.freed, m.label+more.label
 }
