@@ -76,7 +76,7 @@ func newPlan(spec *outline.Spec, only []string) *plan {
 
 func (p *plan) planData(entry keys.Entry[outline.Data]) *dataPlan {
 	d := &dataPlan{name: entry.Name, notes: entry.Value.Notes, need: dataset.Need{Dir: p.spec.Dir, Params: p.spec.Values}}
-	options := new(dataset.Options)
+	options := keys.Defaults(&dataset.Options{})
 	if !p.problems.Add(entry.Name.Pos, keys.DecodeRest(entry.Value.Rest, options)) {
 		d.options = options
 	}

@@ -65,7 +65,7 @@ func Parse(path string, data []byte, options Options) (*Spec, error) {
 	}
 	sum := sha256.Sum256(data)
 	loaded := &outline.Spec{
-		Document: outline.Document{Seed: 1, Alpha: 0.05},
+		Document: *keys.Defaults(&outline.Document{}),
 		Text:     string(decoded),
 		SHA256:   hex.EncodeToString(sum[:]),
 		Dir:      filepath.Dir(path),

@@ -8,6 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -40,14 +41,14 @@ var Check = &check.Check{
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox},
 	Default: func(fit model.Fit) bool { return fit.Estimates().Frozen },
-	New:     func() check.Analysis { return &options{Groups: 10, Tolerance: 0.05, SlopeTolerance: 0.1} },
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Data           source.Text   `key:"data" default:"the model's own" doc:"The data set to score."`
+	Data           source.Text   `key:"data" otherwise:"the model's own" doc:"The data set to score."`
 	Groups         int           `key:"groups" min:"2" max:"100" default:"10" doc:"Groups of rows by prediction."`
-	By             []source.Text `key:"by" default:"each factor in the model" doc:"Columns or expressions by whose values to compare actual and expected. A number with many values is cut into groups."`
-	Exposure       source.Text   `key:"exposure" default:"the weights, times exp(offset) under a log link" doc:"Each row's exposure. Rows are ranked by prediction per unit of it."`
+	By             []source.Text `key:"by" otherwise:"each factor in the model" doc:"Columns or expressions by whose values to compare actual and expected. A number with many values is cut into groups."`
+	Exposure       source.Text   `key:"exposure" otherwise:"the weights, times exp(offset) under a log link" doc:"Each row's exposure. Rows are ranked by prediction per unit of it."`
 	Tolerance      float64       `key:"tolerance" min:"0" default:"0.05" doc:"The relative error up to which a significant test only warns."`
 	SlopeTolerance float64       `key:"slope_tolerance" min:"0" default:"0.1" doc:"The same for the slope's distance from 1."`
 }

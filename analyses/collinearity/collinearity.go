@@ -39,7 +39,7 @@ var Check = &check.Check{
 }
 
 type options struct {
-	Limit float64 `key:"limit" min:"1" default:"none" doc:"Warn where a term's widening is above this."`
+	Limit float64 `key:"limit" min:"1" otherwise:"none" doc:"Warn where a term's widening is above this."`
 }
 
 type term struct {

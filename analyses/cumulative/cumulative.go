@@ -14,6 +14,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -41,12 +42,12 @@ var Check = &check.Check{
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
 	Default: func(model.Fit) bool { return true },
-	New:     func() check.Analysis { return &options{Tolerance: 0.01} },
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	OrderBy   []source.Text `key:"order_by" default:"predicted, and each numeric covariate with more than two values" doc:"What to sum the residuals by: predicted, or any expression, in the model or not."`
-	Residuals []source.Text `key:"residuals" default:"each indicator against its latent variable and each covariate, and each latent variable against its predictors" doc:"For a structural equation model, in place of order_by: pairs such as y2 ~ eta, which sums the error of y2 in the order of eta."`
+	OrderBy   []source.Text `key:"order_by" otherwise:"predicted, and each numeric covariate with more than two values" doc:"What to sum the residuals by: predicted, or any expression, in the model or not."`
+	Residuals []source.Text `key:"residuals" otherwise:"each indicator against its latent variable and each covariate, and each latent variable against its predictors" doc:"For a structural equation model, in place of order_by: pairs such as y2 ~ eta, which sums the error of y2 in the order of eta."`
 	Window    float64       `key:"window" above:"0" doc:"Sum only over a moving window of this width, in the units of the ordering. It finds local faults better."`
 	process.Keys
 	Tolerance float64 `key:"tolerance" min:"0" default:"0.01" doc:"The largest effect that only warns: the largest sum as a share of all absolute residuals."`

@@ -15,6 +15,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -40,12 +41,12 @@ var Check = &check.Check{
 		Source: "Yurdakul and Naranjo (2020); Rao and Scott (1981).",
 	},
 	Serves: []model.Type{model.GLM, model.GLMM, model.Cox},
-	New:    func() check.Analysis { return &options{Groups: 10, Tolerance: 0.1} },
+	New:    func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
 	Data      source.Text   `key:"data" required:"true" doc:"The data set to compare with the model's."`
-	Variables []source.Text `key:"variables" default:"each covariate" doc:"The columns or expressions to compare, beside the prediction."`
+	Variables []source.Text `key:"variables" otherwise:"each covariate" doc:"The columns or expressions to compare, beside the prediction."`
 	Groups    int           `key:"groups" min:"2" max:"100" default:"10" doc:"The most bins of a number."`
 	Tolerance float64       `key:"tolerance" min:"0" default:"0.1" doc:"The index up to which a significant test only warns."`
 }

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/gofreport/gofreport/analyses/internal/loess"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -33,16 +33,16 @@ var Check = &check.Check{
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
 	Descriptive: true,
-	New:         func() check.Analysis { return &options{Smooth: true, Span: loess.Span} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Plot    source.Text   `key:"plot" enum:"scatter,series,profiles" default:"scatter; profiles with subject" doc:"The kind of plot."`
-	Y       []source.Text `key:"y" default:"the response; a SEM's first variable" doc:"What to plot. In profiles without subject, one expression for each time."`
-	X       []source.Text `key:"x" default:"the first 12 covariates; for a series, the row number" doc:"What to plot it against."`
+	Plot    source.Text   `key:"plot" enum:"scatter,series,profiles" otherwise:"scatter; profiles with subject" doc:"The kind of plot."`
+	Y       []source.Text `key:"y" otherwise:"the response; a SEM's first variable" doc:"What to plot. In profiles without subject, one expression for each time."`
+	X       []source.Text `key:"x" otherwise:"the first 12 covariates; for a series, the row number" doc:"What to plot it against."`
 	Group   source.Text   `key:"group" doc:"Gives each of up to 12 groups its own colour and smooth."`
 	Subject source.Text   `key:"subject" doc:"Names the subject whose profile a row belongs to."`
-	Times   []float64     `key:"times" default:"0, 1, 2, …" doc:"The time of each y, in profiles without subject."`
+	Times   []float64     `key:"times" otherwise:"0, 1, 2, …" doc:"The time of each y, in profiles without subject."`
 	Log     []string      `key:"log" enum:"x,y" doc:"The axes to put on a log scale. Values of 0 or less are left out and counted."`
 	Smooth  bool          `key:"smooth" default:"true" doc:"Draw the smooth."`
 	Span    float64       `key:"span" min:"0.01" max:"1" default:"0.75" doc:"The share of the rows that each point of the smooth draws on."`

@@ -14,6 +14,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -40,7 +41,7 @@ var Check = &check.Check{
 		f, ok := fit.(*glm.Fit)
 		return ok && obstacle(f) == "" && (f.Binary() || chiSquareHolds(f))
 	},
-	New: func() check.Analysis { return &options{Groups: 10, Tolerance: 0.1} },
+	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

@@ -13,6 +13,7 @@ import (
 	"github.com/gofreport/gofreport/internal/models/cox"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
 // Check is the check "proportional_hazards".
@@ -39,7 +40,7 @@ var Check = &check.Check{
 	},
 	Serves:  []model.Type{model.Cox},
 	Default: func(fit model.Fit) bool { return len(fit.Estimates().Values) > 0 },
-	New:     func() check.Analysis { return &options{Tolerance: 0.01} },
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

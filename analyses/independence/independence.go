@@ -16,6 +16,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -41,13 +42,13 @@ var Check = &check.Check{
 		Source: "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",
 	},
 	Serves: []model.Type{model.GLM, model.GLMM},
-	New:    func() check.Analysis { return &options{Tolerance: 0.1} },
+	New:    func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Time        source.Text `key:"time" default:"the order of the file" doc:"A number or date that orders the rows."`
-	Lags        int         `key:"lags" min:"1" max:"1000" default:"10, or a fifth of the rows" doc:"How many autocorrelations to test."`
-	Cluster     source.Text `key:"cluster" default:"the model's" doc:"Groups the rows of a GLM, to test for correlation within the groups."`
+	Time        source.Text `key:"time" otherwise:"the order of the file" doc:"A number or date that orders the rows."`
+	Lags        int         `key:"lags" min:"1" max:"1000" otherwise:"10, or a fifth of the rows" doc:"How many autocorrelations to test."`
+	Cluster     source.Text `key:"cluster" otherwise:"the model's" doc:"Groups the rows of a GLM, to test for correlation within the groups."`
 	Tolerance   float64     `key:"tolerance" min:"0" default:"0.1" doc:"The correlation up to which a significant test only warns."`
 	Simulations int         `key:"simulations" min:"19" max:"1000000" doc:"Draws, where the p-value is simulated. Setting it asks for that."`
 }

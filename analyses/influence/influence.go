@@ -8,6 +8,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
 // Check is the check "influence".
@@ -36,13 +37,13 @@ var Check = &check.Check{
 		_, can := fit.(model.Influential)
 		return can && !fit.Estimates().Frozen
 	},
-	New: func() check.Analysis { return &options{Exact: automatic, Top: 10, CookLimit: 1} },
+	New: func() check.Analysis { return keys.Defaults(&options{Exact: automatic}) },
 }
 
 const automatic = -1
 
 type options struct {
-	Exact     int     `key:"exact" min:"0" or:"all" default:"10 on up to 5,000 rows; otherwise up to 3, where one step finds a changed conclusion" doc:"How many of the most influential to refit exactly."`
+	Exact     int     `key:"exact" min:"0" or:"all" otherwise:"10 on up to 5,000 rows; otherwise up to 3, where one step finds a changed conclusion" doc:"How many of the most influential to refit exactly."`
 	Top       int     `key:"top" min:"1" max:"1000" default:"10" doc:"How many of the most influential to list."`
 	CookLimit float64 `key:"cook_limit" above:"0" default:"1" doc:"The Cook's distance above which one row dominates the fit."`
 	Fails     bool    `key:"fails" default:"false" doc:"Fail, rather than warn."`

@@ -43,7 +43,7 @@ var Check = &check.Check{
 	},
 	Serves:  []model.Type{model.GLM},
 	Default: func(fit model.Fit) bool { _, ok := fit.(*glm.Fit); return ok },
-	New:     func() check.Analysis { return &options{Tolerance: 0.02} },
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

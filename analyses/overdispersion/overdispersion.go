@@ -40,7 +40,7 @@ var Check = &check.Check{
 	},
 	Serves:  []model.Type{model.GLM, model.GLMM},
 	Default: applies,
-	New:     func() check.Analysis { return &options{Tolerance: 0.1} },
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/gofreport/gofreport/analyses/internal/loess"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -18,6 +17,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -39,11 +39,11 @@ var Check = &check.Check{
 	},
 	Serves:      []model.Type{model.GLM},
 	Descriptive: true,
-	New:         func() check.Analysis { return &options{Span: loess.Span} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Terms   []source.Text `key:"terms" default:"the first 24" doc:"The terms to plot."`
+	Terms   []source.Text `key:"terms" otherwise:"the first 24" doc:"The terms to plot."`
 	Surface []source.Text `key:"surface" doc:"Two number columns or expressions over which to smooth the linear predictor."`
 	Span    float64       `key:"span" min:"0.01" max:"1" default:"0.75" doc:"The share of the rows that each point of a smooth draws on."`
 }

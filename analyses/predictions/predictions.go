@@ -35,7 +35,7 @@ var Check = &check.Check{
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
 	Descriptive: true,
-	New:         func() check.Analysis { return &options{Level: 0.95, Effects: true} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

@@ -15,6 +15,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/glmm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
 // Check is the random_effects check.
@@ -39,7 +40,7 @@ var Check = &check.Check{
 	Serves:      []model.Type{model.GLMM},
 	Descriptive: true,
 	Default:     func(model.Fit) bool { return true },
-	New:         func() check.Analysis { return &options{Top: 10} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

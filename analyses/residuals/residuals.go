@@ -43,9 +43,9 @@ var Check = &check.Check{
 const automatic = -1
 
 type options struct {
-	Kinds       []source.Text `key:"kinds" default:"one that suits the model" doc:"The kinds to plot against the fit and in a normal plot, by their names among the per-row figures. The first serves the other plots too."`
-	Against     []source.Text `key:"against" default:"the first 8 covariates" doc:"Columns or expressions to plot against, in the model or not."`
-	Simulations int           `key:"simulations" min:"0" max:"10000" default:"39 on up to 20,000 rows times coefficients, otherwise 0" doc:"Simulated data sets behind the envelopes."`
+	Kinds       []source.Text `key:"kinds" otherwise:"one that suits the model" doc:"The kinds to plot against the fit and in a normal plot, by their names among the per-row figures. The first serves the other plots too."`
+	Against     []source.Text `key:"against" otherwise:"the first 8 covariates" doc:"Columns or expressions to plot against, in the model or not."`
+	Simulations int           `key:"simulations" min:"0" max:"10000" otherwise:"39 on up to 20,000 rows times coefficients, otherwise 0" doc:"Simulated data sets behind the envelopes."`
 }
 
 func (o *options) Needs() check.Needs { return check.Needs{Expressions: o.Against} }

@@ -12,6 +12,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -36,11 +37,11 @@ var Check = &check.Check{
 	},
 	Serves:      []model.Type{model.GLM},
 	Descriptive: true,
-	New:         func() check.Analysis { return &options{Simulations: 1000} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Methods     []string `key:"methods" enum:"scaled_deviance,scaled_pearson,sandwich,jackknife_one_step,jackknife,bootstrap" default:"all six; above 5,000 rows, the four that need no refit" doc:"The methods to compare."`
+	Methods     []string `key:"methods" enum:"scaled_deviance,scaled_pearson,sandwich,jackknife_one_step,jackknife,bootstrap" otherwise:"all six; above 5,000 rows, the four that need no refit" doc:"The methods to compare."`
 	Simulations int      `key:"simulations" min:"20" max:"1000000" default:"1000" doc:"Bootstrap resamples."`
 }
 

@@ -39,13 +39,13 @@ var Check = &check.Check{
 	},
 	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
 	Descriptive: true,
-	New:         func() check.Analysis { return &options{Robust: "sandwich", Simulations: 1000} },
+	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
-	Drop        keys.Map[[]source.Text] `key:"drop" default:"each term that can go alone" doc:"Sets of the model's terms to test, by names of your own."`
+	Drop        keys.Map[[]source.Text] `key:"drop" otherwise:"each term that can go alone" doc:"Sets of the model's terms to test, by names of your own."`
 	Add         keys.Map[[]source.Text] `key:"add" doc:"Sets of further terms to test, by names of your own."`
-	Sequential  *bool                   `key:"sequential" default:"true without drop and add" doc:"Also add the terms in turn: the analysis of deviance."`
+	Sequential  *bool                   `key:"sequential" otherwise:"true without drop and add" doc:"Also add the terms in turn: the analysis of deviance."`
 	Robust      string                  `key:"robust" enum:"sandwich,jackknife" default:"sandwich" doc:"The covariance of the robust Wald test. The jackknife is the one-step one, for GLMs."`
 	Resample    []string                `key:"resample" enum:"bootstrap,permutation" doc:"Further p-values, by simulation."`
 	Simulations int                     `key:"simulations" min:"19" max:"1000000" default:"1000" doc:"Draws for each simulated p-value."`

@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
 // Check is the check "zero_inflation".
@@ -36,7 +37,7 @@ var Check = &check.Check{
 		f, ok := fit.(*glm.Fit)
 		return ok && f.Family().Kind != family.Binomial && obstacle(f) == ""
 	},
-	New: func() check.Analysis { return &options{Tolerance: 0.02} },
+	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

@@ -20,17 +20,17 @@ type Options struct {
 }
 
 // NewOptions returns the keys at their defaults.
-func NewOptions() *Options { return &Options{Replicates: 1000} }
+func NewOptions() *Options { return keys.Defaults(&Options{}) }
 
 // Scenario is one way of drawing data, over a grid of sizes and effects.
 type Scenario struct {
 	Notes        string                       `key:"notes" doc:"Markdown shown with the scenario."`
-	Model        source.Text                  `key:"model" default:"the only model" doc:"The model that is refitted and checked."`
-	Truth        source.Text                  `key:"truth" default:"the audited model" doc:"The model, fitted or frozen, from which responses are drawn."`
+	Model        source.Text                  `key:"model" otherwise:"the only model" doc:"The model that is refitted and checked."`
+	Truth        source.Text                  `key:"truth" otherwise:"the audited model" doc:"The model, fitted or frozen, from which responses are drawn."`
 	Coefficients keys.Map[float64]            `key:"coefficients" doc:"The truth's coefficients, in place of fitted ones."`
 	Parameters   keys.Map[float64]            `key:"parameters" doc:"With coefficients, the truth's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
-	Covariates   keys.Map[simulate.Covariate] `key:"covariates" default:"the model's data" doc:"Columns drawn afresh for each replicate."`
-	Rows         []int                        `key:"rows" min:"2" max:"10000000" default:"the data as they are" doc:"Sample sizes. The model's data are resampled to each, by cluster where there are clusters."`
+	Covariates   keys.Map[simulate.Covariate] `key:"covariates" otherwise:"the model's data" doc:"Columns drawn afresh for each replicate."`
+	Rows         []int                        `key:"rows" min:"2" max:"10000000" otherwise:"the data as they are" doc:"Sample sizes. The model's data are resampled to each, by cluster where there are clusters."`
 	Effect       []float64                    `key:"effect" doc:"Sizes of the departure. 0 is none."`
 	simulate.Departure
 	simulate.FollowUp

@@ -19,18 +19,14 @@ const mostSimulations = 1_000_000
 // Keys are the spec keys that every test of a process has. A check's options embed them.
 type Keys struct {
 	Points      int `key:"points" min:"2" or:"all" default:"2048" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
-	Simulations int `key:"simulations" min:"19" max:"1000000" default:"enough to reach the adjusted level, in thousands" doc:"Null paths to draw."`
+	Simulations int `key:"simulations" min:"19" max:"1000000" otherwise:"enough to reach the adjusted level, in thousands" doc:"Null paths to draw."`
 }
 
 // Options gives the settings for a check that casts so many votes.
 func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
-	options := cusum.Options{
+	return cusum.Options{
 		Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key,
 	}
-	if options.Points == 0 {
-		options.Points = cusum.DefaultPoints
-	}
-	return options
 }
 
 // Unreliable is the fit's own reason why multiplier tests may not vote; "" where it has none.

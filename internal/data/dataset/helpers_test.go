@@ -27,7 +27,7 @@ func load(t *testing.T, content, moreKeys string, columns ...string) (*table.Tab
 func loadKeys(t *testing.T, text string, need Need) (*table.Table, result.Data, error) {
 	t.Helper()
 	var options Options
-	if err := keys.FromText(text, &options); err != nil {
+	if err := keys.FromText(text, keys.Defaults(&options)); err != nil {
 		return nil, result.Data{}, err
 	}
 	return Load(t.Context(), source.Plain("d"), &options, need)

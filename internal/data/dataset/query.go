@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
 	"os"
 	"regexp"
@@ -12,8 +11,6 @@ import (
 	"github.com/gofreport/gofreport/internal/data/read/postgres"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
-
-const defaultTimeout = 300 // seconds
 
 var variableName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 
@@ -43,7 +40,7 @@ func (l *loader) openQuery() (*origin, error) {
 			l.Connection.Value)
 	}
 	options := postgres.Options{
-		Connection: connection, Timeout: time.Duration(cmp.Or(l.Timeout.Value, defaultTimeout) * float64(time.Second)),
+		Connection: connection, Timeout: time.Duration(l.Timeout.Value * float64(time.Second)),
 	}
 	return &origin{
 		key: l.Query, shown: "the query on " + l.Connection.Value, described: strings.TrimSpace(l.Query.Value),

@@ -108,7 +108,7 @@ func readingOptions(request Request) (*dataset.Options, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := new(dataset.Options)
+	options := keys.Defaults(&dataset.Options{})
 	err = keys.Decode(node, options)
 	options.Path = source.Plain(request.Data) // it was given as an argument, not with the flag
 	return options, err

@@ -25,7 +25,7 @@ type Options struct {
 }
 
 // NewOptions returns the options at their defaults.
-func NewOptions() model.Options { return &Options{Ties: "efron"} }
+func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 
 // Recipe implements model.Options.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {

@@ -41,7 +41,7 @@ func prepare(data *table.Table, formula, written string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = keys.Decode(node, &options); err != nil {
+	if err = keys.Decode(node, keys.Defaults(&options)); err != nil {
 		return nil, err
 	}
 	recipe, err := options.Recipe(source.Plain(formula))

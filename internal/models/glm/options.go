@@ -21,15 +21,15 @@ import (
 type Options struct {
 	Family   source.Text          `key:"family" enum:"gaussian,binomial,poisson,gamma,inverse_gaussian,quasipoisson,quasibinomial,quasi,negative_binomial,tweedie" default:"gaussian" doc:"The distribution of the response."`
 	Link     source.Text          `key:"link" enum:"identity,log,logit,probit,cloglog,cauchit,inverse,inverse_square,sqrt" doc:"Maps the mean to the linear predictor. The default is R's, and log for tweedie and negative_binomial."`
-	Variance source.Text          `key:"variance" default:"constant" doc:"The variance function of the quasi family: constant, mu(1-mu), mu, or a power such as mu^2."`
-	Method   source.Text          `key:"method" enum:"ml,moments,pseudolikelihood" default:"ml" doc:"How the negative binomial's phi is estimated."`
+	Variance source.Text          `key:"variance" otherwise:"constant" doc:"The variance function of the quasi family: constant, mu(1-mu), mu, or a power such as mu^2."`
+	Method   source.Text          `key:"method" enum:"ml,moments,pseudolikelihood" otherwise:"ml" doc:"How the negative binomial's phi is estimated."`
 	Power    keys.Placed[float64] `key:"power" min:"0" doc:"The power of the mean in the tweedie family's variance: 0, or 1 and above. Between 1 and 2 the response may be 0."`
 	model.Rows
 	Start keys.Placed[[]float64] `key:"start" doc:"Starting coefficients, one for each column of the design; rarely needed."`
 }
 
 // NewOptions returns the options at their defaults.
-func NewOptions() model.Options { return &Options{} }
+func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 
 // Recipe checks the options and says what the model needs from the data.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
@@ -38,7 +38,7 @@ func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 }
 
 func (o *Options) resolve() (family.Family, family.Link, error) {
-	f, known := family.Named(cmp.Or(o.Family.Value, "gaussian"))
+	f, known := family.Named(o.Family.Value)
 	if !known {
 		return f, family.Identity, source.Errorf(o.Family.Pos, "unknown family %q", o.Family.Value)
 	}

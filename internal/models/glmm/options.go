@@ -36,7 +36,7 @@ var (
 )
 
 // NewOptions returns the options at their defaults.
-func NewOptions() model.Options { return &Options{} }
+func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 
 // Recipe checks the options and says what the model needs from the data.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
@@ -61,7 +61,7 @@ var distributions = []distribution{
 }
 
 func (o *Options) resolve() (distribution, error) {
-	name := cmp.Or(o.Family.Value, "gaussian")
+	name := o.Family.Value
 	var links []string
 	for _, d := range distributions {
 		if d.name == name {

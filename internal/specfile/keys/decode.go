@@ -99,7 +99,7 @@ func (d *decoder) value(node *yaml.Node, target reflect.Value, field Field) bool
 }
 
 func (d *decoder) pointer(node *yaml.Node, target reflect.Value, field Field) bool {
-	fresh := reflect.New(target.Type().Elem())
+	fresh := newValue(target.Type().Elem()).Addr()
 	if !target.IsNil() {
 		fresh.Elem().Set(target.Elem())
 	}
@@ -117,7 +117,7 @@ func (d *decoder) list(node *yaml.Node, target reflect.Value, field Field) bool 
 	}
 	target.Set(reflect.MakeSlice(target.Type(), 0, len(node.Content)))
 	for _, child := range elements(node) {
-		item := reflect.New(target.Type().Elem()).Elem()
+		item := newValue(target.Type().Elem())
 		if isBlank(child) {
 			d.problems.Addf(d.pos(child), "an entry of %q is empty", field.Key)
 			continue
@@ -142,6 +142,7 @@ func (d *decoder) entries(node *yaml.Node, target reflect.Value, field Field) bo
 	target.SetZero()
 	for i := 0; i < len(node.Content); i += 2 {
 		entry := reflect.New(target.Type().Elem()).Elem()
+		setDefaults(entry.Field(1))
 		entry.Field(0).Set(reflect.ValueOf(d.text(node.Content[i])))
 		field.Key = node.Content[i].Value
 		d.value(node.Content[i+1], entry.Field(1), field)

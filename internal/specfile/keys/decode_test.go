@@ -157,6 +157,29 @@ func TestEveryMistakeIsGathered(t *testing.T) {
 	}
 }
 
+func TestDefaults(t *testing.T) {
+	type inner struct {
+		Size int `key:"size" default:"4"`
+	}
+	type outer struct {
+		Smooth bool            `key:"smooth" default:"true"`
+		Span   Placed[float64] `key:"span" default:"0.75"`
+		Lags   int             `key:"lags" otherwise:"10, or a fifth of the rows"`
+		List   []inner         `key:"list"`
+		Named  Map[inner]      `key:"named"`
+	}
+	got := Defaults(&outer{})
+	if diff := cmp.Diff(&outer{Smooth: true, Span: Placed[float64]{Value: 0.75}}, got); diff != "" {
+		t.Error(diff)
+	}
+	if err := FromText("smooth: false\nlist: [{}, {size: 0}]\nnamed: {a: }", got); err != nil {
+		t.Fatal(err)
+	}
+	if got.Smooth || got.List[0].Size != 4 || got.List[1].Size != 0 || got.Named[0].Value.Size != 4 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestRest(t *testing.T) {
 	var outer struct {
 		Notes string `key:"notes"`

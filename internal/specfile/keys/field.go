@@ -12,14 +12,16 @@ import (
 
 // Field is one key of a struct, as its tags describe it. A bound is "" where there is none.
 type Field struct {
-	Key, Doc, Default      string
+	Key, Doc               string
+	Default                string // for the reader: the tag default, or else otherwise
 	Required, Short        bool
 	Enum                   []string
 	Min, Max, Above, Below string
 	Or                     string
 
-	typ   reflect.Type
-	index []int
+	initial string // the tag default
+	typ     reflect.Type
+	index   []int
 }
 
 // Describe lists the keys of a tagged struct, or of the one that v points to, in their order.
@@ -38,11 +40,11 @@ func fieldsOf(t reflect.Type) (fields []Field, rest []int) {
 			rest = []int{i}
 		case tag("key") != "":
 			fields = append(fields, Field{
-				Key: tag("key"), Doc: tag("doc"), Default: tag("default"),
+				Key: tag("key"), Doc: tag("doc"), Default: cmp.Or(tag("default"), tag("otherwise")),
 				Required: tag("required") == "true", Short: tag("short") == "true",
 				Enum: strings.FieldsFunc(tag("enum"), func(r rune) bool { return r == ',' }),
 				Min:  tag("min"), Max: tag("max"), Above: tag("above"), Below: tag("below"), Or: tag("or"),
-				typ: member.Type, index: []int{i},
+				initial: tag("default"), typ: member.Type, index: []int{i},
 			})
 		case member.Anonymous && member.Type.Kind() == reflect.Struct:
 			inner, innerRest := fieldsOf(member.Type)

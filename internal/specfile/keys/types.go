@@ -4,8 +4,9 @@
 //	Simulations int `key:"simulations" min:"19" default:"1000" doc:"Null paths to draw."`
 //
 // The tags are key, doc, required:"true", enum:"a,b", the closed bounds min and max, the open bounds
-// above and below, and default, which only describes: a key that is absent leaves its field as it
-// was. A number with or:"all" also takes that word, as the largest value of its type.
+// above and below, and default, a single value that Defaults sets. Where the default depends on the
+// model or the data, otherwise:"the first 8 covariates" describes it in words and sets nothing. A
+// number with or:"all" also takes that word, as the largest value of its type.
 //
 // A field may be a bool, int, int64, float64, string, source.Text, Placed, struct, pointer, slice,
 // Map, Node or Rest. One value stands for a slice of one. An embedded struct adds its keys. A struct

@@ -9,14 +9,14 @@ import (
 // Document is the top level of a spec.
 type Document struct {
 	Version int                   `key:"version" required:"true" min:"1" max:"1" doc:"The version of the spec language."`
-	Title   string                `key:"title" default:"the file's name" doc:"The report's title."`
+	Title   string                `key:"title" otherwise:"the file's name" doc:"The report's title."`
 	Notes   string                `key:"notes" doc:"Markdown shown at the top of the report."`
 	Seed    int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
 	Alpha   float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
 	Params  keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
 	Data    keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
 	Models  keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
-	Checks  keys.Placed[[]Check]  `key:"checks" default:"those that suit each model" doc:"The checks to run. An empty list only fits."`
+	Checks  keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. An empty list only fits."`
 	Accept  []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
 	Study   keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
 }
@@ -30,8 +30,8 @@ type Data struct {
 // Model is one model. Rest holds the keys of its type.
 type Model struct {
 	Formula      source.Text       `key:"formula" doc:"The model, as in R, lme4, survival or lavaan. With from, it defaults to the stored one."`
-	Type         source.Text       `key:"type" enum:"glm,glmm,cox,sem" default:"read from the formula" doc:"The type of model."`
-	Data         source.Text       `key:"data" default:"the only data set" doc:"The data set's name."`
+	Type         source.Text       `key:"type" enum:"glm,glmm,cox,sem" otherwise:"read from the formula" doc:"The type of model."`
+	Data         source.Text       `key:"data" otherwise:"the only data set" doc:"The data set's name."`
 	Notes        string            `key:"notes" doc:"Markdown shown with the model."`
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
@@ -45,14 +45,14 @@ type Model struct {
 // From points to a model in a results file.
 type From struct {
 	Path  source.Text `key:"path" short:"true" required:"true" doc:"The results file, relative to the spec."`
-	Model source.Text `key:"model" default:"the same name, or the only model" doc:"The model's name in that file."`
+	Model source.Text `key:"model" otherwise:"the same name, or the only model" doc:"The model's name in that file."`
 }
 
 // Check is one entry of the list of checks. Rest holds the check's own options.
 type Check struct {
 	Check    source.Text   `key:"check" short:"true" required:"true" doc:"The check's name."`
-	Model    []source.Text `key:"model" default:"every model that it serves" doc:"The models to check."`
-	ID       source.Text   `key:"id" default:"the check's name" doc:"Its name in the results, where one model has the same check twice."`
+	Model    []source.Text `key:"model" otherwise:"every model that it serves" doc:"The models to check."`
+	ID       source.Text   `key:"id" otherwise:"the check's name" doc:"Its name in the results, where one model has the same check twice."`
 	Notes    string        `key:"notes" doc:"Markdown shown with the check."`
 	Severity string        `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that it may give."`
 	Rest     keys.Rest

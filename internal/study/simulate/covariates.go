@@ -13,12 +13,12 @@ import (
 // Covariate says how one column is generated.
 type Covariate struct {
 	Draw   source.Text `key:"draw" short:"true" required:"true" enum:"normal,lognormal,uniform,binary,factor,constant,cluster,index" doc:"The distribution. cluster numbers the clusters; index counts the rows, within each cluster if there are any."`
-	Mean   *float64    `key:"mean" default:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column, or of the logarithm of a lognormal one."`
-	SD     *float64    `key:"sd" above:"0" default:"1" doc:"The standard deviation of a normal column, or of the logarithm of a lognormal one."`
-	Range  []float64   `key:"range" default:"[0, 1]" doc:"The ends of a uniform column."`
+	Mean   *float64    `key:"mean" otherwise:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column, or of the logarithm of a lognormal one."`
+	SD     *float64    `key:"sd" above:"0" otherwise:"1" doc:"The standard deviation of a normal column, or of the logarithm of a lognormal one."`
+	Range  []float64   `key:"range" otherwise:"[0, 1]" doc:"The ends of a uniform column."`
 	Levels []string    `key:"levels" doc:"The equally likely levels of a factor."`
 	Size   int         `key:"size" min:"1" doc:"The rows in each cluster."`
-	Per    string      `key:"per" enum:"row,cluster" default:"row" doc:"Whether each row or each cluster gets a draw."`
+	Per    string      `key:"per" enum:"row,cluster" otherwise:"row" doc:"Whether each row or each cluster gets a draw."`
 }
 
 func or(value *float64, fallback float64) float64 {

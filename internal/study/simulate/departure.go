@@ -24,7 +24,7 @@ const (
 
 // Departure is how the data differ from the true model.
 type Departure struct {
-	Kind     source.Text `key:"departure" enum:"omitted_term,link,extra_dispersion,excess_zeros,serial_correlation,skewed_effects,two_humped_effects,changing_hazard,shifted_covariate" default:"none" doc:"How the data depart from the truth."`
+	Kind     source.Text `key:"departure" enum:"omitted_term,link,extra_dispersion,excess_zeros,serial_correlation,skewed_effects,two_humped_effects,changing_hazard,shifted_covariate" otherwise:"none" doc:"How the data depart from the truth."`
 	Term     source.Text `key:"term" doc:"The expression that is omitted or whose hazard ratio changes, or the column that shifts."`
 	Link     source.Text `key:"link" doc:"With the departure link: the true link."`
 	Equation source.Text `key:"equation" doc:"In a SEM, the variable whose equation gains the omitted term."`

@@ -16,7 +16,7 @@ import (
 
 // FollowUp says how survival times are observed.
 type FollowUp struct {
-	Censored *float64 `key:"censored" min:"0" below:"1" default:"0.3" doc:"With generated covariates in a Cox model, about what share of times is censored."`
+	Censored *float64 `key:"censored" min:"0" below:"1" otherwise:"0.3" doc:"With generated covariates in a Cox model, about what share of times is censored."`
 	TimeStep float64  `key:"time_step" above:"0" doc:"In a Cox model, rounds times up to a multiple of this, which makes ties."`
 }
 
