@@ -123,7 +123,7 @@ func (f *Fit) warn(b *content.Builder) {
 	}
 	if slices.Contains(s.held[m.X.Cols:], true) {
 		b.Warn("boundary", "%s The fixed effects and the checks still hold.", f.describeBoundary())
-	} else if !s.curvature.definite {
+	} else if !s.inverse.Definite {
 		b.Warn("boundary", "The likelihood is flat in some direction at its maximum, so some parameters are not determined "+
 			"and their standard errors do not hold. Try fewer random effects.")
 	}

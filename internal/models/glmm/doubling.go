@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 // noticeableMove is the share of a standard error beyond which the quadrature is called too coarse.
@@ -31,16 +32,16 @@ func (f *Fit) doubleNodes(ctx context.Context) (*doubling, error) {
 	if err != nil {
 		return nil, err
 	}
-	step := s.curvature.solve(finer.gradient)
+	step := s.inverse.Solve(finer.gradient)
 	if first := f.largestMove(step); first.move <= noticeableMove {
 		return first, nil
 	}
-	top, err := (&search{s.evaluator(ctx, r), s.held, 1e-4, 8, 1}).climb(ctx, s.theta, finer)
-	if err != nil && !errors.Is(err, errNoMaximum) {
+	found, err := maximize(ctx, s.objective(ctx, r, s.held, 1), s.theta, finer, 1e-4, 8)
+	if err != nil && !errors.Is(err, optimize.ErrNotConverged) {
 		return nil, err
 	}
 	if err == nil {
-		floats.SubTo(step, top.theta, s.theta)
+		floats.SubTo(step, found.Theta, s.theta)
 	}
 	return f.largestMove(step), nil
 }

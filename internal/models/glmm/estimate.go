@@ -9,11 +9,10 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 const (
-	// louisNodes is the fewest nodes at which Louis's identity gives a usable information.
-	louisNodes = 5
 	// tolerance is the decrement that ends a fit: a millionth of a standard error.
 	tolerance = 1e-12
 	mostSteps = 100
@@ -21,8 +20,9 @@ const (
 
 // solution is a maximum of the likelihood.
 type solution struct {
-	*summit
-	rule *rule
+	*evaluation
+	inverse *optimize.Inverse // of the information
+	rule    *rule
 	// held marks the parameters that are not estimated: the columns of Λ that are 0, and coefficients
 	// that the rows do not determine.
 	held []bool
@@ -40,7 +40,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 		return nil, m.failure(err)
 	}
 	s := &solution{rule: hermite(m.nodes, p.q), held: held}
-	s.fixedLoglik = fixed.loglik + kernel.Dot(fixed.step, fixed.gradient)/2
+	s.fixedLoglik = fixed.Point.loglik + fixed.Decrement/2
 	if s.separation, err = m.findSeparation(fixed, held); err != nil {
 		return nil, err
 	}
@@ -52,20 +52,20 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	}
 	unit := 1.0
 	if p.density == gaussian {
-		unit = p.sigma(fixed.theta) * math.Sqrt(float64(len(p.size))/kernel.Sum(p.size))
+		unit = p.sigma(fixed.Theta) * math.Sqrt(float64(len(p.size))/kernel.Sum(p.size))
 	}
 	if warm != nil {
-		err = s.climb(ctx, p, p.offBoundary(warm, unit), nil, unit)
+		err = s.maximize(ctx, p, p.offBoundary(warm, unit), nil, unit)
 	}
-	if warm == nil || errors.Is(err, errNoMaximum) {
-		err = s.climbAfresh(ctx, p, fixed.theta, unit)
+	if warm == nil || errors.Is(err, optimize.ErrNotConverged) {
+		err = s.maximizeAfresh(ctx, p, fixed.Theta, unit)
 	}
 	if err == nil {
-		err = s.settle(ctx, fixed.theta, unit)
+		err = s.settle(ctx, fixed.Theta, unit)
 	}
-	if err == nil && (s.rule.nodes < louisNodes || !s.curvature.definite) && p.density != gaussian && !s.careful {
-		if s.information, err = s.differenced(ctx, s.rule, s.information); err == nil {
-			s.curvature = newCurvature(s.information, s.held)
+	if err == nil && (s.rule.nodes < louisNodes || !s.inverse.Definite) && p.density != gaussian && !s.numerical {
+		if err = s.differenceInformation(ctx, s.rule); err == nil {
+			s.inverse = optimize.Invert(s.information, s.held)
 		}
 	}
 	if err != nil {
@@ -75,7 +75,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 }
 
 func (m *prepared) failure(err error) error {
-	if !errors.Is(err, errNoMaximum) {
+	if !errors.Is(err, optimize.ErrNotConverged) {
 		return err
 	}
 	cause := "Try fewer random effects, or more nodes."
@@ -87,46 +87,25 @@ func (m *prepared) failure(err error) error {
 	}
 }
 
-func (s *solution) climb(ctx context.Context, p *problem, theta []float64, near *evaluation, unit float64) (err error) {
-	s.summit, err = (&search{p.evaluator(ctx, s.rule), s.held, tolerance, mostSteps, unit}).climb(ctx, theta, near)
-	return err
-}
-
-// evaluator serves a search. With too few nodes for an information of its own, a finer rule steers.
-func (p *problem) evaluator(ctx context.Context, r *rule) func([]float64, *evaluation, bool) (*evaluation, error) {
-	own := r.nodes >= louisNodes || p.density == gaussian
-	return func(theta []float64, near *evaluation, careful bool) (*evaluation, error) {
-		var modes []vec
-		if near != nil {
-			modes = near.modes
-		}
-		at, err := p.evaluate(ctx, theta, r, modes, own)
-		if err != nil || !at.finite() {
-			return at, err
-		}
-		if !own {
-			finer, err := p.evaluate(ctx, theta, hermite(louisNodes, p.q), at.modes, true)
-			if err != nil {
-				return nil, err
-			}
-			at.information = finer.information
-		}
-		if careful && p.density != gaussian {
-			at.information, err = at.differenced(ctx, r, at.information)
-		}
-		return at, err
+func (s *solution) maximize(
+	ctx context.Context, p *problem, theta []float64, near *evaluation, unit float64,
+) error {
+	found, err := maximize(ctx, p.objective(ctx, s.rule, s.held, unit), theta, near, tolerance, mostSteps)
+	if err == nil {
+		s.evaluation, s.inverse = found.Point, found.Inverse
 	}
+	return err
 }
 
 // settle puts a maximum that lies on the boundary exactly there, and holds the columns of Λ that vanish.
 func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) error {
 	p := s.problem
-	slack := 1e-7 + 10*s.rounding()
+	slack := s.slack()
 	if s.loglik <= s.fixedLoglik+slack {
 		for v := range p.entries {
 			s.held[p.X.Cols+v] = true
 		}
-		return s.climb(ctx, p, fixed, nil, unit)
+		return s.maximize(ctx, p, fixed, nil, unit)
 	}
 	for v, e := range slices.Backward(p.entries) {
 		at := p.X.Cols + v
@@ -144,8 +123,8 @@ func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) er
 				trial.held[p.X.Cols+u], lambda[f.row][f.column] = true, 0
 			}
 		}
-		err := trial.climb(ctx, p, p.withFactor(s.theta, lambda), nil, unit)
-		if err != nil && !errors.Is(err, errNoMaximum) {
+		err := trial.maximize(ctx, p, p.withFactor(s.theta, lambda), nil, unit)
+		if err != nil && !errors.Is(err, optimize.ErrNotConverged) {
 			return err
 		}
 		if err == nil && trial.loglik >= s.loglik-slack {

@@ -96,7 +96,7 @@ func (m *prepared) fit(ctx context.Context, warm []float64) (*Fit, error) {
 }
 
 func (m *prepared) fitAt(s *solution) *Fit {
-	f := &Fit{model: m, state: s.state, solution: s, inverse: s.curvature.covariance()}
+	f := &Fit{model: m, state: s.state, solution: s, inverse: s.inverse.Covariance()}
 	if s.separation != nil {
 		f.state, f.estimates.Infinite = m.at(s.separation.pushed(m, s.theta)), s.separation.infinite
 	}

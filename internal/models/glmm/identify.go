@@ -8,6 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -130,6 +131,12 @@ func (p *problem) distinctCovariances() bool {
 	if p.density == gaussian {
 		products.add(last, last, float64(len(p.size)))
 	}
-	c := newCurvature(products.plus(&mat.SymDense{}), make([]bool, products.size))
-	return c.definite && len(c.free) == products.size && mat.Trace(c.inverse) < 1e10
+	// The trace of the inverse of their correlation matrix is the sum of the variance inflation factors.
+	gram := products.plus(&mat.SymDense{})
+	inverse := optimize.Invert(gram, nil)
+	covariance, inflation := inverse.Covariance(), 0.0
+	for i := range products.size {
+		inflation += covariance.At(i, i) * gram.At(i, i)
+	}
+	return inverse.Definite && len(inverse.Free) == products.size && inflation < 1e10
 }

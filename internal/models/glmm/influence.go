@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -47,7 +48,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 
 	var corner mat.SymDense
 	corner.SubsetSym(f.inverse, firstIndexes(p))
-	metric, scores := newCurvature(&corner, s.held[:p]), f.scores()
+	metric, scores := optimize.Invert(&corner, s.held[:p]), f.scores()
 	// Working a cluster through again writes to the evaluation, so it gets one of its own.
 	again := &evaluation{
 		state: s.state, slope: slices.Clone(s.slope), scores: slices.Clone(s.scores), modes: slices.Clone(s.modes),
@@ -64,7 +65,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 			gram.AddSpan(lo, hi, weight[lo:hi])
 			var step []float64
 			step, out.Leverage[i] = f.stepWithout(scores.RawRowView(i), own.plus(gram.Sym()))
-			out.Cook[i] = kernel.Dot(step[:p], metric.solve(step[:p])) / float64(len(metric.free))
+			out.Cook[i] = kernel.Dot(step[:p], metric.Solve(step[:p])) / float64(len(metric.Free))
 			changes[i] = m.basis.Coefficients(step[:p])
 		}
 		return nil
@@ -80,7 +81,7 @@ func (f *Fit) stepWithout(score []float64, own *mat.SymDense) (step []float64, l
 		}
 	}
 	if leverage < 0.01 { // Iᵢ would change the step by less than this share
-		return s.curvature.solve(score), max(leverage, 0)
+		return s.inverse.Solve(score), max(leverage, 0)
 	}
 	rest := mat.NewSymDense(len(score), nil)
 	rest.CopySym(s.information)
@@ -90,12 +91,12 @@ func (f *Fit) stepWithout(score []float64, own *mat.SymDense) (step []float64, l
 		}
 	}
 	// A cluster that alone determines a coefficient leaves no information on it.
-	if c := newCurvature(rest, s.held); c.definite && len(c.free) == len(s.curvature.free) {
-		if step = c.solve(score); kernel.Dot(step, score) < 100*kernel.Dot(s.curvature.solve(score), score) {
+	if c := optimize.Invert(rest, s.held); c.Definite && len(c.Free) == len(s.inverse.Free) {
+		if step = c.Solve(score); kernel.Dot(step, score) < 100*kernel.Dot(s.inverse.Solve(score), score) {
 			return step, leverage
 		}
 	}
-	return s.curvature.solve(score), leverage
+	return s.inverse.Solve(score), leverage
 }
 
 func firstIndexes(n int) []int {

@@ -54,6 +54,7 @@ type evaluation struct {
 	loglik      float64 // NaN where the parameters are too wild to compute it
 	gradient    []float64
 	information *mat.SymDense // nil where not asked for
+	numerical   bool          // whether the information comes from differences of the score
 
 	slope  []float64 // by sorted row: ∂ℓ/∂η
 	scores []float64 // by cluster, then by parameter after the coefficients
@@ -201,25 +202,4 @@ func (e *evaluation) clusterScores() *mat.Dense {
 		copy(row[p:], e.scores[i*(size-p):])
 	}
 	return scores
-}
-
-// differenced is the information from central differences of the scores. It serves a quadrature too
-// coarse for Louis's identity. The steps are small against the standard errors that guide implies.
-func (e *evaluation) differenced(ctx context.Context, r *rule, guide *mat.SymDense) (*mat.SymDense, error) {
-	size := len(e.theta)
-	sum := triangle{size, make([]float64, size*size)}
-	for i := range size {
-		step := 1e-3 / math.Sqrt(max(math.Abs(guide.At(i, i)), 1))
-		for _, sign := range [2]float64{-1, 1} {
-			theta := append([]float64(nil), e.theta...)
-			theta[i] += sign * step
-			moved, err := e.evaluate(ctx, theta, r, e.modes, false)
-			if err != nil {
-				return nil, err
-			}
-			kernel.Axpy(-sign/(4*step), moved.gradient, sum.cells[i*size:])
-		}
-		sum.cells[i*size+i] *= 2
-	}
-	return sum.plus(&mat.SymDense{}), nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/internal/task/progress"
@@ -126,7 +127,7 @@ func (r *referee) regress(ctx context.Context, key random.Key, draws int) error 
 		products[0].Add(&products[0], &products[d])
 	}
 	r.slopes = new(mat.Dense)
-	r.slopes.Mul(newCurvature(&squares[0], r.solution.held).covariance(), &products[0])
+	r.slopes.Mul(optimize.Invert(&squares[0], r.solution.held).Covariance(), &products[0])
 	return nil
 }
 

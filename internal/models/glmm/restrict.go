@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 // Restrict refits with some coefficients at 0, and all variance parameters free. The score tests use
@@ -47,7 +48,7 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 			held[column] = true
 		}
 	}
-	at, err := rows.evaluator(ctx, f.solution.rule)(theta, small.solution.evaluation, false)
+	at, err := rows.evaluateWithInformation(ctx, theta, f.solution.rule, small.solution.evaluation)
 	if err != nil {
 		return nil, err
 	}
@@ -55,9 +56,9 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 		return out, nil
 	}
 	// A score test is Wald's test of the estimates after one step from the smaller model.
-	if c := newCurvature(at.information, held); c.definite {
-		inverse := c.covariance()
-		step := model.Estimates{Values: m.basis.Coefficients(c.solve(at.gradient)[:m.X.Cols])}
+	if c := optimize.Invert(at.information, held); c.Definite {
+		inverse := c.Covariance()
+		step := model.Estimates{Values: m.basis.Coefficients(c.Solve(at.gradient)[:m.X.Cols])}
 		out.Score = step.Wald(drop, m.reported(inverse))
 		out.RobustScore = step.Wald(drop, m.reported(sandwich(inverse, at.clusterScores())))
 	}
@@ -78,7 +79,7 @@ func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
 	}
 	m, s := f.model, f.solution
 	ratio := func(smaller float64) float64 {
-		if gain := s.loglik - smaller; gain > 1e-7+10*s.rounding() {
+		if gain := s.loglik - smaller; gain > s.slack() {
 			return 2 * gain
 		}
 		return 0

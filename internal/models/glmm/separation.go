@@ -8,6 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 // separation is a direction of the coefficients along which some rows are fitted ever better and
@@ -22,8 +23,8 @@ type separation struct {
 // findSeparation reads the last step of the fit without random effects: at a finite maximum it moves
 // no row, but it keeps pushing separated rows outwards. It holds the coefficients that the other rows
 // do not determine.
-func (m *prepared) findSeparation(fixed *summit, held []bool) (*separation, error) {
-	p := fixed.problem
+func (m *prepared) findSeparation(fixed *optimum, held []bool) (*separation, error) {
+	p := fixed.Point.problem
 	if p.density == gaussian {
 		return nil, nil
 	}
@@ -37,7 +38,7 @@ func (m *prepared) findSeparation(fixed *summit, held []bool) (*separation, erro
 		}
 		return rows
 	}
-	step := fixed.step[:p.X.Cols]
+	step := fixed.Step[:p.X.Cols]
 	if s.lost = outwards(step, 5e-3); len(s.lost) == 0 {
 		return nil, nil
 	}
@@ -87,12 +88,12 @@ func (p *problem) undetermined() (columns []int, directions [][]float64) {
 	if len(basis.Aliased) == 0 {
 		return nil, nil
 	}
-	normal := newCurvature(basis.X.Gram(counts), make([]bool, len(basis.Kept)))
+	normal := optimize.Invert(basis.X.Gram(counts), nil)
 	for _, column := range basis.Aliased {
 		values := p.X.Column(column)
 		kernel.Mul(values, values, counts)
 		direction := make([]float64, p.X.Cols)
-		for k, along := range basis.Coefficients(normal.solve(basis.X.TMul(values))) {
+		for k, along := range basis.Coefficients(normal.Solve(basis.X.TMul(values))) {
 			direction[basis.Kept[k]] = -along
 		}
 		direction[column] = 1

@@ -7,14 +7,15 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 // solveFixed fits the model without random effects, from one weighted regression on the linked response.
-func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*summit, error) {
+func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*optimum, error) {
 	theta := m.regress(p, held)
-	s := search{held: slices.Clone(held), steps: 2 * mostSteps, unit: 1}
+	o, tolerance := p.objective(ctx, hermite(1, p.q), slices.Clone(held), 1), 1e-8
 	for v := range p.entries {
-		s.held[p.X.Cols+v] = true
+		o.Fixed[p.X.Cols+v] = true
 	}
 	if p.density == gaussian {
 		rows, squares, total := 0.0, 0.0, 0.0
@@ -25,18 +26,16 @@ func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*su
 			}
 		}
 		if !(squares > 1e-28*total) {
-			return nil, errNoMaximum
+			return nil, optimize.ErrNotConverged
 		}
-		theta[len(theta)-1], s.tolerance = math.Log(squares/rows)/2, 1e-8
-		s.evaluate = func(theta []float64, _ *evaluation, _ bool) (*evaluation, error) {
-			return p.evaluate(ctx, theta, hermite(1, p.q), nil, true)
-		}
+		theta[len(theta)-1] = math.Log(squares/rows) / 2
 	} else {
 		// Stopping here keeps the information of separated rows above the rounding of the others'.
-		s.tolerance = 1e-8 + 1e-12*kernel.Sum(p.count)
-		s.evaluate = func(theta []float64, _ *evaluation, _ bool) (*evaluation, error) { return p.evaluateFixed(theta), nil }
+		tolerance += 1e-12 * kernel.Sum(p.count)
+		o.At = func(theta []float64, _ *evaluation) (*evaluation, error) { return p.evaluateFixed(theta), nil }
+		o.Refine = nil
 	}
-	return s.climb(ctx, theta, nil)
+	return maximize(ctx, o, theta, nil, tolerance, 2*mostSteps)
 }
 
 func (m *prepared) regress(p *problem, held []bool) []float64 {
@@ -63,7 +62,7 @@ func (m *prepared) regress(p *problem, held []bool) []float64 {
 		}
 		target[j] = weight[j] * eta
 	}
-	copy(theta, newCurvature(p.X.Gram(weight), held[:p.X.Cols]).solve(p.X.TMul(target)))
+	copy(theta, optimize.Invert(p.X.Gram(weight), held[:p.X.Cols]).Solve(p.X.TMul(target)))
 	return theta
 }
 
@@ -78,9 +77,9 @@ func (l *layout) offBoundary(theta []float64, unit float64) []float64 {
 	return l.withFactor(theta, lambda)
 }
 
-// climbAfresh starts from the fit without random effects. A few EM steps bring Λ to the right order
+// maximizeAfresh starts from the fit without random effects. A few EM steps bring Λ to the right order
 // of size, which Newton's method is slow to do; several dimensions then start on a coarse rule.
-func (s *solution) climbAfresh(ctx context.Context, p *problem, fixed []float64, unit float64) error {
+func (s *solution) maximizeAfresh(ctx context.Context, p *problem, fixed []float64, unit float64) error {
 	theta := p.withFactor(fixed, square{}.plus(0.5*unit, identity))
 	var near *evaluation
 	var modes []vec
@@ -90,7 +89,7 @@ func (s *solution) climbAfresh(ctx context.Context, p *problem, fixed []float64,
 			return err
 		}
 		if !at.finite() {
-			return errNoMaximum
+			return optimize.ErrNotConverged
 		}
 		var moment square
 		for _, e := range p.entries {
@@ -103,14 +102,14 @@ func (s *solution) climbAfresh(ctx context.Context, p *problem, fixed []float64,
 		}
 	}
 	if p.q > 1 && p.density != gaussian && s.rule.nodes > louisNodes {
-		coarse := search{p.evaluator(ctx, hermite(louisNodes, p.q)), s.held, 1e-3, 15, unit}
-		top, err := coarse.climb(ctx, theta, near)
-		if err != nil && !errors.Is(err, errNoMaximum) {
+		coarse := p.objective(ctx, hermite(louisNodes, p.q), s.held, unit)
+		found, err := maximize(ctx, coarse, theta, near, 1e-3, 15)
+		if err != nil && !errors.Is(err, optimize.ErrNotConverged) {
 			return err
 		}
-		if top != nil {
-			theta, near = top.theta, top.evaluation
+		if found != nil {
+			theta, near = found.Theta, found.Point
 		}
 	}
-	return s.climb(ctx, p, theta, near, unit)
+	return s.maximize(ctx, p, theta, near, unit)
 }
