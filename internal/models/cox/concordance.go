@@ -57,7 +57,7 @@ func (f *Fit) countPairs() (c, se float64) {
 	for i, weight := range r.weight {
 		margin[i] = weight * (margin[i] - somers*partners[i]) / (2 * pairs)
 	}
-	return (1 + somers) / 2, math.Sqrt(f.model.sumSquares(r, [][]float64{margin}).At(0, 0))
+	return (1 + somers) / 2, math.Sqrt(f.model.derivatives(r, [][]float64{margin}, nil, nil).Meat().At(0, 0))
 }
 
 // tally holds weights by rank in a Fenwick tree.

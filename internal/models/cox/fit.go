@@ -166,15 +166,15 @@ func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 	}
 	variance := best.inverse[0][0]
 	if f.model.robust() {
-		variance = max(variance, f.model.sumSquares(best.riskSets, best.inverse.mix(best.scoreResiduals())).At(0, 0))
+		variance = max(variance, f.model.derivatives(best.riskSets, best.scoreResiduals(), best.inverse.sym(),
+			nil).Sandwich().At(0, 0))
 	}
 	return b.toStated[0][0] * best.beta[0], math.Abs(b.toStated[0][0]) * math.Sqrt(variance), nil
 }
 
 // modelCovariance is I⁻¹ for the stated coefficients.
 func (f *Fit) modelCovariance() *mat.SymDense {
-	half := f.basis.toStated.mix(f.best.inverse)
-	return symmetric(len(half), func(j, m int) float64 { return kernel.Dot(half[j], f.basis.toStated[m]) })
+	return model.Derivatives{Inverse: f.best.inverse.sym(), Jacobian: f.basis.toStated.times}.Covariance()
 }
 
 // byColumn gives the coefficient of each of the spells' columns: 0 where there is none.

@@ -9,7 +9,9 @@ import (
 
 // Cumulative implements model.Cumulative, with the weighted martingale residuals.
 func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
-	return &martingales{fit: f, residuals: f.byRow(f.best.residual), sweep: sync.OnceValue(f.newSweep)},
+	return &martingales{
+			fit: f, residuals: f.model.sumByRow(f.best.riskSets, f.best.residual).Column(0), sweep: sync.OnceValue(f.newSweep),
+		},
 		f.LinearPredictor()
 }
 

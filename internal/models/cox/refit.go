@@ -2,11 +2,9 @@ package cox
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 const errFrozen = model.Unavailable("A frozen model was not estimated from these rows.")
@@ -32,28 +30,11 @@ func (f *Fit) Without(ctx context.Context, row int) (*model.Estimates, error) {
 	if err != nil {
 		return nil, err
 	}
-	all, found := *f.estimates, rest.estimates
-	p := len(f.columns)
-	all.Values, all.Infinite = slices.Repeat([]float64{math.NaN()}, p), nil
-	if found.Infinite != nil {
-		all.Infinite = make([]bool, p)
-	}
-	at := make([]int, p) // in found
+	from := make([]int, len(f.columns))
 	for j, column := range f.columns {
-		if at[j] = slices.Index(rest.columns, column); at[j] < 0 {
-			continue
-		}
-		if all.Values[j] = found.Values[at[j]]; found.IsInfinite(at[j]) {
-			all.Infinite[j] = true
-		}
+		from[j] = slices.Index(rest.columns, column)
 	}
-	all.Covariance = symmetric(p, func(j, m int) float64 {
-		if at[j] < 0 || at[m] < 0 {
-			return math.NaN()
-		}
-		return found.Covariance.At(at[j], at[m])
-	})
-	return &all, nil
+	return rest.estimates.Aligned(f.estimates, from), nil
 }
 
 // Restrict implements model.Restrictable. Wald is from the information, also where the reported errors are robust.
@@ -61,26 +42,15 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	if f.estimates.Frozen {
 		return nil, errFrozen
 	}
-	dropped := pick(f.columns, drop)
-	rest := slices.DeleteFunc(slices.Clone(f.columns), func(j int) bool { return slices.Contains(dropped, j) })
+	rest, _ := model.Partition(f.columns, drop)
 	smaller, err := f.model.fit(ctx, f.best.riskSets, rest, f.start())
 	if err != nil {
 		return nil, err
 	}
 	null := f.best.at(f.basis.working(pick(smaller.byColumn(), f.columns))).differentiate()
-	inverse := invert(null.factor())
-	// The dropped coefficients' part of one Newton step is the efficient score, up to a linear map.
-	toStep := square(pick(f.basis.toStated, drop)).mix(inverse)
-	robustScore := math.NaN()
-	if len(drop) > 0 {
-		scatter := f.model.sumSquares(null.riskSets, toStep.mix(null.scoreResiduals()))
-		robustScore = model.ChiSquare(toStep.times(null.score), scatter)
-	}
-	return &model.Restriction{
-		Fit:         smaller,
-		LR:          max(0, 2*(f.best.loglik-smaller.best.loglik)),
-		Wald:        f.estimates.Wald(drop, f.modelCovariance()),
-		Score:       kernel.Dot(null.score, inverse.times(null.score)),
-		RobustScore: robustScore,
-	}, nil
+	r := model.NewRestriction(f.estimates, drop, smaller, 2*(f.best.loglik-smaller.best.loglik))
+	r.Wald = f.estimates.Wald(drop, f.modelCovariance())
+	d := f.model.derivatives(null.riskSets, null.scoreResiduals(), invert(null.factor()).sym(), f.basis)
+	r.Score, r.RobustScore = d.ScoreTests(drop)
+	return r, nil
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
@@ -35,43 +34,44 @@ func (f *Fit) Residuals(random.Key) model.Residuals {
 	}}
 }
 
-// byRow sums values by member over each row.
-func (f *Fit) byRow(values []float64) []float64 {
-	sums := make([]float64, f.model.rows.Len)
-	for i, row := range f.best.row {
-		sums[row] += values[i]
+// derivatives gives the score residuals, which are by member, to the shared sandwich and score tests.
+func (m *prepared) derivatives(sets *riskSets, scores [][]float64, inverse *mat.SymDense, b *basis) model.Derivatives {
+	d := model.Derivatives{Scores: m.sumByRow(sets, scores...), Inverse: inverse}
+	if cluster := m.rows.Cluster; cluster != nil {
+		d.Cluster, d.Clusters = cluster.Codes, len(cluster.Levels)
 	}
-	return sums
+	if b != nil {
+		d.Jacobian = b.toStated.times
+	}
+	return d
 }
 
-// Influence implements model.Influential. A unit is a row, also where there are clusters. The change
-// is survival's dfbeta, I⁻¹Uᵢ, and Cook's distance is Uᵢ′I⁻¹Uᵢ over the number of coefficients.
+// sumByRow sums columns that are by member over each row of the frame.
+func (m *prepared) sumByRow(sets *riskSets, columns ...[]float64) *design.Matrix {
+	sums := make([][]float64, len(columns))
+	for j, column := range columns {
+		sums[j] = make([]float64, m.rows.Len)
+		for i, row := range sets.row {
+			sums[j][row] += column[i]
+		}
+	}
+	return design.Dense(m.rows.Len, sums...)
+}
+
+// derivatives are those at the estimates.
+func (f *Fit) derivatives() model.Derivatives {
+	return f.model.derivatives(f.best.riskSets, f.scoreResiduals(), f.best.inverse.sym(), f.basis)
+}
+
+// Influence implements model.Influential. A unit is a row, also where there are clusters.
 func (f *Fit) Influence() (*model.Influence, error) {
-	p := len(f.columns)
 	switch {
 	case f.estimates.Frozen:
 		return nil, errFrozen
-	case p == 0:
+	case len(f.columns) == 0:
 		return nil, model.Unavailable("The model has no coefficient for a row to influence.")
 	}
-	scores := make([][]float64, p)
-	for j, column := range f.scoreResiduals() {
-		scores[j] = f.byRow(column)
-	}
-	working := f.best.inverse.mix(scores)
-	cook := make([]float64, f.model.rows.Len)
-	for j := range p {
-		kernel.AddMul(cook, scores[j], working[j])
-	}
-	for row := range cook {
-		cook[row] = max(0, cook[row]/float64(p))
-	}
-	changes := f.basis.toStated.mix(working)
-	return &model.Influence{Cook: cook, Change: func(row int, dst []float64) {
-		for j, column := range changes {
-			dst[j] = column[row]
-		}
-	}}, nil
+	return f.derivatives().Influence(), nil
 }
 
 // Sandwich implements model.Robust. A frozen model has none.
@@ -79,17 +79,5 @@ func (f *Fit) Sandwich() *mat.SymDense {
 	if f.estimates.Frozen {
 		return nil
 	}
-	return f.model.sumSquares(f.best.riskSets, f.basis.toStated.mix(f.best.inverse).mix(f.scoreResiduals()))
-}
-
-// sumSquares is Σuu′ over the independent units, where u is a unit's sum of some columns by member.
-func (m *prepared) sumSquares(sets *riskSets, columns [][]float64) *mat.SymDense {
-	sums := make([][]float64, len(columns))
-	for j, column := range columns {
-		sums[j] = make([]float64, m.unitCount())
-		for i, row := range sets.row {
-			sums[j][m.unit(row)] += column[i]
-		}
-	}
-	return design.Dense(m.unitCount(), sums...).Gram(nil)
+	return f.derivatives().Sandwich()
 }

@@ -38,6 +38,10 @@ func (A square) mix(B [][]float64) square {
 	return out
 }
 
+func (A square) sym() *mat.SymDense {
+	return symmetric(len(A), func(j, m int) float64 { return A[j][m] })
+}
+
 // symmetric builds an n × n matrix from its upper triangle.
 func symmetric(n int, at func(j, m int) float64) *mat.SymDense {
 	if n == 0 {

@@ -43,14 +43,3 @@ func (b basis) transform(X *design.Matrix) *design.Matrix {
 	}
 	return X
 }
-
-// sandwich is B·M·B for symmetric matrices.
-func sandwich(bread, meat *mat.SymDense) *mat.SymDense {
-	if bread.IsEmpty() {
-		return &mat.SymDense{}
-	}
-	var half, whole mat.Dense
-	half.Mul(bread, meat)
-	whole.Mul(&half, bread)
-	return mat.NewSymDense(bread.SymmetricDim(), whole.RawMatrix().Data)
-}

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -44,7 +43,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	case f.Rank() == 0:
 		return nil, model.Unavailable("The model has no coefficient that a row could influence.")
 	}
-	h, scores, X := f.Leverage(), f.Scores(), f.Design()
+	h, scores := f.Leverage(), f.Scores()
 	weights, scale := f.WorkingWeights(), f.Dispersion()*float64(f.Rank())
 	cook := f.byRow(func(row int) float64 {
 		switch left := 1 - h[row]; {
@@ -56,26 +55,15 @@ func (f *Fit) Influence() (*model.Influence, error) {
 			return scores[row] * scores[row] * h[row] / (weights[row] * left * left * scale)
 		}
 	})
-	effects := make([][]float64, X.Cols) // of a unit score in each working column, on the estimates
-	for j := range effects {
-		effects[j] = f.basis.coefficients(mat.Row(nil, j, f.Inverse()))
-	}
-	change := func(row int, dst []float64) {
-		clear(dst)
-		pull := scores[row] / (1 - h[row])
+	// Dividing a score by 1 − h takes the row out of the information too (Pregibon 1981).
+	d := model.Derivatives{Scores: f.Design(), Inverse: f.Inverse(), Jacobian: f.basis.coefficients}
+	d.Factor = f.byRow(func(row int) float64 {
 		if h[row] == 1 {
-			pull = math.NaN()
-			for j := range dst {
-				dst[j] = pull
-			}
+			return math.NaN()
 		}
-		for k := range X.Slots {
-			if column, value := X.Slots[k].At(row); column != design.None {
-				kernel.Axpy(pull*value, effects[column], dst)
-			}
-		}
-	}
-	return &model.Influence{Cook: cook, Leverage: h, Change: change}, nil
+		return scores[row] / (1 - h[row])
+	})
+	return &model.Influence{Cook: cook, Leverage: h, Change: d.Changes()}, nil
 }
 
 // UnitChanges returns a function that writes β̂ − β̂₍unit₎ after one scoring step to dst, for one of

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -72,35 +70,13 @@ func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, 
 	if len(refit.columns) == len(f.columns) {
 		return refit.Estimates(), nil
 	}
-	return refit.widened(f.Estimates()), nil
-}
-
-// widened spreads the estimates over the coefficients of a fit in which fewer columns were aliased.
-func (f *Fit) widened(full *model.Estimates) *model.Estimates {
-	own, p := f.Estimates(), len(full.Columns)
-	e := &model.Estimates{
-		Names: full.Names, Columns: full.Columns, DF: own.DF, Values: slices.Repeat([]float64{math.NaN()}, p),
-		Covariance: mat.NewSymDense(p, slices.Repeat([]float64{math.NaN()}, p*p)),
-	}
-	if own.Infinite != nil {
-		e.Infinite = make([]bool, p)
-	}
-	entangled := f.entangled(full.Columns)
-	places := make([]int, len(f.columns))
-	for k, column := range f.columns {
-		if places[k] = slices.Index(full.Columns, column); entangled[k] {
-			continue
-		}
-		if e.Values[places[k]] = own.Values[k]; own.IsInfinite(k) {
-			e.Infinite[places[k]] = true
-		}
-		for l := range k + 1 {
-			if !entangled[l] {
-				e.Covariance.SetSym(places[l], places[k], own.Covariance.At(l, k))
-			}
+	entangled, from := refit.entangled(f.columns), make([]int, len(f.columns))
+	for j, column := range f.columns {
+		if from[j] = slices.Index(refit.columns, column); from[j] >= 0 && entangled[from[j]] {
+			from[j] = -1
 		}
 	}
-	return e
+	return refit.Estimates().Aligned(f.Estimates(), from), nil
 }
 
 // entangled marks the coefficients whose meaning changed when some of the given columns were dropped:
@@ -132,25 +108,13 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	if f.frozen {
 		return nil, errFrozen
 	}
-	var kept, dropped []int
-	for k, column := range f.columns {
-		if slices.Contains(drop, k) {
-			dropped = append(dropped, column)
-		} else {
-			kept = append(kept, column)
-		}
-	}
+	kept, dropped := model.Partition(f.columns, drop)
 	small, err := f.onColumns(ctx, kept, f.carried(f.link))
 	if err != nil {
 		return nil, err
 	}
 	phi, score := f.Dispersion(), small.ScoreTest(f.rows.X.Select(dropped))
-	r := &model.Restriction{
-		Fit: small, LR: max(small.Deviance()-f.Deviance(), 0) / phi, Wald: f.Estimates().Wald(drop, nil),
-		Score: score.Score / phi, RobustScore: score.Robust,
-	}
-	if slices.ContainsFunc(drop, f.Estimates().IsInfinite) {
-		r.Wald = math.NaN()
-	}
+	r := model.NewRestriction(f.Estimates(), drop, small, (small.Deviance()-f.Deviance())/phi)
+	r.Score, r.RobustScore = score.Score/phi, score.Robust
 	return r, nil
 }

@@ -17,19 +17,15 @@ func (f *Fit) Sandwich() *mat.SymDense {
 	if f.frozen {
 		return nil
 	}
-	return f.robust.get(func() *mat.SymDense { return f.basis.covariance(sandwich(f.Inverse(), f.meat(f.Design()))) })
+	return f.robust.get(func() *mat.SymDense {
+		return f.basis.covariance(f.derivativesOf(f.Design(), f.Inverse()).Sandwich())
+	})
 }
 
-// meat is ΣUU′ over the Units, for the scores of any columns.
-func (f *Fit) meat(X *design.Matrix) *mat.SymDense {
-	scores := f.Scores()
+// derivativesOf gives the derivatives at this fit for any columns, given the inverse of their information.
+func (f *Fit) derivativesOf(X *design.Matrix, inverse *mat.SymDense) model.Derivatives {
 	of, count := f.Units()
-	if of == nil || X.Cols == 0 {
-		return X.Gram(f.byRow(func(row int) float64 { return scores[row] * scores[row] }))
-	}
-	var meat mat.SymDense
-	meat.SymOuterK(1, X.SumBy(of, count, scores).T())
-	return &meat
+	return model.Derivatives{Scores: X, Factor: f.Scores(), Cluster: of, Clusters: count, Inverse: inverse}
 }
 
 // ScoreTest is the test of adding columns to a fit (Breslow 1996, §5.3).
@@ -59,18 +55,13 @@ func (f *Fit) ScoreTest(Z *design.Matrix) ScoreTest {
 	if test.DF == 0 {
 		return test
 	}
-	// The added columns' block of I⁻¹U is their one-step estimate; its Wald tests are the score tests.
 	var c cholesky.Raised
 	c.Factorize(X.Gram(weights))
-	step := X.TMul(f.Scores())
-	c.SolveInPlace(step)
 	added := make([]int, test.DF)
 	for k := range added {
 		added[k] = X.Cols - test.DF + k
 	}
-	oneStep := model.Estimates{Values: step, Covariance: c.Inverse()}
-	test.Score = oneStep.Wald(added, nil)
-	test.Robust = oneStep.Wald(added, sandwich(oneStep.Covariance, f.meat(X)))
+	test.Score, test.Robust = f.derivativesOf(X, c.Inverse()).ScoreTests(added)
 	return test
 }
 

@@ -43,7 +43,7 @@ func (f *Fit) findInfinite(vanishing []int) {
 	for _, row := range vanishing {
 		weights[row] = all[row]
 	}
-	theirs, whole := f.basis.covariance(sandwich(f.Inverse(), f.Design().Gram(weights))), f.Unscaled()
+	theirs, whole := f.basis.covariance(model.Sandwich(f.Inverse(), f.Design().Gram(weights))), f.Unscaled()
 	infinite := make([]bool, len(f.beta))
 	for j := range infinite {
 		infinite[j] = theirs.At(j, j) > 0.999*whole.At(j, j)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
@@ -18,15 +19,19 @@ func (f *Fit) Sandwich() *mat.SymDense {
 	if f.solution == nil {
 		return nil
 	}
-	return f.model.reported(sandwich(f.inverse, f.scores()))
+	return f.model.derivatives(f.inverse, f.scores()).Sandwich()
 }
 
-func sandwich(inverse *mat.SymDense, scores *mat.Dense) *mat.SymDense {
-	var changes mat.Dense
-	var covariance mat.SymDense
-	changes.Mul(inverse, scores.T())
-	covariance.SymOuterK(1, &changes)
-	return &covariance
+// derivatives joins I⁻¹ with scores that have a row for each cluster.
+func (m *prepared) derivatives(inverse *mat.SymDense, scores *mat.Dense) model.Derivatives {
+	columns := make([][]float64, inverse.SymmetricDim())
+	for j := range columns {
+		columns[j] = mat.Col(nil, j, scores)
+	}
+	return model.Derivatives{
+		Scores: design.Dense(m.clusters(), columns...), Inverse: inverse,
+		Jacobian: func(change []float64) []float64 { return m.basis.Coefficients(change[:m.X.Cols]) },
+	}
 }
 
 // Influence takes one Newton step without each cluster: (I − Iᵢ)⁻¹Uᵢ, where Iᵢ is the cluster's

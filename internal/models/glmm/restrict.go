@@ -17,24 +17,12 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 		return nil, errFrozen
 	}
 	m := f.model
-	var kept []int
-	for k, column := range m.columns {
-		if !slices.Contains(drop, k) {
-			kept = append(kept, column)
-		}
-	}
+	kept, _ := model.Partition(m.columns, drop)
 	small, err := m.withColumns(kept).fit(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
-	nan := math.NaN()
-	out := &model.Restriction{
-		Fit: small, LR: max(2*(f.solution.loglik-small.solution.loglik), 0), Wald: nan, Score: nan, RobustScore: nan,
-	}
-	if !slices.ContainsFunc(drop, f.estimates.IsInfinite) {
-		out.Wald = f.estimates.Wald(drop, nil)
-	}
-
+	out := model.NewRestriction(&f.estimates, drop, small, 2*(f.solution.loglik-small.solution.loglik))
 	beta := make([]float64, len(m.columns))
 	for k, column := range small.model.columns {
 		beta[slices.Index(m.columns, column)] = small.estimates.Values[k]
@@ -55,12 +43,8 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	if !at.finite() {
 		return out, nil
 	}
-	// A score test is Wald's test of the estimates after one step from the smaller model.
 	if c := optimize.Invert(at.information, held); c.Definite {
-		inverse := c.Covariance()
-		step := model.Estimates{Values: m.basis.Coefficients(c.Solve(at.gradient)[:m.X.Cols])}
-		out.Score = step.Wald(drop, m.reported(inverse))
-		out.RobustScore = step.Wald(drop, m.reported(sandwich(inverse, at.clusterScores())))
+		out.Score, out.RobustScore = m.derivatives(c.Covariance(), at.clusterScores()).ScoreTests(drop)
 	}
 	return out, nil
 }

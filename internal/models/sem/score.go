@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -68,17 +69,16 @@ func (f *fit) makeSandwich() *mat.SymDense {
 		return nil
 	}
 	bread := f.jacobian().times(f.inverse, f.Parameters)
-	return bread.times(rowsOf(f.meat()), f.Parameters).dots(bread).sym()
+	return model.Sandwich(mat.NewDense(len(bread), f.Parameters, slices.Concat(bread...)), f.meat())
 }
 
 // meat is ΣUU′ over the units. Independent rows are taken a part at a time, to save memory.
 func (f *fit) meat() *mat.SymDense {
 	const part = 1 << 16
-	meat := mat.NewSymDense(f.Parameters, nil)
 	if cluster := f.rows.Cluster; cluster != nil {
-		meat.SymOuterK(1, f.scores().SumBy(cluster.Codes, len(cluster.Levels), nil).T())
-		return meat
+		return model.Derivatives{Scores: f.scores(), Cluster: cluster.Codes, Clusters: len(cluster.Levels)}.Meat()
 	}
+	meat := mat.NewSymDense(f.Parameters, nil)
 	for from := 0; from < f.rows.Len; from += part {
 		meat.AddSym(meat, f.scoresOf(from, min(from+part, f.rows.Len)).Gram(nil))
 	}
