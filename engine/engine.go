@@ -6,8 +6,9 @@ import (
 	"context"
 	"time"
 
+	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/numeric/random"
-	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/spec"
@@ -27,10 +28,17 @@ type Options struct {
 	Now time.Time
 }
 
+// Rows are the figures that a model's checks computed for each row that it used.
+type Rows struct {
+	IDs    []string    // by row
+	Names  []string    // by figure
+	Values [][]float64 // by figure, then by row; NaN where there is none
+}
+
 // Validate checks the spec, its data and its formulas without fitting anything. The error lists
 // every mistake found, each as "file:line:column: message".
 func Validate(ctx context.Context, s *spec.Spec) error {
-	_, err := prepare(ctx, outline.Open(s), nil)
+	_, err := prepare(ctx, s, Options{})
 	return err
 }
 
@@ -42,21 +50,24 @@ func Run(ctx context.Context, s *spec.Spec, options Options) (*result.Result, er
 		options.Now = clock
 	}
 	ctx = progress.WithListener(ctx, options.Progress)
-	a, err := prepare(ctx, outline.Open(s), options.Only)
+	ready, err := prepare(ctx, s, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := a.requireData(); err != nil {
+	document := ready.plan.Spec
+	if len(document.Data) == 0 {
+		return nil, source.Problems{
+			source.Errorf(document.Study.Pos(), `the spec has no "data" to audit; "gofreport study" runs its scenarios`),
+		}
+	}
+	if err := ready.audit.Run(ctx, random.Seed(document.Seed)); err != nil {
 		return nil, err
 	}
-	a.wantRows = options.Rows != nil
-	if err := a.run(ctx, random.Seed(a.spec.Seed)); err != nil {
-		return nil, err
-	}
-	r := a.result(options.Now)
+	r := ready.plan.Report(ready.audit, ready.data, options.Now)
 	r.Spec.Only = options.Only
-	if a.wantRows {
-		if err := a.sendRows(options.Rows); err != nil {
+	if options.Rows != nil {
+		send := func(model string, rows audit.Rows) error { return options.Rows(model, Rows(rows)) }
+		if err := ready.audit.SendRows(send); err != nil {
 			return nil, err
 		}
 	}

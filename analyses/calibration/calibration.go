@@ -39,7 +39,7 @@ var Check = &check.Check{
 			"off, refit on recent data, and use `drift` to see what moved.",
 		Source: "Cox (1958); Van Calster et al. (2016); Frees, Meyers and Cummings (2011); Harrell (2015).",
 	},
-	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox},
+	Serves:  []string{"glm", "glmm", "cox"},
 	Default: func(fit model.Fit) bool { return fit.Estimates().Frozen },
 	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }

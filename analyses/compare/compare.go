@@ -32,7 +32,7 @@ var Check = &check.Check{
 		Remedy: "Audit the better model too: the best of several can still be wrong.",
 		Source: "Faraway (2006); Akaike (1974); Self and Liang (1987).",
 	},
-	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
+	Serves:      []string{"glm", "glmm", "cox"},
 	Descriptive: true,
 	New:         func() check.Analysis { return new(options) },
 }

@@ -40,7 +40,7 @@ var Check = &check.Check{
 			"is not in the model. If only `predicted` fails, try another link or an interaction.",
 		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst (2015).",
 	},
-	Serves:  []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM},
+	Serves:  []string{"glm", "glmm", "cox", "sem"},
 	Default: func(model.Fit) bool { return true },
 	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -40,7 +39,7 @@ var Check = &check.Check{
 			"it has suffered.",
 		Source: "Yurdakul and Naranjo (2020); Rao and Scott (1981).",
 	},
-	Serves: []model.Type{model.GLM, model.GLMM, model.Cox},
+	Serves: []string{"glm", "glmm", "cox"},
 	New:    func() check.Analysis { return keys.Defaults(&options{}) },
 }
 

@@ -36,7 +36,7 @@ var Check = &check.Check{
 		Remedy: "Read the other checks for the cause. If the mean is right, allow for overdispersion.",
 		Source: "Faraway (2006); McCullagh and Nelder (1989); Hosmer and Lemeshow (1980); Gelman and Hill (2007).",
 	},
-	Serves: []model.Type{model.GLM},
+	Serves: []string{"glm"},
 	Default: func(fit model.Fit) bool {
 		f, ok := fit.(*glm.Fit)
 		return ok && obstacle(f) == "" && (f.Binary() || chiSquareHolds(f))

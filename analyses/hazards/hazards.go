@@ -38,7 +38,7 @@ var Check = &check.Check{
 			"can also show here, so read `cumulative_residuals` first.",
 		Source: "Lin, Wei and Ying (1993); Grambsch and Therneau (1994); Holst (2015).",
 	},
-	Serves:  []model.Type{model.Cox},
+	Serves:  []string{"cox"},
 	Default: func(fit model.Fit) bool { return len(fit.Estimates().Values) > 0 },
 	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }

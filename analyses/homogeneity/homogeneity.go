@@ -34,7 +34,7 @@ var Check = &check.Check{
 			"sampled is best kept whatever its p.",
 		Source: "Self and Liang (1987); Stram and Lee (1994).",
 	},
-	Serves:      []model.Type{model.GLMM},
+	Serves:      []string{"glmm"},
 	Descriptive: true,
 	Default:     func(fit model.Fit) bool { return !fit.Estimates().Frozen },
 	New:         func() check.Analysis { return &options{} },

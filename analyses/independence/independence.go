@@ -41,7 +41,7 @@ var Check = &check.Check{
 			"model.",
 		Source: "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",
 	},
-	Serves: []model.Type{model.GLM, model.GLMM},
+	Serves: []string{"glm", "glmm"},
 	New:    func() check.Analysis { return keys.Defaults(&options{}) },
 }
 

@@ -41,7 +41,7 @@ var Check = &check.Check{
 			"nearest to λ.",
 		Source: "Pregibon (1980); Breslow (1996).",
 	},
-	Serves:  []model.Type{model.GLM},
+	Serves:  []string{"glm"},
 	Default: func(fit model.Fit) bool { _, ok := fit.(*glm.Fit); return ok },
 	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }

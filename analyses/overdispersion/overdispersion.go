@@ -38,7 +38,7 @@ var Check = &check.Check{
 			"`quasibinomial`, a random effect for each row, or the sandwich errors of `standard_errors`.",
 		Source: "Breslow (1996); Dean and Lawless (1989); Dean (1992); Smith and Heitjan (1993).",
 	},
-	Serves:  []model.Type{model.GLM, model.GLMM},
+	Serves:  []string{"glm", "glmm"},
 	Default: applies,
 	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }

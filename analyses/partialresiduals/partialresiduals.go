@@ -37,7 +37,7 @@ var Check = &check.Check{
 		Remedy: "Try the transformation that the smooth suggests, or ns(x, 3), and test it with `terms`.",
 		Source: "Breslow (1996), section 4; Faraway (2006); Hastie and Tibshirani (1990).",
 	},
-	Serves:      []model.Type{model.GLM},
+	Serves:      []string{"glm"},
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -37,7 +37,7 @@ var Check = &check.Check{
 			"cluster. `influence` shows whether it moves the coefficients.",
 		Source: "Lange and Ryan (1989); Skrondal and Rabe-Hesketh (2009).",
 	},
-	Serves:      []model.Type{model.GLMM},
+	Serves:      []string{"glmm"},
 	Descriptive: true,
 	Default:     func(model.Fit) bool { return true },
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },

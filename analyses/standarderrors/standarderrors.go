@@ -35,7 +35,7 @@ var Check = &check.Check{
 		Remedy: "Report the jackknife or bootstrap errors, or fit a family that allows for the extra variation.",
 		Source: "Breslow (1996), sections 5.2 and 6; Efron and Tibshirani (1993).",
 	},
-	Serves:      []model.Type{model.GLM},
+	Serves:      []string{"glm"},
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -37,7 +37,7 @@ var Check = &check.Check{
 			"too small.",
 		Source: "Breslow (1996), section 5.3; Faraway (2006); Potter (2005).",
 	},
-	Serves:      []model.Type{model.GLM, model.GLMM, model.Cox},
+	Serves:      []string{"glm", "glmm", "cox"},
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

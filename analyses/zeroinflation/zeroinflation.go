@@ -32,7 +32,7 @@ var Check = &check.Check{
 			"size. Too few zeros suggest that they were not recorded.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
-	Serves: []model.Type{model.GLM},
+	Serves: []string{"glm"},
 	Default: func(fit model.Fit) bool {
 		f, ok := fit.(*glm.Fit)
 		return ok && f.Family().Kind != family.Binomial && obstacle(f) == ""

@@ -18,7 +18,7 @@ type Check struct {
 	Title string // in the report
 	Help  Help
 	// Serves lists the types of model that it can check.
-	Serves []model.Type
+	Serves []string
 	// Descriptive says that it never casts a vote, so a study leaves it out.
 	Descriptive bool
 	// Default reports whether a spec without checks runs it on a fit; nil means never.

@@ -102,18 +102,6 @@ func TestMistakesHaveTheirColumn(t *testing.T) {
 	}
 }
 
-func TestGuess(t *testing.T) {
-	for formula, want := range map[string]string{
-		"y ~ x": "glm", "y ~ I(a | b)": "glm", "(a | b) ~ x": "glm", `y ~ I(a == "=~")`: "glm", "y ~ x # ~ z": "glm",
-		"y ~ x + (x || g)": "glmm", "y ~ (1 | g": "glmm", " survival::Surv(t, d) ~ x": "cox",
-		"f =~ a + b": "sem", "y ~ m\nm ~ x": "sem", "a ~~ b": "sem",
-	} {
-		if got := Guess(formula); got != want {
-			t.Errorf("%s: got %s, want %s", formula, got, want)
-		}
-	}
-}
-
 // FuzzExpr checks that no text panics, and that a label reads back as the same expression.
 func FuzzExpr(f *testing.F) {
 	for _, seed := range []string{
@@ -124,7 +112,7 @@ func FuzzExpr(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		Guess(text)
+		HasRandomEffects(text)
 		e, err := ParseExpr(source.Plain(text))
 		if err != nil {
 			return

@@ -13,21 +13,23 @@ var (
 	survival        = regexp.MustCompile(`^[\s(]*(survival::)?Surv\s*\(`)
 )
 
-// Guess names the type of model that a formula is written for: "glm", "glmm", "cox" or "sem".
-// Several equations make a path model.
-func Guess(formula string) string {
+// HasEquations reports whether a formula is in lavaan's syntax: it has a latent variable or several equations.
+func HasEquations(formula string) bool {
 	bare := quotedOrComment.ReplaceAllString(formula, "")
-	switch {
-	case strings.Contains(bare, "=~") || strings.Count(bare, "~") > 1:
-		return "sem"
-	case survival.MatchString(bare):
-		return "cox"
+	return strings.Contains(bare, "=~") || strings.Count(bare, "~") > 1
+}
+
+// HasSurvivalResponse reports whether a formula starts with Surv().
+func HasSurvivalResponse(formula string) bool {
+	return survival.MatchString(quotedOrComment.ReplaceAllString(formula, ""))
+}
+
+// HasRandomEffects reports whether a formula has a term such as (1 | g). It also judges one that does not parse.
+func HasRandomEffects(formula string) bool {
+	if root, err := tryParse(source.Plain(formula)); err == nil {
+		return hasBar(root)
 	}
-	if root, err := tryParse(source.Plain(formula)); err == nil && hasBar(root) ||
-		err != nil && strings.Contains(bare, "|") {
-		return "glmm"
-	}
-	return "glm"
+	return strings.Contains(quotedOrComment.ReplaceAllString(formula, ""), "|")
 }
 
 func tryParse(text source.Text) (root *node, err error) {

@@ -11,17 +11,6 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// Type names a type of model.
-type Type string
-
-// The types of model.
-const (
-	GLM  Type = "glm"
-	GLMM Type = "glmm"
-	Cox  Type = "cox"
-	SEM  Type = "sem"
-)
-
 // Options is a pointer to a struct of one model type's spec keys, tagged for package keys.
 type Options interface {
 	// Recipe checks the options and says what the model needs from the data.

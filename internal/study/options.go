@@ -1,5 +1,5 @@
 // Package study measures how often an audit rejects data drawn from a known truth. It holds the keys
-// under "study", the journal of finished replicates, and their summary. The engine runs the replicates.
+// under "study", runs the replicates, keeps a journal of the finished ones, and summarizes them.
 package study
 
 import (

@@ -7,7 +7,6 @@ import (
 	"text/template"
 
 	"github.com/gofreport/gofreport/analyses"
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/catalog"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/outline"
@@ -20,7 +19,7 @@ var pageTemplates embed.FS
 func Pages() (map[string]string, error) {
 	parsed, err := template.New("").Funcs(template.FuncMap{
 		"checks": analyses.All, "topic": checkTopic, "serves": Serves, "when": When,
-		"types": catalog.Types, "typeKeys": typeKeys, "typeTopic": func(t model.Type) Topic { return typeTopics[t] },
+		"types": catalog.Types, "typeKeys": typeKeys, "modelKeys": modelKeys,
 		"topKeys": func() []keys.Field { return keys.Describe(outline.Document{}) }, "dataKeys": dataKeys,
 		"studyKeys": studyKeys,
 		"inside":    inside, "table": keyTable, "flatTable": flatTable, "prose": prose, "cell": cell,

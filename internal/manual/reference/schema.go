@@ -34,13 +34,13 @@ func WriteSchema(w io.Writer) error {
 // modelSchema allows the keys of any type, since the type may follow from the formula, and only
 // its own where it is stated.
 func modelSchema() *keys.Schema {
-	shared := keys.Describe(outline.Model{})
+	shared := modelKeys()
 	s := keys.Mapping(shared)
 	for _, t := range catalog.Types() {
 		for _, field := range typeKeys(t) {
 			s.Properties[field.Key] = either(s.Properties[field.Key], field.Schema())
 		}
-		s.AllOf = append(s.AllOf, where("type", string(t), shared, typeKeys(t)))
+		s.AllOf = append(s.AllOf, where("type", t.Name, shared, typeKeys(t)))
 	}
 	return s
 }

@@ -30,22 +30,6 @@ type Part struct {
 	Keys          []keys.Field
 }
 
-var typeTopics = map[model.Type]Topic{
-	model.GLM: {
-		Title: "Generalized linear models",
-		Lead:  "The formula is written as in R: `claims ~ age * region + offset(log(years))`.",
-	},
-	model.GLMM: {
-		Title: "Mixed models", Lead: "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`.",
-	},
-	model.Cox: {
-		Title: "Cox models", Lead: "The formula is written as in survival: `Surv(time, status) ~ age + strata(sex)`.",
-	},
-	model.SEM: {
-		Title: "Structural equation models", Lead: "The formula is written as in lavaan: `ability =~ y1 + y2 + y3`.",
-	},
-}
-
 // Topics lists every check, and then the parts of a spec.
 func Topics() (topics []Topic) {
 	for _, c := range analyses.All() {
@@ -64,11 +48,9 @@ func Topics() (topics []Topic) {
 			[]Part{{Heading: "Keys", Keys: studyKeys()}},
 		})
 	for _, t := range catalog.Types() {
-		topic := typeTopics[t]
-		topic.Name, topic.Parts = string(t), []Part{
-			{Heading: "Keys", Keys: typeKeys(t)}, {Heading: "Keys of every model", Keys: keys.Describe(outline.Model{})},
-		}
-		topics = append(topics, topic)
+		topics = append(topics, Topic{t.Name, t.Title, t.Lead, []Part{
+			{Heading: "Keys", Keys: typeKeys(t)}, {Heading: "Keys of every model", Keys: modelKeys()},
+		}})
 	}
 	return topics
 }
@@ -89,13 +71,7 @@ func checkTopic(c *check.Check) Topic {
 }
 
 // Serves lists the types of model that a check serves.
-func Serves(c *check.Check) string {
-	names := make([]string, len(c.Serves))
-	for i, t := range c.Serves {
-		names[i] = string(t)
-	}
-	return strings.Join(names, ", ")
-}
+func Serves(c *check.Check) string { return strings.Join(c.Serves, ", ") }
 
 // When says whether a spec without checks runs a check.
 func When(c *check.Check) string {
@@ -111,4 +87,11 @@ func dataKeys() []keys.Field {
 
 func studyKeys() []keys.Field { return keys.Describe(study.NewOptions()) }
 
-func typeKeys(t model.Type) []keys.Field { return keys.Describe(catalog.NewOptions(t)) }
+func typeKeys(t *model.Type) []keys.Field { return keys.Describe(t.NewOptions()) }
+
+// modelKeys are the keys of every model. The catalog gives the values of "type".
+func modelKeys() []keys.Field {
+	fields := keys.Describe(outline.Model{})
+	fields[slices.IndexFunc(fields, func(f keys.Field) bool { return f.Key == "type" })].Enum = catalog.Names()
+	return fields
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
 // choice is a family, with the keys that go with it.
@@ -26,7 +27,7 @@ const (
 )
 
 // chooseFamily judges by the response's values alone. The audit then says whether it was right.
-func chooseFamily(rows *frame.Frame, kind model.Type) choice {
+func chooseFamily(rows *frame.Frame, kind *model.Type) choice {
 	if rows.ResponseCall == "cbind" {
 		return choice{Family: "binomial", Reason: "since the response counts successes and failures"}
 	}
@@ -40,18 +41,18 @@ func chooseFamily(rows *frame.Frame, kind model.Type) choice {
 	return chooseForNumbers(y, rows.Offset != nil, kind)
 }
 
-func chooseForNumbers(y []float64, hasOffset bool, kind model.Type) choice {
+func chooseForNumbers(y []float64, hasOffset bool, kind *model.Type) choice {
 	least, most := slices.Min(y), slices.Max(y)
 	whole := !slices.ContainsFunc(y, func(v float64) bool { return !family.IsWhole(v) })
 	twoValued := !slices.ContainsFunc(y, func(v float64) bool { return v != least && v != most })
-	skewed := kind == model.GLM && stat.Skew(y, nil) > mostSkewness // a mixed model has no gamma family
+	skewed := offers(kind, "gamma") && stat.Skew(y, nil) > mostSkewness
 	switch {
 	case twoValued && least != 0 && least != most:
 		return choice{Family: "gaussian", Reason: "since the response has two values that are not 0 and 1",
 			Instead: `If they code an event, list the response under "factors" and use binomial.`}
 	case whole && least >= 0 && (least <= highestLeastCount || hasOffset):
 		c := choice{Family: "poisson", Reason: "since the response is a count"}
-		if kind == model.GLM {
+		if offers(kind, "quasipoisson") {
 			c.Instead = "If the audit finds overdispersion, use negative_binomial or quasipoisson."
 		}
 		return c
@@ -59,10 +60,17 @@ func chooseForNumbers(y []float64, hasOffset bool, kind model.Type) choice {
 		return choice{Family: "gamma", Link: "log", Reason: "since the response is positive and skewed"}
 	case skewed && least == 0 && most > 1:
 		return choice{Family: "tweedie", Power: "1.5", Reason: "since the response is a skewed amount with zeros"}
-	case kind == model.GLM && least >= 0 && most <= 1:
+	case offers(kind, "quasibinomial") && least >= 0 && most <= 1:
 		return choice{Family: "quasibinomial", Reason: "since the response is a proportion",
 			Instead: `If the numbers of trials are known, give them as "weights" and use binomial.`}
 	default:
 		return choice{Family: "gaussian", Reason: "since the response is a measurement"}
 	}
+}
+
+// offers reports whether a type of model has a family.
+func offers(kind *model.Type, name string) bool {
+	return slices.ContainsFunc(keys.Describe(kind.NewOptions()), func(f keys.Field) bool {
+		return f.Key == "family" && slices.Contains(f.Enum, name)
+	})
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/gofreport/gofreport/analyses"
 	"github.com/gofreport/gofreport/internal/data/dataset"
-	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/catalog"
@@ -43,19 +42,20 @@ func New(ctx context.Context, request Request) (*Draft, error) {
 	if request.Formula == "" {
 		return nil, fmt.Errorf("give the model with --formula, as in --formula 'y ~ x + z'")
 	}
+	kind := catalog.Recognize("", request.Formula, nil)
 	view := specView{
 		Name: Name(request.Data), Path: relativePath(request.Data, filepath.Dir(request.Spec)),
-		Formula: request.Formula, Type: model.Type(formula.Guess(request.Formula)), Read: readLines(request.Read),
+		Formula: request.Formula, Type: kind.Name, Read: readLines(request.Read),
 	}
-	rows, err := buildFrame(ctx, request, view.Type)
+	rows, err := buildFrame(ctx, request, kind)
 	if err != nil {
 		return nil, err
 	}
 	switch {
 	case request.Family != "":
 		view.Choice = choice{Family: request.Family, Reason: "as asked"}
-	case view.Type == model.GLM || view.Type == model.GLMM:
-		view.Choice = chooseFamily(rows, view.Type)
+	case kind.Response == model.Univariate:
+		view.Choice = chooseFamily(rows, kind)
 	}
 	for _, c := range analyses.All() {
 		if slices.Contains(c.Serves, view.Type) && c.Default != nil {
@@ -75,12 +75,8 @@ func Name(path string) string {
 }
 
 // buildFrame finds the mistakes in the data and the formula while it can still name the flag at fault.
-func buildFrame(ctx context.Context, request Request, kind model.Type) (*frame.Frame, error) {
-	options := catalog.NewOptions(kind)
-	if options == nil {
-		return nil, fmt.Errorf("the formula is of the unknown type %q", kind)
-	}
-	recipe, err := options.Recipe(source.Text{
+func buildFrame(ctx context.Context, request Request, kind *model.Type) (*frame.Frame, error) {
+	recipe, err := kind.NewOptions().Recipe(source.Text{
 		Value: request.Formula, Pos: source.Pos{File: source.NewFile("--formula", request.Formula), Line: 1, Column: 1},
 	})
 	if err != nil {
@@ -157,7 +153,7 @@ func absolute(path string) string {
 type specView struct {
 	Name, Path, Formula string
 	Read                []string
-	Type                model.Type
+	Type                string
 	Choice              choice
 	Checks              []string
 }

@@ -7,6 +7,8 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/models/glmm"
 )
 
 func TestFamilyOfNumbers(t *testing.T) {
@@ -14,18 +16,18 @@ func TestFamilyOfNumbers(t *testing.T) {
 	for _, test := range []struct {
 		y      []float64
 		offset bool
-		kind   model.Type
+		kind   *model.Type
 		want   string
 	}{
-		{[]float64{0, 3, 1, 7}, false, model.GLM, "poisson"},
-		{[]float64{171, 165, 180}, false, model.GLM, "gaussian"},
-		{[]float64{171, 165, 180}, true, model.GLM, "poisson"},
-		{[]float64{-1, 0, 4}, false, model.GLM, "gaussian"},
-		{[]float64{1, 2, 2, 1}, false, model.GLM, "gaussian"},
-		{[]float64{0.1, 0.5, 0.8}, false, model.GLM, "quasibinomial"},
-		{amounts, false, model.GLM, "gamma"},
-		{amounts, false, model.GLMM, "gaussian"},
-		{append([]float64{0, 0}, amounts...), false, model.GLM, "tweedie"},
+		{[]float64{0, 3, 1, 7}, false, glm.Type, "poisson"},
+		{[]float64{171, 165, 180}, false, glm.Type, "gaussian"},
+		{[]float64{171, 165, 180}, true, glm.Type, "poisson"},
+		{[]float64{-1, 0, 4}, false, glm.Type, "gaussian"},
+		{[]float64{1, 2, 2, 1}, false, glm.Type, "gaussian"},
+		{[]float64{0.1, 0.5, 0.8}, false, glm.Type, "quasibinomial"},
+		{amounts, false, glm.Type, "gamma"},
+		{amounts, false, glmm.Type, "gaussian"},
+		{append([]float64{0, 0}, amounts...), false, glm.Type, "tweedie"},
 	} {
 		if got := chooseForNumbers(test.y, test.offset, test.kind).Family; got != test.want {
 			t.Errorf("%+v: got %s", test, got)
@@ -36,7 +38,7 @@ func TestFamilyOfNumbers(t *testing.T) {
 func TestTextStaysText(t *testing.T) {
 	for _, text := range []string{"y ~ a: b # c", "`my y` ~ x", "f =~ a + b\n  f ~ x", "null", "007", `it's "x"`,
 		strings.Repeat("long + ", 40) + "x"} {
-		draft, err := specView{Name: text, Path: text, Formula: text, Type: model.GLM}.draft()
+		draft, err := specView{Name: text, Path: text, Formula: text, Type: "glm"}.draft()
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,23 +1,48 @@
 // Package catalog lists the types of model.
 package catalog
 
-import "github.com/gofreport/gofreport/internal/model"
+import (
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/cox"
+	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/models/glmm"
+	"github.com/gofreport/gofreport/internal/models/sem"
+)
 
-// Types lists the types of model, in the order of the manual.
-func Types() []model.Type {
-	var types []model.Type
-	for _, t := range []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM} {
-		if modelTypes[t] != nil {
-			types = append(types, t)
-		}
+// Types lists the types of model, in the order of the manual. Where several match a model, the last one has it.
+func Types() []*model.Type {
+	return []*model.Type{
+		glm.Type,
+		glmm.Type,
+		cox.Type,
+		sem.Type,
 	}
-	return types
 }
 
-// NewOptions returns a type's spec keys at their defaults, or nil for an unknown type.
-func NewOptions(t model.Type) model.Options {
-	if newOptions := modelTypes[t]; newOptions != nil {
-		return newOptions()
+// Names lists the values of the key "type".
+func Names() (names []string) {
+	for _, t := range Types() {
+		names = append(names, t.Name)
 	}
-	return nil
+	return names
+}
+
+// Recognize finds a model's type: the one stated, or else the one that its formula is written for, unless its keys
+// call for another. It returns nil where the stated type is unknown.
+func Recognize(stated, formula string, keys map[string]string) (found *model.Type) {
+	for _, t := range Types() {
+		if t.Name == stated || stated == "" && t.MatchesFormula != nil && t.MatchesFormula(formula) {
+			found = t
+		}
+	}
+	if found == nil {
+		return nil
+	}
+	base := found.Name
+	for _, t := range Types() {
+		if t.MatchesKeys != nil && t.MatchesKeys(base, keys) {
+			found = t
+		}
+	}
+	return found
 }

@@ -30,7 +30,7 @@ type Data struct {
 // Model is one model. Rest holds the keys of its type.
 type Model struct {
 	Formula      source.Text       `key:"formula" doc:"The model, as in R, lme4, survival or lavaan. With from, it defaults to the stored one."`
-	Type         source.Text       `key:"type" enum:"glm,glmm,cox,sem" otherwise:"read from the formula" doc:"The type of model."`
+	Type         source.Text       `key:"type" otherwise:"read from the formula" doc:"The type of model."`
 	Data         source.Text       `key:"data" otherwise:"the only data set" doc:"The data set's name."`
 	Notes        string            `key:"notes" doc:"Markdown shown with the model."`
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -32,14 +31,14 @@ type Departure struct {
 
 // kind says where a departure applies, and the range of its effect.
 type kind struct {
-	types     []model.Type
+	types     []string
 	term      bool
 	low, high float64
 }
 
 var (
-	means     = []model.Type{model.GLM, model.GLMM}
-	all       = []model.Type{model.GLM, model.GLMM, model.Cox, model.SEM}
+	means     = []string{"glm", "glmm"}
+	all       = []string{"glm", "glmm", "cox", "sem"}
 	unbounded = math.Inf(1)
 	kinds     = map[string]kind{
 		OmittedTerm:       {all, true, -unbounded, unbounded},
@@ -47,16 +46,16 @@ var (
 		ExtraDispersion:   {means, false, 0, unbounded},
 		ExcessZeros:       {means, false, 0, 1},
 		SerialCorrelation: {means, false, 0, unbounded},
-		SkewedEffects:     {[]model.Type{model.GLMM}, false, -10, 10},
-		TwoHumpedEffects:  {[]model.Type{model.GLMM}, false, 0, 1},
-		ChangingHazard:    {[]model.Type{model.Cox}, true, -unbounded, unbounded},
+		SkewedEffects:     {[]string{"glmm"}, false, -10, 10},
+		TwoHumpedEffects:  {[]string{"glmm"}, false, 0, 1},
+		ChangingHazard:    {[]string{"cox"}, true, -unbounded, unbounded},
 		ShiftedCovariate:  {all, true, -unbounded, unbounded},
 	}
 )
 
 // Effects checks the departure's keys against a type of model, and returns the effects to run.
 // Problems with no better place are put at pos.
-func (d *Departure) Effects(given []float64, of model.Type, pos source.Pos) ([]float64, error) {
+func (d *Departure) Effects(given []float64, of string, pos source.Pos) ([]float64, error) {
 	var problems source.Problems
 	name := d.Kind.Value
 	k, departs := kinds[name]
@@ -72,7 +71,7 @@ func (d *Departure) Effects(given []float64, of model.Type, pos source.Pos) ([]f
 	}
 	need("term", d.Term, k.term)
 	need("link", d.Link, name == OtherLink)
-	need("equation", d.Equation, name == OmittedTerm && of == model.SEM)
+	need("equation", d.Equation, name == OmittedTerm && of == "sem")
 	switch {
 	case !departs && len(given) > 0:
 		problems.Addf(pos, `"effect" is the size of a departure, and this scenario has no "departure"`)

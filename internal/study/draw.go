@@ -1,4 +1,4 @@
-package engine
+package study
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
@@ -15,35 +16,33 @@ import (
 )
 
 // draw sets the audited model up on new data. Each other data set that its checks read is drawn in the same way.
-func (w *world) draw(key random.Key, rows int, effect float64) (*audit, error) {
+func (w *sampler) draw(key random.Key, rows int, effect float64) (*audit.Audit, error) {
 	m := *w.model
-	if m.data == nil {
-		m.data = &dataPlan{}
+	if m.Data == nil {
+		m.Data = &audit.DataSet{}
 	}
 	rng := key.Named("data").Rand()
 	data, err := w.respond(rng, w.covariates(rng, rows, len(w.Rows) > 0), effect)
 	if err != nil {
 		return nil, err
 	}
-	a := &audit{plan: w.audit.plan, tables: map[string]*table.Table{m.data.name.Value: data}, votesOnly: true}
-	for _, c := range m.checks {
-		if c.data == nil || a.tables[c.data.name.Value] != nil {
+	tables := map[string]*table.Table{m.Data.Name.Value: data}
+	for _, c := range m.Checks {
+		if c.Data == nil || tables[c.Data.Name.Value] != nil {
 			continue
 		}
 		other, err := w.Shifted(w.covariates(rng, rows, true), effect)
 		if err == nil {
-			a.tables[c.data.name.Value], err = w.respond(rng, other, effect)
+			tables[c.Data.Name.Value], err = w.respond(rng, other, effect)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	g, err := a.newGroup(&m)
-	a.groups = []*group{g}
-	return a, err
+	return audit.NewSingle(&m, audit.Settings{Tables: tables, Alpha: w.spec.Alpha, VotesOnly: true})
 }
 
-func (w *world) covariates(rng *rand.Rand, rows int, resample bool) *table.Table {
+func (w *sampler) covariates(rng *rand.Rand, rows int, resample bool) *table.Table {
 	switch {
 	case w.generated():
 		return w.withPlaceholders(simulate.Generate(rng, w.Covariates, rows))
@@ -54,17 +53,17 @@ func (w *world) covariates(rng *rand.Rand, rows int, resample bool) *table.Table
 }
 
 // withPlaceholders adds the response's columns, so that the truth can be set up before it is drawn.
-func (w *world) withPlaceholders(data *table.Table) *table.Table {
-	data.Params = w.audit.spec.Values
+func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
+	data.Params = w.spec.Values
 	for i, name := range slices.Concat(responseColumns(w.truth), responseColumns(w.audited)) {
 		if data.Column(name) != nil {
 			continue
 		}
 		values := slices.Repeat([]float64{1}, data.Len)
-		switch w.truth.kind {
-		case model.Cox: // an entry time that is not generated is the origin
+		switch w.truth.Type.Response {
+		case model.SurvivalTime: // an entry time that is not generated is the origin
 			clear(values)
-		case model.SEM: // which refuses a constant
+		case model.Multivariate: // which refuses a constant
 			rng := w.key.Named("placeholder").At(i).Rand()
 			for row := range values {
 				values[row] = rng.NormFloat64()
@@ -72,7 +71,7 @@ func (w *world) withPlaceholders(data *table.Table) *table.Table {
 		}
 		data = data.With(&table.Column{Name: name, Values: values})
 	}
-	if w.truth.kind == model.Cox {
+	if w.truth.Type.Response == model.SurvivalTime {
 		// or the truth will say what is wrong
 		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil {
 			data.Simulated = simulate.UnobservedTimes(rows)
@@ -82,35 +81,35 @@ func (w *world) withPlaceholders(data *table.Table) *table.Table {
 }
 
 // responseRecipe has only what is left of the ~. A SEM's has all its variables, of which respond checks the rest.
-func responseRecipe(m *modelPlan) frame.Recipe {
-	if left, _, found := strings.Cut(m.formula.Value, "~"); found && m.kind != model.SEM {
+func responseRecipe(m *audit.Model) frame.Recipe {
+	if left, _, found := strings.Cut(m.Formula.Value, "~"); found && m.Type.Response != model.Multivariate {
 		return frame.Recipe{Formula: source.Plain(left + "~ 1")}
 	}
-	return m.recipe
+	return m.Recipe
 }
 
-func responseColumns(m *modelPlan) []string {
+func responseColumns(m *audit.Model) []string {
 	columns, _, _ := responseRecipe(m).Columns() // the plan has reported any mistake
 	return columns
 }
 
-func (w *world) respond(rng *rand.Rand, data *table.Table, effect float64) (drawn *table.Table, err error) {
+func (w *sampler) respond(rng *rand.Rand, data *table.Table, effect float64) (drawn *table.Table, err error) {
 	truth := simulate.Truth{Departure: w.Departure, Effect: effect, FollowUp: w.FollowUp, Generated: w.generated()}
-	if truth.Fit, err = w.true.appliedTo(data); err != nil {
+	if truth.Fit, err = w.fitted.AppliedTo(data); err != nil {
 		return nil, err
 	}
 	if rows := truth.Fit.Frame(); rows.Len < data.Len {
 		return nil, fmt.Errorf("the truth cannot be applied to every row: %v", rows.Warnings)
 	}
 	if w.relinked != nil {
-		if truth.Linked, err = w.relinked.appliedTo(data); err != nil {
+		if truth.Linked, err = w.relinked.AppliedTo(data); err != nil {
 			return nil, err
 		}
 	}
-	stated := w.truth.entry.Parameters.Names()
-	truth.Unscaled = w.truth.frozen != nil && w.truth.entry.From == nil && !slices.Contains(stated, "dispersion") &&
+	stated := w.truth.Entry.Parameters.Names()
+	truth.Unscaled = w.truth.FrozenAt() != "" && w.truth.Entry.From == nil && !slices.Contains(stated, "dispersion") &&
 		!slices.Contains(stated, "sd:residual")
-	if drawn, err = truth.Respond(rng); err != nil || !w.generated() || w.truth.kind != model.SEM {
+	if drawn, err = truth.Respond(rng); err != nil || !w.generated() || w.truth.Type.Response != model.Multivariate {
 		return drawn, err
 	}
 	for _, column := range data.Columns {
@@ -119,18 +118,4 @@ func (w *world) respond(rng *rand.Rand, data *table.Table, effect float64) (draw
 		}
 	}
 	return drawn, nil
-}
-
-// appliedTo is the truth, frozen, on other rows.
-func (s *subject) appliedTo(data *table.Table) (model.Fit, error) {
-	if s.plan.frozen != nil {
-		applied := &subject{audit: s.audit, plan: s.plan, name: s.name, data: data}
-		err := applied.freeze(nil)
-		return applied.fit, err
-	}
-	prepared, err := s.prepareWith(data)
-	if err != nil {
-		return nil, err
-	}
-	return freezeAt(prepared, &s.figures)
 }

@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"slices"
@@ -13,9 +13,10 @@ type Rows struct {
 	Values [][]float64 // by figure, then by row; NaN where there is none
 }
 
-func (a *audit) sendRows(send func(model string, rows Rows) error) error {
+// SendRows passes on the per-row figures of each model that was fitted.
+func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
 	for _, g := range a.groups {
-		for _, s := range g.subjects {
+		for _, s := range g.instances {
 			if s.err != nil {
 				continue
 			}
@@ -28,7 +29,7 @@ func (a *audit) sendRows(send func(model string, rows Rows) error) error {
 }
 
 // rows lists a row with a frequency once. Where two checks give one figure, the first stands.
-func (s *subject) rows() Rows {
+func (s *Instance) rows() Rows {
 	var rows Rows
 	var firsts []int32
 	frame := s.fit.Frame()
@@ -37,7 +38,7 @@ func (s *subject) rows() Rows {
 			firsts, rows.IDs = append(firsts, int32(row)), append(rows.IDs, frame.ID(row))
 		}
 	}
-	for _, t := range s.trials {
+	for _, t := range s.runs {
 		if t.finding == nil {
 			continue
 		}

@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"slices"
@@ -14,21 +14,21 @@ type acceptance struct {
 	name, reason, until string
 }
 
-func (p *plan) planAcceptances() {
+func (p *Plan) planAcceptances() {
 	var valid []string
-	for _, m := range p.models {
-		for _, c := range m.checks {
-			valid = append(valid, checkName(m.name.Value, c))
+	for _, m := range p.Models {
+		for _, c := range m.Checks {
+			valid = append(valid, checkName(m.Name.Value, c))
 		}
 	}
-	sound := len(p.problems) == 0 // otherwise a name may be missing only because its check is wrong
-	for _, entry := range p.spec.Accept {
+	sound := len(p.Problems) == 0 // otherwise a name may be missing only because its check is wrong
+	for _, entry := range p.Spec.Accept {
 		if _, err := time.Parse(time.DateOnly, entry.Until.Value); err != nil && entry.Until.Given() {
-			p.problems.Addf(entry.Until.Pos, "%q is not a date written YYYY-MM-DD", entry.Until.Value)
+			p.Problems.Addf(entry.Until.Pos, "%q is not a date written YYYY-MM-DD", entry.Until.Value)
 		}
 		name := entry.Check.Value
 		if sound && !slices.Contains(valid, name) && !slices.Contains(valid, withoutSegment(name)) {
-			p.problems = append(p.problems, source.Unknown(entry.Check, "finding", valid))
+			p.Problems = append(p.Problems, source.Unknown(entry.Check, "finding", valid))
 		}
 		p.accepted = append(p.accepted, acceptance{name, entry.Reason, entry.Until.Value})
 	}
@@ -43,7 +43,7 @@ func withoutSegment(name string) string {
 }
 
 // accept lowers a failure that is known, up to the end of its last day where the run takes place.
-func (p *plan) accept(c *result.Check, specName string, now time.Time) {
+func (p *Plan) accept(c *result.Check, specName string, now time.Time) {
 	if c.Verdict != result.Fail {
 		return
 	}

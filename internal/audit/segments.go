@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"fmt"
@@ -53,29 +53,29 @@ func split(data *table.Table, by source.Text) (parts []part, unassigned int, err
 
 // segmented repeats a model for each segment. One that cannot be set up fails alone, but where none
 // can, the spec is wrong.
-func segmented(whole *subject) (*group, error) {
-	m := whole.plan
-	parts, unassigned, err := split(whole.data, m.entry.By)
+func segmented(whole *Instance) (*group, error) {
+	m := whole.model
+	parts, unassigned, err := split(whole.data, m.Entry.By)
 	if err != nil {
 		return nil, err
 	}
-	g := &group{plan: m, unassigned: unassigned}
+	g := &group{model: m, unassigned: unassigned}
 	for _, part := range parts {
-		s := &subject{
-			audit: whole.audit, plan: m, data: whole.data.Take(part.rows),
-			name:    fmt.Sprintf("%s[%s]", m.name.Value, part.value),
-			segment: &result.Segment{Model: m.name.Value, By: m.entry.By.Value, Value: part.value},
+		s := &Instance{
+			audit: whole.audit, model: m, data: whole.data.Take(part.rows),
+			name:    fmt.Sprintf("%s[%s]", m.Name.Value, part.value),
+			segment: &result.Segment{Model: m.Name.Value, By: m.Entry.By.Value, Value: part.value},
 		}
 		s.err = guard.Run(func() error { return s.setUp(whole) })
-		g.subjects = append(g.subjects, s)
+		g.instances = append(g.instances, s)
 	}
-	if !slices.ContainsFunc(g.subjects, func(s *subject) bool { return s.err == nil }) {
-		return nil, source.Errorf(m.entry.By.Pos, "no segment of %s can be fitted; in %s: %s", m.entry.By.Value,
-			parts[0].value, message(g.subjects[0].err))
+	if !slices.ContainsFunc(g.instances, func(s *Instance) bool { return s.err == nil }) {
+		return nil, source.Errorf(m.Entry.By.Pos, "no segment of %s can be fitted; in %s: %s", m.Entry.By.Value,
+			parts[0].value, Message(g.instances[0].err))
 	}
 	if unassigned > 0 {
-		g.subjects[0].warn("missing_rows", "No segment has the %s without a value of %s.", content.Plural(unassigned, "row"),
-			m.entry.By.Value)
+		g.instances[0].warn("missing_rows", "No segment has the %s without a value of %s.", content.Plural(unassigned, "row"),
+			m.Entry.By.Value)
 	}
 	return g, nil
 }
@@ -87,14 +87,14 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 	for _, c := range checks {
 		verdicts[c.Name] = c.Verdict
 	}
-	var shown []*checkPlan
-	for _, c := range g.plan.checks {
-		if slices.ContainsFunc(g.subjects, func(s *subject) bool { return verdicts[checkName(s.name, c)] != "" }) {
+	var shown []*Check
+	for _, c := range g.model.Checks {
+		if slices.ContainsFunc(g.instances, func(s *Instance) bool { return verdicts[checkName(s.name, c)] != "" }) {
 			shown, columns = append(shown, c), append(columns, content.Verdict("check:"+c.id.Value, c.id.Value))
 		}
 	}
 	var figures content.Builder
-	by := g.plan.entry.By.Value
+	by := g.model.Entry.By.Value
 	summary := figures.Table("segments", "Verdicts by segment", by, columns...)
 	summary.Note("The tests of all segments are adjusted together, so alpha covers the whole table.")
 	troubled := map[result.Verdict][]string{}
@@ -112,7 +112,7 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 	}
 	figures.Value(content.Count("segments", "Segments"), float64(len(models)))
 	figures.Value(content.Count("unassigned", "Rows in no segment"), float64(g.unassigned))
-	name := g.plan.name.Value
+	name := g.model.Name.Value
 	return result.Section{
 		Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), troubled),
 		Content: figures.Content(),

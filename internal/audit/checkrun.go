@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"context"
@@ -9,32 +9,34 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/internal/task/progress"
+	"github.com/gofreport/gofreport/result"
 )
 
-// trial is one check on one subject.
-type trial struct {
-	subject  *subject
-	plan     *checkPlan
+// checkRun is one check on one instance of a model.
+type checkRun struct {
+	instance *Instance
+	check    *Check
 	segments int
 
 	finding *check.Finding // nil where err is set
 	err     error
+	votes   []result.Vote // the finding's, adjusted and decided
 }
 
-func (t *trial) name() string { return checkName(t.subject.name, t.plan) }
+func (t *checkRun) name() string { return checkName(t.instance.name, t.check) }
 
-func (t *trial) run(ctx context.Context, key random.Key) {
-	s := t.subject
+func (t *checkRun) run(ctx context.Context, key random.Key) {
+	s := t.instance
 	if s.err != nil {
 		t.finding = check.Skip("The model could not be fitted.")
 		return
 	}
 	pass := &check.Pass{
-		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), Alpha: s.audit.spec.Alpha,
-		Segments: t.segments, WantRows: s.audit.wantRows, VotesOnly: s.audit.votesOnly, Audit: s,
+		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), Alpha: s.audit.Alpha,
+		Segments: t.segments, WantRows: s.audit.WantRows, VotesOnly: s.audit.VotesOnly, Audit: s,
 	}
 	err := guard.Run(func() (err error) {
-		if t.finding, err = t.plan.analysis.Run(progress.WithTask(ctx, t.name()), pass); err != nil {
+		if t.finding, err = t.check.analysis.Run(progress.WithTask(ctx, t.name()), pass); err != nil {
 			return err
 		}
 		return checkVotes(t.finding.Votes)

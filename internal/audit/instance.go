@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"context"
@@ -15,10 +15,10 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// subject is one model on one set of rows.
-type subject struct {
-	audit   *audit
-	plan    *modelPlan
+// Instance is one model on one set of rows: all of its data, or one segment.
+type Instance struct {
+	audit   *Audit
+	model   *Model
 	name    string
 	segment *result.Segment // nil without "by"
 	data    *table.Table
@@ -30,28 +30,28 @@ type subject struct {
 	fit     model.Fit
 	figures result.Content // the fit's description
 	err     error          // why there is no fit
-	trials  []*trial
+	runs    []*checkRun
 }
 
 // setUp makes the subject ready to fit, or freezes it. The whole is the same model on all its data;
 // nil for the whole itself.
-func (s *subject) setUp(whole *subject) error {
-	if s.plan.frozen != nil {
+func (s *Instance) setUp(whole *Instance) error {
+	if s.model.frozen != nil {
 		return s.freeze(whole)
 	}
-	return s.build(s.plan.recipe)
+	return s.build(s.model.Recipe)
 }
 
-func (s *subject) build(recipe frame.Recipe) (err error) {
+func (s *Instance) build(recipe frame.Recipe) (err error) {
 	if s.frame, err = buildFrame(recipe, s.data); err != nil {
 		return err
 	}
 	if cluster := s.frame.Cluster; cluster != nil && len(cluster.Levels) < 2 && recipe.Cluster.Given() &&
-		s.plan.frozen == nil {
+		s.model.frozen == nil {
 		return source.Errorf(recipe.Cluster.Pos,
 			"%s has one value in the rows used, and robust errors need at least two clusters", recipe.Cluster.Value)
 	}
-	s.prepared, err = s.plan.options.Prepare(s.frame)
+	s.prepared, err = s.model.Options.Prepare(s.frame)
 	return err
 }
 
@@ -70,23 +70,23 @@ func buildFrame(recipe frame.Recipe, data *table.Table) (*frame.Frame, error) {
 	return rows, nil
 }
 
-func (s *subject) warn(code, format string, args ...any) {
+func (s *Instance) warn(code, format string, args ...any) {
 	s.warnings = append(s.warnings, result.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
-func (s *subject) validateChecks() error {
+func (s *Instance) validateChecks() error {
 	var problems source.Problems
-	for _, c := range s.plan.checks {
+	for _, c := range s.model.Checks {
 		before := len(problems)
 		for _, expression := range c.needs.Expressions {
 			_, err := s.frame.Eval(expression)
 			problems.Add(expression.Pos, err)
 		}
-		if len(c.needs.Terms) > 0 && s.plan.frozen == nil {
+		if len(c.needs.Terms) > 0 && s.model.frozen == nil {
 			_, err := s.extendedFrame(c.needs.Terms)
 			problems.Add(c.id.Pos, err)
 		}
-		if c.data != nil && s.audit.tables[c.data.name.Value] != nil {
+		if c.Data != nil && s.audit.Tables[c.Data.Name.Value] != nil {
 			problems = append(problems, s.validateOtherData(c)...)
 		}
 		if validator, ok := c.analysis.(check.Validator); ok && len(problems) == before {
@@ -98,22 +98,22 @@ func (s *subject) validateChecks() error {
 
 // validateOtherData applies the model to the data set that a check names. The problems point into
 // the model's formula, so they also say which data set is meant.
-func (s *subject) validateOtherData(c *checkPlan) (problems source.Problems) {
+func (s *Instance) validateOtherData(c *Check) (problems source.Problems) {
 	var err error
-	if name := c.data.name.Value; c.needs.Covariates {
+	if name := c.Data.Name.Value; c.needs.Covariates {
 		_, err = s.Frame(name)
 	} else {
 		_, err = s.prepareOn(name)
 	}
 	problems.Add(c.needs.Data.Pos, err)
 	for i := range problems {
-		problems[i].Message = fmt.Sprintf("in data set %q: %s", c.data.name.Value, problems[i].Message)
+		problems[i].Message = fmt.Sprintf("in data set %q: %s", c.Data.Name.Value, problems[i].Message)
 	}
 	return problems
 }
 
 // estimate fits the model, unless it is frozen or could not be set up.
-func (s *subject) estimate(ctx context.Context) {
+func (s *Instance) estimate(ctx context.Context) {
 	if s.err != nil {
 		return
 	}
@@ -128,11 +128,45 @@ func (s *subject) estimate(ctx context.Context) {
 	})
 }
 
-func (s *subject) newTrials(segments int) (trials []*trial) {
-	for _, c := range s.plan.checks {
-		if !s.plan.byDefault || s.err == nil && c.check.Default(s.fit) {
-			trials = append(trials, &trial{subject: s, plan: c, segments: segments})
+func (s *Instance) newRuns(segments int) (runs []*checkRun) {
+	for _, c := range s.model.Checks {
+		if !s.model.byDefault || s.err == nil && c.Check.Default(s.fit) {
+			runs = append(runs, &checkRun{instance: s, check: c, segments: segments})
 		}
 	}
-	return trials
+	return runs
+}
+
+// Estimate fits a model alone, without segments or checks, so that it can be applied to other rows. A frozen model
+// needs no data.
+func Estimate(ctx context.Context, m *Model, tables map[string]*table.Table) (*Instance, error) {
+	s := &Instance{model: m, name: m.Name.Value}
+	if m.frozen == nil {
+		s.data = tables[m.Data.Name.Value]
+		s.err = s.setUp(nil)
+		s.estimate(ctx)
+	}
+	s.model = m.WithoutFrequency()
+	return s, s.err
+}
+
+// WithoutFrequency is the model for rows that are already repeated.
+func (m *Model) WithoutFrequency() *Model {
+	expanded := *m
+	expanded.Recipe.Frequency = source.Text{}
+	return &expanded
+}
+
+// AppliedTo is the model, frozen, on other rows.
+func (s *Instance) AppliedTo(data *table.Table) (model.Fit, error) {
+	if s.model.frozen != nil {
+		applied := &Instance{model: s.model, name: s.name, data: data}
+		err := applied.freeze(nil)
+		return applied.fit, err
+	}
+	prepared, err := s.prepareWith(data)
+	if err != nil {
+		return nil, err
+	}
+	return freezeAt(prepared, &s.figures)
 }

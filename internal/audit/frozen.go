@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"cmp"
@@ -20,14 +20,13 @@ import (
 type frozenPlan struct {
 	pos    source.Pos
 	origin string // in words
-	path   string // of the results file, if any
 	// stored is the model in that file: one, or one for each of its segments.
 	stored []result.Model
 }
 
-func (p *plan) planFrozen(m *modelPlan) error {
+func (p *Plan) planFrozen(m *Model) error {
 	var ways []*frozenPlan
-	entry := m.entry
+	entry := m.Entry
 	if len(entry.Coefficients) > 0 {
 		ways = append(ways, &frozenPlan{pos: entry.Coefficients[0].Name.Pos, origin: "the coefficients in the spec"})
 	}
@@ -52,14 +51,14 @@ func (p *plan) planFrozen(m *modelPlan) error {
 }
 
 // inherit decodes the stored model's keys, so that an offset or a link is never lost by omission.
-func (f *frozenPlan) inherit(options model.Options, into map[string]string) error {
+func (f *frozenPlan) inherit(options model.Options) error {
 	if len(f.stored) == 0 || len(f.stored[0].Keys) == 0 {
 		return nil
 	}
-	maps.Copy(into, f.stored[0].Keys)
+	stored := f.stored[0].Keys
 	var text strings.Builder
-	for _, key := range slices.Sorted(maps.Keys(into)) {
-		fmt.Fprintf(&text, "%s: %s\n", key, into[key])
+	for _, key := range slices.Sorted(maps.Keys(stored)) {
+		fmt.Fprintf(&text, "%s: %s\n", key, stored[key])
 	}
 	node, err := keys.Parse(source.NewFile(f.origin, text.String()), text.String())
 	if err != nil {
@@ -84,15 +83,15 @@ func (f *frozenPlan) storedFor(segment *result.Segment) (*result.Model, error) {
 
 // freeze sets up a model at given parameters. The whole is the same model on all its data, whose
 // levels and bases a segment shares; nil for the whole itself.
-func (s *subject) freeze(whole *subject) error {
-	m := s.plan
-	recipe := m.recipe
+func (s *Instance) freeze(whole *Instance) error {
+	m := s.model
+	recipe := m.Recipe
 	recipe.KeepLevels = true
 	var stored *result.Model
-	if whole != nil && m.entry.From == nil {
+	if whole != nil && m.Entry.From == nil {
 		recipe.Encoding = encodingOf(whole.frame)
 	}
-	if m.entry.From != nil {
+	if m.Entry.From != nil {
 		var err error
 		if stored, err = m.frozen.storedFor(s.segment); err != nil {
 			return err
@@ -107,13 +106,13 @@ func (s *subject) freeze(whole *subject) error {
 		return err
 	}
 	if s.fit, err = freezeAt(s.prepared, parameters); err != nil && !source.IsProblem(err) {
-		return source.Errorf(m.frozen.pos, "model %q cannot be frozen: %v", m.name.Value, err)
+		return source.Errorf(m.frozen.pos, "model %q cannot be frozen: %v", m.Name.Value, err)
 	}
 	return err
 }
 
-func (s *subject) frozenParameters(stored *result.Model) (*result.Content, error) {
-	m := s.plan
+func (s *Instance) frozenParameters(stored *result.Model) (*result.Content, error) {
+	m := s.model
 	if stored == nil {
 		return s.statedParameters()
 	}
@@ -121,8 +120,8 @@ func (s *subject) frozenParameters(stored *result.Model) (*result.Content, error
 		return nil, source.Errorf(m.frozen.pos, "%s has the %s family with the %s link, not %s with %s; leave both keys out",
 			m.frozen.origin, stored.Family, stored.Link, about.Family, about.Link)
 	}
-	if squeeze(m.formula.Value, "~") != squeeze(stored.Formula, "~") {
-		return nil, source.Errorf(m.formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin,
+	if squeeze(m.Formula.Value, "~") != squeeze(stored.Formula, "~") {
+		return nil, source.Errorf(m.Formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin,
 			stored.Formula)
 	}
 	return &stored.Content, nil
@@ -135,8 +134,8 @@ func squeeze(text, separator string) string {
 }
 
 // statedParameters puts the spec's numbers into the form in which results store them.
-func (s *subject) statedParameters() (*result.Content, error) {
-	entry := s.plan.entry
+func (s *Instance) statedParameters() (*result.Content, error) {
+	entry := s.model.Entry
 	var stated content.Builder
 	estimate := content.Real("estimate", "Estimate")
 	coefficients, random := stated.Table("coefficients", "", "", estimate), stated.Table("random", "", "", estimate)

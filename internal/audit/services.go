@@ -1,4 +1,4 @@
-package engine
+package audit
 
 import (
 	"context"
@@ -12,12 +12,12 @@ import (
 )
 
 // A subject answers its checks' questions about the rest of the spec.
-var _ check.Audit = (*subject)(nil)
+var _ check.Audit = (*Instance)(nil)
 
-func (s *subject) Other(name string) (model.Fit, error) {
+func (s *Instance) Other(name string) (model.Fit, error) {
 	for _, g := range s.audit.groups {
-		for _, other := range g.subjects {
-			if g.plan.name.Value != name || !sameSegment(s, other) {
+		for _, other := range g.instances {
+			if g.model.Name.Value != name || !sameSegment(s, other) {
 				continue
 			}
 			if other.err != nil {
@@ -29,37 +29,37 @@ func (s *subject) Other(name string) (model.Fit, error) {
 	return nil, model.Unavailable(fmt.Sprintf("Model %s was not fitted to the same segment.", name))
 }
 
-func sameSegment(a, b *subject) bool {
+func sameSegment(a, b *Instance) bool {
 	if a.segment == nil || b.segment == nil {
 		return a.segment == b.segment
 	}
 	return a.segment.By == b.segment.By && a.segment.Value == b.segment.Value
 }
 
-func (s *subject) Extend(ctx context.Context, terms []source.Text) (model.Fit, error) {
-	if s.plan.frozen != nil {
+func (s *Instance) Extend(ctx context.Context, terms []source.Text) (model.Fit, error) {
+	if s.model.frozen != nil {
 		return nil, model.Unavailable("A frozen model is not refitted, so no term can be added to it.")
 	}
 	rows, err := s.extendedFrame(terms)
 	if err != nil {
 		return nil, err
 	}
-	prepared, err := s.plan.options.Prepare(rows)
+	prepared, err := s.model.Options.Prepare(rows)
 	if err != nil {
 		return nil, err
 	}
 	return prepared.Fit(ctx)
 }
 
-func (s *subject) extendedFrame(terms []source.Text) (*frame.Frame, error) {
-	recipe, err := frame.Extended(s.plan.recipe, terms)
+func (s *Instance) extendedFrame(terms []source.Text) (*frame.Frame, error) {
+	recipe, err := frame.Extended(s.model.Recipe, terms)
 	if err != nil {
 		return nil, err
 	}
 	return buildFrame(recipe, s.data)
 }
 
-func (s *subject) Score(data string) (model.Fit, error) {
+func (s *Instance) Score(data string) (model.Fit, error) {
 	prepared, err := s.prepareOn(data)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func (s *subject) Score(data string) (model.Fit, error) {
 }
 
 // prepareOn sets the model up on another data set, with its own levels and bases.
-func (s *subject) prepareOn(data string) (model.Prepared, error) {
+func (s *Instance) prepareOn(data string) (model.Prepared, error) {
 	other, err := s.otherData(data)
 	if err != nil {
 		return nil, err
@@ -76,17 +76,17 @@ func (s *subject) prepareOn(data string) (model.Prepared, error) {
 	return s.prepareWith(other)
 }
 
-func (s *subject) prepareWith(other *table.Table) (model.Prepared, error) {
-	recipe := s.plan.recipe
+func (s *Instance) prepareWith(other *table.Table) (model.Prepared, error) {
+	recipe := s.model.Recipe
 	recipe.Encoding, recipe.KeepLevels = encodingOf(s.frame), true
 	rows, err := buildFrame(recipe, other)
 	if err != nil {
 		return nil, err
 	}
-	return s.plan.options.Prepare(rows)
+	return s.model.Options.Prepare(rows)
 }
 
-func (s *subject) Frame(data string) (*frame.Frame, error) {
+func (s *Instance) Frame(data string) (*frame.Frame, error) {
 	other, err := s.otherData(data)
 	if err != nil {
 		return nil, err
@@ -95,12 +95,12 @@ func (s *subject) Frame(data string) (*frame.Frame, error) {
 }
 
 // otherData is the part of a data set that lies in the subject's segment.
-func (s *subject) otherData(name string) (*table.Table, error) {
-	whole := s.audit.tables[name]
+func (s *Instance) otherData(name string) (*table.Table, error) {
+	whole := s.audit.Tables[name]
 	if s.segment == nil {
 		return whole, nil
 	}
-	parts, _, err := split(whole, s.plan.entry.By)
+	parts, _, err := split(whole, s.model.Entry.By)
 	if err != nil {
 		return nil, err
 	}

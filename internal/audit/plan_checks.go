@@ -1,0 +1,145 @@
+package audit
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/gofreport/gofreport/analyses"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+)
+
+// Check is one entry of the list of checks. The models that it applies to share it.
+type Check struct {
+	id       source.Text
+	entry    outline.Check
+	Check    *check.Check
+	analysis check.Analysis
+	needs    check.Needs
+	Data     *DataSet // that needs.Data names
+}
+
+func (p *Plan) planChecks() {
+	if !p.Spec.Checks.Given() {
+		p.planDefaultChecks()
+		return
+	}
+	for _, entry := range p.Spec.Checks.Value {
+		if c := p.planCheck(entry); c != nil {
+			p.assign(c)
+		}
+	}
+}
+
+func (p *Plan) planDefaultChecks() {
+	for _, m := range p.Models {
+		m.byDefault = true
+		for _, c := range analyses.All() {
+			if c.Default != nil && m.servedBy(c) {
+				m.Checks = append(m.Checks, &Check{
+					id: source.Text{Value: c.Name, Pos: m.Name.Pos}, Check: c, analysis: c.New(),
+				})
+			}
+		}
+	}
+}
+
+// planCheck returns nil for a check that is wrong.
+func (p *Plan) planCheck(entry outline.Check) *Check {
+	c := &Check{id: entry.ID, entry: entry}
+	if !c.id.Given() {
+		c.id = entry.Check
+	}
+	var names []string
+	for _, known := range analyses.All() {
+		if names = append(names, known.Name); known.Name == entry.Check.Value {
+			c.Check, c.analysis = known, known.New()
+		}
+	}
+	if c.Check == nil {
+		if entry.Check.Given() {
+			p.Problems = append(p.Problems, source.Unknown(entry.Check, "check", names))
+		}
+		return nil
+	}
+	p.Problems.Add(entry.Check.Pos, keys.DecodeRest(entry.Rest, c.analysis))
+	if needy, ok := c.analysis.(check.HasNeeds); ok {
+		c.needs = needy.Needs()
+	}
+	for _, name := range c.needs.Models {
+		p.FindModel(name)
+	}
+	if c.needs.Data.Given() {
+		if c.Data = p.findData(c.needs.Data); c.Data == nil {
+			return nil
+		}
+	}
+	return c
+}
+
+// assign gives a check to the models that it names, or else to all that it serves.
+func (p *Plan) assign(c *Check) {
+	for _, name := range c.entry.Model {
+		switch m := p.FindModel(name); {
+		case m == nil || m.Options == nil:
+		case !m.servedBy(c.Check):
+			p.Problems.Addf(name.Pos, "%s does not serve model %q, whose type is %s; it serves %s", c.Check.Name, name.Value,
+				m.Type.Name, c.served())
+		default:
+			p.attach(c, m)
+		}
+	}
+	if len(c.entry.Model) > 0 {
+		return
+	}
+	accounted := len(p.Models) == 0
+	for _, m := range p.Models {
+		serves := m.servedBy(c.Check)
+		if accounted = accounted || serves || m.Options == nil; serves {
+			p.attach(c, m)
+		}
+	}
+	if !accounted {
+		p.Problems.Addf(c.entry.Check.Pos, "%s serves none of these models: it needs one of type %s", c.Check.Name,
+			c.served())
+	}
+}
+
+func (p *Plan) attach(c *Check, m *Model) {
+	if slices.ContainsFunc(m.Checks, func(other *Check) bool { return other.id.Value == c.id.Value }) {
+		p.Problems.Addf(c.id.Pos, `model %q already has a check named %q; give one of them another "id"`, m.Name.Value,
+			c.id.Value)
+		return
+	}
+	m.Checks = append(m.Checks, c)
+}
+
+func (m *Model) servedBy(c *check.Check) bool {
+	return m.Type != nil && slices.Contains(c.Serves, m.Type.Name)
+}
+
+func (c *Check) served() string {
+	return strings.Replace(content.List(c.Check.Serves), " and ", " or ", 1)
+}
+
+// columns lists the columns that the check's options read.
+func (c *Check) columns(recipe frame.Recipe) ([]string, error) {
+	columns, err := frame.ExprColumns(c.needs.Expressions...)
+	if err != nil {
+		return nil, err
+	}
+	columns = append(columns, c.needs.Columns...)
+	if len(c.needs.Terms) == 0 {
+		return columns, nil
+	}
+	extended, err := frame.Extended(recipe, c.needs.Terms)
+	if err != nil {
+		return nil, err
+	}
+	added, _, err := extended.Columns()
+	return append(columns, added...), err
+}

@@ -1,0 +1,146 @@
+package audit
+
+import (
+	"errors"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/verdict"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Header is a result with what the spec and the data say, and nothing fitted.
+func (p *Plan) Header(data []result.Data) *result.Result {
+	spec := p.Spec
+	return &result.Result{
+		Format: result.Format, Verdict: result.Info, Title: spec.Title, Notes: spec.Notes, Seed: spec.Seed, Alpha: spec.Alpha,
+		Spec: result.Spec{File: filepath.Base(spec.File.Path), SHA256: spec.SHA256, Text: spec.Text, Params: spec.Values},
+		Data: append([]result.Data{}, data...), Models: []result.Model{}, Checks: []result.Check{},
+	}
+}
+
+// Report is the result of an audit that has run. The time decides whether an accepted finding has expired.
+func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Result {
+	r := p.Header(data)
+	for _, g := range a.groups {
+		models, checks := p.reportGroup(g, now)
+		for _, m := range models {
+			r.Verdict = verdict.Worse(r.Verdict, m.Verdict)
+		}
+		r.Models, r.Checks = append(r.Models, models...), append(r.Checks, checks...)
+		if g.model.Entry.By.Given() {
+			r.Sections = append(r.Sections, g.segmentSummary(models, checks))
+		}
+	}
+	return r
+}
+
+func (p *Plan) reportGroup(g *group, now time.Time) (models []result.Model, checks []result.Check) {
+	for _, s := range g.instances {
+		m := s.result()
+		for _, t := range s.runs {
+			c := t.result(g.tests)
+			for _, severity := range []string{t.check.entry.Severity, g.model.Entry.Severity} {
+				if limited := verdict.Limit(c.Verdict, result.Verdict(severity)); limited != c.Verdict {
+					c.Verdict, c.Severity = limited, limited
+				}
+			}
+			p.accept(&c, checkName(g.model.Name.Value, t.check), now)
+			m.Verdict = verdict.Worse(m.Verdict, c.Verdict)
+			checks = append(checks, c)
+		}
+		models = append(models, m)
+	}
+	return models, checks
+}
+
+func (s *Instance) result() result.Model {
+	m := result.Model{
+		Name: s.name, Type: s.model.Type.Name, Data: s.model.Data.Name.Value, Formula: strings.TrimSpace(s.model.Formula.Value),
+		Keys: s.model.keys, Frozen: s.model.frozen != nil, Segment: s.segment, Notes: s.model.Entry.Notes,
+		Status: result.StatusOK, Verdict: result.Info, Content: s.figures,
+	}
+	if s.prepared != nil {
+		about := s.prepared.About()
+		m.Family, m.Link, m.Method = about.Family, about.Link, about.Method
+	}
+	if m.Frozen {
+		m.Method = "frozen, from " + s.model.frozen.origin
+	}
+	if s.err != nil {
+		var failed content.Builder
+		if failure, ok := errors.AsType[*model.Failure](s.err); ok {
+			failed.Warn(failure.Code, "%s", failure.Message)
+		}
+		m.Status, m.Verdict, m.Error, m.Content = result.StatusFailed, result.Error, Message(s.err), failed.Content()
+	}
+	warnings := append([]result.Warning{}, s.warnings...)
+	if s.frame != nil {
+		m.Encoding, warnings = s.frame.Encoding, append(warnings, s.frame.Warnings...)
+	}
+	m.Warnings = append(warnings, m.Warnings...)
+	return m
+}
+
+func (t *checkRun) result(tests int) result.Check {
+	check := t.check.Check
+	c := result.Check{
+		Name: t.name(), Model: t.instance.name, Check: check.Name,
+		Title: check.Title, Question: check.Help.Question, Notes: t.check.entry.Notes,
+	}
+	if t.err != nil {
+		c.Verdict, c.Content = result.Error, new(content.Builder).Content()
+		c.Summary = "The check could not be computed: " + strings.TrimSuffix(Message(t.err), ".") + "."
+		return c
+	}
+	conclude(&c, t.finding, t.votes, tests, t.instance.audit.Alpha)
+	return c
+}
+
+// Message is an error's text without places, which depend on where the spec was run from.
+func Message(err error) string {
+	var problems source.Problems
+	problems.Add(source.Pos{}, err)
+	messages := make([]string, len(problems))
+	for i, problem := range problems {
+		messages[i] = problem.Message
+	}
+	return strings.Join(slices.Compact(messages), "; ")
+}
+
+// showAdjusted adds the column p_adjusted to the table "tests", after its last p-value.
+func showAdjusted(c *result.Check) {
+	const table, column = "tests", "p_adjusted"
+	adjusted := map[string]result.Number{}
+	for _, vote := range c.Votes {
+		adjusted[vote.Name] = vote.Adjusted
+	}
+	rows := c.Tables[table]
+	if !slices.ContainsFunc(rows, func(row result.Row) bool { _, voted := adjusted[row.Name]; return voted }) {
+		return
+	}
+	for _, row := range rows {
+		row.Numbers[column] = result.Number(math.NaN())
+		if p, voted := adjusted[row.Name]; voted {
+			row.Numbers[column] = p
+		}
+	}
+	for i, layout := range c.Layout.Tables {
+		if layout.Key != table {
+			continue
+		}
+		at := len(layout.Columns)
+		for k, field := range layout.Columns {
+			if field.Style == result.StyleP {
+				at = k + 1
+			}
+		}
+		c.Layout.Tables[i].Columns = slices.Insert(slices.Clone(layout.Columns), at, content.P(column, "Adjusted p"))
+	}
+}

@@ -1,0 +1,16 @@
+package glmm
+
+import (
+	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/model"
+)
+
+// Type describes mixed models.
+var Type = &model.Type{
+	Name:           "glmm",
+	Title:          "Mixed models",
+	Lead:           "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`.",
+	MatchesFormula: formula.HasRandomEffects,
+	NewOptions:     NewOptions,
+	Fit:            (*Fit)(nil),
+}
