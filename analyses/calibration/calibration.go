@@ -39,9 +39,9 @@ var Check = &check.Check{
 			"off, refit on recent data, and use `drift` to see what moved.",
 		Source: "Cox (1958); Van Calster et al. (2016); Frees, Meyers and Cummings (2011); Harrell (2015).",
 	},
-	Serves:  []string{"glm", "glmm", "cox"},
-	Default: func(fit model.Fit) bool { return fit.Estimates().Frozen },
-	New:     func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: check.Either(model.Is[model.Distributed], model.Is[model.Survival]),
+	Default:  func(fit model.Fit) bool { return fit.Estimates().Frozen },
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -73,8 +73,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 	finding.Value(content.Count("n", "Rows scored"), float64(scored.Frame().Len))
 	switch fit := scored.(type) {
 	case model.Survival:
-		err = o.survival(ctx, finding, pass, scored, fit)
-	case mean:
+		err = o.survival(ctx, finding, pass, fit)
+	case model.Distributed:
 		err = o.means(ctx, finding, pass, fit)
 	}
 	if scored.Frame().Data == pass.Fit.Frame().Data && !pass.Fit.Estimates().Frozen {

@@ -10,6 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 )
@@ -26,7 +27,7 @@ type split struct {
 	totals     []total
 }
 
-func (o *options) means(ctx context.Context, finding *check.Finding, pass *check.Pass, fit mean) error {
+func (o *options) means(ctx context.Context, finding *check.Finding, pass *check.Pass, fit model.Distributed) error {
 	s, err := newScored(fit, pass.Fit, o.Exposure)
 	if err != nil {
 		return err
@@ -47,7 +48,7 @@ func (o *options) means(ctx context.Context, finding *check.Finding, pass *check
 		content.Figure(all.actual), content.Figure(all.expected))
 	finding.Votes = append(finding.Votes, o.totalVote(s, "overall", "overall", all, all.p()))
 	whole, own := s.predictor()
-	slope, err := s.recalibrate(ctx, finding, whole, own)
+	slope, err := s.recalibrate(ctx, pass, finding, whole, own)
 	if err != nil {
 		return err
 	}

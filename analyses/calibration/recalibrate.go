@@ -10,7 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
@@ -51,7 +50,7 @@ func (s *scored) slopeMultipliers(eta []float64) []float64 {
 // recalibrate regresses the response on the linear predictor (Cox 1958): with a slope of 1 for the
 // intercept, and freely for the slope, which is NaN where it cannot be estimated.
 func (s *scored) recalibrate(
-	ctx context.Context, finding *check.Finding, whole, own []float64,
+	ctx context.Context, audit check.Audit, finding *check.Finding, whole, own []float64,
 ) (slope float64, err error) {
 	finite := kernel.CountFinite(whole) == len(whole)
 	var exposure []float64
@@ -69,7 +68,7 @@ func (s *scored) recalibrate(
 		}
 		estimate, se := math.NaN(), math.NaN()
 		if finite {
-			if estimate, se, err = s.lastCoefficient(ctx, rows); err != nil {
+			if estimate, se, err = s.lastCoefficient(ctx, audit, rows); err != nil {
 				return 0, err
 			}
 		}
@@ -82,10 +81,9 @@ func (s *scored) recalibrate(
 }
 
 // lastCoefficient gives the larger of the model's and the robust standard error.
-func (s *scored) lastCoefficient(ctx context.Context, rows *frame.Frame) (estimate, se float64, err error) {
+func (s *scored) lastCoefficient(ctx context.Context, audit check.Audit, rows *frame.Frame) (estimate, se float64, err error) {
 	none := math.NaN()
-	y, weights := s.fit.Response()
-	fit, err := glm.Regress(ctx, rows, y, weights, s.fit.Family(), s.fit.Link())
+	fit, err := audit.Regress(ctx, rows, s.fit)
 	if _, failed := errors.AsType[*model.Failure](err); failed {
 		return none, none, nil
 	} else if err != nil {

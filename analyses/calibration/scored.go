@@ -15,15 +15,9 @@ import (
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-// mean is a fit of one response's mean.
-type mean interface {
-	model.Fit
-	model.Distributed
-}
-
 // scored is a model's predictions beside what happened, by row, on the scale of totals: w·y and w·μ.
 type scored struct {
-	fit                        mean
+	fit                        model.Distributed
 	rows                       *frame.Frame
 	actual, expected, variance []float64
 	gradient                   []float64 // of the expected total, by the linear predictor
@@ -35,7 +29,7 @@ type scored struct {
 	covariances []*mat.SymDense
 }
 
-func newScored(fit mean, training model.Fit, exposure source.Text) (*scored, error) {
+func newScored(fit model.Distributed, training model.Fit, exposure source.Text) (*scored, error) {
 	rows := fit.Frame()
 	s := &scored{fit: fit, rows: rows, cluster: rows.Grouping(), trained: training.Estimates()}
 	if !s.trained.Frozen && len(s.trained.Names) > 0 {

@@ -19,7 +19,7 @@ import (
 )
 
 func (o *options) survival(
-	ctx context.Context, finding *check.Finding, pass *check.Pass, scored model.Fit, fit model.Survival,
+	ctx context.Context, finding *check.Finding, pass *check.Pass, fit model.Survival,
 ) error {
 	concordance, concordanceSE := fit.Concordance()
 	slope, se, err := fit.Slope(ctx)
@@ -29,7 +29,7 @@ func (o *options) survival(
 	} else if err != nil {
 		return err
 	}
-	finding.Value(content.Count("events", "Events"), float64(scored.Describe().Values["events"]))
+	finding.Value(content.Count("events", "Events"), float64(fit.Describe().Values["events"]))
 	finding.Value(content.Real("concordance", "Concordance"), concordance)
 	finding.Value(content.Real("slope", "Calibration slope"), slope)
 	z := dist.NormalQuantile(0.975)
@@ -38,7 +38,7 @@ func (o *options) survival(
 	table.Add("concordance", concordance, concordanceSE, concordance-z*concordanceSE, concordance+z*concordanceSE)
 	table.Add("slope", slope, se, slope-z*se, slope+z*se)
 	if !pass.VotesOnly {
-		finding.Chart(riskGroups(scored.Frame(), fit.LinearPredictor())...)
+		finding.Chart(riskGroups(fit.Frame(), fit.LinearPredictor())...)
 	}
 	statistic := (slope - 1) / math.Sqrt(se*se+slopeEstimation(pass.Fit.Estimates()))
 	if math.IsNaN(statistic) {

@@ -32,7 +32,7 @@ var Check = &check.Check{
 			"its powers and interactions.",
 		Source: "Fox and Monette (1992).",
 	},
-	Serves:      []string{"glm", "glmm", "cox"},
+	Requires:    model.Is[model.Linear],
 	Descriptive: true,
 	Default:     func(fit model.Fit) bool { return len(fit.Frame().Terms) > 1 && !fit.Estimates().Frozen },
 	New:         func() check.Analysis { return new(options) },

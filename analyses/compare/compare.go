@@ -32,7 +32,7 @@ var Check = &check.Check{
 		Remedy: "Audit the better model too: the best of several can still be wrong.",
 		Source: "Faraway (2006); Akaike (1974); Self and Liang (1987).",
 	},
-	Serves:      []string{"glm", "glmm", "cox"},
+	Requires:    model.Is[model.Linear],
 	Descriptive: true,
 	New:         func() check.Analysis { return new(options) },
 }

@@ -40,9 +40,9 @@ var Check = &check.Check{
 			"is not in the model. If only `predicted` fails, try another link or an interaction.",
 		Source: "Lin, Wei and Ying (1993, 2002); Pan and Lin (2005); Holst (2015).",
 	},
-	Serves:  []string{"glm", "glmm", "cox", "sem"},
-	Default: func(model.Fit) bool { return true },
-	New:     func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: check.Either(model.Is[model.Cumulative], model.Is[model.Equations]),
+	Default:  func(model.Fit) bool { return true },
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -69,7 +69,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		series[i] = orderings[i].Series
 	}
 	settings := o.Options(pass, len(series))
-	settings.Window, settings.Shrinkage = o.Window, shrinkage(pass.Fit)
+	settings.Window, settings.Shrinkage = o.Window, process.Shrinkage(pass.Fit)
 	results, err := cusum.Test(ctx, series, settings)
 	if err != nil {
 		return nil, err

@@ -2,12 +2,10 @@ package cumulative
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
 )
 
 // These limits come from simulations of correct models; docs/methods/cumulative-residuals.md has the rates.
@@ -17,8 +15,6 @@ const (
 	leastEvents = 5
 	// A frozen model has no intercept to absorb a chance lack of events, which also narrows the null paths.
 	leastFrozenEvents = 30
-	// Up to this many coefficients the test errs on the safe side without allowing for them.
-	freeCoefficients = 5
 )
 
 // unreliable says why the tests may not vote; "" where they may.
@@ -85,38 +81,4 @@ func oneIf(condition bool) int {
 		return 1
 	}
 	return 0
-}
-
-// shrinkage is about the mean leverage: the share of the residuals' variance that the fit has used up.
-func shrinkage(fit model.Fit) float64 {
-	if own, ok := fit.(interface{ PathShrinkage() float64 }); ok {
-		return own.PathShrinkage()
-	}
-	estimates := fit.Estimates()
-	if estimates.Frozen {
-		return shortfall(fit)
-	}
-	return float64(max(len(estimates.Columns)-freeCoefficients, 0)) / float64(fit.Frame().Len)
-}
-
-// shortfall is the share by which a frozen model's squared residuals fall short of its variances.
-// A skewed response that by chance lacks large values has both a falling path and narrow null paths.
-// No more is allowed for than chance explains, so that an overstated dispersion hides no fault.
-func shortfall(fit model.Fit) float64 {
-	f, ok := fit.(*glm.Fit)
-	if !ok {
-		return 0
-	}
-	y, _ := f.Response()
-	var squares, variances float64
-	for row, mu := range f.Fitted() {
-		if w := f.Weight(row); w > 0 {
-			squares += w * w * (y[row] - mu) * (y[row] - mu)
-			variances += w * f.Family().Variance(f.MeanOf(row))
-		}
-	}
-	if variances *= f.Dispersion(); !(squares < variances) {
-		return 0
-	}
-	return min(1-squares/variances, 4/math.Sqrt(float64(f.N())), 0.75)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -39,8 +40,8 @@ var Check = &check.Check{
 			"it has suffered.",
 		Source: "Yurdakul and Naranjo (2020); Rao and Scott (1981).",
 	},
-	Serves: []string{"glm", "glmm", "cox"},
-	New:    func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: model.Is[model.Linear],
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {

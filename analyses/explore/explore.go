@@ -31,7 +31,7 @@ var Check = &check.Check{
 		Remedy:  "Give a curved covariate a transformation or a spline, and groups with different slopes an interaction.",
 		Source:  "Breslow (1996), section 2; Cleveland (1979).",
 	},
-	Serves:      []string{"glm", "glmm", "cox", "sem"},
+	Requires:    model.Is[model.Fit],
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

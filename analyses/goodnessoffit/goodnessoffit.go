@@ -12,7 +12,6 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
@@ -36,9 +35,9 @@ var Check = &check.Check{
 		Remedy: "Read the other checks for the cause. If the mean is right, allow for overdispersion.",
 		Source: "Faraway (2006); McCullagh and Nelder (1989); Hosmer and Lemeshow (1980); Gelman and Hill (2007).",
 	},
-	Serves: []string{"glm"},
+	Requires: model.Is[model.ExponentialFamily],
 	Default: func(fit model.Fit) bool {
-		f, ok := fit.(*glm.Fit)
+		f, ok := fit.(model.ExponentialFamily)
 		return ok && obstacle(f) == "" && (f.Binary() || chiSquareHolds(f))
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
@@ -65,7 +64,7 @@ type test struct {
 }
 
 // obstacle says why no test holds for a fit; "" where one may.
-func obstacle(fit *glm.Fit) string {
+func obstacle(fit model.ExponentialFamily) string {
 	switch f := fit.Family(); {
 	case f.FreeDispersion():
 		return "The " + f.Name + " family estimates its dispersion from these same statistics, so they cannot test the fit."
@@ -85,7 +84,7 @@ func obstacle(fit *glm.Fit) string {
 
 // chiSquareHolds asks whether the counts are large enough. A count of variance v adds about 1/(6v) to the
 // deviance's mean and 1/v to the variance of Pearson's statistic, and both must be small beside χ²'s spread.
-func chiSquareHolds(fit *glm.Fit) bool {
+func chiSquareHolds(fit model.ExponentialFamily) bool {
 	if fit.Family().Kind == family.NegativeBinomial || fit.OnBoundary() {
 		return false
 	}
@@ -99,7 +98,7 @@ func chiSquareHolds(fit *glm.Fit) bool {
 	return excess/6 <= 0.15*math.Sqrt(variance) && excess <= 0.3*variance
 }
 
-func (o *options) tests(fit *glm.Fit) []test {
+func (o *options) tests(fit model.ExponentialFamily) []test {
 	df, counted := float64(fit.DF()), !fit.Binary()
 	holds := counted && chiSquareHolds(fit)
 	tests := []test{
@@ -119,7 +118,7 @@ func (o *options) tests(fit *glm.Fit) []test {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(*glm.Fit)
+	fit := pass.Fit.(model.ExponentialFamily)
 	tests, void := o.tests(fit), obstacle(fit)
 	var voters []*test
 	for k := range tests {
@@ -153,7 +152,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 
 // refer gives the tests their p-values.
 func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, finding *check.Finding) error {
-	fit := pass.Fit.(*glm.Fit)
+	fit := pass.Fit.(model.ExponentialFamily)
 	var observed []float64
 	for _, t := range voters {
 		if o.Simulations == 0 && t.chiSquareHolds {
@@ -162,21 +161,16 @@ func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, f
 			observed = append(observed, t.statistic)
 		}
 	}
-	if len(observed) == 0 || o.Simulations == 0 && fit.N()*max(fit.Rank(), 1) > mostCells {
+	if len(observed) == 0 || o.Simulations == 0 && (fit.DF()+fit.Rank())*max(fit.Rank(), 1) > mostCells {
 		return nil
 	}
 	tails, failed, err := resample.Test{
 		Observed: observed, Draws: pass.Simulations(o.Simulations, len(voters)), Early: o.Simulations == 0,
 		Draw: func(ctx context.Context, rng *rand.Rand) ([]float64, error) {
-			y, err := fit.Simulate(rng)
+			refit, err := model.SimulateFit(ctx, fit, rng)
 			if err != nil {
 				return nil, err
 			}
-			again, err := fit.Refit(ctx, y)
-			if err != nil {
-				return nil, err
-			}
-			refit := again.(*glm.Fit)
 			if fit.Binary() {
 				return []float64{hosmerLemeshow(refit, o.Groups).statistic}, nil
 			}

@@ -7,7 +7,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
@@ -16,7 +16,7 @@ import (
 // group is binary rows with a similar fitted probability.
 type group struct{ rows, observed, expected, variance float64 }
 
-func groupRows(fit *glm.Fit, count int) []group {
+func groupRows(fit model.ExponentialFamily, count int) []group {
 	bins := cusum.Bin(fit.Fitted(), count)
 	groups := make([]group, len(bins.Edges))
 	y, _ := fit.Response()
@@ -30,7 +30,7 @@ func groupRows(fit *glm.Fit, count int) []group {
 
 // hosmerLemeshow is Σ (O − E)²/(E(1 − E/n)), on two fewer degrees of freedom than groups where the model was fitted to
 // them.
-func hosmerLemeshow(fit *glm.Fit, count int) test {
+func hosmerLemeshow(fit model.ExponentialFamily, count int) test {
 	const leastVariance = 1 // of a group's count, for χ²
 	t := test{name: "hosmer_lemeshow", label: "The Hosmer-Lemeshow statistic", chiSquareHolds: true}
 	var errors, events, rows float64
@@ -43,7 +43,7 @@ func hosmerLemeshow(fit *glm.Fit, count int) test {
 		}
 		errors, events, rows = errors+math.Abs(g.observed-g.expected), events+g.expected, rows+g.rows
 	}
-	if !fit.Frozen() {
+	if !fit.Estimates().Frozen {
 		t.df -= 2
 	}
 	t.votes, t.effect = t.df >= 1, errors/min(events, rows-events)
@@ -53,7 +53,7 @@ func hosmerLemeshow(fit *glm.Fit, count int) test {
 	return t
 }
 
-func showGroups(finding *check.Finding, fit *glm.Fit, count int) {
+func showGroups(finding *check.Finding, fit model.ExponentialFamily, count int) {
 	table := finding.Table("groups", "Groups by fitted probability", "Group", content.Count("n", "Rows"),
 		content.Count("observed", "Events"), content.Real("expected", "Expected"))
 	for k, g := range groupRows(fit, count) {
@@ -61,7 +61,7 @@ func showGroups(finding *check.Finding, fit *glm.Fit, count int) {
 	}
 	const mostBins = 60
 	var x, residual, low, high []float64
-	for _, g := range groupRows(fit, min(max(int(math.Sqrt(float64(fit.N()))), 2), mostBins)) {
+	for _, g := range groupRows(fit, min(max(int(math.Sqrt(float64(fit.DF()+fit.Rank()))), 2), mostBins)) {
 		reach := dist.NormalQuantile(0.975) * math.Sqrt(g.variance) / g.rows
 		x, residual = append(x, g.expected/g.rows), append(residual, (g.observed-g.expected)/g.rows)
 		low, high = append(low, -reach), append(high, reach)

@@ -10,15 +10,14 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/cox"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 )
 
 // effect is a coefficient with the test of its score process.
 type effect struct {
-	cox.Effect
+	model.HazardEffect
 	index  int // in scores
-	scores *cox.Scores
+	scores model.ScoreProcesses
 	test   *cusum.Result
 	fit    model.Fit
 }

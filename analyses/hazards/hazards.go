@@ -10,7 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/cox"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
@@ -38,9 +37,9 @@ var Check = &check.Check{
 			"can also show here, so read `cumulative_residuals` first.",
 		Source: "Lin, Wei and Ying (1993); Grambsch and Therneau (1994); Holst (2015).",
 	},
-	Serves:  []string{"cox"},
-	Default: func(fit model.Fit) bool { return len(fit.Estimates().Values) > 0 },
-	New:     func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: model.Is[model.ProportionalHazards],
+	Default:  func(fit model.Fit) bool { return len(fit.Estimates().Values) > 0 },
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -48,14 +47,8 @@ type options struct {
 	Tolerance float64 `key:"tolerance" min:"0" default:"0.01" doc:"The effect up to which a significant test only warns."`
 }
 
-// scored is a fit with score processes.
-type scored interface {
-	ScoreProcesses(points int) (*cox.Scores, error)
-	PathShrinkage() float64
-}
-
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(scored)
+	fit, ok := pass.Fit.(model.ProportionalHazards)
 	if !ok {
 		return check.Skip("The model has no hazard ratios."), nil
 	}
@@ -63,9 +56,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if err != nil {
 		return nil, err
 	}
-	settings := o.Options(pass, len(scores.Processes))
-	settings.Shrinkage = fit.PathShrinkage()
-	results, err := cusum.Simulate(ctx, scores.Processes, scores.Null, settings)
+	paths := scores.Paths()
+	settings := o.Options(pass, len(paths.Processes))
+	settings.Shrinkage = process.Shrinkage(pass.Fit)
+	results, err := cusum.Simulate(ctx, paths.Processes, paths.Null, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +70,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			untested = append(untested, results[i].Name)
 			continue
 		}
-		tested = append(tested, effect{Effect: scores.Effects[i], index: i, scores: scores, test: &results[i], fit: pass.Fit})
+		tested = append(tested, effect{HazardEffect: paths.Effects[i], index: i, scores: scores, test: &results[i], fit: pass.Fit})
 	}
 	if len(tested) == 0 {
 		return check.Skip(
@@ -123,12 +117,12 @@ func worstFirst(effects []effect) []effect {
 	})
 }
 
-func addSchoenfeld(b *content.Builder, scores *cox.Scores, fit model.Fit) {
+func addSchoenfeld(b *content.Builder, scores model.ScoreProcesses, fit model.Fit) {
 	table := b.Table("schoenfeld", "Schoenfeld test for a trend", "Coefficient",
 		content.Real("statistic", "χ²"), content.Count("df", "df"), content.P("p", "p"))
 	each, global := scores.Schoenfeld()
 	for i, statistic := range each {
-		table.Add(scores.Effects[i].Name, statistic, 1, dist.ChiSquareTail(statistic, 1))
+		table.Add(scores.Paths().Effects[i].Name, statistic, 1, dist.ChiSquareTail(statistic, 1))
 	}
 	df := float64(len(each))
 	table.Add("global", global, df, dist.ChiSquareTail(global, df))

@@ -6,13 +6,9 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glmm"
 )
 
 // Check is the homogeneity check.
@@ -34,7 +30,7 @@ var Check = &check.Check{
 			"sampled is best kept whatever its p.",
 		Source: "Self and Liang (1987); Stram and Lee (1994).",
 	},
-	Serves:      []string{"glmm"},
+	Requires:    model.Is[model.VarianceTester],
 	Descriptive: true,
 	Default:     func(fit model.Fit) bool { return !fit.Estimates().Frozen },
 	New:         func() check.Analysis { return &options{} },
@@ -42,15 +38,9 @@ var Check = &check.Check{
 
 type options struct{}
 
-type mixed interface {
-	Group() *table.Column
-	RandomCovariance() *mat.SymDense
-	TestVariances(ctx context.Context) ([]glmm.VarianceTest, error)
-}
-
 // Run tests one fit.
 func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(mixed)
+	fit, ok := pass.Fit.(model.VarianceTester)
 	if !ok {
 		return check.Skip("This model has no random effects."), nil
 	}

@@ -8,27 +8,13 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
-	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
-// pearson is a fit by weighted least squares, in the end.
-type pearson interface {
-	PearsonResiduals() []float64
-	Pearson() float64
-	DF() int
-	Rank() int
-	WorkingWeights() []float64
-	Slope(row int) float64
-	Leverage() []float64
-	Design() *design.Matrix
-	Inverse() *mat.SymDense
-}
-
 // sharedLeverage is Σ hᵢⱼ over the pairs i ≠ j within clusters. Estimation lowers the residuals' products by φ times
 // this.
-func sharedLeverage(fit pearson, cluster *table.Column) (sum float64) {
+func sharedLeverage(fit model.ExponentialFamily, cluster *table.Column) (sum float64) {
 	if fit.Rank() == 0 {
 		return 0
 	}
@@ -47,7 +33,7 @@ func sharedLeverage(fit pearson, cluster *table.Column) (sum float64) {
 // withinClusters tests T = Σ rᵢrⱼ over the pairs i ≠ j within clusters, against more than chance gives.
 // For independent r of variance φ and third moment m, T has the variance 2φ²·pairs and the third
 // cumulant 8φ³·triples + 4m²·pairs.
-func withinClusters(fit pearson, s series) model.Test {
+func withinClusters(fit model.ExponentialFamily, s series) model.Test {
 	const fewestClusters = 3
 	type sums struct{ n, r, squares, fourths float64 }
 	groups := make([]sums, len(s.cluster.Levels))
@@ -106,7 +92,7 @@ func (s series) autocorrelations(lags int) (acf []float64, firstPairs float64) {
 	return acf, firstPairs
 }
 
-func (o *options) reportClusters(finding *check.Finding, pass *check.Pass, fit pearson, s series, lags int) {
+func (o *options) reportClusters(finding *check.Finding, pass *check.Pass, fit model.ExponentialFamily, s series, lags int) {
 	const name = "within_clusters"
 	t := withinClusters(fit, s)
 	finding.Value(content.Real("correlation", "Correlation within clusters"), t.Effect)

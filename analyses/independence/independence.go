@@ -41,8 +41,8 @@ var Check = &check.Check{
 			"model.",
 		Source: "Ljung and Box (1978); Breslow (1996), section 6; Jacqmin-Gadda and Commenges (1995).",
 	},
-	Serves: []string{"glm", "glmm"},
-	New:    func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: check.Either(model.Is[model.ExponentialFamily], model.Is[model.Mixed]),
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -111,7 +111,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if rows.Len < fewest {
 		return check.Skip("Fewer than %d rows cannot show a correlation.", fewest), nil
 	}
-	if fit, ok := pass.Fit.(pearson); ok && fit.DF() <= 0 || model.FitsExactly(pass.Fit) {
+	if fit, ok := pass.Fit.(model.ExponentialFamily); ok && fit.DF() <= 0 || model.FitsExactly(pass.Fit) {
 		return check.Skip("The model fits every row exactly, so no residual is left to be correlated."), nil
 	}
 	lags := min(o.Lags, rows.Len-1)
@@ -127,7 +127,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		o.reportSerial(finding, pass, t, acf, cmp.Or(t.Subject, "Even given the random effects, residuals"))
 		return finding, nil
 	}
-	fit := pass.Fit.(pearson)
+	fit := pass.Fit.(model.ExponentialFamily)
 	residuals := fit.PearsonResiduals()
 	if cluster != nil {
 		o.reportClusters(finding, pass, fit, series{residuals, time, cluster}, lags)

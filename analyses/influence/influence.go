@@ -31,7 +31,7 @@ var Check = &check.Check{
 			"or ask whether the model lacks a term or allows too little variation.",
 		Source: "Cook (1977); Pregibon (1981); Breslow (1996), section 3; Faraway (2006).",
 	},
-	Serves:      []string{"glm", "glmm", "cox"},
+	Requires:    model.Is[model.Influential],
 	Descriptive: true,
 	Default: func(fit model.Fit) bool {
 		_, can := fit.(model.Influential)

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
@@ -14,7 +14,7 @@ import (
 
 // bendChart shows mean working residuals in groups of the linear predictor, beside the bend
 // coefficient·z that the test fits to them. It needs rows enough for three groups.
-func bendChart(fit *glm.Fit, z []float64, coefficient float64) []result.Chart {
+func bendChart(fit model.ExponentialFamily, z []float64, coefficient float64) []result.Chart {
 	const rowsAGroup, leastGroups, mostGroups, negligibleWeight = 6, 3, 15, 0.005
 	eta, weights, scores := fit.LinearPredictor(), fit.WorkingWeights(), fit.Scores()
 	count := min(len(eta)/rowsAGroup, mostGroups)

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
@@ -40,7 +40,7 @@ func (e *embedding) nearest(lambda float64) family.Link {
 }
 
 // construct gives the variable z = −∂g/∂λ with its family of links, or else η² and nil.
-func construct(fit *glm.Fit) (z []float64, within *embedding) {
+func construct(fit model.ExponentialFamily) (z []float64, within *embedding) {
 	eta, mu, link := fit.LinearPredictor(), fit.Fitted(), fit.Link()
 	within = embeddingOf(link)
 	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Kind == family.Gaussian &&
@@ -49,7 +49,7 @@ func construct(fit *glm.Fit) (z []float64, within *embedding) {
 	}
 	// Where the design spans η and 1, a square may be centred at no change but in its rounding.
 	centre := 0.0
-	if rows := fit.Frame(); fit.Frozen() || rows.Intercept && rows.Offset == nil && fit.SeparatedRows() == nil {
+	if rows := fit.Frame(); fit.Estimates().Frozen || rows.Intercept && rows.Offset == nil && fit.SeparatedRows() == nil {
 		centre = kernel.Sum(eta) / float64(len(eta))
 	}
 	z = make([]float64, len(eta))
@@ -73,7 +73,7 @@ func construct(fit *glm.Fit) (z []float64, within *embedding) {
 			}
 		}
 	})
-	if fit.Frozen() {
+	if fit.Estimates().Frozen {
 		keepBend(fit, z)
 	}
 	return z, within
@@ -86,7 +86,7 @@ func squares(dst, eta []float64, centre, factor float64) {
 }
 
 // oddsVariable is 1 + log(1−μ)/μ for the logit and log(1−μ)/2 for the cloglog, for the rows from lo on.
-func oddsVariable(dst []float64, fit *glm.Fit, lo int) {
+func oddsVariable(dst []float64, fit model.ExponentialFamily, lo int) {
 	const small = 1e-3 // below it log(1−μ)/μ comes from its series
 	for i := range dst {
 		_, dst[i] = fit.MeanOf(lo + i)
@@ -106,7 +106,7 @@ func oddsVariable(dst []float64, fit *glm.Fit, lo int) {
 
 // keepBend takes from z its weighted regression on 1 and η. A frozen model has no estimates to absorb
 // a shift in level or slope, which is a fault of calibration and not of the link.
-func keepBend(fit *glm.Fit, z []float64) {
+func keepBend(fit model.ExponentialFamily, z []float64) {
 	const spanned = 1e-20
 	weights, weighted := fit.WorkingWeights(), make([]float64, len(z))
 	inner := func(a, b []float64) float64 {

@@ -10,7 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -41,9 +41,9 @@ var Check = &check.Check{
 			"nearest to λ.",
 		Source: "Pregibon (1980); Breslow (1996).",
 	},
-	Serves:  []string{"glm"},
-	Default: func(fit model.Fit) bool { _, ok := fit.(*glm.Fit); return ok },
-	New:     func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: model.Is[model.ExponentialFamily],
+	Default:  func(model.Fit) bool { return true },
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -65,7 +65,7 @@ func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
 				farthest)
 		}
 	}
-	if m, ok := prepared.(*glm.Model); ok && o.profiles() && embeddingOf(m.Link()) == nil {
+	if m, ok := prepared.(interface{ Link() family.Link }); ok && o.profiles() && embeddingOf(m.Link()) == nil {
 		return source.Errorf(pos, "the %s link has no λ to vary; the logit, the cloglog and the power links have", m.Link())
 	}
 	return nil
@@ -73,7 +73,7 @@ func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
 
 // Run tests one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(*glm.Fit)
+	fit, ok := pass.Fit.(model.ExponentialFamily)
 	switch {
 	case !ok:
 		return check.Skip("This model has no link to test."), nil
@@ -136,7 +136,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 // guardedP is the robust test's p with the score's variance at least the model's. Where rare outcomes
 // carry the score, their absence both moves it and shrinks its estimated variance, and the plain robust
 // test rejects correct models too often.
-func guardedP(fit *glm.Fit, added glm.AddedVariable) float64 {
+func guardedP(fit model.ExponentialFamily, added model.AddedVariable) float64 {
 	least := min(fit.Dispersion(), fit.Pearson()/float64(fit.DF()))
 	if fit.Binary() {
 		least = fit.Dispersion()
@@ -145,16 +145,16 @@ func guardedP(fit *glm.Fit, added glm.AddedVariable) float64 {
 }
 
 // unreliable says why the robust test may not vote; "" where it may.
-func unreliable(fit *glm.Fit, added glm.AddedVariable) string {
+func unreliable(fit model.ExponentialFamily, added model.AddedVariable) string {
 	const leastUnits = 4 // the statistic cannot exceed their number
-	if _, units := fit.Units(); units < leastUnits || math.IsNaN(added.Robust) {
+	if _, units := model.Units(fit); units < leastUnits || math.IsNaN(added.Robust) {
 		return "There are too few independent rows or clusters for the robust test of the link."
 	}
 	return ""
 }
 
 // effectOf is Σ w|Δμ| / Σ w|y − μ| for a change of coefficient·z in the linear predictor.
-func effectOf(fit *glm.Fit, z []float64, coefficient float64) float64 {
+func effectOf(fit model.ExponentialFamily, z []float64, coefficient float64) float64 {
 	y, _ := fit.Response()
 	mu := fit.Fitted()
 	var shift, residual float64
@@ -172,7 +172,7 @@ func effectOf(fit *glm.Fit, z []float64, coefficient float64) float64 {
 	return math.Abs(coefficient) * shift / residual
 }
 
-func explain(fit *glm.Fit, within *embedding, lambda, effect float64) (summary, advice string) {
+func explain(fit model.ExponentialFamily, within *embedding, lambda, effect float64) (summary, advice string) {
 	summary = fmt.Sprintf("The %s link does not fit: the residuals bend with the linear predictor, by %s of their size",
 		fit.Link(), content.Share(effect))
 	advice = "A missing square or interaction looks the same, so see the cumulative residuals first. "

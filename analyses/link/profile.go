@@ -11,7 +11,6 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
@@ -22,7 +21,7 @@ const gridPoints = 21
 
 // curve is the deviance as a function of λ.
 type curve struct {
-	fit             *glm.Fit
+	fit             model.ExponentialFamily
 	within          *embedding
 	grid, deviances []float64 // NaN where there is no fit
 	// The least deviance so far, and that fit's Pearson statistic.
@@ -32,10 +31,10 @@ type curve struct {
 // profile adds the deviance over a range of λ to the finding. It returns the best λ, or NaN where that
 // is not inside the range.
 func (o *options) profile(
-	ctx context.Context, fit *glm.Fit, added glm.AddedVariable, finding *check.Finding,
+	ctx context.Context, fit model.ExponentialFamily, added model.AddedVariable, finding *check.Finding,
 ) (float64, error) {
 	c := curve{fit: fit, within: embeddingOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
-	if fit.Frozen() || c.within == nil {
+	if fit.Estimates().Frozen || c.within == nil || !model.Is[model.Relinker](fit) {
 		finding.Warn("no_profile", "The model cannot be refitted under other values of λ, so there is no profile.")
 		return math.NaN(), nil
 	}
@@ -71,7 +70,7 @@ func (o *options) profile(
 	if !fit.Family().FreeDispersion() && (scale < 1 || fit.Binary()) {
 		scale = 1
 	}
-	if clusters, _ := fit.Units(); clusters != nil {
+	if clusters, _ := model.Units(fit); clusters != nil {
 		scale = max(scale, added.RobustVariance/added.Information)
 	}
 	reach := dist.NormalQuantile(0.975) * math.Sqrt(scale)
@@ -105,7 +104,7 @@ func (c *curve) at(ctx context.Context, lambda float64) (float64, error) {
 	if lambda == c.within.own {
 		return c.fit.Deviance(), nil
 	}
-	refit, err := c.fit.WithLink(ctx, c.within.link(lambda), c.offset(lambda))
+	refit, err := c.fit.(model.Relinker).WithLink(ctx, c.within.link(lambda), c.offset(lambda))
 	if _, failed := errors.AsType[*model.Failure](err); failed {
 		return math.NaN(), nil
 	} else if err != nil {

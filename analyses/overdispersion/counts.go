@@ -1,19 +1,19 @@
 package overdispersion
 
 import (
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 )
 
 // counts is a Poisson or binomial fit, read on the scale of the counts w·y.
 type counts struct {
-	fit         *glm.Fit
+	fit         model.ExponentialFamily
 	binomial    bool
 	y, w, mu, h []float64
 	separated   []bool // nil where no row is
 }
 
-func newCounts(fit *glm.Fit) *counts {
+func newCounts(fit model.ExponentialFamily) *counts {
 	c := &counts{fit: fit, binomial: fit.Family().Kind == family.Binomial, mu: fit.Fitted(), h: fit.Leverage()}
 	c.y, c.w = fit.Response()
 	if rows := fit.SeparatedRows(); rows != nil {

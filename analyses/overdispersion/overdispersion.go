@@ -10,7 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
 )
@@ -38,9 +37,9 @@ var Check = &check.Check{
 			"`quasibinomial`, a random effect for each row, or the sandwich errors of `standard_errors`.",
 		Source: "Breslow (1996); Dean and Lawless (1989); Dean (1992); Smith and Heitjan (1993).",
 	},
-	Serves:  []string{"glm", "glmm"},
-	Default: applies,
-	New:     func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: check.Either(model.Is[model.ExponentialFamily], model.Is[model.Mixed]),
+	Default:  applies,
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -50,7 +49,7 @@ type options struct {
 }
 
 func applies(fit model.Fit) bool {
-	if f, ok := fit.(*glm.Fit); ok && f.Binary() {
+	if f, ok := fit.(model.ExponentialFamily); ok && f.Binary() {
 		return false
 	}
 	f, ok := fit.(model.Distributed)
@@ -87,7 +86,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if mixed, ok := pass.Fit.(model.Mixed); ok {
 		return o.beyondRandomEffects(ctx, pass, mixed)
 	}
-	fit, ok := pass.Fit.(*glm.Fit)
+	fit, ok := pass.Fit.(model.ExponentialFamily)
 	switch {
 	case !ok:
 		return check.Skip("This model has no test of its dispersion."), nil

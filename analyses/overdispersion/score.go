@@ -114,7 +114,7 @@ func (c *counts) sum(alt alternative) (total sums) {
 // the weights on e their regression on k·x.
 func (c *counts) slopes(alt alternative) []float64 {
 	logLink := c.fit.Link() == family.Log
-	if alt == betaBinomial || alt == quadratic && logLink && c.fit.Frame().Intercept && !c.fit.Frozen() {
+	if alt == betaBinomial || alt == quadratic && logLink && c.fit.Frame().Intercept && !c.fit.Estimates().Frozen {
 		return nil
 	}
 	b := make([]float64, len(c.y))
@@ -187,7 +187,7 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	if t.z < 0 { // estimates absorb more of correlated residuals than the leverages say
 		t.z = min(t.z+(widening-1)*s.absorbed/sd, 0)
 	}
-	if of, clusters := c.fit.Units(); of != nil { // the widening is estimated from the clusters
+	if of, clusters := model.Units(c.fit); of != nil { // the widening is estimated from the clusters
 		t.z = math.Copysign(dist.NormalQuantile(max(dist.TTwoSided(t.z, float64(max(clusters-1, 1)))/2, 1e-300)), t.z)
 	}
 	// A gamma with all the skewness would end above the score's least value, and make too much of a low one.
@@ -209,7 +209,7 @@ func (c *counts) crowded() bool {
 
 // designEffect is the factor, at least 1, by which correlation within clusters widens the score's variance.
 func (c *counts) designEffect(alt alternative, s sums) float64 {
-	of, clusters := c.fit.Units()
+	of, clusters := model.Units(c.fit)
 	excess := (s.score - s.bias) / s.floor
 	return model.DesignEffect(of, clusters, func(row int) float64 {
 		if c.idle(row) {

@@ -8,7 +8,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 // mostCells bounds the rows times coefficients of a model that is simulated unasked.
@@ -24,7 +24,7 @@ func (o *options) simulateWhereNeeded(ctx context.Context, pass *check.Pass, c *
 			open = append(open, k)
 		}
 	}
-	clusters, _ := c.fit.Units()
+	clusters, _ := model.Units(c.fit)
 	if simulable := clusters == nil && c.void() == "" && c.fit.HasDistribution() == nil; len(open) == 0 || !simulable {
 		return nil
 	}
@@ -64,15 +64,11 @@ func departures(tests []test, picked []int) []float64 {
 
 // replicate tests one simulated response.
 func (c *counts) replicate(ctx context.Context, rng *rand.Rand, joint bool) ([]test, error) {
-	y, err := c.fit.Simulate(rng)
+	refit, err := model.SimulateFit(ctx, c.fit, rng)
 	if err != nil {
 		return nil, err
 	}
-	refit, err := c.fit.Refit(ctx, y)
-	if err != nil {
-		return nil, err
-	}
-	simulated := newCounts(refit.(*glm.Fit))
+	simulated := newCounts(refit)
 	tests := simulated.scoreTests()
 	if joint {
 		tests = append(tests, simulated.smithHeitjan())

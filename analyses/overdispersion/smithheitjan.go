@@ -8,6 +8,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -42,7 +43,7 @@ func (c *counts) smithHeitjan() test {
 	t, u := uncomputed(""), mat.NewVecDense(len(scores), scores)
 	t.statistic, t.df = mat.Inner(u, inverse, u), float64(rank)
 	t.z = (t.statistic - t.df) / math.Sqrt(2*t.df)
-	if of, _ := c.fit.Units(); of != nil {
+	if of, _ := model.Units(c.fit); of != nil {
 		t.reference = "none holds with clusters"
 		return t
 	}

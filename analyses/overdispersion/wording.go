@@ -50,7 +50,7 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 	case sparse:
 		summary = fmt.Sprintf("The counts are overdispersed: high ones occur more often than the %s model allows; the "+
 			"Pearson dispersion is %s, though counts this small make it erratic", name, figure)
-	case c.fit.Frozen():
+	case c.fit.Estimates().Frozen:
 		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s "+
 			"model allows", figure, name)
 	default:
@@ -62,7 +62,7 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 	if c.binomial {
 		remedy = "family: quasibinomial or a random effect for each row"
 	}
-	if c.fit.Frozen() {
+	if c.fit.Estimates().Frozen {
 		return summary, "Predictions that are off look like overdispersion, so see the calibration first. If it holds, " +
 			"refit with " + remedy + "."
 	}

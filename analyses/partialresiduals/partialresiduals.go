@@ -16,7 +16,6 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
@@ -37,7 +36,7 @@ var Check = &check.Check{
 		Remedy: "Try the transformation that the smooth suggests, or ns(x, 3), and test it with `terms`.",
 		Source: "Breslow (1996), section 4; Faraway (2006); Hastie and Tibshirani (1990).",
 	},
-	Serves:      []string{"glm"},
+	Requires:    model.Is[model.HasScores],
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -84,7 +83,7 @@ func contribution(fit model.Fit, terms ...int) []float64 {
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(*glm.Fit)
+	fit := pass.Fit.(model.HasScores)
 	rows := fit.Frame()
 	if rows.Predicted != nil || len(rows.Terms)+len(o.Surface) == 0 {
 		return check.Skip("The model has no term with a coefficient to plot."), nil
@@ -109,7 +108,11 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		finding.Chart(o.chart(fit, term, part, partial))
 	}
 	if len(o.Surface) > 0 {
-		chart, err := o.surface(fit)
+		distributed, ok := fit.(model.Distributed)
+		if !ok {
+			return nil, model.Unavailable("A surface needs a model with a link and a variance function.")
+		}
+		chart, err := o.surface(distributed)
 		if err != nil {
 			return nil, err
 		}
@@ -136,7 +139,7 @@ func horizontal(rows *frame.Frame, term frame.Term, part []float64) *table.Colum
 	return &table.Column{Name: "Fit of " + term.Label, Values: part}
 }
 
-func (o *options) chart(fit *glm.Fit, term frame.Term, part, partial []float64) result.Chart {
+func (o *options) chart(fit model.HasScores, term frame.Term, part, partial []float64) result.Chart {
 	rows := fit.Frame()
 	axis, x := plot.Axis(horizontal(rows, term, part))
 	points, note := plot.ScatterWithin(plot.Budget/2, "Rows", x, partial, rows.ID)

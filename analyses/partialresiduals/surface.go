@@ -12,7 +12,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -52,7 +52,7 @@ func (o *options) surfaceAxes(rows *frame.Frame) (sides [2]side, err error) {
 }
 
 // others is each row's linear predictor beside the terms that the surface replaces, less its mean.
-func (o *options) others(fit *glm.Fit) []float64 {
+func (o *options) others(fit model.Distributed) []float64 {
 	columns, _ := frame.ExprColumns(o.Surface...) // they were evaluated
 	var replaced []int
 	for k, term := range fit.Frame().Terms {
@@ -67,14 +67,14 @@ func (o *options) others(fit *glm.Fit) []float64 {
 }
 
 // surface repeats local scoring (Hastie and Tibshirani 1990): smooth the linearized response, and linearize again.
-func (o *options) surface(fit *glm.Fit) (result.Chart, error) {
+func (o *options) surface(fit model.Distributed) (result.Chart, error) {
 	const rounds = 4
 	sides, err := o.surfaceAxes(fit.Frame())
 	if err != nil {
 		return result.Chart{}, err
 	}
 	a, b := sides[0], sides[1]
-	y, _ := fit.Response()
+	y, prior := fit.Response()
 	rest, eta := o.others(fit), slices.Clone(fit.LinearPredictor())
 	z, weights := make([]float64, len(y)), make([]float64, len(y))
 	var smooth [][]float64
@@ -83,7 +83,7 @@ func (o *options) surface(fit *glm.Fit) (result.Chart, error) {
 			if mu, complement := fit.Link().Mean(eta[row]); fit.Family().Allows(mu, complement) {
 				slope := fit.Link().Slope(eta[row])
 				z[row], weights[row] = eta[row]-rest[row]+(y[row]-mu)/slope,
-					fit.Weight(row)*slope*slope/fit.Family().Variance(mu, complement)
+					model.Weight(prior, row)*slope*slope/fit.Family().Variance(mu, complement)
 			}
 		}
 		smooth = loess.Surface(a.values, b.values, z, weights, a.nodes, b.nodes, a.unit, b.unit, o.Span)

@@ -33,7 +33,7 @@ var Check = &check.Check{
 		Remedy:  "Where a curve is implausible at the ends of a covariate's range, prefer ns() to a polynomial.",
 		Source:  "Faraway (2006); Fox (2003).",
 	},
-	Serves:      []string{"glm", "glmm", "cox"},
+	Requires:    model.Is[model.Linear],
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
-	"github.com/gofreport/gofreport/internal/models/glmm"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -20,7 +20,7 @@ import (
 )
 
 // caterpillar plots the predictions in their order, with intervals.
-func caterpillar(group *table.Column, effect glmm.Predicted) result.Chart {
+func caterpillar(group *table.Column, effect model.PredictedEffect) result.Chart {
 	const most, ends = 200, 20
 	order := ranked(effect)
 	stride := (len(order) + most - 1) / most
@@ -63,7 +63,7 @@ func withoutNaN(values []float64) []float64 {
 // simulateQuantiles gives nil for an effect with too few distinct predictions to plot. Each simulated
 // sample gets the observed mean and spread, which stands in for estimating the parameters again.
 func simulateQuantiles(
-	ctx context.Context, key random.Key, fit mixed, effects []glmm.Predicted, draws int,
+	ctx context.Context, key random.Key, fit model.HasRandomEffects, effects []model.PredictedEffect, draws int,
 ) ([]*quantilePlot, error) {
 	plots := make([]*quantilePlot, len(effects))
 	for d, effect := range effects {
@@ -99,7 +99,7 @@ func (p *quantilePlot) atRank(k int) (values []float64) {
 	return values
 }
 
-func (p *quantilePlot) chart(group *table.Column, effect glmm.Predicted) result.Chart {
+func (p *quantilePlot) chart(group *table.Column, effect model.PredictedEffect) result.Chart {
 	points, note := p.scores.Series("Clusters", effect.Standardized, func(i int) string { return group.Levels[i] })
 	plot.Label(&points, 3)
 	chart := result.Chart{
@@ -125,7 +125,7 @@ func (p *quantilePlot) chart(group *table.Column, effect glmm.Predicted) result.
 }
 
 // outlier finds a cluster beyond both Bonferroni's bound and the simulated extremes; -1 if there is none.
-func (p *quantilePlot) outlier(effect glmm.Predicted, alpha float64) (level int, z float64) {
+func (p *quantilePlot) outlier(effect model.PredictedEffect, alpha float64) (level int, z float64) {
 	level = -1
 	lowest, highest := p.atRank(0), p.atRank(len(p.scores.Ranks)-1)
 	if len(lowest) == 0 {

@@ -6,14 +6,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glmm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
@@ -37,7 +35,7 @@ var Check = &check.Check{
 			"cluster. `influence` shows whether it moves the coefficients.",
 		Source: "Lange and Ryan (1989); Skrondal and Rabe-Hesketh (2009).",
 	},
-	Serves:      []string{"glmm"},
+	Requires:    model.Is[model.HasRandomEffects],
 	Descriptive: true,
 	Default:     func(model.Fit) bool { return true },
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
@@ -48,22 +46,17 @@ type options struct {
 	Simulations int `key:"simulations" min:"19" max:"10000" doc:"Responses to simulate for the envelope: by default 199, and fewer for large data."`
 }
 
-type mixed interface {
-	Group() *table.Column
-	PredictEffects() []glmm.Predicted
-	SimulateEffects(rng *rand.Rand) []glmm.Predicted
-}
-
 var reach = dist.NormalQuantile(0.975)
 
 // Run describes one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(mixed)
+	fit, ok := pass.Fit.(model.HasRandomEffects)
 	if !ok {
 		return check.Skip("This model has no random effects."), nil
 	}
-	group, effects := fit.Group(), fit.PredictEffects()
-	if !slices.ContainsFunc(effects, func(e glmm.Predicted) bool { return e.SD > 0 }) {
+	effects := fit.PredictEffects()
+	group := effects[0].Group
+	if !slices.ContainsFunc(effects, func(e model.PredictedEffect) bool { return e.SD > 0 }) {
 		return check.Skip("The random effects have a variance of 0, so every level of %s is predicted at 0.", group.Name), nil
 	}
 	draws := cmp.Or(o.Simulations, min(max(1_000_000/group.Len(), 39), 199))
@@ -74,6 +67,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	finding := &check.Finding{}
 	var outliers []string
 	for d, effect := range effects {
+		group := effect.Group
 		if pass.WantRows {
 			finding.Rows = append(finding.Rows,
 				model.Figure{
@@ -106,14 +100,14 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return finding, nil
 }
 
-func inWords(effect glmm.Predicted) string {
+func inWords(effect model.PredictedEffect) string {
 	if effect.Name == "(Intercept)" {
 		return "random intercept"
 	}
 	return "random slope of " + effect.Name
 }
 
-func summarize(group *table.Column, effect glmm.Predicted) string {
+func summarize(group *table.Column, effect model.PredictedEffect) string {
 	apart := 0
 	for i, mode := range effect.Mode {
 		if math.Abs(mode) > reach*effect.SE[i] {
@@ -127,7 +121,7 @@ func summarize(group *table.Column, effect glmm.Predicted) string {
 }
 
 // ranked lists the clusters from the lowest prediction to the highest.
-func ranked(effect glmm.Predicted) []int {
+func ranked(effect model.PredictedEffect) []int {
 	order := make([]int, len(effect.Mode))
 	for i := range order {
 		order[i] = i
@@ -136,7 +130,7 @@ func ranked(effect glmm.Predicted) []int {
 	return order
 }
 
-func (o *options) tabulate(finding *check.Finding, group *table.Column, effect glmm.Predicted) {
+func (o *options) tabulate(finding *check.Finding, group *table.Column, effect model.PredictedEffect) {
 	rows := finding.Table("effects:"+effect.Name, "Predicted "+inWords(effect), group.Name,
 		content.Real("estimate", "Prediction"), content.Real("se", "Std. error"), content.Real("lower", "Lower 95%"),
 		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))

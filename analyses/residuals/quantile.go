@@ -78,11 +78,7 @@ func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quanti
 	}
 	samples, err := resample.Each(ctx, draws, func(ctx context.Context, i int) (ordered []float64, err error) {
 		key := pass.Key.At(i)
-		y, err := simulator.Simulate(key.Rand())
-		if err != nil {
-			return nil, err
-		}
-		refit, err := simulator.Refit(ctx, y)
+		refit, err := model.SimulateFit(ctx, simulator, key.Rand())
 		if err != nil {
 			return nil, err
 		}

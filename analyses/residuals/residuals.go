@@ -34,7 +34,7 @@ var Check = &check.Check{
 			"family. `cumulative_residuals` tests what the eye suspects.",
 		Source: "Faraway (2006); Dunn and Smyth (1996); Atkinson (1981).",
 	},
-	Serves:      []string{"glm", "glmm", "cox", "sem"},
+	Requires:    check.Either(model.Is[model.Residual], model.Is[model.Moments]),
 	Descriptive: true,
 	Default:     func(model.Fit) bool { return true },
 	New:         func() check.Analysis { return &options{Simulations: automatic} },

@@ -8,27 +8,21 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/analyses/internal/resample"
+	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
-// resamplable is a fit whose units can be left out or repeated.
-type resamplable interface {
-	model.Fit
-	model.Robust
-	DF() int
-	Deviance() float64
-	Pearson() float64
+// scalable is a fit whose covariance is a dispersion times an unscaled one.
+type scalable interface {
+	model.HasDeviance
 	Unscaled() *mat.SymDense
-	Units() (of []int32, count int)
-	UnitChanges() (func(unit int, dst []float64), error)
-	Resample(ctx context.Context, times []float64) (*model.Estimates, error)
 }
 
 type job struct {
-	fit   resamplable
+	fit   model.Resampler
 	key   random.Key
 	draws int
 }
@@ -36,22 +30,23 @@ type job struct {
 type method struct {
 	key, label string
 	refits     bool
+	requires   check.Requirement
 	compute    func(context.Context, job) (column, error)
 }
 
 var methods = []method{
-	{"scaled_deviance", "Scaled by deviance", false, func(_ context.Context, j job) (column, error) {
-		return j.scaled(j.fit.Deviance()), nil
+	{"scaled_deviance", "Scaled by deviance", false, model.Is[scalable], func(_ context.Context, j job) (column, error) {
+		return j.scaled(scalable.Deviance), nil
 	}},
-	{"scaled_pearson", "Scaled by Pearson", false, func(_ context.Context, j job) (column, error) {
-		return j.scaled(j.fit.Pearson()), nil
+	{"scaled_pearson", "Scaled by Pearson", false, model.Is[scalable], func(_ context.Context, j job) (column, error) {
+		return j.scaled(scalable.Pearson), nil
 	}},
-	{"sandwich", "Sandwich", false, func(_ context.Context, j job) (column, error) {
+	{"sandwich", "Sandwich", false, model.Is[model.Robust], func(_ context.Context, j job) (column, error) {
 		return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil
 	}},
-	{"jackknife_one_step", "One-step jackknife", false, oneStepJackknife},
-	{"jackknife", "Jackknife", true, jackknife},
-	{"bootstrap", "Bootstrap", true, bootstrap},
+	{"jackknife_one_step", "One-step jackknife", false, model.Is[model.HasUnitChanges], oneStepJackknife},
+	{"jackknife", "Jackknife", true, model.Is[model.Resampler], jackknife},
+	{"bootstrap", "Bootstrap", true, model.Is[model.Resampler], bootstrap},
 }
 
 func diagonal(covariance *mat.SymDense, scale, df float64) column {
@@ -62,13 +57,14 @@ func diagonal(covariance *mat.SymDense, scale, df float64) column {
 	return c
 }
 
-func (j job) scaled(statistic float64) column {
-	df := float64(j.fit.DF())
-	return diagonal(j.fit.Unscaled(), statistic/df, df)
+func (j job) scaled(statistic func(scalable) float64) column {
+	fit := j.fit.(scalable)
+	df := float64(fit.DF())
+	return diagonal(fit.Unscaled(), statistic(fit)/df, df)
 }
 
 func (j job) unitDF() float64 {
-	_, units := j.fit.Units()
+	_, units := model.Units(j.fit)
 	return float64(units - 1)
 }
 
@@ -109,11 +105,11 @@ func (s *spreads) column(df float64, factor func(n float64) float64) column {
 func jackknifeFactor(n float64) float64 { return (n - 1) / n }
 
 func oneStepJackknife(_ context.Context, j job) (column, error) {
-	change, err := j.fit.UnitChanges()
+	change, err := j.fit.(model.HasUnitChanges).UnitChanges()
 	if err != nil {
 		return column{}, err
 	}
-	_, units := j.fit.Units()
+	_, units := model.Units(j.fit)
 	p := len(j.fit.Estimates().Names)
 	total := spreads{of: make([]spread, p)}
 	for _, part := range parallel.Gather(units, func(lo, hi int) spreads {
@@ -133,7 +129,7 @@ func oneStepJackknife(_ context.Context, j job) (column, error) {
 }
 
 func jackknife(ctx context.Context, j job) (column, error) {
-	_, units := j.fit.Units()
+	_, units := model.Units(j.fit)
 	return j.refit(ctx, units, jackknifeFactor, func(deleted int) []float64 {
 		times := slices.Repeat([]float64{1}, units)
 		times[deleted] = 0
@@ -142,7 +138,7 @@ func jackknife(ctx context.Context, j job) (column, error) {
 }
 
 func bootstrap(ctx context.Context, j job) (column, error) {
-	_, units := j.fit.Units()
+	_, units := model.Units(j.fit)
 	return j.refit(ctx, j.draws, func(n float64) float64 { return 1 / (n - 1) }, func(draw int) []float64 {
 		rng, times := j.key.At(draw).Rand(), make([]float64, units)
 		for range units {
@@ -157,7 +153,7 @@ func (j job) refit(
 	ctx context.Context, n int, factor func(float64) float64, timesOf func(i int) []float64,
 ) (column, error) {
 	full := j.fit.Estimates()
-	of, _ := j.fit.Units()
+	of, _ := model.Units(j.fit)
 	resamples, err := resample.Each(ctx, n, func(ctx context.Context, i int) ([]float64, error) {
 		times := timesOf(i)
 		if of != nil {

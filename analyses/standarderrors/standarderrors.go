@@ -35,7 +35,7 @@ var Check = &check.Check{
 		Remedy: "Report the jackknife or bootstrap errors, or fit a family that allows for the extra variation.",
 		Source: "Breslow (1996), sections 5.2 and 6; Efron and Tibshirani (1993).",
 	},
-	Serves:      []string{"glm"},
+	Requires:    model.Is[model.Resampler],
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -60,12 +60,13 @@ func (c *column) p(e *model.Estimates, j int) float64 {
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	const quickRows = 5000
-	fit, ok := pass.Fit.(resamplable)
+	fit := pass.Fit.(model.Resampler)
+	deviance, hasDeviance := fit.(model.HasDeviance)
 	e := pass.Fit.Estimates()
 	switch {
-	case !ok || e.Frozen || len(e.Names) == 0:
+	case e.Frozen || len(e.Names) == 0:
 		return check.Skip("No coefficient was estimated from these rows, so there is no standard error."), nil
-	case fit.DF() <= 0:
+	case hasDeviance && deviance.DF() <= 0:
 		return check.Skip("The model has a coefficient for every row, so no residual is left to estimate a variance from."),
 			nil
 	case model.FitsExactly(fit):
@@ -77,7 +78,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	columns := []column{own}
 	for _, m := range methods {
-		if !slices.Contains(o.Methods, m.key) && (len(o.Methods) > 0 || m.refits && pass.Fit.Frame().Len > quickRows) {
+		byDefault := len(o.Methods) == 0 && (!m.refits || fit.Frame().Len <= quickRows)
+		if !m.requires(fit) || !byDefault && !slices.Contains(o.Methods, m.key) {
 			continue
 		}
 		c, err := m.compute(ctx, job{fit, pass.Key, o.Simulations})

@@ -10,7 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
@@ -58,7 +57,7 @@ func (t *test) bootstrap() (resample.Test, error) {
 		if len(refit.Estimates().Names) != len(t.full.Estimates().Names) {
 			return nil, &model.Failure{Code: "aliased"}
 		}
-		restriction, err := refit.(nested).Restrict(ctx, t.tested)
+		restriction, err := refit.(model.Restrictable).Restrict(ctx, t.tested)
 		if err != nil {
 			return nil, err
 		}
@@ -69,7 +68,7 @@ func (t *test) bootstrap() (resample.Test, error) {
 // permutation permutes what the smaller model's columns leave of the tested ones, which keeps the
 // response's tie to the other terms.
 func (t *test) permutation() (resample.Test, error) {
-	small, ok := t.Fit.(*glm.Fit)
+	small, ok := t.Fit.(model.ScoreTester)
 	if !ok {
 		return resample.Test{}, model.Unavailable("Only the rows of a GLM can be permuted.")
 	}

@@ -19,7 +19,7 @@ type stage struct {
 	deviance, dfResidual float64
 }
 
-func newStage(ctx context.Context, fit nested, kept int) (stage, error) {
+func newStage(ctx context.Context, fit model.Restrictable, kept int) (stage, error) {
 	var later []int
 	for term := kept; term < len(fit.Frame().Terms); term++ {
 		later = append(later, term)
@@ -44,7 +44,7 @@ func newStage(ctx context.Context, fit nested, kept int) (stage, error) {
 }
 
 // sequential adds the terms in the formula's order, as R's anova does.
-func sequential(ctx context.Context, fit nested, finding *check.Finding) error {
+func sequential(ctx context.Context, fit model.Restrictable, finding *check.Finding) error {
 	before, err := newStage(ctx, fit, 0)
 	if err != nil {
 		return err

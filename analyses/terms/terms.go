@@ -37,7 +37,7 @@ var Check = &check.Check{
 			"too small.",
 		Source: "Breslow (1996), section 5.3; Faraway (2006); Potter (2005).",
 	},
-	Serves:      []string{"glm", "glmm", "cox"},
+	Requires:    model.Is[model.Restrictable],
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -96,7 +96,7 @@ func (o *options) dropped(rows *frame.Frame) (sets []set, err error) {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(nested)
+	fit, ok := pass.Fit.(model.Restrictable)
 	if !ok || fit.Estimates().Frozen {
 		return check.Skip("A frozen model is not refitted, so its terms cannot be tested."), nil
 	}
@@ -146,7 +146,7 @@ func extend(
 	larger, err := pass.Extend(ctx, given.Value)
 	if failure, ok := errors.AsType[*model.Failure](err); ok {
 		finding.Warn(failure.Code, "The model with %s could not be fitted: %s", name, failure.Message)
-		return &test{name: name, full: pass.Fit.(nested)}, nil
+		return &test{name: name, full: pass.Fit.(model.Restrictable)}, nil
 	} else if err != nil {
 		return nil, fmt.Errorf("adding %s: %w", name, err)
 	}
@@ -156,7 +156,7 @@ func extend(
 			added = append(added, k)
 		}
 	}
-	t := &test{name: name, full: larger.(nested), tested: model.CoefficientsOf(larger, added...)}
+	t := &test{name: name, full: larger.(model.Restrictable), tested: model.CoefficientsOf(larger, added...)}
 	gained := len(larger.Estimates().Names) - len(pass.Fit.Estimates().Names)
 	if lost := pass.Fit.Frame().Len - larger.Frame().Len; lost > 0 {
 		finding.Warn("missing_rows", "The test of %s leaves out %s that lack its values.", name,

@@ -16,15 +16,10 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-type nested interface {
-	model.Fit
-	model.Restrictable
-}
-
 // test is of some coefficients of a fit against 0.
 type test struct {
 	name   string
-	full   nested
+	full   model.Restrictable
 	tested []int
 
 	model.Restriction
@@ -70,12 +65,6 @@ func (o *options) run(ctx context.Context, t *test, key random.Key, finding *che
 	return nil
 }
 
-// deletable is a fit that gives the one-step effect of deleting each row or cluster.
-type deletable interface {
-	Units() (of []int32, count int)
-	UnitChanges() (func(unit int, dst []float64), error)
-}
-
 func (o *options) robustWald(t *test) (float64, error) {
 	e := t.full.Estimates()
 	robust, ok := t.full.(model.Robust)
@@ -85,7 +74,7 @@ func (o *options) robustWald(t *test) (float64, error) {
 	if o.Robust == "sandwich" {
 		return e.Wald(t.tested, robust.Sandwich()), nil
 	}
-	fit, ok := t.full.(deletable)
+	fit, ok := t.full.(model.HasUnitChanges)
 	if !ok {
 		return 0, model.Unavailable(`The jackknife serves GLMs only; use "robust: sandwich".`)
 	}
@@ -93,7 +82,7 @@ func (o *options) robustWald(t *test) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, units := fit.Units()
+	_, units := model.Units(t.full)
 	q, n := len(t.tested), float64(units)
 	all, values := make([]float64, len(e.Names)), make([]float64, q)
 	part, sum, squares := mat.NewVecDense(q, nil), mat.NewVecDense(q, nil), mat.NewSymDense(q, nil)

@@ -8,14 +8,14 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/models/glm"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/result"
 )
 
 // rootogram hangs the root of each count's frequency from the root of its expected one. There is none
 // where every count is large.
-func rootogram(fit *glm.Fit) []result.Chart {
+func rootogram(fit model.ExponentialFamily) []result.Chart {
 	const largestCount = 50
 	y, _ := fit.Response()
 	observed, beyond, last := make([]float64, largestCount+1), 0, -1

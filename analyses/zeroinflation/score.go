@@ -7,7 +7,6 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
@@ -20,7 +19,7 @@ type law struct {
 	size float64
 }
 
-func lawOf(fit *glm.Fit, row int) law {
+func lawOf(fit model.ExponentialFamily, row int) law {
 	f, w := fit.Family(), fit.Weight(row)
 	l := law{kind: f.Kind, mean: w * fit.Fitted()[row], size: w}
 	if f.Kind == family.NegativeBinomial {
@@ -79,7 +78,7 @@ type zeros struct {
 }
 
 // countZeros uses that the covariance of 1(y = 0) with any score is P(0) times that score at 0.
-func countZeros(fit *glm.Fit) (z zeros) {
+func countZeros(fit model.ExponentialFamily) (z zeros) {
 	y, _ := fit.Response()
 	departure, atZero := make([]float64, len(y)), make([]float64, len(y))
 	for _, part := range parallel.Gather(len(y), func(lo, hi int) (z zeros) {
@@ -109,13 +108,13 @@ func countZeros(fit *glm.Fit) (z zeros) {
 		var slopes mat.VecDense
 		slopes.MulVec(fit.Inverse(), covariance)
 		z.variance -= mat.Dot(covariance, &slopes)
-		if of, _ := fit.Units(); of != nil {
+		if of, _ := model.Units(fit); of != nil {
 			for row, share := range fit.Design().Mul(slopes.RawVector().Data) {
 				departure[row] -= share * fit.Scores()[row]
 			}
 		}
 	}
-	if f := fit.Family(); f.Kind == family.NegativeBinomial && f.Phi > 0 && !fit.Frozen() {
+	if f := fit.Family(); f.Kind == family.NegativeBinomial && f.Phi > 0 && !fit.Estimates().Frozen {
 		z.allowForSize(fit, departure)
 	}
 	z.variance = max(z.variance, 0) * designEffect(fit, departure)
@@ -124,7 +123,7 @@ func countZeros(fit *glm.Fit) (z zeros) {
 
 // allowForSize takes out the regression on the likelihood's score for φ, which holds however φ was estimated (Neyman's
 // C(α)).
-func (z *zeros) allowForSize(fit *glm.Fit, departure []float64) {
+func (z *zeros) allowForSize(fit model.ExponentialFamily, departure []float64) {
 	y, _ := fit.Response()
 	scores := make([]float64, len(y))
 	var covariance, information float64
@@ -148,8 +147,8 @@ func (z *zeros) allowForSize(fit *glm.Fit, departure []float64) {
 }
 
 // designEffect is the factor, at least 1, by which correlation within clusters widens the score's variance.
-func designEffect(fit *glm.Fit, departure []float64) float64 {
-	of, clusters := fit.Units()
+func designEffect(fit model.ExponentialFamily, departure []float64) float64 {
+	of, clusters := model.Units(fit)
 	if of == nil || clusters < 2 {
 		return 1
 	}

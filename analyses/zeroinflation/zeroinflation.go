@@ -10,7 +10,6 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
@@ -32,9 +31,9 @@ var Check = &check.Check{
 			"size. Too few zeros suggest that they were not recorded.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
-	Serves: []string{"glm"},
+	Requires: model.Is[model.ExponentialFamily],
 	Default: func(fit model.Fit) bool {
-		f, ok := fit.(*glm.Fit)
+		f, ok := fit.(model.ExponentialFamily)
 		return ok && f.Family().Kind != family.Binomial && obstacle(f) == ""
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
@@ -44,7 +43,7 @@ type options struct {
 	Tolerance float64 `key:"tolerance" min:"0" default:"0.02" doc:"The excess up to which a significant test only warns."`
 }
 
-func obstacle(fit *glm.Fit) string {
+func obstacle(fit model.ExponentialFamily) string {
 	switch f := fit.Family(); {
 	case !f.Discrete():
 		return "The " + f.Name + " family gives no probabilities of counts, so it expects no number of zeros."
@@ -60,7 +59,7 @@ func obstacle(fit *glm.Fit) string {
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(*glm.Fit)
+	fit := pass.Fit.(model.ExponentialFamily)
 	if reason := obstacle(fit); reason != "" {
 		return check.Skip("%s", reason), nil
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/models/catalog"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/outline"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -119,11 +120,11 @@ func (p *Plan) attach(c *Check, m *Model) {
 }
 
 func (m *Model) servedBy(c *check.Check) bool {
-	return m.Type != nil && slices.Contains(c.Serves, m.Type.Name)
+	return m.Type != nil && c.Requires(m.Type.Fit)
 }
 
 func (c *Check) served() string {
-	return strings.Replace(content.List(c.Check.Serves), " and ", " or ", 1)
+	return strings.Replace(content.List(c.Check.Served(catalog.Types())), " and ", " or ", 1)
 }
 
 // columns lists the columns that the check's options read.

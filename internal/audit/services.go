@@ -8,6 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/catalog"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -110,4 +111,8 @@ func (s *Instance) otherData(name string) (*table.Table, error) {
 		}
 	}
 	return nil, model.Unavailable(fmt.Sprintf("Data set %s has no row in this segment.", name))
+}
+
+func (*Instance) Regress(ctx context.Context, rows *frame.Frame, like model.Distributed) (model.Robust, error) {
+	return catalog.Regress(ctx, rows, like)
 }

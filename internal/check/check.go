@@ -17,14 +17,33 @@ type Check struct {
 	Name  string // in a spec
 	Title string // in the report
 	Help  Help
-	// Serves lists the types of model that it can check.
-	Serves []string
+	// Requires says which interfaces a fit must have. The check serves every type of model whose fits have them.
+	Requires Requirement
 	// Descriptive says that it never casts a vote, so a study leaves it out.
 	Descriptive bool
 	// Default reports whether a spec without checks runs it on a fit; nil means never.
 	Default func(fit model.Fit) bool
 	// New returns the options at their defaults.
 	New func() Analysis
+}
+
+// Served names those of some types of model that the check serves.
+func (c *Check) Served(types []*model.Type) (names []string) {
+	for _, t := range types {
+		if c.Requires(t.Fit) {
+			names = append(names, t.Name)
+		}
+	}
+	return names
+}
+
+// Requirement reports whether a fit has the interfaces that a check needs, such as model.Is[model.Linear].
+// It looks only at the fit's type, so that it can be asked of a nil pointer before anything is fitted.
+type Requirement func(fit model.Fit) bool
+
+// Either is met by a fit that meets one of two requirements.
+func Either(a, b Requirement) Requirement {
+	return func(fit model.Fit) bool { return a(fit) || b(fit) }
 }
 
 // Help is what "gofreport explain" and the reference page say, in plain text with `code`.
@@ -91,6 +110,8 @@ type Audit interface {
 	Score(data string) (model.Fit, error)
 	// Frame returns the model's covariates in another data set, with the fit's levels and bases.
 	Frame(data string) (*frame.Frame, error)
+	// Regress fits a GLM with another fit's response, family and link to the design and offset of some rows.
+	Regress(ctx context.Context, rows *frame.Frame, like model.Distributed) (model.Robust, error)
 }
 
 // Simulations returns the number of draws asked for or, where that is 0, one that lets each of a

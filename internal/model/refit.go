@@ -1,10 +1,13 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/model/family"
 )
 
 // Partition splits a list that is in the order of Estimates by the indexes that a restriction drops.
@@ -57,4 +60,24 @@ func (e *Estimates) Aligned(full *Estimates, from []int) *Estimates {
 		}
 	}
 	return &aligned
+}
+
+// Restrictable is a fit whose coefficients can be tested against 0.
+type Restrictable interface {
+	Fit
+	// Restrict refits with some coefficients, by index in Estimates, held at 0.
+	Restrict(ctx context.Context, drop []int) (*Restriction, error)
+}
+
+// Restriction is a smaller model with its χ² statistics against the full one, each already divided
+// by the full model's dispersion where that is estimated. One that the model lacks is NaN.
+type Restriction struct {
+	Fit                          Fit
+	LR, Wald, Score, RobustScore float64
+}
+
+// Relinker is a fit that can be refitted under another link.
+type Relinker interface {
+	// WithLink fits the same columns under a link. The offset is on that link's scale; nil is none.
+	WithLink(ctx context.Context, link family.Link, offset []float64) (HasDeviance, error)
 }

@@ -114,3 +114,39 @@ func coarse(path []float64, band float64) result.Numbers {
 	}
 	return rounded
 }
+
+// Shrinkage is about the mean leverage: the share of the residuals' variance that the fit has used up.
+func Shrinkage(fit model.Fit) float64 {
+	if own, ok := fit.(interface{ PathShrinkage() float64 }); ok {
+		return own.PathShrinkage()
+	}
+	// Up to this many coefficients the test is conservative without allowing for them.
+	const freeCoefficients = 5
+	estimates := fit.Estimates()
+	if estimates.Frozen {
+		return shortfall(fit)
+	}
+	return float64(max(len(estimates.Columns)-freeCoefficients, 0)) / float64(fit.Frame().Len)
+}
+
+// shortfall is the share by which a frozen model's squared residuals fall short of its variances.
+// A skewed response that by chance lacks large values has both a falling path and narrow null paths.
+// No more is allowed for than chance explains, so that an overstated dispersion hides no fault.
+func shortfall(fit model.Fit) float64 {
+	f, ok := fit.(model.ExponentialFamily)
+	if !ok {
+		return 0
+	}
+	y, _ := f.Response()
+	var squares, variances float64
+	for row, mu := range f.Fitted() {
+		if w := f.Weight(row); w > 0 {
+			squares += w * w * (y[row] - mu) * (y[row] - mu)
+			variances += w * f.Family().Variance(f.MeanOf(row))
+		}
+	}
+	if variances *= f.Dispersion(); !(squares < variances) {
+		return 0
+	}
+	return min(1-squares/variances, 4/math.Sqrt(float64(f.DF()+f.Rank())), 0.75)
+}

@@ -71,7 +71,7 @@ func checkTopic(c *check.Check) Topic {
 }
 
 // Serves lists the types of model that a check serves.
-func Serves(c *check.Check) string { return strings.Join(c.Serves, ", ") }
+func Serves(c *check.Check) string { return strings.Join(c.Served(catalog.Types()), ", ") }
 
 // When says whether a spec without checks runs a check.
 func When(c *check.Check) string {

@@ -58,7 +58,7 @@ func New(ctx context.Context, request Request) (*Draft, error) {
 		view.Choice = chooseFamily(rows, kind)
 	}
 	for _, c := range analyses.All() {
-		if slices.Contains(c.Serves, view.Type) && c.Default != nil {
+		if slices.Contains(c.Served(catalog.Types()), view.Type) && c.Default != nil {
 			view.Checks = append(view.Checks, c.Name)
 		}
 	}

@@ -36,15 +36,9 @@ func (o *optimum) add(score []float64, cross square, own func(j, m int) float64)
 
 func (a addition) factor() cholesky.Lower { return cholesky.Factorize(a.info, a.gross, aliasTolerance) }
 
-// Course is an effect as a function of time, one Newton step from the fit, while the other effects stay
-// constant in time.
-type Course struct {
-	Times, Values, SE []float64
-}
-
 // Smooth is an effect's course as a natural cubic spline with four degrees of freedom. The spline is
 // in the share of the effect's information that has accrued, so that it bends where the events are.
-func (s *Scores) Smooth(effect int) Course {
+func (s *Scores) Smooth(effect int) model.EffectCurve {
 	return s.course(effect, func(_, accrued float64) []float64 {
 		// Knots at 0, ⅓, ⅔ and 1, in the basis of Hastie, Tibshirani and Friedman (2009, 5.2.1).
 		bend := func(knot float64) float64 {
@@ -118,7 +112,7 @@ func accrual(times, information []float64) func(time float64) float64 {
 
 // course adds the effect's column times each of some functions of time. It leaves out the times that
 // hold no information on the effect.
-func (s *Scores) course(effect int, functions func(time, accrued float64) []float64) Course {
+func (s *Scores) course(effect int, functions func(time, accrued float64) []float64) model.EffectCurve {
 	f, process := s.fit, &s.Processes[effect]
 	loading, toStated := f.basis.loadings[s.kept[effect]], f.basis.toStated[s.kept[effect]]
 	p, count := len(loading), len(process.Edges)
@@ -150,7 +144,7 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 	if reported := f.estimates.Covariance; reported != nil {
 		inflation = reported.At(s.kept[effect], s.kept[effect]) / variance
 	}
-	var course Course
+	var course model.EffectCurve
 	for bin, values := range byBin {
 		if own[bin] > leastInformation*total {
 			kernel.Axpy(-1, givesWay, values)

@@ -100,7 +100,7 @@ func mustScores(t testing.TB, fit *Fit, points int) *Scores {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return scores
+	return scores.(*Scores)
 }
 
 // near compares each value, relative to its size but no less than a thousandth of the largest.

@@ -13,9 +13,7 @@ import (
 // Scores are a fit's score processes: each coefficient's Schoenfeld residuals, summed in the order of
 // time. A coefficient that is aliased or runs to infinity has none.
 type Scores struct {
-	Effects   []Effect
-	Processes []cusum.Process // one for each effect
-	Null      cusum.Null
+	model.ScorePaths
 
 	fit  *Fit
 	kept []int // each effect's index among the kept columns
@@ -23,15 +21,8 @@ type Scores struct {
 	info []float64
 }
 
-// Effect is a coefficient with a score process.
-type Effect struct {
-	Name string
-	// Term is the label of its term, and Changes the times at which the model lets that term's effect change.
-	Term    string
-	Changes []float64
-	// Estimate is the coefficient; 0 where the model is another system's predictions.
-	Estimate float64
-}
+// Paths implements model.ScoreProcesses.
+func (s *Scores) Paths() model.ScorePaths { return s.ScorePaths }
 
 // finiteColumns lists, by index, the kept columns whose coefficients do not run to infinity.
 func (f *Fit) finiteColumns() []int {
@@ -39,7 +30,7 @@ func (f *Fit) finiteColumns() []int {
 }
 
 // ScoreProcesses sums the Schoenfeld residuals in at most so many bins of time.
-func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
+func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 	p, kept := f.best.point, f.finiteColumns()
 	if len(kept) == 0 {
 		return nil, model.Unavailable("The model has no coefficient with a finite estimate.")
@@ -65,7 +56,7 @@ func (f *Fit) ScoreProcesses(points int) (*Scores, error) {
 	for k, residuals := range loadings.mix(working) {
 		column := f.basis.kept[kept[k]]
 		origin := spells.origin[column]
-		effect := Effect{
+		effect := model.HazardEffect{
 			Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column],
 		}
 		s.Effects = append(s.Effects, effect)

@@ -35,7 +35,7 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 
 // WithLink fits the same columns under another link, with any negative binomial φ held. The offset is
 // on that link's scale; nil is none.
-func (f *Fit) WithLink(ctx context.Context, link family.Link, offset []float64) (*Fit, error) {
+func (f *Fit) WithLink(ctx context.Context, link family.Link, offset []float64) (model.HasDeviance, error) {
 	if f.frozen {
 		return nil, errFrozen
 	}

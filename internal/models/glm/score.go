@@ -28,25 +28,15 @@ func (f *Fit) derivativesOf(X *design.Matrix, inverse *mat.SymDense) model.Deriv
 	return model.Derivatives{Scores: X, Factor: f.Scores(), Cluster: of, Clusters: count, Inverse: inverse}
 }
 
-// ScoreTest is the test of adding columns to a fit (Breslow 1996, §5.3).
-type ScoreTest struct {
-	// DF counts the columns that the model does not already span. At 0 the statistics are NaN.
-	DF int
-	// Score is the model-based χ², not yet divided by any dispersion.
-	Score float64
-	// Robust takes the scores' variance from the Units. It is NaN where they are too few.
-	Robust float64
-}
-
 // ScoreTest tests the columns of Z, which has the frame's rows. For a frozen model there is no
 // adjustment for estimates.
-func (f *Fit) ScoreTest(Z *design.Matrix) ScoreTest {
+func (f *Fit) ScoreTest(Z *design.Matrix) model.ScoreTest {
 	p, weights := f.Rank(), f.WorkingWeights()
 	if p > 0 {
 		Z = f.Design().Append(Z)
 	}
 	both := design.Condition(Z, weights)
-	X, test := both.X, ScoreTest{Score: math.NaN(), Robust: math.NaN()}
+	X, test := both.X, model.ScoreTest{Score: math.NaN(), Robust: math.NaN()}
 	for _, column := range both.Kept {
 		if column >= p {
 			test.DF++
@@ -65,20 +55,14 @@ func (f *Fit) ScoreTest(Z *design.Matrix) ScoreTest {
 	return test
 }
 
-// AddedVariable is the score test of one added column, with its estimate after one scoring step.
-type AddedVariable struct {
-	ScoreTest
-	Coefficient float64
-	// Information is the coefficient's, and RobustVariance that of its score.
-	Information, RobustVariance float64
-}
-
 // AddVariable tests one column, in fewer passes than ScoreTest. It overwrites z as Residualize does,
 // with the change in the linear predictor for a coefficient of 1.
-func (f *Fit) AddVariable(z []float64) AddedVariable {
+func (f *Fit) AddVariable(z []float64) model.AddedVariable {
 	after := f.Residualize(z)
 	if nan := math.NaN(); after == 0 {
-		return AddedVariable{ScoreTest{0, nan, nan}, nan, nan, nan}
+		return model.AddedVariable{
+			ScoreTest: model.ScoreTest{Score: nan, Robust: nan}, Coefficient: nan, Information: nan, RobustVariance: nan,
+		}
 	}
 	scores := f.Scores()
 	score, variance := sum(len(z), func(lo, hi int) float64 { return kernel.Dot(z[lo:hi], scores[lo:hi]) }), 0.0
@@ -96,7 +80,10 @@ func (f *Fit) AddVariable(z []float64) AddedVariable {
 			return part
 		})
 	}
-	return AddedVariable{ScoreTest{1, score * score / after, score * score / variance}, score / after, after, variance}
+	return model.AddedVariable{
+		ScoreTest:   model.ScoreTest{DF: 1, Score: score * score / after, Robust: score * score / variance},
+		Coefficient: score / after, Information: after, RobustVariance: variance,
+	}
 }
 
 // Residualize replaces z by its residual on the design under the working weights, and by 0 in the

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -33,31 +34,22 @@ func (f *Fit) modes() []vec {
 	return f.solution.modes
 }
 
-// Predicted is one random effect, predicted for each level of the grouping factor.
-type Predicted struct {
-	Name string
-	SD   float64 // of the effect over all levels
-	// Mode is the peak of a level's posterior, and SE its spread by the curvature there.
-	Mode, SE []float64
-	// Standardized is Mode over its own standard deviation, √(SD² − SE²) (Lange and Ryan 1989).
-	// It is NaN for a level whose rows say nothing of the effect.
-	Standardized []float64
-}
-
 // PredictEffects gives the conditional modes, as lme4's ranef does.
-func (f *Fit) PredictEffects() []Predicted { return f.predictAt(f.state, f.modes()) }
+func (f *Fit) PredictEffects() []model.PredictedEffect { return f.predictAt(f.state, f.modes()) }
 
 // SimulateEffects gives the predictions for a response drawn from the fit, at the fit's parameters.
-func (f *Fit) SimulateEffects(rng *rand.Rand) []Predicted {
+func (f *Fit) SimulateEffects(rng *rand.Rand) []model.PredictedEffect {
 	return f.predictAt(f.model.withResponse(f.draw(rng)).at(f.state.theta), nil)
 }
 
-func (f *Fit) predictAt(s *state, modes []vec) []Predicted {
+func (f *Fit) predictAt(s *state, modes []vec) []model.PredictedEffect {
 	factor, D := s.back.times(s.lambda), f.covariance()
-	effects := make([]Predicted, s.q)
+	effects := make([]model.PredictedEffect, s.q)
 	for d := range effects {
 		column := func() []float64 { return make([]float64, s.clusters()) }
-		effects[d] = Predicted{s.given[d].name, math.Sqrt(D[d][d]), column(), column(), column()}
+		effects[d] = model.PredictedEffect{
+			Name: s.given[d].name, Group: f.Group(), SD: math.Sqrt(D[d][d]), Mode: column(), SE: column(), Standardized: column(),
+		}
 	}
 	visit := func(i int, _ *cluster, p *posterior) {
 		for d, effect := range effects {

@@ -49,15 +49,8 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	return out, nil
 }
 
-// VarianceTest is a likelihood ratio test that random effects have a variance of 0.
-type VarianceTest struct {
-	Effect       string // the one dropped; "" for all
-	Parameters   int    // that the smaller model lacks
-	Statistic, P float64
-}
-
 // TestVariances tests the random effects together and, where there are several, each given the others.
-func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
+func (f *Fit) TestVariances(ctx context.Context) ([]model.VarianceTest, error) {
 	if f.solution == nil {
 		return nil, errFrozen
 	}
@@ -68,11 +61,11 @@ func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
 		}
 		return 0
 	}
-	all := VarianceTest{Parameters: len(m.entries), Statistic: ratio(s.fixedLoglik)}
+	all := model.VarianceTest{Parameters: len(m.entries), Statistic: ratio(s.fixedLoglik)}
 	if all.P = boundaryTail(all.Statistic, all.Parameters, 1); len(m.entries) == m.q {
 		all.P = boundaryTail(all.Statistic, m.q, m.q)
 	}
-	tests := []VarianceTest{all}
+	tests := []model.VarianceTest{all}
 	for d := 0; d < m.q && m.q > 1; d++ {
 		fewer, l := *m, *m.layout
 		l.effects, _ = conditionedEffects(slices.Delete(slices.Clone(m.given), d, d+1))
@@ -81,7 +74,7 @@ func (f *Fit) TestVariances(ctx context.Context) ([]VarianceTest, error) {
 		if err != nil {
 			return nil, err
 		}
-		one := VarianceTest{
+		one := model.VarianceTest{
 			Effect: m.given[d].name, Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik),
 		}
 		one.P = boundaryTail(one.Statistic, one.Parameters, 1)

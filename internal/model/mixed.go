@@ -1,0 +1,87 @@
+package model
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+)
+
+// Mixed is a fit with random effects, under which the references of independent rows do not hold.
+// Where draws is 0 the fit picks a number.
+type Mixed interface {
+	// TestDispersion tests for variation beyond the random effects. Effect is the dispersion minus 1.
+	TestDispersion(ctx context.Context, key random.Key, draws int) (Test, error)
+	// TestCorrelation tests for serial correlation beyond the random effects, with rows in the order
+	// of time. It also gives the correlation at lags 1 … lags. Effect is the largest in size.
+	TestCorrelation(ctx context.Context, key random.Key, draws int, time []float64, lags int) (Test, []float64, error)
+}
+
+// Test is a test whose reference distribution the fit supplies.
+type Test struct {
+	Statistic, P float64
+	// DF is that of a χ² statistic; 0 for any other.
+	DF float64
+	// Effect is on the scale that the asking check documents.
+	Effect float64
+	// Simulations counts the draws among which P is a rank; 0 where it is the tail of a distribution.
+	Simulations int
+	// SimulatedMoments says that P is the tail of a distribution that is matched to simulated draws.
+	SimulatedMoments bool
+	// Invalid says why the test may not vote on these data; "" where it may.
+	Invalid string
+	// Subject names what was tested, as the start of a sentence, where that is not the residuals.
+	Subject string
+}
+
+// Reference says where P comes from.
+func (t Test) Reference() string {
+	switch {
+	case t.Simulations > 0:
+		return content.Plural(t.Simulations, "simulation")
+	case t.SimulatedMoments:
+		return "simulated moments"
+	}
+	return "analytic"
+}
+
+// HasRandomEffects is a fit that predicts its random effects.
+type HasRandomEffects interface {
+	// PredictEffects gives the conditional modes, as lme4's ranef does.
+	PredictEffects() []PredictedEffect
+	// SimulateEffects gives the predictions for a response drawn from the fit, at the fit's parameters.
+	SimulateEffects(rng *rand.Rand) []PredictedEffect
+}
+
+// PredictedEffect is one random effect, predicted for each level of the grouping factor.
+type PredictedEffect struct {
+	Name  string
+	Group *table.Column // the grouping factor, by row
+	SD    float64       // of the effect over all levels
+	// Mode is each level's conditional mode, and SE its conditional standard deviation.
+	Mode, SE []float64
+	// Standardized is Mode over its own standard deviation, √(SD² − SE²) (Lange and Ryan 1989).
+	// It is NaN for a level whose rows say nothing of the effect.
+	Standardized []float64
+}
+
+// VarianceTester is a fit that can test whether it needs its random effects.
+type VarianceTester interface {
+	// Group is the grouping factor, by row.
+	Group() *table.Column
+	// RandomCovariance is the covariance of the random effects, in the order of the formula.
+	RandomCovariance() *mat.SymDense
+	// TestVariances tests the random effects together and then, if there are several, each given the others.
+	TestVariances(ctx context.Context) ([]VarianceTest, error)
+}
+
+// VarianceTest is a likelihood ratio test that random effects have a variance of 0.
+type VarianceTest struct {
+	Effect       string // the one dropped; "" for all
+	Parameters   int    // that the smaller model lacks
+	Statistic, P float64
+}
