@@ -51,7 +51,8 @@ func TestRefitAndWithoutEqualFreshFits(t *testing.T) {
 }
 
 func TestOneStepIsNearExactDeletion(t *testing.T) {
-	f := world{family: "poisson", clusters: 40, rows: 4, eta: intercepts(1, 0.6)}.fit(t, "y ~ x + w + I(g == 7) + (1 | g)",
+	f := generator{family: "poisson", clusters: 40, rows: 4, eta: intercepts(1, 0.6)}.fit(t,
+		"y ~ x + w + I(g == 7) + (1 | g)",
 		seeded(1))
 	influence, change := must(f.Influence())(t), make([]float64, 4)
 	total := 0.0
@@ -72,7 +73,9 @@ func TestOneStepIsNearExactDeletion(t *testing.T) {
 
 // On a large sample from the model, the four tests agree, and so do the two covariances.
 func TestRestrictionsAgreeOnLargeData(t *testing.T) {
-	w := world{family: "binomial", clusters: 600, rows: 5, eta: func(r row) float64 { return 0.3*r.x + 0.2*r.w + r.u[0] }}
+	w := generator{family: "binomial", clusters: 600, rows: 5, eta: func(r row) float64 {
+		return 0.3*r.x + 0.2*r.w + r.u[0]
+	}}
 	f := w.fit(t, "y ~ w + x + t + (1 | g)", seeded(1))
 	r := must(f.Restrict(t.Context(), []int{1, 3}))(t)
 	small := fitTo(t, w.options(), "y ~ x + (1 | g)", f.Frame().Data)

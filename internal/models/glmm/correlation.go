@@ -34,7 +34,7 @@ func (f *Fit) TestCorrelation(
 		}
 		return time[m.frameRow(j)]
 	}
-	// Each cluster's rows that count, in the order of time and by their place in the cluster.
+	// series lists each cluster's used rows in order of time, as positions within the cluster.
 	series, within := make([][]int32, m.clusters()), false
 	var timed []int // clusters that have such a row
 	for i := range series {
@@ -77,9 +77,7 @@ func (f *Fit) correlationWithin(
 		}
 	}
 	if informative == 0 {
-		return model.Test{},
-			model.Unavailable(fmt.Sprintf("No level of %s has more than two rows, so serial correlation cannot be told from "+
-				"the random effects.", m.group.Name))
+		return model.Test{}, model.Unavailable(fmt.Sprintf(shortClusters, m.group.Name))
 	}
 	if reached := slices.Index(pairs, 0); reached >= 0 {
 		pairs = pairs[:reached]
@@ -101,8 +99,7 @@ func (f *Fit) correlationWithin(
 	}
 	distance, df := mahalanobis(ref.covariance, pairs[:tested])
 	if df == 0 {
-		return model.Test{},
-			model.Unavailable("The random effects account for every correlation that clusters of this size can show.")
+		return model.Test{}, errNoLagLeft
 	}
 	null := make([]float64, len(ref.totals))
 	for d, total := range ref.totals {
@@ -112,14 +109,14 @@ func (f *Fit) correlationWithin(
 	// The covariance is itself estimated, which inflates the distance as it does Hotelling's T².
 	test.P = portmanteauTail(test.Statistic*max(1-(df+1)/float64(len(null)*informative), 0), df, null)
 	if pairs[0] < fewestPairs {
-		test.Invalid = "There are too few pairs of successive rows for the test's reference distribution to hold."
+		test.Invalid = tooFewPairs
 	}
 	return test, nil
 }
 
-// laggedProducts sums the products of a cluster's centred residuals at each lag, less the mean product
-// of all its pairs and over their mean square. Variation that is not serial then moves no sum, so
-// overdispersion does not pass for correlation.
+// laggedProducts gives, for each lag k, Σ(rₜrₜ₊ₖ − c)/s² over a cluster's centred Pearson residuals r. s² is
+// their mean square and c = −s²/(n − 1) the mean product of all pairs. Standardizing in this way keeps
+// overdispersion from being mistaken for serial correlation.
 func laggedProducts(p *posterior, rows []int32, out []float64) {
 	const floor = 0.1 // keeps rows and clusters that hold no information from being scaled up
 	n := float64(len(rows))
@@ -143,8 +140,8 @@ func laggedProducts(p *posterior, rows []int32, out []float64) {
 	}
 }
 
-// mahalanobis measures the first lags of a vector in the directions in which it varies, and counts
-// those. Sums over all lags are dependent, and estimating a random slope uses up more.
+// mahalanobis gives the squared distance x′Σ⁺x over the first len(pairs) lags, and the rank of Σ. Σ can be
+// singular: the sums over all lags are linearly dependent, and a random slope removes further dimensions.
 func mahalanobis(covariance *mat.SymDense, pairs []float64) (distance func([]float64) float64, df float64) {
 	scaled := mat.NewSymDense(len(pairs), nil)
 	for a := range pairs {
@@ -177,8 +174,8 @@ func mahalanobis(covariance *mat.SymDense, pairs []float64) (distance func([]flo
 	}, float64(len(axes))
 }
 
-// portmanteauTail is χ²'s tail or, if enough null values show a heavier one, that of a χ² scaled to
-// their mean and variance.
+// portmanteauTail is the χ² p-value. Where 100 or more simulated null values have a heavier tail, it
+// comes from a scaled χ² with their mean and variance instead.
 func portmanteauTail(statistic, df float64, null []float64) float64 {
 	p := dist.ChiSquareTail(statistic, df)
 	if len(null) >= 100 {

@@ -21,13 +21,13 @@ const (
 // largestEta keeps exp(η) and its square finite.
 const largestEta = 300
 
-// local is the shape of a row's log-density l at one η.
+// local holds the derivatives of a row's log-density l with respect to η.
 type local struct {
 	slope, weight, weightSlope float64 // l′, −l″ and −l‴
 	mean, rest                 float64 // μ and 1 − μ, for the Poisson and the logit
 }
 
-// at leaves out the value, which the search for a mode does not need.
+// at gives the derivatives at eta. The search for a mode does not need the value itself.
 func (d density) at(count, size, eta float64) local {
 	switch d {
 	case gaussian:
@@ -65,7 +65,7 @@ func (d density) value(count, size, eta float64) float64 {
 	}
 }
 
-// twoOutcomes adds up the events and the non-events of a probit or cloglog row.
+// twoOutcomes gives l = count·log μ + (size − count)·log(1 − μ) and its derivatives, for probit and cloglog.
 func (d density) twoOutcomes(count, size, eta float64) (value float64, shape local) {
 	add := func(times, sign, logChance float64, one local) {
 		value += times * logChance
@@ -100,7 +100,7 @@ func (d density) twoOutcomes(count, size, eta float64) (value float64, shape loc
 	return value, shape
 }
 
-// probitEvent is log Φ(η) and its shape.
+// probitEvent is log Φ(η) and its derivatives.
 func probitEvent(eta float64) (float64, local) {
 	const logRootTwoPi = 0.9189385332046727
 	logChance := dist.LogNormalTail(-eta)

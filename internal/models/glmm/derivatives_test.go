@@ -126,7 +126,7 @@ func TestMarginalMeanHoldsAtAnyVariance(t *testing.T) {
 
 // A cluster too large to hold at every node is worked through in blocks.
 func TestBlocksLeaveTheDerivativesAlone(t *testing.T) {
-	f := world{family: "binomial", clusters: 3, rows: 3000, eta: intercepts(0, 1)}.fit(t, "y ~ x + (1 | g)", seeded(1))
+	f := generator{family: "binomial", clusters: 3, rows: 3000, eta: intercepts(0, 1)}.fit(t, "y ~ x + (1 | g)", seeded(1))
 	if 3000*100 <= blockValues {
 		t.Fatal("the clusters fit in one block")
 	}
@@ -143,22 +143,30 @@ func TestBlocksLeaveTheDerivativesAlone(t *testing.T) {
 func BenchmarkFit(b *testing.B) {
 	for _, c := range []struct {
 		name, formula string
-		world
+		generator
 	}{
 		{
-			"poisson-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{
+			"poisson-50000", "y ~ x + t + w + I(x^2) + (1 | g)", generator{
 				family: "poisson", clusters: 5000, rows: 10, eta: intercepts(0.5, 0.5),
 			},
 		},
 		{
-			"logistic-50000", "y ~ x + t + w + I(x^2) + (1 | g)", world{
+			"logistic-50000", "y ~ x + t + w + I(x^2) + (1 | g)", generator{
 				family: "binomial", clusters: 5000, rows: 10, eta: intercepts(0, 1),
 			},
 		},
-		{"poisson-240", "y ~ x + t + w + (1 | g)", world{family: "poisson", clusters: 60, rows: 4, eta: intercepts(1, 0.5)}},
-		{"logistic-500", "y ~ x + t + w + (1 | g)", world{family: "binomial", clusters: 100, rows: 5, eta: intercepts(0, 1)}},
-		{"slopes-240", "y ~ x + t + w + (t | g)", world{family: "poisson", clusters: 60, rows: 4, eta: slopes(1, 0.5)}},
-		{"gaussian-240", "y ~ x + t + w + (t | g)", world{clusters: 60, rows: 4, eta: slopes(1, 1)}},
+		{
+			"poisson-240", "y ~ x + t + w + (1 | g)", generator{
+				family: "poisson", clusters: 60, rows: 4, eta: intercepts(1, 0.5),
+			},
+		},
+		{
+			"logistic-500", "y ~ x + t + w + (1 | g)", generator{
+				family: "binomial", clusters: 100, rows: 5, eta: intercepts(0, 1),
+			},
+		},
+		{"slopes-240", "y ~ x + t + w + (t | g)", generator{family: "poisson", clusters: 60, rows: 4, eta: slopes(1, 0.5)}},
+		{"gaussian-240", "y ~ x + t + w + (t | g)", generator{clusters: 60, rows: 4, eta: slopes(1, 1)}},
 	} {
 		m := prepare(b, c.options(), c.formula, c.data(seeded(1)))
 		b.Run(c.name, func(b *testing.B) {

@@ -1,7 +1,6 @@
 package glmm
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -106,59 +105,4 @@ func (f *Fit) Describe() result.Content {
 	model.WarnAliased(&b, m.rows.Names, m.aliased)
 	f.warn(&b)
 	return b.Content()
-}
-
-func (f *Fit) warn(b *content.Builder) {
-	m, s := f.model, f.solution
-	if s.separation != nil {
-		var names []string
-		for k, name := range f.estimates.Names {
-			if f.estimates.Infinite[k] {
-				names = append(names, name)
-			}
-		}
-		b.Warn("separation", "No finite estimate exists for %s: the response is predicted exactly in %s (such as row %s). "+
-			"The other estimates hold, and come from the other rows. Merge the levels concerned, or drop the term.",
-			content.List(names), content.Plural(len(s.separation.lost), "row"), m.rows.ID(m.frameRow(s.separation.lost[0])))
-	}
-	if slices.Contains(s.held[m.X.Cols:], true) {
-		b.Warn("boundary", "%s The fixed effects and the checks still hold.", f.describeBoundary())
-	} else if !s.inverse.Definite {
-		b.Warn("boundary", "The likelihood is flat in some direction at its maximum, so some parameters are not determined "+
-			"and their standard errors do not hold. Try fewer random effects.")
-	}
-	if d := f.doubling; d != nil && d.move > noticeableMove {
-		advice := fmt.Sprintf("Set nodes: %d.", min(max(2*m.nodes, defaultNodes[m.q]), mostNodes[m.q]))
-		if m.nodes == mostNodes[m.q] {
-			advice = "The variance is too large for these clusters to be integrated accurately."
-		}
-		b.Warn("quadrature",
-			"Doubling the nodes from %d to %d would move %s by about %s, which is %s of its standard error. %s",
-			m.nodes, 2*m.nodes, d.name, content.Figure(d.change), content.Share(d.move), advice)
-	}
-}
-
-func (f *Fit) describeBoundary() string {
-	group := f.model.group.Name
-	var zero, perfect []string
-	for _, c := range f.components() {
-		switch {
-		case c.gradient != nil || math.IsNaN(c.estimate):
-		case c.estimate == 0:
-			zero = append(zero, c.name)
-		default:
-			perfect = append(perfect, fmt.Sprintf("%s is %+.0f", c.name, c.estimate))
-		}
-	}
-	switch {
-	case len(zero) == f.state.q:
-		return fmt.Sprintf("The levels of %s differ no more than chance allows: the random effects have a variance of 0, "+
-			"and this is the fit without them.", group)
-	case len(zero) > 0:
-		return fmt.Sprintf("The estimate of %s is 0, so the model fits as well without that effect.", content.List(zero))
-	case len(perfect) > 0:
-		return fmt.Sprintf("The estimate of %s: the data cannot tell these effects apart. Drop one, or make them "+
-			"independent with ||.", content.List(perfect))
-	}
-	return "One random effect is estimated to be a combination of the others. Drop one, or make them independent with ||."
 }

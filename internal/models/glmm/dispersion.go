@@ -2,10 +2,10 @@ package glmm
 
 import (
 	"context"
-	"math"
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
@@ -14,30 +14,28 @@ import (
 func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (model.Test, error) {
 	switch m := f.model; {
 	case m.density == gaussian:
-		return model.Test{},
-			model.Unavailable("A Gaussian model estimates its residual variance, so it cannot be overdispersed.")
+		return model.Test{}, errGaussianDispersion
 	case m.binary():
-		return model.Test{}, model.Unavailable("Binary data cannot show overdispersion: their mean fixes their variance.")
+		return model.Test{}, errBinaryDispersion
 	case m.clusters() == len(m.y) && f.solution != nil:
-		return model.Test{},
-			model.Unavailable("Each row has its own random effect, which already takes up any overdispersion.")
+		return model.Test{}, errEffectPerRow
 	}
 	ref, err := f.simulateReference(ctx, key, draws, statistic{2, f.model.excessVariation})
 	if err != nil {
 		return model.Test{}, err
 	}
 	z, skewness := ref.standardized(0)
-	if math.IsNaN(z - z) {
-		return model.Test{}, model.Unavailable("The counts are too sparse to show any dispersion.")
+	if !kernel.Finite(z) {
+		return model.Test{}, errSparseCounts
 	}
-	// A shifted gamma has a hard edge on its short side, which the statistic lacks.
+	// The shifted gamma is bounded on one side and the statistic is not, so no tail may be below the normal's.
 	below, above := dist.SkewedTails(z, skewness)
 	below, above = max(below, dist.NormalTail(-z)), max(above, dist.NormalTail(z))
 	test := model.Test{
 		Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true,
 	}
 	if skewness > 2 {
-		test.Invalid = "The counts are too few or too sparse for the test's reference distribution to hold."
+		test.Invalid = tooFewCounts
 	}
 	return test, nil
 }

@@ -14,7 +14,7 @@ import (
 // noticeableMove is the share of a standard error beyond which the quadrature is called too coarse.
 const noticeableMove = 0.02
 
-// doubling is the estimate that twice the nodes would move most.
+// doubling names the estimate that would change most with twice as many quadrature nodes.
 type doubling struct {
 	name         string
 	change, move float64 // in its own units, and in standard errors

@@ -20,7 +20,7 @@ type entry struct{ row, column int }
 
 const mostEntries = mostEffects * (mostEffects + 1) / 2
 
-// derivative is that of ΛΛ′ with respect to the entry.
+// derivative is ∂(ΛΛ′)/∂Λ[r][c] for the entry's row r and column c.
 func (e entry) derivative(lambda *square) (D square) {
 	for d := range D {
 		D[e.row][d] += lambda[d][e.column]
@@ -40,7 +40,7 @@ type effects struct {
 	interceptOnly bool
 }
 
-// plainEffects takes the columns as they are.
+// plainEffects uses the formula's columns unchanged as the working columns.
 func plainEffects(given []effect) *effects {
 	e := &effects{given: given, q: len(given), back: identity, z: make([]vec, len(given[0].values))}
 	for c := range given {

@@ -3,11 +3,9 @@ package glmm
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
@@ -26,7 +24,7 @@ type solution struct {
 	// held marks the parameters that are not estimated: the columns of Λ that are 0, and coefficients
 	// that the rows do not determine.
 	held []bool
-	// fixedLoglik is the maximum without random effects, less the same constant.
+	// fixedLoglik is the maximum without random effects. Like loglik, it leaves out the constant.
 	fixedLoglik float64
 	separation  *separation // nil where there is none
 }
@@ -74,19 +72,6 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	return s, nil
 }
 
-func (m *prepared) failure(err error) error {
-	if !errors.Is(err, optimize.ErrNotConverged) {
-		return err
-	}
-	cause := "Try fewer random effects, or more nodes."
-	if m.density == gaussian {
-		cause = "The fixed and random effects may fit the response exactly, which leaves no residual variance."
-	}
-	return &model.Failure{
-		Code: "not_converged", Message: fmt.Sprintf("The likelihood reached no maximum in %d steps. %s", mostSteps, cause),
-	}
-}
-
 func (s *solution) maximize(
 	ctx context.Context, p *problem, theta []float64, near *evaluation, unit float64,
 ) error {
@@ -97,7 +82,7 @@ func (s *solution) maximize(
 	return err
 }
 
-// settle puts a maximum that lies on the boundary exactly there, and holds the columns of Λ that vanish.
+// settle tries each nearly zero column of Λ at exactly 0, and holds it there if the likelihood does not fall.
 func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) error {
 	p := s.problem
 	slack := s.slack()
@@ -115,20 +100,20 @@ func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) er
 		lambda := s.lambda
 		lambda[e.row][e.row] = 0
 		covariance := lambda.outer()
-		trial := *s
-		trial.held = slices.Clone(s.held)
+		candidate := *s
+		candidate.held = slices.Clone(s.held)
 		lambda = covariance.cholesky(p.q)
 		for u, f := range p.entries {
 			if f.column == e.column || s.held[p.X.Cols+u] {
-				trial.held[p.X.Cols+u], lambda[f.row][f.column] = true, 0
+				candidate.held[p.X.Cols+u], lambda[f.row][f.column] = true, 0
 			}
 		}
-		err := trial.maximize(ctx, p, p.withFactor(s.theta, lambda), nil, unit)
+		err := candidate.maximize(ctx, p, p.withFactor(s.theta, lambda), nil, unit)
 		if err != nil && !errors.Is(err, optimize.ErrNotConverged) {
 			return err
 		}
-		if err == nil && trial.loglik >= s.loglik-slack {
-			*s = trial
+		if err == nil && candidate.loglik >= s.loglik-slack {
+			*s = candidate
 		}
 	}
 	return nil

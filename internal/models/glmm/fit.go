@@ -48,8 +48,6 @@ var (
 	_ model.Freezer = (*prepared)(nil)
 )
 
-const errFrozen = model.Unavailable("The model is frozen: its parameters were not estimated from these rows.")
-
 // Fit estimates the parameters.
 func (m *prepared) Fit(ctx context.Context) (model.Fit, error) {
 	m = m.withColumns(firstIndexes(m.rows.X.Cols))
@@ -115,7 +113,7 @@ func (f *Fit) name(beta []float64) {
 	}
 }
 
-// constant is the part of the log-likelihood that no parameter moves. As in R, a prior weight
+// constant is the part of the log-likelihood that is free of the parameters. As in R, a prior weight
 // multiplies a count's log-probability; where a Poisson response is a rate, it is the exposure.
 func (m *prepared) constant() (sum float64) {
 	rates := m.density == poisson && slices.ContainsFunc(m.y, func(y float64) bool { return !family.IsWhole(y) })
@@ -162,7 +160,7 @@ func (f *Fit) Dispersion() float64 {
 // Group is the grouping factor, by row.
 func (f *Fit) Group() *table.Column { return f.model.group }
 
-// RandomCovariance is that of the random effects, in the order of the formula.
+// RandomCovariance is the covariance matrix of the random effects, in the order of the formula.
 func (f *Fit) RandomCovariance() *mat.SymDense {
 	D := f.covariance()
 	covariance := mat.NewSymDense(f.state.q, nil)
@@ -172,7 +170,7 @@ func (f *Fit) RandomCovariance() *mat.SymDense {
 	return covariance
 }
 
-// covariance is that of the effects as the formula gives them.
+// covariance is ΛΛ′ transformed back to the formula's columns.
 func (f *Fit) covariance() square { return f.state.back.times(f.state.lambda).outer() }
 
 // Response gives y, a proportion for binomial data, and the prior weights or trials; nil means 1.

@@ -63,7 +63,7 @@ func TestRowOrderDoesNotMatter(t *testing.T) {
 }
 
 func TestUnitsAndAliasesDoNotMatter(t *testing.T) {
-	w := world{family: "poisson", clusters: 30, rows: 5, eta: slopes(1, 0.5)}
+	w := generator{family: "poisson", clusters: 30, rows: 5, eta: slopes(1, 0.5)}
 	data := w.data(seeded(1))
 	plain := fitTo(t, w.options(), "y ~ x + w + t + I(t^2) + (t | g)", data)
 	data = derived(data, "year", func(row int) float64 { return 2000 + 2*data.Column("t").Values[row] })
@@ -77,7 +77,7 @@ func TestUnitsAndAliasesDoNotMatter(t *testing.T) {
 
 func TestWeightsEqualRepeatedRows(t *testing.T) {
 	for _, name := range []string{"poisson", "binomial"} {
-		w := world{family: name, clusters: 20, rows: 5, eta: intercepts(0, 1)}
+		w := generator{family: name, clusters: 20, rows: 5, eta: intercepts(0, 1)}
 		data := derived(w.data(seeded(1)), "times", func(row int) float64 { return float64(1 + row%3) })
 		weighted, repeated := w.options(), w.options()
 		weighted.Weights, repeated.Frequency = source.Plain("times"), source.Plain("times")
@@ -87,7 +87,7 @@ func TestWeightsEqualRepeatedRows(t *testing.T) {
 
 // With counts near a billion each cluster's level is known exactly, so the fit is that of a normal sample.
 func TestHugeCounts(t *testing.T) {
-	w := world{family: "poisson", clusters: 20, rows: 3, eta: func(r row) float64 { return 20 + r.u[0] }}
+	w := generator{family: "poisson", clusters: 20, rows: 3, eta: func(r row) float64 { return 20 + r.u[0] }}
 	f := w.fit(t, "y ~ (1 | g)", seeded(1))
 	var mean, squares float64
 	for y := range slices.Chunk(f.model.y, 3) {
@@ -102,7 +102,7 @@ func TestHugeCounts(t *testing.T) {
 
 func TestSeparation(t *testing.T) {
 	for _, link := range []string{"logit", "probit", "cloglog"} {
-		w := world{family: "binomial", link: link, clusters: 30, rows: 9, eta: intercepts(0, 1.5)}
+		w := generator{family: "binomial", link: link, clusters: 30, rows: 9, eta: intercepts(0, 1.5)}
 		data := w.data(seeded(1))
 		level, y := data.Column("f").Values, data.Column("y").Values
 		partial := derived(data, "y", func(row int) float64 { return y[row] * min(level[row], 1) })
@@ -125,7 +125,7 @@ func TestSeparation(t *testing.T) {
 }
 
 func TestDoublingForetellsTheMove(t *testing.T) {
-	w := world{family: "binomial", clusters: 100, rows: 3, nodes: 5, eta: intercepts(0, 2)}
+	w := generator{family: "binomial", clusters: 100, rows: 3, nodes: 5, eta: intercepts(0, 2)}
 	coarse := w.fit(t, "y ~ x + (1 | g)", seeded(1))
 	w.nodes = 10
 	move := w.fit(t, "y ~ x + (1 | g)", seeded(1)).components()[0].estimate - coarse.components()[0].estimate
@@ -144,7 +144,7 @@ func TestSmallSamplesEndAtAMaximum(t *testing.T) {
 		0
 	for seed := range 60 {
 		rng := seeded(seed)
-		w := world{
+		w := generator{
 			family: distributions[seed%3].name, trials: 4, clusters: 4 + rng.IntN(8), rows: 5, nodes: 7,
 			eta: slopes(0, float64(seed%5)/6),
 		}
@@ -174,7 +174,7 @@ func TestSmallSamplesEndAtAMaximum(t *testing.T) {
 }
 
 func TestThreadsDoNotMatter(t *testing.T) {
-	w := world{family: "poisson", clusters: 2000, rows: 9, eta: intercepts(0, 0.5)}
+	w := generator{family: "poisson", clusters: 2000, rows: 9, eta: intercepts(0, 0.5)}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one := w.fit(t, "y ~ x + (1 | g)", seeded(1))
 	runtime.GOMAXPROCS(4)

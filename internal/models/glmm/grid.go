@@ -18,13 +18,13 @@ const (
 // grid is a rule's nodes, moved to one cluster's posterior. Its slices are by node.
 type grid struct {
 	offset [mostEffects][]float64 // b less the mode
-	mass   []float64              // its logarithm until normalize
+	mass   []float64              // the log of each node's term of the integral
 
-	loading       vec       // for which shift and growth hold
-	shift, growth []float64 // of η, and its exponential
+	loading       vec       // the Λ′z for which shift and growth were computed
+	shift, growth []float64 // the change in η from the mode to each node, and its exponential
 	product       []float64 // of binary rows' denominators, which share one logarithm
 	factors       int       // in product
-	spare         []float64
+	spare         []float64 // the current logit row's denominators 1 − μ + μ·growth
 }
 
 // place puts the nodes at b = mode + C′⁻¹z, with the prior's density relative to the mode's.
@@ -105,7 +105,7 @@ func (g *grid) addRow(c *cluster, p *posterior, j int, slope, weight []float64) 
 	}
 }
 
-// divide takes size·log(spare) from mass, where spare holds a logit row's denominators.
+// divide subtracts size·log(spare) from mass. Binary rows are multiplied first, to save logarithms.
 func (g *grid) divide(size float64, at *local) {
 	switch {
 	case size == 1:
@@ -127,6 +127,7 @@ func (g *grid) divide(size float64, at *local) {
 	}
 }
 
+// flush subtracts the logarithm of the pending product from mass.
 func (g *grid) flush() {
 	if g.factors > 0 {
 		kernel.Log(g.product, g.product)

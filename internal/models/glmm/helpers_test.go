@@ -13,9 +13,9 @@ import (
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-// world makes clustered data: columns g, x (normal), t (evenly from −1 to 1 in a cluster), w (normal,
+// generator makes clustered data: columns g, x (normal), t (evenly from −1 to 1 in a cluster), w (normal,
 // by cluster), f (three levels), n (the trials) and y.
-type world struct {
+type generator struct {
 	family, link   string
 	clusters, rows int
 	trials         float64 // 0 is 1
@@ -31,7 +31,7 @@ type row struct {
 	noise, serial float64
 }
 
-func (w world) options() *Options {
+func (w generator) options() *Options {
 	o := &Options{Family: source.Plain(w.family), Link: source.Plain(w.link), Nodes: keys.Placed[int]{Value: w.nodes}}
 	if w.trials > 0 {
 		o.Weights = source.Plain("n")
@@ -39,7 +39,7 @@ func (w world) options() *Options {
 	return o
 }
 
-func (w world) data(rng *rand.Rand) *table.Table {
+func (w generator) data(rng *rand.Rand) *table.Table {
 	d, _ := w.options().resolve()
 	f, _ := family.Named(d.name)
 	data := &table.Table{Len: w.clusters * w.rows}
@@ -76,7 +76,7 @@ func fitTo(t testing.TB, o *Options, formula string, data *table.Table) *Fit {
 	return must(prepare(t, o, formula, data).Fit(t.Context()))(t).(*Fit)
 }
 
-func (w world) fit(t testing.TB, formula string, rng *rand.Rand) *Fit {
+func (w generator) fit(t testing.TB, formula string, rng *rand.Rand) *Fit {
 	t.Helper()
 	return fitTo(t, w.options(), formula, w.data(rng))
 }
@@ -119,29 +119,31 @@ func slopes(mean, sd float64) func(row) float64 {
 
 // kinds has a model for each path through the likelihood.
 var kinds = map[string]struct {
-	world
+	generator
 	formula string
 }{
 	"pooled": {
-		world{family: "poisson", clusters: 15, rows: 4, eta: intercepts(1, 0.7)}, "y ~ x + factor(f) + offset(t/3) + (1 | g)",
+		generator{family: "poisson", clusters: 15, rows: 4, eta: intercepts(1, 0.7)},
+		"y ~ x + factor(f) + offset(t/3) + (1 | g)",
 	},
-	"single rows": {world{family: "poisson", clusters: 50, rows: 1, eta: intercepts(3, 0.5)}, "y ~ x + (1 | g)"},
-	"huge counts": {world{family: "poisson", clusters: 15, rows: 4, eta: intercepts(9, 1)}, "y ~ x + w + (1 | g)"},
-	"slope alone": {world{family: "poisson", clusters: 15, rows: 4, eta: slopes(1, 0.5)}, "y ~ x + (0 + t | g)"},
-	"poisson":     {world{family: "poisson", clusters: 15, rows: 6, eta: slopes(2, 0.5)}, "y ~ x + t + (t + x | g)"},
+	"single rows": {generator{family: "poisson", clusters: 50, rows: 1, eta: intercepts(3, 0.5)}, "y ~ x + (1 | g)"},
+	"huge counts": {generator{family: "poisson", clusters: 15, rows: 4, eta: intercepts(9, 1)}, "y ~ x + w + (1 | g)"},
+	"slope alone": {generator{family: "poisson", clusters: 15, rows: 4, eta: slopes(1, 0.5)}, "y ~ x + (0 + t | g)"},
+	"poisson":     {generator{family: "poisson", clusters: 15, rows: 6, eta: slopes(2, 0.5)}, "y ~ x + t + (t + x | g)"},
 	"binary": {
-		world{family: "binomial", clusters: 15, rows: 19, eta: intercepts(0, 1)}, "y ~ x + factor(f):w + (1 | g)",
+		generator{family: "binomial", clusters: 15, rows: 19, eta: intercepts(0, 1)}, "y ~ x + factor(f):w + (1 | g)",
 	},
 	"many trials": {
-		world{family: "binomial", clusters: 15, rows: 4, trials: 2e4, eta: intercepts(0, 1)}, "y ~ x + (1 | g)",
+		generator{family: "binomial", clusters: 15, rows: 4, trials: 2e4, eta: intercepts(0, 1)}, "y ~ x + (1 | g)",
 	},
-	"logit": {world{family: "binomial", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.7)}, "y ~ x + (t | g)"},
+	"logit": {generator{family: "binomial", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.7)}, "y ~ x + (t | g)"},
 	"probit": {
-		world{family: "binomial", link: "probit", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.5)}, "y ~ x + (t || g)",
+		generator{family: "binomial", link: "probit", clusters: 20, rows: 5, trials: 9, eta: slopes(0, 0.5)},
+		"y ~ x + (t || g)",
 	},
 	"cloglog": {
-		world{family: "binomial", link: "cloglog", clusters: 20, rows: 5, trials: 9, eta: intercepts(-1, 0.6)},
+		generator{family: "binomial", link: "cloglog", clusters: 20, rows: 5, trials: 9, eta: intercepts(-1, 0.6)},
 		"y ~ x + (1 | g)",
 	},
-	"gaussian": {world{clusters: 25, rows: 6, trials: 2, eta: slopes(5, 1.5)}, "y ~ x + w + factor(f) + (t + x | g)"},
+	"gaussian": {generator{clusters: 25, rows: 6, trials: 2, eta: slopes(5, 1.5)}, "y ~ x + w + factor(f) + (t + x | g)"},
 }

@@ -101,8 +101,8 @@ func (p *problem) binary() bool {
 	return p.density != gaussian && p.density != poisson && slices.Max(p.size) <= 1
 }
 
-// distinctCovariances reports whether the parameters move the clusters' covariances ZDZ′ + σ²W⁻¹ in
-// linearly independent ways. Scaled by W, their inner products are tr(AEₐAEᵦ) with A = Z′WZ.
+// distinctCovariances reports whether the derivatives Eₐ of the clusters' covariances ZDZ′ + σ²W⁻¹ are
+// linearly independent. Scaled by W, their inner products are tr(AEₐAEᵦ) with A = Z′WZ.
 func (p *problem) distinctCovariances() bool {
 	last := len(p.entries)
 	products := triangle{size: last}

@@ -8,7 +8,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 )
 
-// layout is all of a model but its response, with the rows sorted by cluster. Refits share it.
+// layout is a model's design without its response, with the rows sorted by cluster. Refits share it.
 type layout struct {
 	*grouping
 	*effects
@@ -82,7 +82,7 @@ func (g *grouping) sortedMatrix(X *design.Matrix) *design.Matrix {
 	return X.Take(g.order)
 }
 
-// chunks gives the first cluster of each piece of work worth a thread, then the number of clusters.
+// chunks splits the clusters into ranges large enough for a thread each, and returns their bounds.
 func (g *grouping) chunks(costOfRow int) []int {
 	const leastCost, mostChunks = 100_000, 64
 	rows := int32(max(leastCost/(costOfRow+10), len(g.group.Codes)/mostChunks, 1))

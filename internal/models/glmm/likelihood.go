@@ -51,7 +51,7 @@ func (s *state) cluster(i int) cluster {
 // evaluation is the log-likelihood, less its constant, with its derivatives.
 type evaluation struct {
 	*state
-	loglik      float64 // NaN where the parameters are too wild to compute it
+	loglik      float64 // NaN where it overflows
 	gradient    []float64
 	information *mat.SymDense // nil where not asked for
 	numerical   bool          // whether the information comes from differences of the score
@@ -64,16 +64,16 @@ type evaluation struct {
 
 var integrators = sync.Pool{New: func() any { return new(integrator) }}
 
-// evaluate works through the clusters. Their modes are sought from starts, which may be nil.
+// evaluate sums over the clusters. The search for their modes begins at starts, which may be nil.
 func (p *problem) evaluate(
-	ctx context.Context, theta []float64, r *rule, starts []vec, informed bool,
+	ctx context.Context, theta []float64, r *rule, starts []vec, withInformation bool,
 ) (*evaluation, error) {
 	size, rows, clusters := len(theta), len(p.size), p.clusters()
 	e := &evaluation{state: p.at(theta), slope: make([]float64, rows), modes: make([]vec, clusters)}
 	e.scores = make([]float64, clusters*(size-p.X.Cols))
 	copy(e.modes, starts)
 	var weight []float64
-	if informed {
+	if withInformation {
 		weight = make([]float64, rows)
 	}
 	type sums struct {
@@ -86,7 +86,7 @@ func (p *problem) evaluate(
 	err := parallel.Each(ctx, len(parts), func(k int) error {
 		w, part := integrators.Get().(*integrator), &parts[k]
 		defer integrators.Put(w)
-		if informed {
+		if withInformation {
 			part.information = &triangle{size, make([]float64, size*size)}
 		}
 		for i := bounds[k]; i < bounds[k+1] && !math.IsNaN(part.loglik); i++ {
@@ -107,7 +107,7 @@ func (p *problem) evaluate(
 	for k, part := range parts {
 		e.loglik += part.loglik
 		e.moment = e.moment.plus(1, part.moment)
-		if informed && k > 0 {
+		if withInformation && k > 0 {
 			kernel.Axpy(1, part.information.cells, parts[0].information.cells)
 		}
 	}
@@ -115,7 +115,7 @@ func (p *problem) evaluate(
 	for k, score := range e.scores {
 		e.gradient[p.X.Cols+k%(size-p.X.Cols)] += score
 	}
-	if informed {
+	if withInformation {
 		e.information = parts[0].information.plus(p.X.Gram(weight))
 	}
 	return e, nil
@@ -145,7 +145,7 @@ func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64,
 	return loglik
 }
 
-// plus is the triangle with a matrix added to its first rows and columns.
+// plus gives the sum as a matrix, with corner added to its upper left block.
 func (t *triangle) plus(corner *mat.SymDense) *mat.SymDense {
 	sum := mat.NewSymDense(t.size, nil)
 	for i := range t.size {

@@ -13,11 +13,11 @@ import (
 type marginal struct {
 	mean              float64
 	byEta, byVariance float64 // the mean's derivatives
-	spread            float64 // Var μ
-	noise             float64 // E V(μ)
+	betweenVariance   float64 // Var μ
+	withinVariance    float64 // E V(μ)
 }
 
-// variance is that of a sorted row's z′u.
+// variance is Var(z′u), the random effects' contribution to the linear predictor of a sorted row.
 func (s *state) variance(j int) float64 {
 	loading := s.lambda.applyT(&s.z[j])
 	return loading.dot(&loading)
@@ -34,15 +34,15 @@ func (m *prepared) marginalAt(eta, variance float64) marginal {
 	// The trapezoid rule's error falls as exp(−2π·d/step), with d the distance of μ's nearest pole
 	// from the real line, so a step in proportion to 1/sd keeps nine digits at any variance.
 	sd := math.Sqrt(variance)
-	step, reach := min(0.75, 0.4/sd), 6.5+min(sd, 4)
+	step, limit := min(0.75, 0.4/sd), 6.5+min(sd, 4)
 	if m.density == logit {
 		step = min(0.75, 0.75/sd)
 	}
 	if step = max(step, 1e-3); sd == 0 {
-		reach = 0
+		limit = 0
 	}
 	var sum marginal
-	total, points := 0.0, int(reach/step)
+	total, points := 0.0, int(limit/step)
 	for k := -points; k <= points; k++ {
 		z := float64(k) * step
 		chance := math.Exp(-z * z / 2)
@@ -52,13 +52,13 @@ func (m *prepared) marginalAt(eta, variance float64) marginal {
 		sum.mean += chance * mean
 		sum.byEta += chance * slope
 		sum.byVariance += chance * curvature / 2
-		sum.noise += chance * mean * rest
+		sum.withinVariance += chance * mean * rest
 	}
-	mean, noise := sum.mean/total, sum.noise/total
-	return marginal{mean, sum.byEta / total, sum.byVariance / total, max(mean*(1-mean)-noise, 0), noise}
+	mean, withinVariance := sum.mean/total, sum.withinVariance/total
+	return marginal{mean, sum.byEta / total, sum.byVariance / total, max(mean*(1-mean)-withinVariance, 0), withinVariance}
 }
 
-// margins are by frame row.
+// margins are the marginal moments and derivatives of every row, in the frame's order.
 type margins struct {
 	eta, mean, byEta, byVariance []float64
 	variance                     []float64 // of y
@@ -72,7 +72,7 @@ func (f *Fit) integrateMargins() *margins {
 		for j := lo; j < hi; j++ {
 			row, at := s.frameRow(j), m.marginalAt(s.eta[j], s.variance(j))
 			out.mean[row], out.byEta[row], out.byVariance[row] = at.mean, at.byEta, at.byVariance
-			out.variance[row] = at.spread + at.noise/s.size[j]
+			out.variance[row] = at.betweenVariance + at.withinVariance/s.size[j]
 		}
 	})
 	if m.rows.Predicted != nil {
@@ -125,9 +125,7 @@ func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
 func (f *Fit) UnreliablePaths() string {
 	const fewest = 8
 	if m := f.model; m.clusters() < fewest {
-		return fmt.Sprintf("The test takes each level of %s as one unit, and with only %d it cannot reject any model; it "+
-			"needs at least %d.",
-			m.group.Name, m.clusters(), fewest)
+		return fmt.Sprintf(tooFewClusters, m.group.Name, m.clusters(), fewest)
 	}
 	return ""
 }

@@ -2,7 +2,7 @@ package glmm
 
 import "math"
 
-// cluster is the rows that share one draw of the effects, at given parameters. Row j has the linear
+// cluster is the rows that length one draw of the effects, at given parameters. Row j has the linear
 // predictor eta[j] + z[j]′Λb, with b standard normal.
 type cluster struct {
 	density          density
@@ -12,7 +12,7 @@ type cluster struct {
 	z                []vec
 }
 
-// posterior is the peak of the density of a cluster's b given its responses.
+// posterior is the mode and curvature of the density of a cluster's b, given its responses.
 type posterior struct {
 	mode      vec
 	precision square // H = I + Σ weight·aa′, at the mode
@@ -24,7 +24,7 @@ type posterior struct {
 	shape   []local
 }
 
-// find climbs to the mode from a start, and reports whether it got there.
+// find locates the mode by Newton's method, and reports whether it converged.
 func (p *posterior) find(c *cluster, start vec) bool {
 	n := len(c.eta)
 	p.loading, p.linear, p.shape = resize(p.loading, n), resize(p.linear, n), resize(p.shape, n)
@@ -33,7 +33,7 @@ func (p *posterior) find(c *cluster, start vec) bool {
 	}
 	p.mode = start
 	var last vec
-	lastReach := math.Inf(1)
+	lastMove := math.Inf(1)
 	for range 500 {
 		step, decrement := p.newton(c)
 		if c.density == gaussian {
@@ -43,33 +43,33 @@ func (p *posterior) find(c *cluster, start vec) bool {
 		if !(decrement > 1e-18) {
 			return decrement >= 0
 		}
-		reach := 0.0 // the largest change of a linear predictor
+		move := 0.0 // the largest change of a linear predictor
 		for j := range p.loading {
-			if change := math.Abs(p.loading[j].dot(&step)); change > reach && c.size[j] > 0 {
-				reach = change
+			if change := math.Abs(p.loading[j].dot(&step)); change > move && c.size[j] > 0 {
+				move = change
 			}
 		}
-		if reach < 1e-13 && decrement < 1e-8 {
+		if move < 1e-13 && decrement < 1e-8 {
 			return true // rounding allows no better
 		}
-		// Where |l‴| ≤ |l″|, a move of log(1 + reach) always climbs (Bach 2010). Halving after an
-		// overshoot serves the links that break that bound.
-		share := 1.0
-		if reach > 0.1 {
-			allowed := math.Log1p(reach)
+		// Where |l‴| ≤ |l″|, a move of log(1 + move) always raises the density (Bach 2010).
+		// For the links that break that bound, the step is halved after an overshoot.
+		length := 1.0
+		if move > 0.1 {
+			allowed := math.Log1p(move)
 			if step.dot(&last) < 0 {
-				allowed = min(allowed, max(lastReach/2, 0.01))
+				allowed = min(allowed, max(lastMove/2, 0.01))
 			}
-			share = allowed / reach
+			length = allowed / move
 		}
-		p.mode.add(share, &step)
-		last, lastReach = step, share*reach
+		p.mode.add(length, &step)
+		last, lastMove = step, length*move
 	}
 	return false
 }
 
-// finish takes a Gaussian cluster's exact step, and a second for its rounding. It updates the slopes
-// rather than work them out from η, so they balance the prior even where σ is tiny against y.
+// finish takes a Gaussian cluster's exact Newton step, and a second as iterative refinement. It updates
+// the slopes instead of recomputing them from η, which would cancel where σ is tiny relative to y.
 func (p *posterior) finish(c *cluster, step *vec) {
 	for range 2 {
 		p.mode.add(1, step)
@@ -123,7 +123,7 @@ func (p *posterior) newton(c *cluster) (step vec, decrement float64) {
 // covariance is H⁻¹.
 func (p *posterior) covariance() square { return p.whitener.transposed().times(p.whitener) }
 
-// logSpread is log|H|^−½.
+// logSpread is −½·log|H|.
 func (p *posterior) logSpread(q int) float64 {
 	product := 1.0
 	for r := range q {

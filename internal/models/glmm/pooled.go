@@ -19,8 +19,8 @@ type pooling struct {
 
 var loneIntercept = &design.Matrix{Rows: 1, Cols: 1, Slots: []design.Slot{{Columns: []int32{0}}}}
 
-// integratePooled serves a Poisson cluster with a random intercept. Only its total count tells of
-// the effect, so the nodes visit one row that holds the totals, and the chain rule does the rest.
+// integratePooled serves a Poisson cluster with a random intercept. Its total count is sufficient for
+// the effect, so it integrates a single row of totals, and gets the rows' derivatives by the chain rule.
 func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *share) float64 {
 	s := &w.pool
 	s.parts = resize(s.parts, len(c.eta))

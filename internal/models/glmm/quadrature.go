@@ -10,7 +10,7 @@ import (
 // blockValues bounds the rows × nodes held at once. A larger cluster is worked through twice.
 const blockValues = 1 << 18
 
-// share is where one cluster's part of the derivatives goes.
+// share receives one cluster's contribution to the derivatives.
 type share struct {
 	X       *design.Matrix
 	first   int     // the cluster's first row in X
@@ -24,7 +24,8 @@ type share struct {
 	information *triangle
 }
 
-// triangle is a symmetric matrix of which each pair of cells is stored in either place, or split.
+// triangle accumulates a symmetric matrix. Cells (i, j) and (j, i) are added when read, so callers need
+// not order their indexes.
 type triangle struct {
 	size  int
 	cells []float64
@@ -54,7 +55,7 @@ type integrator struct {
 }
 
 // integrate gives a cluster's log-likelihood by adaptive quadrature, once its mode is found. The
-// information is Louis's (1982): the posterior mean of that given b, less the variance of the score.
+// information is E(I | y) − Var(U | y), where U and I are the score and information given b (Louis 1982).
 func (w *integrator) integrate(c *cluster, r *rule, out *share) float64 {
 	n, points := len(c.eta), len(r.logWeight)
 	block := min(n, max(1, blockValues/points))
@@ -134,7 +135,7 @@ func (w *integrator) average(c *cluster, j int, slope, weight []float64, out *sh
 	}
 }
 
-// subtractVariance finishes the information from the tally of each node's score.
+// subtractVariance finishes the information by subtracting the posterior variance of the score.
 func (w *integrator) subtractVariance(out *share) {
 	points, p := len(w.chance), out.X.Cols
 	for index, column := range w.columns {
@@ -158,15 +159,15 @@ func (w *integrator) subtractVariance(out *share) {
 	}
 }
 
-// followNodes adds to the scores what comes from the nodes moving with the parameters. That is 0 for
-// an exact integral. With it the scores are the derivatives of the quadrature's own value, however
-// few the nodes: one node is Laplace's approximation.
+// followNodes adds the part of the scores that arises because the adaptive nodes depend on the parameters.
+// It is 0 for an exact integral. With it the scores are the exact derivatives of the approximation for
+// any number of nodes, including Laplace's approximation with one.
 //
 // With h the log joint density and N = I + C⁻¹E(∇h·z′), the part is E(∇h)′d(mode) − tr(A·dH), where
 // A = C′⁻¹PC⁻¹ and P is symmetric with half of N's upper triangle.
 func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
-	var pull vec
-	var stretch square
+	var meanGradient vec
+	var crossMoment square
 	for d := range c.q {
 		clear(w.scratch)
 		for e := d; e < c.q; e++ {
@@ -175,19 +176,19 @@ func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
 		for k, chance := range w.chance {
 			w.scratch[k] = w.scratch[k]*chance - w.weighted[d][k]
 		}
-		pull[d] = kernel.Sum(w.scratch)
+		meanGradient[d] = kernel.Sum(w.scratch)
 		for e := range c.q {
-			stretch[d][e] = kernel.Dot(w.scratch, r.z[e])
+			crossMoment[d][e] = kernel.Dot(w.scratch, r.z[e])
 		}
 	}
-	N := w.whitener.times(stretch)
+	N := w.whitener.times(crossMoment)
 	var P square
 	largest := 0.0
 	for d := range c.q {
 		N[d][d]++
 		for e := d; e < c.q; e++ {
 			P[d][e], P[e][d] = N[d][e]/2, N[d][e]/2
-			largest = max(largest, math.Abs(N[d][e]), math.Abs(pull[d]*w.whitener[d][d]))
+			largest = max(largest, math.Abs(N[d][e]), math.Abs(meanGradient[d]*w.whitener[d][d]))
 		}
 	}
 	if largest < 1e-13 {
@@ -196,17 +197,18 @@ func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
 	A := w.whitener.transposed().around(P)
 	for j := range c.eta {
 		a := &w.posterior.loading[j]
-		pull.add(-w.shape[j].weightSlope*A.form(a), a)
+		meanGradient.add(-w.shape[j].weightSlope*A.form(a), a)
 	}
-	white := w.whitener.apply(&pull)
-	drift := w.whitener.applyT(&white)
+	white := w.whitener.apply(&meanGradient)
+	modeWeights := w.whitener.applyT(&white)
 	for j := range c.eta {
 		a, at := &w.posterior.loading[j], &w.shape[j]
 		Aa := A.apply(a)
-		change := -at.weightSlope*Aa.dot(a) - at.weight*a.dot(&drift)
+		change := -at.weightSlope*Aa.dot(a) - at.weight*a.dot(&modeWeights)
 		out.slope[j] += change
 		for v, e := range out.entries {
-			out.scores[v] += c.z[j][e.row] * (change*w.mode[e.column] + at.slope*drift[e.column] - 2*at.weight*Aa[e.column])
+			out.scores[v] += c.z[j][e.row] * (change*w.mode[e.column] + at.slope*modeWeights[e.column] -
+				2*at.weight*Aa[e.column])
 		}
 	}
 }

@@ -22,12 +22,12 @@ type statistic struct {
 	of func(c *cluster, p *posterior, first int, out []float64)
 }
 
-// reference is the distribution of a statistic under the fit, with the parameters estimated anew.
+// reference is the null distribution of a statistic, by a parametric bootstrap that mostly avoids refits.
 //
-// Clusters are independent, so its cumulants are sums of theirs, and a few simulated responses give
-// them accurately where clusters are many. Estimation takes away the part of the statistic that is
-// linear in the scores, which a regression finds. What is left of it is a shift like that from n to
-// n − p, which a few refits measure.
+// Clusters are independent, so the statistic's cumulants are sums over them, and with many clusters a few
+// simulated responses estimate these accurately. Estimating the parameters removes the statistic's
+// regression on the scores, so that is subtracted. It also shifts the mean slightly, as from n to n − p,
+// and a few refits measure that shift.
 type reference struct {
 	observed, mean []float64
 	covariance     *mat.SymDense
@@ -66,8 +66,8 @@ func (f *Fit) simulateReference(ctx context.Context, key random.Key, draws int, 
 	return ref, r.shift(ctx, key, parts, ref)
 }
 
-// referee works out a statistic on responses drawn from a fit. Its scores need few nodes, since
-// they only serve as regressors.
+// referee computes a statistic on responses drawn from a fit. The scores are only regressors, so a few
+// quadrature nodes are enough.
 type referee struct {
 	*Fit
 	stat    statistic
@@ -82,7 +82,7 @@ func (r *referee) drawn(key random.Key) *prepared {
 	return m
 }
 
-// measure gives the statistic and the scores, each with a row a cluster.
+// measure gives the statistic and the scores, each with one row for each cluster.
 func (r *referee) measure(
 	ctx context.Context, m *prepared, theta []float64, scored bool,
 ) (parts, scores *mat.Dense, err error) {
@@ -94,7 +94,7 @@ func (r *referee) measure(
 			return nil, nil, err
 		}
 		if !at.finite() {
-			return nil, nil, model.Unavailable("The random effects vary so widely that responses drawn from the model overflow.")
+			return nil, nil, errOverflow
 		}
 		s, modes, scores = at.state, at.modes, at.clusterScores()
 	} else {
@@ -106,6 +106,7 @@ func (r *referee) measure(
 	return parts, scores, nil
 }
 
+// regress estimates the statistic's regression on the scores from pilot draws.
 func (r *referee) regress(ctx context.Context, key random.Key, draws int) error {
 	if r.solution == nil {
 		return nil
@@ -155,7 +156,7 @@ func (r *referee) shift(ctx context.Context, key random.Key, parts []*mat.Dense,
 		m := r.drawn(key.At(d))
 		refit, err := m.fit(ctx, r.warmStart())
 		if _, failed := errors.AsType[*model.Failure](err); failed {
-			return nil // the data at hand did fit, so such a draw is no reference for them
+			return nil // the reference is conditional on a successful fit, as the observed data had
 		}
 		if err != nil {
 			return err

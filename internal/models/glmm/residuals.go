@@ -12,14 +12,15 @@ import (
 // them, and quantile residuals that are independent and standard normal under the model.
 func (f *Fit) Residuals(key random.Key) model.Residuals {
 	m, s, at := f.model, f.state, f.margins()
-	figure := func(key, label string) model.Figure {
+	column := func(key, label string) model.Figure {
 		return model.Figure{Key: key, Label: label, Values: make([]float64, len(m.y))}
 	}
-	response, marginal := figure("response", "Marginal residual"), figure("marginal_pearson", "Marginal Pearson residual")
-	fitted, gap := figure("conditional_fitted", "Conditional mean"), figure("conditional_response", "Conditional residual")
-	pearson, deviance := figure("pearson", "Conditional Pearson residual"),
-		figure("deviance", "Conditional deviance residual")
-	quantile := figure("quantile", "Decorrelated quantile residual")
+	response, marginal := column("response", "Marginal residual"), column("marginal_pearson", "Marginal Pearson residual")
+	fitted, residual := column("conditional_fitted", "Conditional mean"),
+		column("conditional_response", "Conditional residual")
+	pearson, deviance := column("pearson", "Conditional Pearson residual"),
+		column("deviance", "Conditional deviance residual")
+	quantile := column("quantile", "Decorrelated quantile residual")
 	s.eachPosterior(f.modes(), func(first int) func(int, *cluster, *posterior) {
 		scorer := scorer{fit: f, rng: key.At(first).Rand()}
 		return func(i int, c *cluster, p *posterior) {
@@ -28,7 +29,7 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 				row := s.frameRow(lo + j)
 				y, w := m.y[row], m.weight(row)
 				mean, rest := m.link.Mean(p.linear[j])
-				response.Values[row], fitted.Values[row], gap.Values[row] = y-at.mean[row], mean, y-mean
+				response.Values[row], fitted.Values[row], residual.Values[row] = y-at.mean[row], mean, y-mean
 				marginal.Values[row] = standardize(y-at.mean[row], at.variance[row])
 				pearson.Values[row] = standardize(y-mean, m.family.Variance(mean, rest)/w)
 				deviance.Values[row] = math.Copysign(math.Sqrt(w*m.family.Deviance(y, mean, rest)), y-mean)
@@ -41,19 +42,19 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 	return model.Residuals{Spread: marginal, Normal: quantile, All: []model.Figure{
 		{Key: "fitted", Label: "Marginal mean", Values: at.mean},
 		{Key: "linear_predictor", Label: "Linear predictor", Values: at.eta},
-		response, marginal, fitted, gap, pearson, deviance, quantile,
+		response, marginal, fitted, residual, pearson, deviance, quantile,
 	}}
 }
 
-// standardize gives 0 for a separated row, which has neither a gap nor a variance.
-func standardize(gap, variance float64) float64 {
-	if variance == 0 && math.Abs(gap) < 1e-9 {
+// standardize gives 0 for a separated row, whose residual and variance are both 0.
+func standardize(residual, variance float64) float64 {
+	if variance == 0 && math.Abs(residual) < 1e-9 {
 		return 0
 	}
-	return gap / math.Sqrt(variance)
+	return residual / math.Sqrt(variance)
 }
 
-// scorer makes one cluster's quantile residuals after another.
+// scorer computes quantile residuals cluster by cluster, reusing its buffers.
 type scorer struct {
 	fit    *Fit
 	rng    *rand.Rand
@@ -107,10 +108,10 @@ func (p *posterior) sample(c *cluster, rng *rand.Rand) vec {
 	var b vec
 	current := math.Inf(-1) // log of the posterior over the proposal's density
 	for range steps {
-		stretch := math.Sqrt(df / (2 * (rng.ExpFloat64() + rng.ExpFloat64())))
+		scale := math.Sqrt(df / (2 * (rng.ExpFloat64() + rng.ExpFloat64())))
 		var t vec
 		for d := range c.q {
-			t[d] = stretch * rng.NormFloat64()
+			t[d] = scale * rng.NormFloat64()
 		}
 		proposal := p.whitener.applyT(&t)
 		proposal.add(1, &p.mode)

@@ -39,7 +39,7 @@ func hermite(nodes, dimensions int) *rule {
 }
 
 // hermiteLine takes the nodes from the Jacobi matrix (Golub and Welsch 1969). The weights come from
-// the orthonormal polynomials, 1/Σpₖ(z)², since eigenvectors hold no digit of the outer ones.
+// the orthonormal polynomials, 1/Σpₖ(z)², since the eigenvectors lose all accuracy at the outer nodes.
 func hermiteLine(nodes int) (z, logWeight []float64) {
 	jacobi := mat.NewSymDense(nodes, nil)
 	for k := 1; k < nodes; k++ {

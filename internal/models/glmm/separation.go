@@ -1,18 +1,16 @@
 package glmm
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
-// separation is a direction of the coefficients along which some rows are fitted ever better and
-// the others not changed. Random effects do not alter it, so the fit without them finds it.
+// separation is a direction of the coefficients along which the likelihood of some rows keeps rising and
+// that of the others is constant. Random effects do not alter it, so the fit without them finds it.
 type separation struct {
 	rest      *problem // without those rows
 	lost      []int    // sorted rows
@@ -44,10 +42,7 @@ func (m *prepared) findSeparation(fixed *optimum, held []bool) (*separation, err
 	}
 	s.rest = p.without(s.lost)
 	if kernel.Sum(s.rest.size) == 0 {
-		return nil, &model.Failure{
-			Code: "separation", Message: "The fixed effects predict every response exactly (complete separation), so no " +
-				"finite estimates exist. Drop or merge the terms that do so, or get more data.",
-		}
+		return nil, errCompleteSeparation
 	}
 	columns, directions := s.rest.undetermined()
 	s.direction = make([]float64, p.X.Cols)
@@ -75,7 +70,7 @@ func (p *problem) without(rows []int) *problem {
 	return rest
 }
 
-// undetermined lists the working columns that depend on earlier ones in the rows that count, each
+// undetermined lists the working columns that depend on earlier ones in the rows of positive size, each
 // with the direction of the coefficients that leaves those rows as they are.
 func (p *problem) undetermined() (columns []int, directions [][]float64) {
 	counts := make([]float64, len(p.size))
@@ -136,7 +131,7 @@ func (s *separation) pushed(m *prepared, theta []float64) []float64 {
 }
 
 // checkOverlap refuses binomial data in which no cluster has both outcomes: the likelihood then
-// rises for ever with the variance.
+// rises without limit with the variance.
 func (m *prepared) checkOverlap(p *problem) error {
 	if p.density == gaussian || p.density == poisson {
 		return nil
@@ -147,9 +142,5 @@ func (m *prepared) checkOverlap(p *problem) error {
 			return nil
 		}
 	}
-	return &model.Failure{
-		Code: "separation", Message: fmt.Sprintf("Within each level of %s the response is always the same, so the random "+
-			"effects predict it exactly and their variance runs to infinity. Fit a GLM to one row for each level.",
-			m.group.Name),
-	}
+	return constantWithinClusters(m.group.Name)
 }

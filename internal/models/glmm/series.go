@@ -13,7 +13,7 @@ import (
 )
 
 // correlationBetween is Ljung and Box's test on the clusters' standardized scores for their first
-// effect. Those are the standardized predictions, but exist at a variance of 0 too.
+// effect. They equal the standardized predicted effects, but are defined also where the variance is 0.
 func (f *Fit) correlationBetween(
 	key random.Key, clusters []int, when func(i int) float64, correlations []float64,
 ) (model.Test, error) {
@@ -39,7 +39,7 @@ func (f *Fit) correlationBetween(
 		}
 	}
 	if len(series) < 4 || slices.Min(series) == slices.Max(series) {
-		return model.Test{}, model.Unavailable("The series is too short, or too even, to show any correlation.")
+		return model.Test{}, errShortSeries
 	}
 	mean := stat.Mean(series, nil)
 	for k := range series {
@@ -58,7 +58,7 @@ func (f *Fit) correlationBetween(
 	}
 	test.P, test.SimulatedMoments = portmanteauTail(test.Statistic, test.DF, null), null != nil
 	if 10*ties > len(series) {
-		test.Invalid = fmt.Sprintf("Many levels of %s share their time, so they form no single series.", f.model.group.Name)
+		test.Invalid = fmt.Sprintf(tiedTimes, f.model.group.Name)
 	}
 	return test, nil
 }

@@ -8,10 +8,10 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
-// scenario is a world in which a test should reject at the 5% level at a rate between two bounds.
+// scenario is a generator in which a test should reject at the 5% level at a rate between two bounds.
 type scenario struct {
 	name string
-	world
+	generator
 	replicates  int
 	least, most float64
 }
@@ -40,8 +40,8 @@ func rejections(t *testing.T, scenarios []scenario, p func(t *testing.T, f *Fit,
 	}
 }
 
-func counts(clusters, rows int, eta func(row) float64) world {
-	return world{family: "poisson", clusters: clusters, rows: rows, eta: eta}
+func counts(clusters, rows int, eta func(row) float64) generator {
+	return generator{family: "poisson", clusters: clusters, rows: rows, eta: eta}
 }
 
 func TestCumulativeResidualsSizeAndPower(t *testing.T) {
@@ -50,10 +50,10 @@ func TestCumulativeResidualsSizeAndPower(t *testing.T) {
 	}
 	rejections(t, []scenario{
 		{"Poisson", counts(60, 5, intercepts(1, 0.5)), 300, 0.01, 0.075},
-		{"logistic", world{family: "binomial", clusters: 60, rows: 5, eta: intercepts(0, 1)}, 300, 0.01, 0.075},
+		{"logistic", generator{family: "binomial", clusters: 60, rows: 5, eta: intercepts(0, 1)}, 300, 0.01, 0.075},
 		{"no variance", counts(40, 5, intercepts(1, 0)), 300, 0.01, 0.075},
 		{"Poisson square", counts(60, 5, square(0.4)), 50, 0.8, 1},
-		{"logistic square", world{family: "binomial", clusters: 60, rows: 5, eta: square(0.6)}, 50, 0.8, 1},
+		{"logistic square", generator{family: "binomial", clusters: 60, rows: 5, eta: square(0.6)}, 50, 0.8, 1},
 	}, func(t *testing.T, f *Fit, key random.Key) float64 {
 		source, _ := f.Cumulative()
 		series := []cusum.Series{{Source: source, X: f.Frame().Data.Column("x").Values}}
@@ -66,7 +66,10 @@ func noisy(r row) float64 { return 2 + 0.5*r.u[0] + 0.3*r.noise }
 func TestDispersionSizeAndPower(t *testing.T) {
 	rejections(t, []scenario{
 		{"Poisson", counts(25, 4, intercepts(1, 0.5)), 150, 0.01, 0.09},
-		{"binomial", world{family: "binomial", trials: 10, clusters: 15, rows: 4, eta: intercepts(-1, 0.7)}, 150, 0.01, 0.09},
+		{
+			"binomial", generator{family: "binomial", trials: 10, clusters: 15, rows: 4, eta: intercepts(-1, 0.7)}, 150, 0.01,
+			0.09,
+		},
 		{"extra noise", counts(25, 4, noisy), 30, 0.8, 1},
 	}, func(t *testing.T, f *Fit, key random.Key) float64 {
 		return must(f.TestDispersion(t.Context(), key, 48))(t).P

@@ -5,7 +5,8 @@ import "math"
 // mostEffects bounds the random effects of a cluster, since quadrature costs nodes^effects.
 const mostEffects = 3
 
-// vec and square hold one cluster's effects. Dimensions that a model lacks are 0, or those of the
+// vec and square hold one cluster's effects. They are arrays, unlike the matrices of package cholesky, so
+// that the loops over clusters allocate nothing. Dimensions that a model lacks are 0, or those of the
 // identity in a precision matrix, so no loop needs to know how many there are.
 type (
 	vec    [mostEffects]float64

@@ -10,7 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
-// solveFixed fits the model without random effects, from one weighted regression on the linked response.
+// solveFixed fits the model without random effects.
 func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*optimum, error) {
 	theta := m.regress(p, held)
 	o, tolerance := p.objective(ctx, hermite(1, p.q), slices.Clone(held), 1), 1e-8
@@ -38,6 +38,7 @@ func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*op
 	return maximize(ctx, o, theta, nil, tolerance, 2*mostSteps)
 }
 
+// regress gives starting coefficients by weighted least squares on the linked response.
 func (m *prepared) regress(p *problem, held []bool) []float64 {
 	theta := make([]float64, p.parameters())
 	if p.X.Cols == 0 {

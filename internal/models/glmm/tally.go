@@ -27,7 +27,7 @@ func (t *tally) reset(columns, width int) {
 // row is the sums of the index-th column met.
 func (t *tally) row(index int) []float64 { return t.sums[index*t.width : (index+1)*t.width] }
 
-// of is the sums of a column. They move when another column is first met.
+// of is the sums of a column. The slice is valid until another column is first met.
 func (t *tally) of(column int) []float64 {
 	if t.place[column] == 0 {
 		t.columns = append(t.columns, column)
@@ -37,7 +37,7 @@ func (t *tally) of(column int) []float64 {
 	return t.row(int(t.place[column]) - 1)
 }
 
-// add takes the rows of X from first on. V has width values for each.
+// add adds X′V for the rows of X from first on. V has width values for each row.
 func (t *tally) add(X *design.Matrix, first int, V []float64) {
 	rows := len(V) / t.width
 	for s := range X.Slots {

@@ -1,5 +1,5 @@
 // Package cholesky factors small symmetric matrices as LL′. Unlike gonum's factor, these judge each pivot
-// against its own column, so units do not matter, and they serve matrices that are singular or empty.
+// against its own column, so units do not matter, and they accept singular and empty matrices.
 package cholesky
 
 import (
@@ -15,7 +15,7 @@ import (
 // the coefficient 0.
 type Lower [][]float64
 
-// Factorize works in the order of the columns. Column j depends on the earlier ones where its pivot is
+// Factorize factors A without pivoting. Column j depends on the earlier ones where its pivot is
 // at most tolerance·scale[j]; a nil scale is the diagonal.
 func Factorize(A *mat.SymDense, scale []float64, tolerance float64) Lower {
 	L := newLower(A.SymmetricDim())

@@ -1,5 +1,5 @@
-// Package dist gives tail areas and quantiles that keep their accuracy far out. An argument that
-// makes no sense, such as 0 degrees of freedom, gives NaN.
+// Package dist gives tail areas and quantiles that keep their accuracy far out. An invalid
+// argument, such as 0 degrees of freedom, gives NaN.
 package dist
 
 import (

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// smallest is the tail area below which its logarithm is computed directly.
+// smallest is the tail area below which underflow is near, so that its logarithm is computed directly.
 const smallest = 1e-280
 
 // LogGamma is log|Γ(x)|.
@@ -58,7 +58,8 @@ func LogNormalTail(z float64) float64 {
 	return -z*z/2 - math.Log(z*math.Sqrt(2*math.Pi)) + math.Log1p(-u*(1-3*u*(1-5*u*(1-7*u))))
 }
 
-// NormalScore is the z whose lower and upper tails have these logarithms. It reads the smaller one.
+// NormalScore is the z whose lower and upper tails have these logarithms. It uses the smaller tail,
+// which is the more accurate.
 func NormalScore(logBelow, logAbove float64) float64 {
 	if logAbove < logBelow {
 		return -NormalScore(logAbove, logBelow)
@@ -74,7 +75,7 @@ func NormalScore(logBelow, logAbove float64) float64 {
 }
 
 // gammaTails gives both tails at x > 0 of the gamma with unit scale. The library's series stop
-// too soon at a large shape a few standard deviations out, so large shapes use the fractions here.
+// too soon at a large shape a few standard deviations out, so those cases use continued fractions.
 func gammaTails(shape, x float64) (below, above float64) {
 	if shape > 100 && math.Abs(x-shape) > 3*math.Sqrt(shape) {
 		below, above = farGammaTails(shape, x)
@@ -111,10 +112,12 @@ func LogGammaTails(shape, x float64) (below, above float64) {
 func farGammaTails(a, x float64) (below, above float64) {
 	front := a*math.Log(x) - x - LogGamma(a)
 	if x > a {
-		above = front - math.Log(fraction(x+1-a, func(k float64) (float64, float64) { return k * (a - k), x + 2*k + 1 - a }))
+		above = front - math.Log(continuedFraction(x+1-a, func(k float64) (float64, float64) {
+			return k * (a - k), x + 2*k + 1 - a
+		}))
 		return LogRest(above), above
 	}
-	below = front - math.Log(fraction(a-x, func(k float64) (float64, float64) { return k * x, a - x + k }))
+	below = front - math.Log(continuedFraction(a-x, func(k float64) (float64, float64) { return k * x, a - x + k }))
 	return below, LogRest(below)
 }
 
@@ -135,14 +138,14 @@ func LogBetaTails(a, b, x, rest float64) (below, above float64) {
 	return below, LogRest(below)
 }
 
-// logBetaBelow is Abramowitz and Stegun's 26.5.8, for x below the mean.
+// logBetaBelow is log P(B ≤ x) for x below the mean (Abramowitz and Stegun 1964, 26.5.8).
 func logBetaBelow(a, b, x, rest float64) float64 {
 	logX, logRest := math.Log(x), math.Log1p(-x)
 	if rest < x {
 		logX, logRest = math.Log1p(-rest), math.Log(rest)
 	}
 	front := a*logX + b*logRest - math.Log(a) + LogRising(max(a, b), min(a, b)) - LogGamma(min(a, b))
-	return front - math.Log(fraction(1, func(k float64) (float64, float64) {
+	return front - math.Log(continuedFraction(1, func(k float64) (float64, float64) {
 		m := math.Floor(k / 2)
 		if k == 2*m {
 			return m * (b - m) * x / ((a + k - 1) * (a + k)), 1
@@ -162,19 +165,19 @@ func LogRising(a, k float64) float64 {
 
 // DigammaRise is ψ(a + k) − ψ(a), the derivative of LogRising by a, without the cancellation of the two.
 func DigammaRise(a, k float64) float64 {
-	rise := 0.0
+	difference := 0.0
 	for ; a < 20; a++ {
-		rise += k / (a * (a + k))
+		difference += k / (a * (a + k))
 	}
 	series := func(x float64) float64 {
 		u := 1 / (x * x)
 		return u * (1.0/12 - u*(1.0/120-u*(1.0/252-u/240)))
 	}
-	return rise + math.Log1p(k/a) + k/(2*a*(a+k)) + series(a) - series(a+k)
+	return difference + math.Log1p(k/a) + k/(2*a*(a+k)) + series(a) - series(a+k)
 }
 
-// fraction evaluates first + a₁/(b₁ + a₂/(b₂ + …)) by Lentz's method.
-func fraction(first float64, term func(k float64) (a, b float64)) float64 {
+// continuedFraction evaluates first + a₁/(b₁ + a₂/(b₂ + …)) by Lentz's method.
+func continuedFraction(first float64, term func(k float64) (a, b float64)) float64 {
 	nonzero := func(x float64) float64 {
 		if x == 0 {
 			return 1e-300

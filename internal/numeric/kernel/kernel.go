@@ -69,7 +69,7 @@ func AddMul(dst, a, b []float64) {
 
 // AddDots adds Σ x·columns[j] to sums[j].
 func AddDots(x []float64, columns [][]float64, sums []float64) {
-	mustHold(columns, len(x))
+	checkLengths(columns, len(x))
 	for ; len(columns) >= 4; columns, sums = columns[4:], sums[4:] {
 		addFourDots(x, (*[4][]float64)(columns), (*[4]float64)(sums))
 	}
@@ -93,7 +93,7 @@ func addFourDots(x []float64, columns *[4][]float64, sums *[4]float64) {
 
 // Combine adds Σ weights[j]·columns[j] to dst.
 func Combine(dst []float64, columns [][]float64, weights []float64) {
-	mustHold(columns, len(dst))
+	checkLengths(columns, len(dst))
 	weights = weights[:len(columns):len(weights)]
 	if hasAVX2 && len(columns) > 0 {
 		combineAVX2(dst, columns, weights)
@@ -108,9 +108,9 @@ func Combine(dst []float64, columns [][]float64, weights []float64) {
 const GroupWidth = 8
 
 // AddByGroup adds a[i] times the four columns at i, then b[i] times them, to row groups[i] of a
-// table. It passes over any i whose row lies outside the table.
+// table. It skips any i whose row lies outside the table.
 func AddByGroup(table []float64, groups []int32, a, b []float64, columns *[4][]float64) {
-	mustHold(columns[:], len(groups))
+	checkLengths(columns[:], len(groups))
 	a, b = a[:len(groups):len(a)], b[:len(groups):len(b)]
 	done := 0
 	if hasAVX2 {
@@ -128,8 +128,8 @@ func AddByGroup(table []float64, groups []int32, a, b []float64, columns *[4][]f
 	}
 }
 
-// mustHold stands in for the bounds checks that assembly lacks.
-func mustHold(columns [][]float64, length int) {
+// checkLengths panics if a column is too short, since the assembly has no bounds checks.
+func checkLengths(columns [][]float64, length int) {
 	for _, column := range columns {
 		if len(column) < length {
 			panic("kernel: a column is too short")

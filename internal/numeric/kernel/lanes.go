@@ -8,7 +8,7 @@ import (
 // Lanes is the width of a panel: a row-major matrix whose columns are simulations run side by side.
 const Lanes = 32
 
-// NewPanel makes an Aligned panel of zeros.
+// NewPanel makes a panel of zeros that starts on a cache line.
 func NewPanel(rows int) []float64 { return Aligned(rows * Lanes) }
 
 // Aligned makes a slice that starts on a cache line, where the kernels run fastest.
@@ -59,7 +59,7 @@ func addProduct(dst, A []float64, stride int, src []float64) {
 }
 
 // AddRows adds scale[i] times row from[i] of the panel src to row to[i] of the panel dst.
-// It passes over any i whose row lies outside either panel.
+// It skips any i whose row lies outside either panel.
 func AddRows(dst []float64, to []int32, src []float64, from []int32, scale []float64) {
 	from, scale = from[:len(to):len(from)], scale[:len(to):len(scale)]
 	switch {
@@ -99,8 +99,8 @@ func Cumulate(panel []float64) {
 	}
 }
 
-// Norms gives, for each lane of a panel, the largest size and the sum of squares weighted by row.
-// A NaN shows in the squares.
+// Norms gives, for each lane of a panel, max|x| and Σ weight·x² over the rows.
+// A NaN in a lane makes its sum of squares NaN.
 func Norms(panel, weights []float64) (largest, squares [Lanes]float64) {
 	weights = weights[: len(panel)/Lanes : len(weights)]
 	if hasAVX2 && len(weights) > 0 {

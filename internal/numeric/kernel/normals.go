@@ -10,8 +10,8 @@ import (
 // Vigna's xoshiro256+, whose upper 52 bits are used.
 type streams [4][4]uint64
 
-// Normals fills dst with independent standard normals, by Box and Muller's method. From Lanes
-// elements on, a longer dst starts with the same values.
+// Normals fills dst with independent standard normals, by Box and Muller's method. Given the same rng,
+// all slices of at least Lanes elements start with the same values.
 func Normals(rng *rand.Rand, dst []float64) {
 	if len(dst) < Lanes { // not worth seeding the streams
 		for i := range dst {
@@ -68,7 +68,7 @@ var sineSeries = [...]float64{
 	-1.0 / 1307674368000, 1.0 / 6227020800, -1.0 / 39916800, 1.0 / 362880, -1.0 / 5040, 1.0 / 120, -1.0 / 6, 1,
 }
 
-// cosineSeries is that of cos(x).
+// cosineSeries is the Taylor series of cos(x), in the same form.
 var cosineSeries = [...]float64{
 	-1.0 / 87178291200, 1.0 / 479001600, -1.0 / 3628800, 1.0 / 40320, -1.0 / 720, 1.0 / 24, -1.0 / 2, 1,
 }

@@ -16,8 +16,8 @@ func with(avx2, avx512 bool, f func()) {
 	f()
 }
 
-// twins run a kernel at size n. Each out is longer than the kernel may write, to show a stray store.
-var twins = map[string]func(rng *rand.Rand, n int, out []float64){
+// kernels run a kernel at size n. Each out is longer than the kernel may write, to show a stray store.
+var kernels = map[string]func(rng *rand.Rand, n int, out []float64){
 	"Dot":     func(r *rand.Rand, n int, out []float64) { out[0] = Dot(sample(r, n), sample(r, n+5)) },
 	"Sum":     func(r *rand.Rand, n int, out []float64) { out[0] = Sum(sample(r, n+5)[:n]) },
 	"Axpy":    func(r *rand.Rand, n int, out []float64) { Axpy(0.7, sample(r, n), out) },
@@ -45,11 +45,11 @@ var twins = map[string]func(rng *rand.Rand, n int, out []float64){
 	},
 }
 
-func TestTwinsAgree(t *testing.T) {
+func TestAssemblyAgreesWithPortableCode(t *testing.T) {
 	if !hasAVX2 {
 		t.Skip("this processor lacks AVX2")
 	}
-	for name, twin := range twins {
+	for name, twin := range kernels {
 		for n := range 135 {
 			run := func(avx2, avx512 bool) (out []float64) {
 				rng := rand.New(rand.NewPCG(uint64(n), 1))
