@@ -15,12 +15,12 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-const trial = `
+const epilepsy = `
 data: {d: {path: examples/data/epilepsy.csv, id: subject, derive: {total: y1 + y2 + y3 + y4}}}
 `
 
 func naive(modelKeys, rest string) string {
-	return trial + "models: {m: {formula: total ~ log(base) + age, family: poisson" + modelKeys + "}}\n" + rest
+	return epilepsy + "models: {m: {formula: total ~ log(base) + age, family: poisson" + modelKeys + "}}\n" + rest
 }
 
 func encoded(t *testing.T, r *result.Result) string {
@@ -58,7 +58,7 @@ func TestAcceptanceEndsAfterItsLastDay(t *testing.T) {
 }
 
 func TestEveryMistakeIsReportedAtOnce(t *testing.T) {
-	message := audittest.Fails(t, trial+`models:
+	message := audittest.Fails(t, epilepsy+`models:
   a: {formula: total ~ agee, family: poisson}
   b: {formula: total ~ age, famly: poisson}
 checks: [overdispersoin, {check: link, model: c}]`, nil)
@@ -124,13 +124,13 @@ func TestSegmentsShareAlphaAndFailAlone(t *testing.T) {
 
 func TestFrozenModelsReproduceTheFit(t *testing.T) {
 	fitted := audittest.Run(t,
-		trial+"models: {m: {formula: 'total ~ poly(age, 2) + treatment', family: poisson, offset: log(base)}}\nchecks: []",
+		epilepsy+"models: {m: {formula: 'total ~ poly(age, 2) + treatment', family: poisson, offset: log(base)}}\nchecks: []",
 		nil)
 	want := audittest.Value(t, fitted.Models[0].Content, "deviance")
 	// Each half has other polynomials and levels of its own, so only the stored ones give the sum.
 	sum := 0.0
 	for _, filter := range []string{`treatment == "placebo"`, `treatment != "placebo"`} {
-		r := audittest.Run(t, strings.Replace(trial, "id:", "filter: "+filter+", id:", 1)+
+		r := audittest.Run(t, strings.Replace(epilepsy, "id:", "filter: "+filter+", id:", 1)+
 			"models: {m: {from: old.json}}\nchecks: []",
 			audittest.Files{"old.json": encoded(t, fitted)})
 		sum += audittest.Value(t, r.Models[0].Content, "deviance")

@@ -112,7 +112,7 @@ func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
 		clusters = "rows: 400, covariates: {x: normal, id: {draw: cluster, size: 5}}, "
 		line     = "coefficients: {(Intercept): 1, x: 0.5}, "
 		poisson  = "formula: y ~ x, family: poisson"
-		trial    = "data: {d: {path: examples/data/epilepsy_visits.csv}}"
+		epilepsy = "data: {d: {path: examples/data/epilepsy_visits.csv}}"
 		pbc      = "data: {d: {path: examples/data/pbc.csv}}"
 	)
 	for name, c := range map[string]struct{ data, model, check, scenario string }{
@@ -131,7 +131,7 @@ func TestDeparturesAreCaughtAndTheNullIsNot(t *testing.T) {
 		"mixed": {"", "formula: y ~ x + (1 | id), family: poisson", "cumulative_residuals",
 			clusters + line + "parameters: {'sd:(Intercept)': 0.3}, departure: omitted_term, term: abs(x), effect: [0, -1]"},
 		"resampled clusters": {
-			trial, "formula: seizures ~ log(base) + (1 | subject), family: poisson", "overdispersion",
+			epilepsy, "formula: seizures ~ log(base) + (1 | subject), family: poisson", "overdispersion",
 			"rows: 200, departure: extra_dispersion, effect: [0, 2]",
 		},
 		"hazard": {

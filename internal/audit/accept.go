@@ -21,13 +21,14 @@ func (p *Plan) planAcceptances() {
 			valid = append(valid, checkName(m.Name.Value, c))
 		}
 	}
-	sound := len(p.Problems) == 0 // otherwise a name may be missing only because its check is wrong
+	// After another mistake, a name may be missing only because its check is wrong.
+	complete := len(p.Problems) == 0
 	for _, entry := range p.Spec.Accept {
 		if _, err := time.Parse(time.DateOnly, entry.Until.Value); err != nil && entry.Until.Given() {
 			p.Problems.Addf(entry.Until.Pos, "%q is not a date written YYYY-MM-DD", entry.Until.Value)
 		}
 		name := entry.Check.Value
-		if sound && !slices.Contains(valid, name) && !slices.Contains(valid, withoutSegment(name)) {
+		if complete && !slices.Contains(valid, name) && !slices.Contains(valid, withoutSegment(name)) {
 			p.Problems = append(p.Problems, source.Unknown(entry.Check, "finding", valid))
 		}
 		p.accepted = append(p.accepted, acceptance{name, entry.Reason, entry.Until.Value})
@@ -42,7 +43,7 @@ func withoutSegment(name string) string {
 	return name[:open] + name[end+1:]
 }
 
-// accept lowers a failure that is known, up to the end of its last day where the run takes place.
+// accept lowers a known failure to a warning, until the end of its last day in local time.
 func (p *Plan) accept(c *result.Check, specName string, now time.Time) {
 	if c.Verdict != result.Fail {
 		return

@@ -48,7 +48,7 @@ func (t *checkRun) run(ctx context.Context, key random.Key) {
 	}
 }
 
-// checkVotes keeps a test that has no p-value from counting as a pass.
+// checkVotes refuses a vote without a valid p-value, which would otherwise count as a pass.
 func checkVotes(votes []check.Vote) error {
 	for _, vote := range votes {
 		if valid := vote.P >= 0 && vote.P <= 1; !valid {

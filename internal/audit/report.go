@@ -62,8 +62,9 @@ func (p *Plan) reportGroup(g *group, now time.Time) (models []result.Model, chec
 
 func (s *Instance) result() result.Model {
 	m := result.Model{
-		Name: s.name, Type: s.model.Type.Name, Data: s.model.Data.Name.Value, Formula: strings.TrimSpace(s.model.Formula.Value),
-		Keys: s.model.keys, Frozen: s.model.frozen != nil, Segment: s.segment, Notes: s.model.Entry.Notes,
+		Name: s.name, Type: s.model.Type.Name, Data: s.model.Data.Name.Value,
+		Formula: strings.TrimSpace(s.model.Formula.Value),
+		Keys:    s.model.keys, Frozen: s.model.frozen != nil, Segment: s.segment, Notes: s.model.Entry.Notes,
 		Status: result.StatusOK, Verdict: result.Info, Content: s.figures,
 	}
 	if s.prepared != nil {
@@ -103,7 +104,7 @@ func (t *checkRun) result(tests int) result.Check {
 	return c
 }
 
-// Message is an error's text without places, which depend on where the spec was run from.
+// Message is an error's text without file positions, which depend on where the spec was run from.
 func Message(err error) string {
 	var problems source.Problems
 	problems.Add(source.Pos{}, err)

@@ -28,7 +28,7 @@ func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
 	return nil
 }
 
-// rows lists a row with a frequency once. Where two checks give one figure, the first stands.
+// rows lists each row once, whatever its frequency. Where two checks give the same figure, the first is kept.
 func (s *Instance) rows() Rows {
 	var rows Rows
 	var firsts []int32

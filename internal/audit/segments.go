@@ -51,8 +51,8 @@ func split(data *table.Table, by source.Text) (parts []part, unassigned int, err
 	return parts, unassigned, nil
 }
 
-// segmented repeats a model for each segment. One that cannot be set up fails alone, but where none
-// can, the spec is wrong.
+// segmented repeats a model for each segment. A segment that cannot be set up fails alone. If none can be set up,
+// the spec is wrong.
 func segmented(whole *Instance) (*group, error) {
 	m := whole.model
 	parts, unassigned, err := split(whole.data, m.Entry.By)
@@ -97,7 +97,7 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 	by := g.model.Entry.By.Value
 	summary := figures.Table("segments", "Verdicts by segment", by, columns...)
 	summary.Note("The tests of all segments are adjusted together, so alpha covers the whole table.")
-	troubled := map[result.Verdict][]string{}
+	byVerdict := map[result.Verdict][]string{}
 	for _, m := range models {
 		rows, counted := m.Values["n"]
 		if !counted {
@@ -108,13 +108,13 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 		for _, c := range shown {
 			row.Texts["check:"+c.id.Value] = string(verdicts[checkName(m.Name, c)])
 		}
-		troubled[m.Verdict] = append(troubled[m.Verdict], m.Segment.Value)
+		byVerdict[m.Verdict] = append(byVerdict[m.Verdict], m.Segment.Value)
 	}
 	figures.Value(content.Count("segments", "Segments"), float64(len(models)))
 	figures.Value(content.Count("unassigned", "Rows in no segment"), float64(g.unassigned))
 	name := g.model.Name.Value
 	return result.Section{
-		Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), troubled),
+		Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), byVerdict),
 		Content: figures.Content(),
 	}
 }

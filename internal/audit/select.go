@@ -12,7 +12,7 @@ type selection struct {
 	models, checks, pairs []string
 }
 
-// selectOnly removes the models and checks that were not picked, but for models that a picked
+// selectOnly removes the models and checks that were not picked, except the models that a picked
 // check compares with.
 func (p *Plan) selectOnly(only []string) {
 	if len(only) == 0 {

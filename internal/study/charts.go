@@ -105,7 +105,7 @@ func (s *scenario) ratesChart(cell *tally) result.Chart {
 	for i, test := range cell.tests {
 		addRate(&series, float64(i+1), test.raw)
 	}
-	series.X, series.Y = series.Y, series.X // lying down, so that the tests' names have room
+	series.X, series.Y = series.Y, series.X // horizontal, so that the tests' names have room
 	guides := s.guides()
 	for i := range guides {
 		guides[i].Vertical = true

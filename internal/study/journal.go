@@ -14,11 +14,11 @@ import (
 	"github.com/gofreport/gofreport/internal/runs/shard"
 )
 
-// A journal is a file of JSON lines: a Plan, then an Outcome for each replicate as it ends. A kill can
-// tear only the last line, and that replicate is run again.
+// A journal is a file of JSON lines: a Plan, then an Outcome for each replicate as it ends. If the process is
+// killed, only the last line can be incomplete, and that replicate is run again.
 const journalFormat = 1
 
-// Journals is where a study keeps them.
+// Journals names the files in which a study keeps its journals.
 var Journals = shard.Files{Folder: "replicates", Suffix: ".jsonl"}
 
 // Journal is one shard's record.
@@ -38,7 +38,7 @@ func readJournal(path string) (*Journal, error) {
 	}
 	head, rest, _ := bytes.Cut(data, []byte("\n"))
 	j := &Journal{plan: new(Plan), outcomes: map[Task]Outcome{}}
-	if err := json.Unmarshal(head, j.plan); err != nil || !j.plan.sound() {
+	if err := json.Unmarshal(head, j.plan); err != nil || !j.plan.valid() {
 		return nil, fmt.Errorf("%s is not a study's journal that this release can read", path)
 	}
 	for line := range bytes.Lines(rest) {
@@ -75,7 +75,7 @@ func Open(dir string, plan *Plan) (*Journal, error) {
 	return j, j.rewrite(path)
 }
 
-// rewrite replaces the file by one with this plan and no torn line, and keeps it open for more.
+// rewrite replaces the file by one with this plan and no incomplete line, and keeps it open for more.
 func (j *Journal) rewrite(path string) (err error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err

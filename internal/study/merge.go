@@ -43,7 +43,7 @@ func Merge(dirs []string) (*result.Result, error) {
 			whole = &Journal{plan: j.plan, outcomes: map[Task]Outcome{}}
 		}
 		if err = roll.Add(j.plan.Shard, file.Path); err == nil {
-			err = j.joins(whole.plan, file.Path, files[0].Path)
+			err = j.checkMergeable(whole.plan, file.Path, files[0].Path)
 		}
 		problems = append(problems, err)
 		maps.Copy(whole.outcomes, j.outcomes)
@@ -62,7 +62,7 @@ func Merge(dirs []string) (*result.Result, error) {
 	return r, nil
 }
 
-func (j *Journal) joins(first *Plan, path, firstPath string) error {
+func (j *Journal) checkMergeable(first *Plan, path, firstPath string) error {
 	if err := shard.Foreign(first.differs(j.plan), path, firstPath); err != nil {
 		return err
 	}

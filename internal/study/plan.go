@@ -59,10 +59,10 @@ type Vote struct {
 	Verdict result.Verdict `json:"verdict"`
 }
 
-// tasks lists the shard's replicates, dealt in turn so that every shard gets some of each cell.
+// tasks lists the shard's replicates. They go to the shards in rotation, so that each gets some of every cell.
 func (p *Plan) tasks() (tasks []Task) {
 	stride := len(p.Cells)
-	for gcd(stride, p.Shard.Count) > 1 { // or a cell would come to the same few shards each time
+	for gcd(stride, p.Shard.Count) > 1 { // with a common factor, a cell would always go to the same shards
 		stride++
 	}
 	for replicate := range p.Replicates {
@@ -82,7 +82,7 @@ func gcd(a, b int) int {
 	return a
 }
 
-// differs says whether two plans come from another "spec", "data" or "version"; "" where they do not.
+// differs names what differs between two plans: "spec", "data" or "version". It is "" where nothing does.
 func (p *Plan) differs(other *Plan) string {
 	a, b := p.Head, other.Head
 	hashes := func(r *result.Result) (all string) {
@@ -102,7 +102,7 @@ func (p *Plan) differs(other *Plan) string {
 	return ""
 }
 
-func (p *Plan) sound() bool {
+func (p *Plan) valid() bool {
 	for _, cell := range p.Cells {
 		if cell.Scenario < 0 || cell.Scenario >= len(p.Scenarios) {
 			return false

@@ -145,10 +145,8 @@ func (s *scenario) warn(figures *content.Builder) {
 			"With %s, %s of %s could not be computed. The rates leave them out, and may be biased. For example: %s",
 			s.describe(worst), content.Whole(lost), content.Plural(s.replicates, "replicate"), worst.failures[0].example)
 	}
-	if at := slices.IndexFunc(s.cells, func(cell *tally) bool {
-		return cell.rejects.trials > 0 &&
-			len(cell.tests) == 0
-	}); at >= 0 {
+	noVotes := func(cell *tally) bool { return cell.rejects.trials > 0 && len(cell.tests) == 0 }
+	if at := slices.IndexFunc(s.cells, noVotes); at >= 0 {
 		figures.Warn("no_votes",
 			"With %s no test voted, so a rate of 0 says nothing of the model. Its checks are descriptive, or were skipped.",
 			s.describe(s.cells[at]))
@@ -162,7 +160,7 @@ func (s *scenario) describe(cell *tally) string {
 	return content.Plural(cell.Rows, "row") + " and an effect of " + strconv.FormatFloat(cell.Effect, 'g', -1, 64)
 }
 
-// finding reads the cell of the largest size and the largest effect, of either sign.
+// finding states the rejection rate in the cell of the largest size and the largest effect, of either sign.
 func (s *scenario) finding() string {
 	cell := slices.MaxFunc(s.cells, func(a, b *tally) int {
 		return cmp.Or(a.Rows-b.Rows, cmp.Compare(math.Abs(a.Effect), math.Abs(b.Effect)), cmp.Compare(a.Effect, b.Effect))

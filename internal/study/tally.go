@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/verdict"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -66,9 +67,7 @@ func (j *Journal) tally(cell int) *tally {
 			test.raw.add(vote.P <= j.plan.Head.Alpha)
 			test.adjusted.add(vote.Verdict != result.Pass)
 			test.p = append(test.p, vote.P)
-			if vote.Verdict.Compare(worst) > 0 {
-				worst = vote.Verdict
-			}
+			worst = verdict.Worse(worst, vote.Verdict)
 		}
 		t.rejects.add(worst != result.Pass)
 		t.fails.add(worst == result.Fail)

@@ -15,7 +15,7 @@ type Spec struct {
 	Problems source.Problems
 }
 
-// Sealed hides a Spec from programs outside the module, so that its fields are not promised.
+// Sealed hides a Spec from programs outside the module, so that its fields are not part of the public API.
 type Sealed struct{ spec *Spec }
 
 // Seal hides a Spec.
