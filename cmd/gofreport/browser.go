@@ -3,12 +3,28 @@ package main
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 )
 
-// openInBrowser starts the user's browser on a file. No shell sees the path, and being absolute it
-// cannot read as an option.
+// show opens a page if --open was given. Under --watch it does so only once.
+func (r *runner) show(page string) {
+	if !r.open {
+		return
+	}
+	r.open = false
+	if err := openInBrowser(page); err != nil {
+		r.warnf("cannot open %s in a browser: %v", page, err)
+	}
+}
+
+// openInBrowser starts the user's browser without a shell. The path is made absolute, so that it
+// cannot be read as an option.
 func openInBrowser(path string) error {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return err
+	}
 	var command []string
 	switch browser := os.Getenv("BROWSER"); {
 	case browser != "":
@@ -20,7 +36,7 @@ func openInBrowser(path string) error {
 	default:
 		command = []string{"xdg-open"}
 	}
-	opener := exec.Command(command[0], append(command[1:], absolute(path))...)
+	opener := exec.Command(command[0], append(command[1:], path)...)
 	if err := opener.Start(); err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/analyses"
 	"github.com/gofreport/gofreport/internal/manual/reference"
 )
 
@@ -18,13 +17,13 @@ func newChecksCommand(c *console) *cobra.Command {
 }
 
 func listChecks(c *console) {
-	width := 0
-	for _, check := range analyses.All() {
+	checks, width := reference.Checks(), 0
+	for _, check := range checks {
 		width = max(width, len(check.Name))
 	}
-	for _, check := range analyses.All() {
-		c.printf("%s%*s  %s\n", c.paint(bold, check.Name), width-len(check.Name), "", c.wrap(check.Help.Question, width+2))
-		c.printf("%*s  %s\n", width, "", c.paint(faint, reference.Serves(check)+"; "+reference.When(check)))
+	for _, check := range checks {
+		c.printf("%s%*s  %s\n", c.paint(bold, check.Name), width-len(check.Name), "", c.wrap(check.Question, width+2))
+		c.printf("%*s  %s\n", width, "", c.paint(faint, check.Applies))
 	}
 	c.printf("\n\"gofreport explain NAME\" gives a check's options and says how to read it.\n")
 }

@@ -8,12 +8,12 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/gofreport/gofreport/engine"
+	"github.com/gofreport/gofreport/internal/runs"
 )
 
-// tuneCollector sets the collector's pace, unless the user has. The heap is mostly long arrays of numbers,
-// which cost nothing to mark, so it may grow far less than Go's 100% between collections. The ballast, which
-// the caller keeps alive, takes no memory but gives a small heap a fixed headroom.
+// tuneCollector makes the garbage collector run more often, unless the user has set its pace. The heap is
+// mostly long arrays of numbers, which are cheap to collect. The ballast keeps a small heap from being
+// collected too often. It counts as heap but uses no memory, and the caller must keep it alive.
 func tuneCollector() (ballast []byte) {
 	const growth, headroom = 15, 16 << 20 // percent, bytes
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
@@ -32,18 +32,15 @@ func untouched(bytes int) []byte {
 	return unsafe.Slice(unsafe.StringData(claim.String()), bytes)
 }
 
-// heapPrepared spares the reruns of --watch, which reuse the same heap.
+// heapPrepared keeps --watch from preparing the heap again on each run.
 var heapPrepared sync.Once
 
 // prepareHeap readies as much heap as the specs' files are likely to need.
-func prepareHeap(specs []specFile) {
+func prepareHeap(specs []runs.Spec) {
 	const least, perByte, most = 96 << 20, 3, math.MaxInt / 4
 	size := int64(least)
 	for _, file := range specs {
-		if file.spec == nil {
-			continue
-		}
-		for _, input := range engine.Inputs(file.spec) {
+		for _, input := range file.Inputs() {
 			if info, err := os.Stat(input); err == nil {
 				size = max(size, least+perByte*info.Size())
 			}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -16,7 +17,7 @@ import (
 
 const widestText = 100
 
-// console is where a command talks: results to out, and errors, warnings and progress to err.
+// console prints results to out, and errors, warnings and progress to err.
 type console struct {
 	out, err io.Writer
 	width    int  // of out, in characters
@@ -50,7 +51,7 @@ func (c *console) warnf(format string, args ...any) {
 	}
 }
 
-// notef tells standard error how the work goes.
+// notef prints a note on progress to standard error.
 func (c *console) notef(format string, args ...any) {
 	if !c.quiet {
 		fmt.Fprintln(c.err, oneLine(fmt.Sprintf(format, args...)))
@@ -58,7 +59,11 @@ func (c *console) notef(format string, args ...any) {
 }
 
 // printError leaves "file:line:column: message" at the start of its line, where editors look for it.
+// It prints nothing for nil or a status.
 func (c *console) printError(err error) {
+	if _, printed := errors.AsType[status](err); err == nil || printed {
+		return
+	}
 	prefix := "gofreport: "
 	if source.IsProblem(err) {
 		prefix = ""
@@ -66,24 +71,24 @@ func (c *console) printError(err error) {
 	fmt.Fprintln(c.err, prefix+printable(strings.TrimSpace(err.Error())))
 }
 
-// A tint is the parameters of an ANSI escape.
-type tint string
+// style is the parameters of an ANSI escape sequence.
+type style string
 
 const (
-	bold  tint = "1"
-	faint tint = "2"
+	bold  style = "1"
+	faint style = "2"
 )
 
-var verdictTints = map[result.Verdict]tint{
+var verdictStyles = map[result.Verdict]style{
 	result.Pass: "1;32", result.Warn: "1;33", result.Fail: "1;31", result.Error: "1;35", result.Info: "36",
 	result.Skipped: faint,
 }
 
-func (c *console) paint(t tint, text string) string {
-	if !c.colour || t == "" {
+func (c *console) paint(s style, text string) string {
+	if !c.colour || s == "" {
 		return text
 	}
-	return "\x1b[" + string(t) + "m" + text + "\x1b[0m"
+	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
 }
 
 // labelWidth is that of the longest verdict.
@@ -91,7 +96,7 @@ const labelWidth = len(result.Skipped)
 
 // label writes a verdict as a column, in capitals where it calls for action.
 func (c *console) label(v result.Verdict) string {
-	return c.paint(verdictTints[v], fmt.Sprintf("%-*s", labelWidth, verdictWord(v)))
+	return c.paint(verdictStyles[v], fmt.Sprintf("%-*s", labelWidth, verdictWord(v)))
 }
 
 func verdictWord(v result.Verdict) string {
@@ -122,7 +127,7 @@ func (c *console) wrap(text string, indent int) string {
 	return wrapped.String()
 }
 
-// printable keeps text from the data from acting on the terminal.
+// printable replaces control characters, so that text from the data cannot act on the terminal.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
@@ -133,8 +138,3 @@ func printable(text string) string {
 }
 
 func oneLine(text string) string { return printable(strings.Join(strings.Fields(text), " ")) }
-
-func firstLine(text string) string {
-	line, _, _ := strings.Cut(text, "\n")
-	return line
-}

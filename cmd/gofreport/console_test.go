@@ -57,7 +57,7 @@ Report   out/report.html
 func TestBarsAppearOnlyForLongTasks(t *testing.T) {
 	var screen bytes.Buffer
 	m := (&console{err: &screen, animated: true}).newMeter()
-	listen := m.listener("")
+	listen := m.listener()
 	listen("short", 0, 10)
 	listen("short", 10, 10)
 	listen("short", 9, 10)

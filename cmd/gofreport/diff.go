@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/runs/changes"
 )
 
@@ -16,8 +17,8 @@ func newDiffCommand(c *console) *cobra.Command {
 verdicts, effects and coefficients that changed. It exits 1 where a verdict got worse.`,
 		Args: takes(2, 2, "two results files, the older first"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			older, _, errOlder := readResult(args[0])
-			newer, _, errNewer := readResult(args[1])
+			older, _, errOlder := runs.ReadResult(args[0])
+			newer, _, errNewer := runs.ReadResult(args[1])
 			if err := errors.Join(errOlder, errNewer); err != nil {
 				return err
 			}
@@ -28,6 +29,6 @@ verdicts, effects and coefficients that changed. It exits 1 where a verdict got 
 			return nil
 		},
 	}
-	cmd.Flags().BoolVarP(&c.quiet, "quiet", "q", false, "print only errors")
+	c.registerQuiet(cmd)
 	return cmd
 }

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"regexp"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/manual/starter"
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs/slurm"
 	"github.com/gofreport/gofreport/spec"
 )
 
@@ -58,7 +58,7 @@ func (f *initFlags) write(ctx context.Context, c *console, data string) error {
 	if f.out == "" || f.out == "-" {
 		request.Spec = starter.Name(data) + ".yaml"
 	}
-	if sameFile(request.Spec, data) {
+	if runs.SameFile(request.Spec, data) {
 		return fmt.Errorf("%s is the data file; give -o another name", request.Spec)
 	}
 	draft, err := starter.New(ctx, request)
@@ -91,16 +91,6 @@ func (f *initFlags) write(ctx context.Context, c *console, data string) error {
 		return err
 	}
 	c.printf("%s\n\nNext:  gofreport run %s -o out --open\n", c.wrap("Wrote "+request.Spec+". "+draft.Choice, 0),
-		printable(shellWord(request.Spec)))
+		printable(slurm.Quote(request.Spec)))
 	return nil
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:+@-]+$`)
-
-// shellWord quotes a text so that a POSIX shell reads it as one word.
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

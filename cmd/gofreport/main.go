@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -27,9 +26,7 @@ func execute(ctx context.Context, c *console, args []string) status {
 	root := newRootCommand(c)
 	root.SetArgs(args)
 	err := guard.Run(func() error { return root.ExecuteContext(ctx) })
-	if _, reported := errors.AsType[status](err); err != nil && !reported {
-		c.printError(err)
-	}
+	c.printError(err)
 	return statusOfError(err)
 }
 

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/gofreport/gofreport/internal/runs"
 )
 
 func TestMain(m *testing.M) {
@@ -74,7 +76,7 @@ func outsideRun(results string) string { return runMember.ReplaceAllString(resul
 
 // same A B checks that the results in two folders are the same bytes outside "run".
 func same(ts *testscript.TestScript, negated bool, args []string) {
-	a, b := ts.ReadFile(args[0]+"/"+resultsFile), ts.ReadFile(args[1]+"/"+resultsFile)
+	a, b := ts.ReadFile(args[0]+"/"+runs.ResultsFile), ts.ReadFile(args[1]+"/"+runs.ResultsFile)
 	if (outsideRun(a) == outsideRun(b)) == negated {
 		ts.Fatalf("comparing the results in %s and %s: want same to be %t", args[0], args[1], !negated)
 	}

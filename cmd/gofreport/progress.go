@@ -32,7 +32,7 @@ type task struct {
 	bar     *mpb.Bar
 }
 
-// newMeter returns nil unless somebody is watching.
+// newMeter returns nil unless standard error is a terminal and --quiet is off.
 func (c *console) newMeter() *meter {
 	if !c.animated || c.quiet {
 		return nil
@@ -40,12 +40,11 @@ func (c *console) newMeter() *meter {
 	return &meter{out: c.err, tasks: map[string]*task{}}
 }
 
-// listener puts a prefix before the names of the tasks that it is told of.
-func (m *meter) listener(prefix string) progress.Listener {
+func (m *meter) listener() progress.Listener {
 	if m == nil {
 		return nil
 	}
-	return func(name string, done, total int) { m.update(prefix+name, done, total) }
+	return m.update
 }
 
 func (m *meter) update(name string, done, total int) {

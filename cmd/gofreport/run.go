@@ -3,31 +3,23 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
+	"time"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/result"
 )
 
-var failLines = []string{"fail", "warn", "never"}
-
-// runner is the run command with its flags, some of which study, merge and submit take too.
-type runner struct {
-	*console
-	specFlags
-	reportFlags
-	outDir, historyDir, failOn string
-	only                       []string
-	rows, watching             bool
-	shard                      shardFlag
-}
-
-func newRunner(c *console) *runner { return &runner{console: c, failOn: "fail"} }
-
 func newRunCommand(c *console) *cobra.Command {
-	r := newRunner(c)
+	r, watching := newRunner(c), false
 	cmd := &cobra.Command{
 		Use:   "run SPEC...",
 		Short: "Fit and check the models of a spec, and write the report",
@@ -42,76 +34,135 @@ Exit codes:
 		Example: `  gofreport run claims.yaml -o out
   gofreport run specs -o out --set month=2026-11 --history history --format junit`,
 		Args: takes(1, math.MaxInt, "one or more specs, or a folder of them"),
-		RunE: func(cmd *cobra.Command, args []string) error { return r.start(cmd.Context(), args) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			params, err := r.prepare()
+			if err != nil {
+				return err
+			}
+			if watching {
+				return r.watch(cmd.Context(), args, params)
+			}
+			set, err := runs.Load(args, params)
+			if err != nil {
+				return err
+			}
+			return r.run(cmd.Context(), set)
+		},
 	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
-	flags.StringVarP(&r.outDir, "out", "o", "out", "write into `DIR`")
+	r.registerOut(cmd)
 	r.registerAuditFlags(cmd)
-	flags.Var(&r.shard, "shard", "run only part `I/N` of the specs, for \"gofreport merge\"")
-	flags.BoolVar(&r.watching, "watch", false, "run again whenever a spec or its data changes")
-	r.specFlags.register(cmd, c)
-	r.reportFlags.register(cmd)
+	cmd.Flags().Var(&r.shard, "shard", "run only part `I/N` of the specs, for \"gofreport merge\"")
+	cmd.Flags().BoolVar(&watching, "watch", false, "run again whenever a spec or its data changes")
+	r.registerSpecFlags(cmd)
+	r.registerReportFlags(cmd)
 	return cmd
 }
 
-func (r *runner) registerAuditFlags(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.BoolVar(&r.rows, "rows", false, "also write each model's per-row figures, as MODEL.rows.csv")
-	flags.StringSliceVar(&r.only, "only", nil, "run only these `NAMES`: models, checks or MODEL/ID")
-	flags.StringVar(&r.failOn, "fail-on", "fail", "exit 1 from this `VERDICT` on: fail, warn or never")
-	flags.StringVar(&r.historyDir, "history", "", "keep every run in `DIR`, and report what changed")
-	completeWith(cmd, "fail-on", failLines)
-}
-
-// prepare checks the flags and the folders before any long work, and returns the parameters.
-func (r *runner) prepare() (map[string]string, error) {
-	params, err := r.apply()
-	if err := errors.Join(err, oneOf("--fail-on", failLines, r.failOn), r.check()); err != nil {
-		return nil, err
-	}
-	if r.outDir == "" {
-		return nil, errors.New("-o needs the name of a folder")
-	}
-	if r.historyDir != "" {
-		err = atomicfile.Writable(r.historyDir)
-	}
-	return params, errors.Join(atomicfile.Writable(r.outDir), err)
-}
-
-func (r *runner) start(ctx context.Context, args []string) error {
-	params, err := r.prepare()
-	if err != nil {
-		return err
-	}
-	if r.watching && r.shard.given() {
+// watch runs the specs again after each change. A mistake in them is printed, and does not end it.
+func (r *runner) watch(ctx context.Context, args []string, params map[string]string) error {
+	if r.shard.given() {
 		return errors.New("--watch and --shard do not go together")
 	}
-	if r.watching {
-		return r.watch(ctx, args, params)
-	}
-	set, err := loadSpecs(args, params)
-	if err != nil {
-		return err
-	}
-	return r.run(ctx, set)
+	separator := ""
+	return r.Watch(ctx, args, params, func(set *runs.Set, err error) {
+		r.printf("%s", separator)
+		if separator = "\n"; err == nil {
+			err = r.run(ctx, set)
+		}
+		r.printError(err)
+		r.printf("\n%s\n", r.paint(faint, time.Now().Format(time.TimeOnly)+"  Watching for changes. Ctrl-C stops."))
+	})
 }
 
-// run audits a set of specs once. Its error is a status unless nothing was written.
-func (r *runner) run(ctx context.Context, set *specSet) error {
+// run audits a set of specs once. If anything was written, its error is a status.
+func (r *runner) run(ctx context.Context, set *runs.Set) error {
+	heapPrepared.Do(func() { prepareHeap(set.Specs) })
 	if r.shard.given() {
 		return r.runShard(ctx, set)
 	}
-	if set.many {
-		return r.finishMany(r.auditAll(ctx, r.withoutStudies(set.specs)))
+	meter := r.newMeter()
+	outcomes := r.Audit(ctx, set, meter.listener())
+	if meter.stop(); set.Many {
+		return r.finishMany(outcomes)
 	}
-	o := r.auditAll(ctx, set.specs)[0]
-	if o.err != nil {
-		return o.err
+	o := outcomes[0]
+	if o.Err != nil {
+		return o.Err
 	}
-	report := filepath.Join(r.outDir, reportFile)
+	report := filepath.Join(r.OutDir, runs.ReportFile)
 	r.printWarnings(o)
-	r.printSummary(o.result, report)
-	r.show(r.console, report)
-	return o.status(r.failOn).err()
+	r.printSummary(o.Result, report)
+	r.show(report)
+	return statusOfOutcome(o, r.FailOn).err()
+}
+
+func (r *runner) runShard(ctx context.Context, set *runs.Set) error {
+	if !set.Many {
+		return errors.New(
+			`--shard divides several specs, or a folder of them; for the replicates of one, use "gofreport study"`)
+	}
+	meter := r.newMeter()
+	outcomes, total, err := r.AuditShard(ctx, set, r.shard.Shard, meter.listener())
+	if meter.stop(); err != nil {
+		return err
+	}
+	overall := r.printProblems(outcomes)
+	r.printOutcomes(outcomes)
+	r.printShardDone(fmt.Sprintf("%d of %s", len(outcomes), content.Plural(total, "spec")))
+	return overall.err()
+}
+
+func (r *runner) printShardDone(part string) {
+	r.printf("Shard %s is done: %s, in %s. \"gofreport merge\" joins the shards.\n", r.shard.Shard, part,
+		printable(r.OutDir))
+}
+
+// finishMany writes the index and prints a line for each spec. Where no spec ran, the old index stays.
+func (r *runner) finishMany(outcomes []*runs.Outcome) error {
+	overall := r.printProblems(outcomes)
+	if !slices.ContainsFunc(outcomes, func(o *runs.Outcome) bool { return o.Err == nil }) {
+		return overall.err()
+	}
+	index, err := r.WriteIndex(outcomes)
+	if err != nil {
+		return err
+	}
+	r.printFooter(r.printOutcomes(outcomes), content.Plural(len(outcomes), "spec"), index)
+	r.show(index)
+	return overall.err()
+}
+
+// printProblems prints the specs' errors and warnings, and returns their combined status.
+func (r *runner) printProblems(outcomes []*runs.Outcome) (overall status) {
+	for _, o := range outcomes {
+		switch overall = overall.and(statusOfOutcome(o, r.FailOn)); {
+		case o.Err == nil:
+			r.printWarnings(o)
+		case source.IsProblem(o.Err): // it names its file already
+			r.printError(o.Err)
+		default:
+			r.printError(fmt.Errorf("%s: %w", o.Name, o.Err))
+		}
+	}
+	return overall
+}
+
+// printOutcomes prints a line for each spec, and returns the worst verdict.
+func (c *console) printOutcomes(outcomes []*runs.Outcome) result.Verdict {
+	width, worst := 0, result.Info
+	for _, o := range outcomes {
+		width = max(width, utf8.RuneCountInString(o.Name))
+	}
+	for _, o := range outcomes {
+		verdict, detail := result.Error, "not run"
+		if o.Err == nil {
+			verdict, detail = o.Result.Verdict, tally(o.Result)
+		}
+		if verdict.Compare(worst) > 0 {
+			worst = verdict
+		}
+		c.printf("  %s  %-*s  %s\n", c.label(verdict), width, o.Name, detail)
+	}
+	c.printf("\n")
+	return worst
 }

@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/gofreport/gofreport/internal/runs"
 )
 
 const slurmStudy = `version: 1
@@ -77,7 +79,7 @@ func (c cluster) killAndResubmit() {
 	c.run("scancel", "--full", "--signal=KILL", jobs[0]+"_2")
 	c.await("the merge to give up", func() bool { return c.queued(jobs...) == 0 })
 	c.wants(c.read("out %a/logs/job-"+jobs[1]+".log"), "shard 2/3 is missing")
-	if _, err := os.Stat(filepath.Join(c.dir, "out %a", resultsFile)); err == nil {
+	if _, err := os.Stat(filepath.Join(c.dir, "out %a", runs.ResultsFile)); err == nil {
 		c.Fatal("two shards of three were merged")
 	}
 
@@ -176,7 +178,7 @@ func (c cluster) wants(text string, parts ...string) {
 }
 
 func (c cluster) sameResults(merged, single string) {
-	if c.Helper(); outsideRun(c.read(merged+"/"+resultsFile)) != outsideRun(c.read(single+"/"+resultsFile)) {
+	if c.Helper(); outsideRun(c.read(merged+"/"+runs.ResultsFile)) != outsideRun(c.read(single+"/"+runs.ResultsFile)) {
 		c.Errorf("the results in %s are not the single run's", merged)
 	}
 }

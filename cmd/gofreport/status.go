@@ -8,12 +8,13 @@ import (
 	"strconv"
 	"syscall"
 
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/result"
 )
 
-// status is an exit code. As an error it ends a command that has already said why.
+// status is an exit code. A command returns it as an error once it has printed the reason.
 type status int
 
 const (
@@ -33,7 +34,7 @@ func (s status) err() error {
 	return s
 }
 
-// and combines the statuses of several specs. The less of an audit there is, the more it weighs.
+// and combines the statuses of several specs. Wrong input outranks not computed, which outranks failed.
 func (s status) and(other status) status {
 	if s == statusWrongInput || other == statusWrongInput {
 		return statusWrongInput
@@ -41,15 +42,16 @@ func (s status) and(other status) status {
 	return max(s, other)
 }
 
-func statusOfResult(r *result.Result, failOn string) status {
+func statusOfOutcome(o *runs.Outcome, failOn string) status {
 	switch {
-	case r.Verdict == result.Error:
+	case o.Err != nil:
+		return statusOfError(o.Err)
+	case o.Result.Verdict == result.Error:
 		return statusNotComputed
-	case failOn != "never" && r.Verdict.Compare(result.Verdict(failOn)) >= 0:
+	case failOn != "never" && o.Result.Verdict.Compare(result.Verdict(failOn)) >= 0:
 		return statusFailed
-	default:
-		return statusOK
 	}
+	return statusOK
 }
 
 func statusOfError(err error) status {
@@ -72,7 +74,7 @@ func exitOnSignal(c *console) {
 	}
 	go func() {
 		number, _ := (<-signals).(syscall.Signal)
-		signal.Reset() // a second one works even if the disk hangs
+		signal.Reset() // so that a second signal ends the process even if the disk hangs
 		atomicfile.Shutdown()
 		fmt.Fprintln(c.err, "\ngofreport: interrupted")
 		os.Exit(128 + int(number))

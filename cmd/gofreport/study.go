@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,14 +9,13 @@ import (
 
 	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/study"
 	"github.com/gofreport/gofreport/result"
 )
 
 func newStudyCommand(c *console) *cobra.Command {
 	r := newRunner(c)
-	var replicates int
 	cmd := &cobra.Command{
 		Use:   "study SPEC",
 		Short: "Measure by simulation how often an audit rejects",
@@ -29,35 +27,24 @@ It exits 0 whatever the rates, and 2 where the call, the spec or the data is wro
 		Example: `  gofreport study claims.yaml -o power --replicates 200
   gofreport study claims.yaml -o power --shard 3/8`,
 		Args: takes(1, 1, "one spec"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkReplicates(cmd, replicates); err != nil {
-				return err
-			}
-			return r.study(cmd.Context(), args[0], replicates)
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return r.study(cmd, args[0]) },
 	}
-	flags := cmd.Flags()
-	flags.SortFlags = false
-	flags.StringVarP(&r.outDir, "out", "o", "out", "write into `DIR`")
-	registerReplicates(cmd, &replicates)
-	flags.Var(&r.shard, "shard", "run only part `I/N` of the replicates, for \"gofreport merge\"")
-	r.specFlags.register(cmd, c)
-	r.reportFlags.register(cmd)
+	r.registerOut(cmd)
+	r.registerReplicates(cmd)
+	cmd.Flags().Var(&r.shard, "shard", "run only part `I/N` of the replicates, for \"gofreport merge\"")
+	r.registerSpecFlags(cmd)
+	r.registerReportFlags(cmd)
 	return cmd
 }
 
-func registerReplicates(cmd *cobra.Command, replicates *int) {
-	cmd.Flags().IntVar(replicates, "replicates", 0, "draw `N` data sets for each size and effect (default: the spec's)")
-}
-
-func checkReplicates(cmd *cobra.Command, replicates int) error {
-	if cmd.Flags().Changed("replicates") && (replicates < 1 || replicates > study.MostReplicates) {
-		return fmt.Errorf("--replicates takes a number from 1 to %s, not %d", content.Whole(study.MostReplicates), replicates)
+func (r *runner) registerReplicates(cmd *cobra.Command) {
+	cmd.Flags().IntVar(&r.replicates, "replicates", 0, "draw `N` data sets for each size and effect (default: the spec's)")
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		return checkCount(cmd, "replicates", r.replicates, study.MostReplicates)
 	}
-	return nil
 }
 
-func (r *runner) study(ctx context.Context, path string, replicates int) error {
+func (r *runner) study(cmd *cobra.Command, path string) error {
 	params, err := r.prepare()
 	if err != nil {
 		return err
@@ -65,65 +52,36 @@ func (r *runner) study(ctx context.Context, path string, replicates int) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return fmt.Errorf("%s is a folder, and study takes one spec", path)
 	}
-	file := loadSpec(path, params)
-	if err := r.checkStudy(file); err != nil {
-		return err
-	}
 	meter, total := r.newMeter(), 0
 	options := engine.StudyOptions{
-		Replicates: replicates, Dir: r.outDir, Shard: r.shard.Index, Shards: r.shard.Count,
-		Progress: meter.listener(""), Version: currentVersion(),
+		Replicates: r.replicates, Shard: r.shard.Index, Shards: r.shard.Count, Progress: meter.listener(),
 		Begin: func(kept, all int, setAside string) {
-			total = all
-			r.printBeginning(kept, all, setAside)
+			if total = all; setAside != "" {
+				r.warnf("%s", setAside)
+			}
+			if kept > 0 {
+				r.notef("Resuming: %s of %s already done.", content.Whole(kept), content.Plural(total, "replicate"))
+			}
 		},
 	}
 	if meter == nil {
 		options.Progress = r.logProgress("replicates")
 	}
-	summary, err := engine.Study(ctx, file.spec, options)
+	summary, err := r.Study(cmd.Context(), runs.LoadSpec(path, params), options)
 	if meter.stop(); err != nil {
 		return err
 	}
 	if r.shard.given() {
 		r.printShardDone(content.Plural(total, "replicate"))
-		return nil
+	} else {
+		r.finishStudy(summary)
 	}
-	return r.finishStudy(summary)
-}
-
-// checkStudy refuses a spec that could not be read, or whose input the study would overwrite.
-func (r *runner) checkStudy(file specFile) error {
-	if file.err != nil {
-		return file.err
-	}
-	return keepsInputs(file, filepath.Join(r.outDir, resultsFile))
-}
-
-func (c *console) printBeginning(kept, total int, setAside string) {
-	if setAside != "" {
-		c.warnf("%s", setAside)
-	}
-	if kept > 0 {
-		c.notef("Resuming: %s of %s already done.", content.Whole(kept), content.Plural(total, "replicate"))
-	}
-}
-
-func (r *runner) finishStudy(summary *result.Result) error {
-	var batch atomicfile.Batch
-	defer batch.Abort()
-	report := filepath.Join(r.outDir, reportFile)
-	if err := r.stagePages(&batch, report, summary); err != nil {
-		return err
-	}
-	if err := batch.Stage(filepath.Join(r.outDir, resultsFile), summary.Write); err != nil {
-		return err
-	}
-	if err := batch.Commit(); err != nil {
-		return err
-	}
-	r.printWarnings(&outcome{result: summary})
-	r.printRates(summary, report)
-	r.show(r.console, report)
 	return nil
+}
+
+func (r *runner) finishStudy(summary *result.Result) {
+	report := filepath.Join(r.OutDir, runs.ReportFile)
+	r.printWarnings(&runs.Outcome{Result: summary})
+	r.printRates(summary, report)
+	r.show(report)
 }

@@ -1,47 +1,26 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/gofreport/gofreport/engine"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/runs/shard"
 	"github.com/gofreport/gofreport/internal/runs/slurm"
-	"github.com/gofreport/gofreport/internal/study"
 )
 
-const usualShards = 10
-
-// submitter is the submit command with its flags.
-type submitter struct {
-	*runner
-	flags              *pflag.FlagSet
-	resources          slurm.Resources
-	shards, replicates int
-	dryRun             bool
-}
-
-// division is work in shards: a study, or a set of specs.
-type division struct {
-	command string      // that runs a shard
-	files   shard.Files // that the shards leave
-	page    string      // that the merge writes
-	work    shard.Work
-	// unfinished lists the shards that the output folder does not hold in full.
-	unfinished func() ([]int, error)
-}
-
 func newSubmitCommand(c *console) *cobra.Command {
-	s := &submitter{runner: newRunner(c)}
+	r := newRunner(c)
+	var s runs.Submission
 	cmd := &cobra.Command{
 		Use:   "submit SPEC...",
 		Short: "Send a study, or a set of specs, to a Slurm cluster",
@@ -53,142 +32,106 @@ program, the specs, the data and the output folder under the same paths. Logs go
 		Example: `  gofreport submit power.yaml -o power --shards 50 --partition short --time 30 --mem 2G
   gofreport submit specs -o out --jobs 4 --sbatch=--account=risk --dry-run`,
 		Args: takes(1, math.MaxInt, "the spec of a study, several specs, or a folder of them"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkReplicates(cmd, s.replicates); err != nil {
-				return err
-			}
-			return s.submit(cmd.Context(), args)
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return r.submit(cmd, s, args) },
 	}
-	s.flags = cmd.Flags()
-	s.flags.SortFlags = false
-	s.flags.StringVarP(&s.outDir, "out", "o", "out", "write into `DIR`")
-	s.flags.IntVar(&s.shards, "shards", 0, "divide the work into `N` tasks (default: 10, or one a spec if that is fewer)")
-	s.flags.StringVarP(&s.resources.Partition, "partition", "p", "", "send the jobs to the partition `NAME`")
-	s.flags.StringVarP(&s.resources.Time, "time", "t", "", "give each task this `LIMIT`, in minutes or as HH:MM:SS")
-	s.flags.StringVar(&s.resources.Memory, "mem", "", "give each task this `SIZE` of memory, such as 2G")
-	s.flags.StringArrayVar(&s.resources.Other, "sbatch", nil,
+	r.registerOut(cmd)
+	flags := cmd.Flags()
+	flags.IntVar(&s.Shards, "shards", 0, "divide the work into `N` tasks (default: 10, or one a spec if that is fewer)")
+	flags.StringVarP(&s.Partition, "partition", "p", "", "send the jobs to the partition `NAME`")
+	flags.StringVarP(&s.Time, "time", "t", "", "give each task this `LIMIT`, in minutes or as HH:MM:SS")
+	flags.StringVar(&s.Memory, "mem", "", "give each task this `SIZE` of memory, such as 2G")
+	flags.StringArrayVar(&s.Other, "sbatch", nil,
 		"pass `OPTION` on to sbatch, such as --sbatch=--account=risk; may be repeated")
-	s.flags.BoolVar(&s.dryRun, "dry-run", false, "print the sbatch calls and their scripts, and send nothing")
-	registerReplicates(cmd, &s.replicates)
-	s.registerAuditFlags(cmd)
-	s.specFlags.register(cmd, c)
-	s.reportFlags.register(cmd)
-	s.flags.Lookup("jobs").Usage = "give each task `N` processors and threads (default: 1)"
-	s.flags.Lookup("open").Hidden = true
+	flags.BoolVar(&s.DryRun, "dry-run", false, "print the sbatch calls and their scripts, and send nothing")
+	r.registerReplicates(cmd)
+	r.registerAuditFlags(cmd)
+	r.registerSpecFlags(cmd)
+	r.registerReportFlags(cmd)
+	flags.Lookup("jobs").Usage = "give each task `N` processors and threads (default: 1)"
+	flags.Lookup("open").Hidden = true
 	return cmd
 }
 
-func (s *submitter) submit(ctx context.Context, args []string) error {
-	params, err := s.prepare()
-	if err := errors.Join(err, s.resources.Check(), s.refuse("has no use in a job", "open")); err != nil {
+func (r *runner) submit(cmd *cobra.Command, s runs.Submission, args []string) error {
+	ctx, flags := cmd.Context(), cmd.Flags()
+	params, err := r.prepare()
+	err = errors.Join(err, s.Check(), refuse(flags, "has no use in a job", "open"))
+	if err := cmp.Or(err, checkCount(cmd, "shards", s.Shards, shard.Most)); err != nil {
 		return err
 	}
-	if s.flags.Changed("shards") && (s.shards < 1 || s.shards > shard.Most) {
-		return fmt.Errorf("--shards takes a number from 1 to %s, not %d", content.Whole(shard.Most), s.shards)
-	}
-	s.resources.Threads = max(s.jobs, 1)
-	set, err := loadSpecs(args, params)
+	set, err := runs.Load(args, params)
 	if err != nil {
 		return err
 	}
-	divide := s.divideStudy
-	if set.many {
-		divide = s.divideSpecs
+	if set.Many {
+		err = refuse(flags, "is for a study, which is one spec", "replicates")
+	} else {
+		err = errors.Join(refuse(flags, "is for a set of specs, and one spec stands for its study",
+			"rows", "only", "fail-on", "history"), r.CheckStudy(set.Specs[0]))
 	}
-	d, err := divide(ctx, set)
 	if err != nil {
 		return err
 	}
-	if most := slurm.MostTasks(ctx); s.shards > most {
-		return fmt.Errorf("%s shards are more than the %s that a job array holds on this cluster; give fewer --shards",
-			content.Whole(s.shards), content.Whole(most))
-	}
-	if err := s.checkFolder(d); err != nil {
+	s.Args, s.Replicates, s.Threads = args, r.replicates, max(r.jobs, 1)
+	s.TaskFlags = passOn(flags, "set", "replicates", "rows", "only", "fail-on", "history")
+	s.PageFlags = passOn(flags, "format", "logo", "style", "templates")
+	plan, err := r.Plan(ctx, set, s)
+	if err != nil {
 		return err
 	}
-	return s.send(ctx, d, args)
+	return r.send(ctx, plan)
 }
 
-func (s *submitter) refuse(why string, flags ...string) error {
-	for _, name := range flags {
-		if s.flags.Changed(name) {
-			return fmt.Errorf("--%s %s", name, why)
+func (c *console) send(ctx context.Context, plan *runs.Plan) error {
+	missing := len(plan.Missing)
+	c.notef("%s: %d done, %d in the queue, %d to send.", content.Plural(plan.Shards, "shard"), plan.Done,
+		plan.Shards-plan.Done-missing, missing)
+	switch {
+	case missing == 0 && len(plan.Merges) > 0:
+		c.printf("Nothing to send. Job %s will merge the shards into %s.\n", plan.Merges[0], printable(plan.Page))
+		return nil
+	case missing == 0 && plan.Merged:
+		c.printf("Nothing to send. The shards are merged into %s.\n", printable(plan.Page))
+		return nil
+	}
+	return plan.Send(ctx, func(job slurm.Job, what string) (string, error) {
+		if plan.DryRun {
+			fmt.Fprintf(c.out, "sbatch %s <<'END'\n%sEND\n", printable(slurm.Quote(job.Options()...)), printable(job.Text()))
+			return "ARRAY", nil
 		}
-	}
-	return nil
-}
-
-func (s *submitter) divideStudy(ctx context.Context, set *specSet) (*division, error) {
-	file := set.specs[0]
-	if err := errors.Join(s.refuse("is for a set of specs, and one spec stands for its study", "rows", "only", "fail-on",
-		"history"), s.checkStudy(file)); err != nil {
-		return nil, err
-	}
-	if s.shards == 0 {
-		s.shards = usualShards
-	}
-	options := engine.StudyOptions{Replicates: s.replicates, Dir: s.outDir, Shards: s.shards, Version: currentVersion()}
-	return &division{
-		command: "study", files: study.Journals, page: reportFile, work: s.work(set.specs),
-		unfinished: func() ([]int, error) { return engine.UnfinishedShards(ctx, file.spec, options) },
-	}, nil
-}
-
-func (s *submitter) divideSpecs(_ context.Context, set *specSet) (*division, error) {
-	if err := s.refuse("is for a study, which is one spec", "replicates"); err != nil {
-		return nil, err
-	}
-	specs := s.withoutStudies(set.specs)
-	if !slices.ContainsFunc(specs, func(f specFile) bool { return f.spec != nil && !f.onlyStudy() }) {
-		return nil, errors.Join(specs[0].err, errors.New("no spec can be audited, so nothing is sent"))
-	}
-	for _, file := range specs {
-		if file.err != nil {
-			s.warnf("%v", firstLine(file.err.Error()))
+		id, err := job.Send(ctx)
+		if err == nil {
+			c.printf("Sent job %s: %s.\n", id, printable(what))
 		}
-	}
-	if s.shards == 0 {
-		s.shards = min(usualShards, len(specs))
-	}
-	work := s.work(specs)
-	return &division{command: "run", files: shard.Records, page: indexFile, work: work,
-		unfinished: func() (indexes []int, _ error) {
-			for index := 1; index <= s.shards; index++ {
-				if !shard.Done(s.outDir, shard.Shard{Index: index, Count: s.shards}, work) {
-					indexes = append(indexes, index)
-				}
-			}
-			return indexes, nil
-		}}, nil
-}
-
-// checkFolder refuses now the leftovers that the merge would refuse when all the work is done.
-func (s *submitter) checkFolder(d *division) error {
-	for _, kind := range []shard.Files{study.Journals, shard.Records} {
-		files, err := kind.In(s.outDir)
-		if err != nil {
-			return err
-		}
-		for _, file := range files {
-			if kind != d.files {
-				return fmt.Errorf("%s is from other work; give -o another folder", file.Path)
-			}
-			if file.Shard.Count != s.shards {
-				return fmt.Errorf("%s is not one of %s; give --shards %d to go on, or -o another folder", file.Path,
-					content.Plural(s.shards, "shard"), file.Shard.Count)
-			}
-		}
-	}
-	return nil
-}
-
-// merged reports whether the page was written after the last of the shards.
-func (s *submitter) merged(d *division) bool {
-	page, errPage := os.Stat(filepath.Join(s.outDir, d.page))
-	files, errFiles := d.files.In(s.outDir)
-	return errPage == nil && errFiles == nil && !slices.ContainsFunc(files, func(file shard.File) bool {
-		info, err := os.Stat(file.Path)
-		return err != nil || info.ModTime().After(page.ModTime())
+		return id, err
 	})
+}
+
+// refuse returns an error if any of the named flags was given.
+func refuse(flags *pflag.FlagSet, why string, names ...string) error {
+	if at := slices.IndexFunc(names, flags.Changed); at >= 0 {
+		return fmt.Errorf("--%s %s", names[at], why)
+	}
+	return nil
+}
+
+// passOn writes those of the named flags that were given, as arguments for another command.
+func passOn(flags *pflag.FlagSet, names ...string) (words []string) {
+	for _, name := range names {
+		flag := flags.Lookup(name)
+		if !flag.Changed {
+			continue
+		}
+		values := []string{flag.Value.String()}
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			values = list.GetSlice()
+		}
+		for _, value := range values {
+			if flag.Value.Type() == "stringSlice" && strings.ContainsAny(value, `,"`) { // pflag reads it as CSV
+				value = `"` + strings.ReplaceAll(value, `"`, `""`) + `"`
+			}
+			words = append(words, "--"+name+"="+value)
+		}
+	}
+	return words
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -84,7 +85,7 @@ func (c *console) printFindings(findings []finding) {
 }
 
 func (c *console) printFooter(verdict result.Verdict, detail, page string) {
-	c.printf("Verdict  %s: %s\nReport   %s\n", c.paint(verdictTints[verdict], verdictWord(verdict)), detail,
+	c.printf("Verdict  %s: %s\nReport   %s\n", c.paint(verdictStyles[verdict], verdictWord(verdict)), detail,
 		printable(page))
 }
 
@@ -127,21 +128,15 @@ func tally(r *result.Result) string {
 }
 
 // printWarnings tells standard error what could not be computed, and what the data and the models warn of.
-func (c *console) printWarnings(o *outcome) {
-	prefix := ""
-	if o.name != "" {
-		prefix = o.name + ": "
-	}
-	var errs, warnings []string
-	for _, warning := range o.warnings {
-		warnings = append(warnings, warning.Error())
-	}
-	for _, d := range o.result.Data {
+func (c *console) printWarnings(o *runs.Outcome) {
+	prefix, warnings := o.Prefix(), slices.Clone(o.Warnings)
+	var errs []string
+	for _, d := range o.Result.Data {
 		for _, w := range d.Warnings {
 			warnings = append(warnings, "data "+d.Name+": "+w.Message)
 		}
 	}
-	for _, m := range o.result.Models {
+	for _, m := range o.Result.Models {
 		if m.Status == result.StatusFailed {
 			errs = append(errs, "model "+m.Name+": "+m.Error)
 		}
@@ -151,7 +146,7 @@ func (c *console) printWarnings(o *outcome) {
 			}
 		}
 	}
-	for _, check := range o.result.Checks {
+	for _, check := range o.Result.Checks {
 		if check.Verdict == result.Error {
 			errs = append(errs, "check "+check.Name+": "+check.Summary)
 		}

@@ -21,7 +21,7 @@ type Resources struct {
 
 var reserved = []string{"--array", "--dependency", "--job-name", "--wrap", "--clusters", "--test-only"}
 
-// Check refuses a further option that sbatch would take for the script, or that would undo one of Job's.
+// Check refuses an option in Other that sbatch would read as the script's name, or that overrides one of Job's.
 func (r Resources) Check() error {
 	for _, option := range r.Other {
 		switch name, _, _ := strings.Cut(option, "="); {
@@ -41,10 +41,11 @@ type Job struct {
 	Script string   // for a POSIX shell
 	LogDir string   // absolute
 	Tasks  []int    // of an array, rising; none for a single job
-	After  []string // the jobs that must end first, well or badly
+	After  []string // the jobs that must end first, whether or not they succeed
 }
 
-// Slurm drops the backslashes from a log's path, and then expands nothing in it.
+// logsItself reports whether the script must redirect its own output. Slurm cannot write to a log whose
+// path has a backslash: it drops the backslash, and then does not expand %j.
 func (j Job) logsItself() bool { return strings.Contains(j.LogDir, `\`) }
 
 // Options are sbatch's arguments.
@@ -74,9 +75,31 @@ func (j Job) Options() []string {
 func (j Job) Text() string {
 	redirect := ""
 	if j.logsItself() {
-		redirect = "exec >'" + strings.ReplaceAll(j.LogDir, "'", `'\''`) + `'/"job-$SLURM_JOB_ID.log" 2>&1` + "\n"
+		redirect = "exec >" + Quote(j.LogDir) + `/"job-$SLURM_JOB_ID.log" 2>&1` + "\n"
 	}
 	return "#!/bin/sh\n" + redirect + j.Script + "\n"
+}
+
+var plainWord = regexp.MustCompile(`^[\w./:+@-]+$`)
+
+// Quote joins words so that a POSIX shell reads each as it is. Of --NAME=VALUE, the two parts are quoted apart.
+func Quote(words ...string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if flag, value, found := strings.Cut(word, "="); found && strings.HasPrefix(flag, "--") {
+			quoted[i] = quote(flag) + "=" + quote(value)
+		} else {
+			quoted[i] = quote(word)
+		}
+	}
+	return strings.Join(quoted, " ")
+}
+
+func quote(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
 // jobID finds "ID" or "ID;CLUSTER" among whatever a site's wrapper prints.
@@ -87,7 +110,7 @@ func (j Job) Send(ctx context.Context) (string, error) {
 	if err := installed("sbatch"); err != nil {
 		return "", err
 	}
-	if err := os.MkdirAll(j.LogDir, 0o777); err != nil { // Slurm would fail the job without a word
+	if err := os.MkdirAll(j.LogDir, 0o777); err != nil { // Slurm would fail the job and give no reason
 		return "", err
 	}
 	out, err := call(ctx, j.Text(), "sbatch", j.Options()...)

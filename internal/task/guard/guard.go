@@ -1,5 +1,5 @@
-// Package guard turns a panic into an error, so that one fault of ours costs a single model, check or
-// spec, and does not read as the user's mistake.
+// Package guard turns a panic into an error, so that a bug stops only one model, check or spec,
+// and is not reported as the user's mistake.
 package guard
 
 import (

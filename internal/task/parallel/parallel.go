@@ -76,7 +76,7 @@ func onThreads(threads int, stopped *atomic.Bool, loop func()) {
 }
 
 const (
-	leastSpan = 16384 // rows worth a thread of their own
+	leastSpan = 16384 // the fewest rows that are worth a thread
 	mostSpans = 64    // bounds the memory of partial sums
 )
 

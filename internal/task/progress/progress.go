@@ -1,4 +1,4 @@
-// Package progress lets long work say how far it is, to whoever listens through the context.
+// Package progress reports how far long work has come, to a listener that the context carries.
 package progress
 
 import (
@@ -8,6 +8,14 @@ import (
 
 // Listener is told that done of total steps of a task are finished. It is called from many threads.
 type Listener func(task string, done, total int)
+
+// Prefixed puts a prefix before the name of each task. A nil listener stays nil.
+func (l Listener) Prefixed(prefix string) Listener {
+	if l == nil {
+		return nil
+	}
+	return func(task string, done, total int) { l(prefix+task, done, total) }
+}
 
 type (
 	listenerKey struct{}

@@ -1,4 +1,4 @@
-package main
+package runs
 
 import (
 	"bytes"
@@ -11,13 +11,13 @@ import (
 	"github.com/gofreport/gofreport/engine"
 )
 
-func TestDefused(t *testing.T) {
+func TestEscapeFormulas(t *testing.T) {
 	for text, want := range map[string]string{
 		"=1+1": "'=1+1", "+A1": "'+A1", "-2+3": "'-2+3", "@SUM(A1)": "'@SUM(A1)", "＝1": "'＝1", "-Inf": "'-Inf",
 		"  =1": "  '=1", "\t=1": "\t'=1", "a;=1": "a;'=1", "a\n=1": "a\n'=1", `a;"=1`: `a;"'=1`,
 		"-5": "-5", "+1.5e-3": "+1.5e-3", "2026-11": "2026-11", "a=b": "a=b", "007": "007",
 	} {
-		if got := defused(text); got != want {
+		if got := escapeFormulas(text); got != want {
 			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}

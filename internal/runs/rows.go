@@ -1,4 +1,4 @@
-package main
+package runs
 
 import (
 	"io"
@@ -62,7 +62,7 @@ func beyondASCII(text string) bool {
 }
 
 func appendCell(text []byte, cell string) []byte {
-	cell = defused(cell)
+	cell = escapeFormulas(cell)
 	if strings.ContainsAny(cell, ",;\"\t\r\n") {
 		cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 	}
@@ -72,9 +72,9 @@ func appendCell(text []byte, cell string) []byte {
 // formulaStarts make a spreadsheet compute a cell. East Asian versions accept the wide forms too.
 const formulaStarts = "=+-@＝＋－＠"
 
-// defused puts an apostrophe before what a spreadsheet would run: at the start of the text, and after
-// each character at which one with other settings would start a new cell. Signed numbers stay.
-func defused(text string) string {
+// escapeFormulas puts an apostrophe before anything that a spreadsheet would run as a formula. It looks at the
+// start of the text, and after each character that may be the spreadsheet's delimiter. Signed numbers stay.
+func escapeFormulas(text string) string {
 	if !strings.ContainsAny(text, formulaStarts) || isSignedNumber(text) {
 		return text
 	}

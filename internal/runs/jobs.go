@@ -1,0 +1,112 @@
+package runs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs/shard"
+	"github.com/gofreport/gofreport/internal/runs/slurm"
+)
+
+const (
+	logsFolder  = "logs"
+	mergeSuffix = "-merge"
+)
+
+// readQueue finds the plan's jobs, and returns the shards that wait or run. A job's name is a digest
+// of the output folder and of the work, so no other state has to be kept.
+func (p *Plan) readQueue(ctx context.Context) (shards []int, err error) {
+	r := p.runner
+	prefix := "gofreport-" + shard.Digest(realPath(r.OutDir))[:8] + "-"
+	p.jobName = prefix + shard.Digest(fmt.Sprintf("%#v", p.work), strconv.Itoa(p.Shards), strconv.Itoa(p.Replicates))[:8]
+	tasks, err := slurm.Queue(ctx)
+	switch {
+	case errors.Is(err, exec.ErrNotFound):
+		r.Warnf("there is no squeue here, so no shard is taken to be in the queue")
+	case err != nil && p.DryRun:
+		r.Warnf("no shard is taken to be in the queue, as %s", firstLine(err))
+	case err != nil:
+		return nil, err
+	}
+	var others []string
+	for _, task := range tasks {
+		switch {
+		case task.Name == p.jobName:
+			p.arrays, shards = append(p.arrays, task.Job), append(shards, task.Index)
+		case task.Name == p.jobName+mergeSuffix:
+			p.Merges = append(p.Merges, task.Job)
+		case strings.HasPrefix(task.Name, prefix):
+			others = append(others, task.Job)
+		}
+	}
+	distinct := func(ids []string) []string { return slices.Compact(slices.Sorted(slices.Values(ids))) }
+	if p.arrays = distinct(p.arrays); len(others) > 0 {
+		return nil, fmt.Errorf("jobs from another spec, data, version or flags are still to write into %s; "+
+			"wait for them, or run: scancel %s", r.OutDir, strings.Join(distinct(others), " "))
+	}
+	return shards, nil
+}
+
+// realPath resolves the links in a path, even where its last parts do not exist yet.
+func realPath(path string) string {
+	path = absolute(path)
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	if parent := filepath.Dir(path); parent != path {
+		return filepath.Join(realPath(parent), filepath.Base(path))
+	}
+	return path
+}
+
+// Send passes an array of the missing shards to submit, and then a job that merges all the shards.
+// Submit gets the job and a phrase that describes it, and returns the job's id.
+func (p *Plan) Send(ctx context.Context, submit func(job slurm.Job, what string) (string, error)) error {
+	array, merge, err := p.jobs()
+	if err != nil {
+		return err
+	}
+	if len(p.Missing) > 0 {
+		id, err := submit(array, "shards "+slurm.Ranges(p.Missing))
+		if err != nil {
+			return err
+		}
+		merge.After = append(merge.After, id)
+	}
+	// An earlier merge would not wait for the new tasks. It is cancelled first so that, if sending the
+	// new merge fails, the next submit does not mistake the old one for it.
+	if len(p.Merges) > 0 && !p.DryRun {
+		if err := slurm.Cancel(ctx, p.Merges); err != nil {
+			p.runner.Warnf("the earlier merge, job %s, stays in the queue: %v", content.List(p.Merges), err)
+		}
+	}
+	if _, err := submit(merge, "the merge into "+p.Page); err != nil {
+		return fmt.Errorf("%w\nThe merge job is not sent; the same command sends it", err)
+	}
+	return nil
+}
+
+func (p *Plan) jobs() (array, merge slurm.Job, err error) {
+	program, errProgram := os.Executable()
+	dir, errDir := os.Getwd()
+	out := p.runner.OutDir
+	start := "cd " + slurm.Quote(dir) + " || exit 2\nexec " + slurm.Quote(program)
+	taskFlags := slices.Concat([]string{"--out=" + out, "--jobs=" + strconv.Itoa(p.Threads)}, p.TaskFlags, p.PageFlags)
+	mergeArgs := slices.Concat([]string{"--out=" + out}, p.PageFlags, []string{"--", out})
+	logs := absolute(filepath.Join(out, logsFolder))
+	array = slurm.Job{Name: p.jobName, Resources: p.Resources, LogDir: logs, Tasks: p.Missing,
+		Script: fmt.Sprintf(`%s %s %s --shard="$SLURM_ARRAY_TASK_ID/%d" -- %s`, start, p.command,
+			slurm.Quote(taskFlags...), p.Shards, slurm.Quote(p.Args...))}
+	merge = slurm.Job{Name: p.jobName + mergeSuffix, Resources: p.Resources, LogDir: logs, After: p.arrays,
+		Script: start + " merge " + slurm.Quote(mergeArgs...)}
+	merge.Threads = 1
+	return array, merge, errors.Join(errProgram, errDir)
+}
