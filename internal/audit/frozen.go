@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
@@ -111,84 +110,41 @@ func (s *Instance) freeze(whole *Instance) error {
 	return err
 }
 
-func (s *Instance) frozenParameters(stored *result.Model) (*result.Content, error) {
+func (s *Instance) frozenParameters(stored *result.Model) (model.Parameters, error) {
 	m := s.model
 	if stored == nil {
-		return s.statedParameters()
+		s.warnRelearnedBases()
+		return model.StatedParameters(s.frame, m.Entry.Coefficients, m.Entry.Parameters)
 	}
 	if about := s.prepared.About(); about.Family != stored.Family || about.Link != stored.Link {
 		return nil, source.Errorf(m.frozen.pos, "%s has the %s family with the %s link, not %s with %s; leave both keys out",
 			m.frozen.origin, stored.Family, stored.Link, about.Family, about.Link)
 	}
-	if squeeze(m.Formula.Value, "~") != squeeze(stored.Formula, "~") {
+	if rightSide(m.Formula.Value) != rightSide(stored.Formula) {
 		return nil, source.Errorf(m.Formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin,
 			stored.Formula)
 	}
-	return &stored.Content, nil
+	return model.StoredParameters(&stored.Content), nil
 }
 
-// squeeze is what follows the first separator in a text, without spaces.
-func squeeze(text, separator string) string {
-	_, rest, _ := strings.Cut(text, separator)
+// rightSide is what follows a formula's ~, without spaces.
+func rightSide(formula string) string {
+	_, rest, _ := strings.Cut(formula, "~")
 	return strings.Join(strings.Fields(rest), "")
 }
 
-// statedParameters puts the spec's numbers into the form in which results store them.
-func (s *Instance) statedParameters() (*result.Content, error) {
-	entry := s.model.Entry
-	var stated content.Builder
-	estimate := content.Real("estimate", "Estimate")
-	coefficients, random := stated.Table("coefficients", "", "", estimate), stated.Table("random", "", "", estimate)
-	var problems source.Problems
-	for _, given := range entry.Coefficients {
-		if name, err := columnNamed(s.frame, given.Name); !problems.Add(given.Name.Pos, err) {
-			coefficients.Add(name, given.Value)
-		}
-	}
-	for _, given := range entry.Parameters {
-		switch name := given.Name.Value; {
-		case name == "dispersion" || name == "phi":
-			stated.Value(content.Real(name, ""), given.Value)
-		case strings.HasPrefix(name, "sd:") || strings.HasPrefix(name, "cor:"):
-			random.Add(name, given.Value)
-		default:
-			problems = append(problems,
-				source.Unknown(given.Name, "parameter", []string{"dispersion", "phi", "sd:TERM", "cor:A,B"}))
-		}
-	}
+// warnRelearnedBases warns where stated coefficients multiply a basis whose constants came from these data.
+func (s *Instance) warnRelearnedBases() {
 	for _, learned := range s.frame.Encoding {
-		if len(learned.Constants) > 0 && len(entry.Coefficients) > 0 {
+		if len(learned.Constants) > 0 && len(s.model.Entry.Coefficients) > 0 {
 			s.warn("relearned_basis",
 				`%s was set up on these data, which may not be those behind the coefficients; state its constants, or use "from"`,
 				learned.Expression)
 		}
 	}
-	return new(stated.Content()), problems.Err()
 }
 
-// columnNamed finds a design column whatever the spaces and the order of an interaction's parts.
-// A coefficient without a column is never ignored: its level may have become the reference.
-func columnNamed(rows *frame.Frame, name source.Text) (string, error) {
-	if rows.X == nil || len(rows.Names) == 0 || slices.Contains(rows.Names, name.Value) {
-		return name.Value, nil
-	}
-	parts := func(name string) []string {
-		return slices.Sorted(strings.SplitSeq(squeeze(name, ""), ":"))
-	}
-	for _, column := range rows.Names {
-		if slices.Equal(parts(column), parts(name.Value)) {
-			return column, nil
-		}
-	}
-	if rows.ResponseCall == "Surv" && strings.ContainsAny(name.Value, "<>") {
-		return name.Value, nil // one period of an effect that changes with time: the model knows those names
-	}
-	return "", source.Errorf(name.Pos,
-		`the formula has no coefficient %q%s (if these data lack a level, list all levels under "factors")`,
-		name.Value, source.Hint(name.Value, rows.Names))
-}
-
-func freezeAt(prepared model.Prepared, parameters *result.Content) (model.Fit, error) {
+func freezeAt(prepared model.Prepared, parameters model.Parameters) (model.Fit, error) {
 	freezer, ok := prepared.(model.Freezer)
 	if !ok {
 		return nil, model.Unavailable("A model of this type cannot be applied at given parameters.")

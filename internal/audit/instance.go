@@ -168,5 +168,5 @@ func (s *Instance) AppliedTo(data *table.Table) (model.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return freezeAt(prepared, &s.figures)
+	return freezeAt(prepared, s.fit.Parameters())
 }

@@ -65,7 +65,7 @@ func (s *Instance) Score(data string) (model.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return freezeAt(prepared, &s.figures)
+	return freezeAt(prepared, s.fit.Parameters())
 }
 
 // prepareOn sets the model up on another data set, with its own levels and bases.

@@ -32,9 +32,9 @@ type About struct{ Family, Link, Method string }
 
 // Freezer is a Prepared that can be audited at given parameters.
 type Freezer interface {
-	// Freeze takes the parameters from stored's values and tables, by name; a null coefficient was
-	// aliased and counts as 0. Where the frame has Predicted, it takes those in place of coefficients.
-	Freeze(stored *result.Content) (Fit, error)
+	// Freeze sets the model at given parameters. Where the frame has Predicted, those predictions
+	// take the place of the mean's coefficients.
+	Freeze(given Parameters) (Fit, error)
 }
 
 // Failure is a fit that the data do not allow. Code is the warning's: separation, not_converged, ….
@@ -53,12 +53,15 @@ func (u Unavailable) Error() string { return string(u) }
 type Fit interface {
 	Frame() *frame.Frame
 	Estimates() *Estimates
+	// Parameters lists all that Freeze needs to reproduce the fit.
+	Parameters() Parameters
 	// Describe gives the model's values, tables, charts and warnings, other than the frame's.
 	Describe() result.Content
 }
 
 // Estimates are the coefficients that are not aliased.
 type Estimates struct {
+	Part   Part
 	Names  []string
 	Values []float64
 	// Columns gives each coefficient's column in the frame's X; nil for a model without one.

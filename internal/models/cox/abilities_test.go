@@ -89,8 +89,8 @@ func TestFrozenAtPredictions(t *testing.T) {
 
 func TestFrozenAtItsOwnEstimates(t *testing.T) {
 	fit := mustFit(t, awkward(t), "Surv(tied, dead) ~ x + I(2 * x) + g + offset(o)", "time_varying: {g: 3}")
-	stored := fit.Describe()
-	got, err := fit.model.Freeze(&stored)
+	stored := fit.Parameters()
+	got, err := fit.model.Freeze(stored)
 	if err != nil {
 		t.Fatal(err)
 	}

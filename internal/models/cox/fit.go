@@ -13,7 +13,6 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/specfile/source"
-	"github.com/gofreport/gofreport/result"
 )
 
 // Fit is a fitted or frozen Cox model.
@@ -81,15 +80,25 @@ func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start
 	return f, nil
 }
 
+// Parameters lists the coefficients, with one for each period of a time-varying effect.
+func (f *Fit) Parameters() model.Parameters {
+	if f.model.rows.Predicted != nil {
+		return nil
+	}
+	e := *f.estimates
+	e.Columns = f.columns
+	return e.Parameters(f.model.spells.names)
+}
+
 // Freeze implements model.Freezer. The frame's predictions are linear predictors: log relative hazards.
 // The baseline hazard is not frozen, and comes from these rows.
-func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
+func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 	var columns []int
 	var values []float64
 	predictor := m.spells.bySpell(m.rows.Predicted)
 	if predictor == nil {
 		var err error
-		if values, err = model.StoredCoefficients(stored, m.spells.names); err != nil {
+		if values, err = given.Coefficients(model.MeanPart, m.spells.names); err != nil {
 			return nil, err
 		}
 		columns = sequence[int](len(values))

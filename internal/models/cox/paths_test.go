@@ -117,8 +117,8 @@ func forAwkwardFits(t *testing.T, test func(*testing.T, *Fit)) {
 		t.Run(c[0]+" "+c[1], func(t *testing.T) { test(t, mustFit(t, awkward(t), c[0], c[1])) })
 	}
 	t.Run("frozen", func(t *testing.T) {
-		stored := mustFit(t, awkward(t), "Surv(time, dead) ~ x + g", "").Describe()
-		frozen, err := mustFit(t, awkward(t), "Surv(start, tied, dead) ~ x + g", "").model.Freeze(&stored)
+		stored := mustFit(t, awkward(t), "Surv(time, dead) ~ x + g", "").Parameters()
+		frozen, err := mustFit(t, awkward(t), "Surv(start, tied, dead) ~ x + g", "").model.Freeze(stored)
 		if err != nil {
 			t.Fatal(err)
 		}

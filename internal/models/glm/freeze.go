@@ -6,31 +6,44 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/task/parallel"
-	"github.com/gofreport/gofreport/result"
 )
 
-// Freeze sets the model at stored coefficients, or at the frame's predictions of the mean. A negative
-// binomial needs the value "phi". A free "dispersion" that is not stored is estimated from these rows.
-func (m *Model) Freeze(stored *result.Content) (model.Fit, error) {
+// Parameters lists the coefficients, a free dispersion and a negative binomial's φ.
+func (f *Fit) Parameters() (ps model.Parameters) {
+	if f.rows.Predicted == nil {
+		ps = f.Estimates().Parameters(f.rows.Names)
+	}
+	if f.family.FreeDispersion() {
+		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "dispersion", Value: f.Dispersion()})
+	}
+	if f.family.Kind == family.NegativeBinomial {
+		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "phi", Value: f.family.Phi})
+	}
+	return ps
+}
+
+// Freeze sets the model at given coefficients, or at the frame's predictions of the mean. A negative
+// binomial needs "phi". A free "dispersion" that is not given is estimated from these rows.
+func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 	f := &Fit{Model: *m, means: m.newMeans(len(m.y)), n: m.count(), frozen: true}
-	if phi := float64(stored.Values["dispersion"]); phi < 0 {
+	if phi, _ := given.Lookup(model.ScalePart, "dispersion"); phi < 0 {
 		return nil, source.Errorf(source.Pos{}, `the parameter "dispersion" must be above 0`)
 	} else if phi > 0 {
 		f.givenDispersion = phi
 	}
 	if m.family.Kind == family.NegativeBinomial {
-		phi, given := stored.Values["phi"]
-		if !given || !(phi >= 0) {
+		phi, found := given.Lookup(model.ScalePart, "phi")
+		if !found || !(phi >= 0) {
 			return nil, source.Errorf(m.rows.Recipe.Formula.Pos,
 				`a frozen negative binomial model needs its φ, at least 0, as in parameters: {phi: 0.3}`)
 		}
-		f.family.Phi = float64(phi)
+		f.family.Phi = phi
 	}
 	pos := m.rows.Recipe.Formula.Pos
 	if m.rows.Predicted != nil {
 		pos = m.rows.Recipe.Predicted.Pos
 		f.takePredictions()
-	} else if err := f.takeCoefficients(stored); err != nil {
+	} else if err := f.takeCoefficients(given); err != nil {
 		return nil, err
 	}
 	for row, eta := range f.eta {
@@ -54,8 +67,8 @@ func (f *Fit) takePredictions() {
 	})
 }
 
-func (f *Fit) takeCoefficients(stored *result.Content) (err error) {
-	if f.beta, err = model.StoredCoefficients(stored, f.rows.Names); err != nil {
+func (f *Fit) takeCoefficients(given model.Parameters) (err error) {
+	if f.beta, err = given.Coefficients(model.MeanPart, f.rows.Names); err != nil {
 		return err
 	}
 	for j := range f.beta {

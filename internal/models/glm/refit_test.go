@@ -12,7 +12,6 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/random"
-	"github.com/gofreport/gofreport/result"
 )
 
 func TestResampleEqualsRepeatedRows(t *testing.T) {
@@ -131,10 +130,10 @@ func TestFreeze(t *testing.T) {
 		"amount ~ g": "family: gamma"} {
 		f := fit(t, data, formula, written)
 		m, _ := prepare(data, formula, written)
-		stored := f.Describe()
+		stored := f.Parameters()
 		for _, predicted := range [][]float64{nil, f.Fitted()} {
 			m.rows.Predicted = predicted
-			got, err := m.Freeze(&stored)
+			got, err := m.Freeze(stored)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -149,12 +148,12 @@ func TestFreeze(t *testing.T) {
 			}
 		}
 		m.rows.Predicted = data.Column("z").Values
-		if _, err := m.Freeze(&stored); err == nil || !strings.Contains(err.Error(), "in row") {
+		if _, err := m.Freeze(stored); err == nil || !strings.Contains(err.Error(), "in row") {
 			t.Errorf("negative predictions: %v", err)
 		}
 	}
 	m, _ := prepare(data, "wide ~ x", "family: negative_binomial")
-	if _, err := m.Freeze(&result.Content{}); err == nil || !strings.Contains(err.Error(), "phi") {
+	if _, err := m.Freeze(nil); err == nil || !strings.Contains(err.Error(), "phi") {
 		t.Errorf("a negative binomial without φ: %v", err)
 	}
 }

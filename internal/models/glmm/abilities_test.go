@@ -15,10 +15,10 @@ func TestFreezingKeepsTheFit(t *testing.T) {
 	for name, kind := range kinds {
 		t.Run(name, func(t *testing.T) {
 			f := kind.fit(t, kind.formula, seeded(1))
-			stored, m := f.Describe(), prepare(t, kind.options(), kind.formula, f.Frame().Data)
-			frozen := must(m.Freeze(&stored))(t).(*Fit)
+			stored, m := f.Parameters(), prepare(t, kind.options(), kind.formula, f.Frame().Data)
+			frozen := must(m.Freeze(stored))(t).(*Fit)
 			m.rows.Predicted = f.Fitted()
-			predicted := must(m.Freeze(&stored))(t).(*Fit)
+			predicted := must(m.Freeze(stored))(t).(*Fit)
 			for _, other := range []*Fit{frozen, predicted} {
 				within(t, "the log-likelihood", other.logLik(), f.logLik(), 1e-5)
 				for row, eta := range f.LinearPredictor() {

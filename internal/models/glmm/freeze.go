@@ -11,12 +11,22 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/task/parallel"
-	"github.com/gofreport/gofreport/result"
 )
 
-// Freeze sets the model at the tables "coefficients" and "random". The frame's predictions, if it
-// has any, are marginal means and take the place of the coefficients.
-func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
+// Parameters lists the coefficients, then the standard deviations and correlations.
+func (f *Fit) Parameters() (ps model.Parameters) {
+	if rows := f.Frame(); rows.Predicted == nil {
+		ps = f.estimates.Parameters(rows.Names)
+	}
+	for _, c := range f.components() {
+		ps = append(ps, model.Parameter{Part: model.RandomPart, Name: c.name, Value: c.estimate})
+	}
+	return ps
+}
+
+// Freeze sets the model at given parameters. The frame's predictions, if it has any, are marginal
+// means and take the place of the coefficients.
+func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 	frozen, l := *m, *m.layout
 	frozen.problem = &problem{&l, m.count, m.size}
 	l.effects, l.X = plainEffects(m.given), &design.Matrix{Rows: len(m.y)}
@@ -24,14 +34,14 @@ func (m *prepared) Freeze(stored *result.Content) (model.Fit, error) {
 	var theta []float64
 	if m.rows.Predicted == nil {
 		var err error
-		theta, err = model.StoredCoefficients(stored, m.rows.Names)
+		theta, err = given.Coefficients(model.MeanPart, m.rows.Names)
 		problems.Add(m.rows.Recipe.Formula.Pos, err)
 		l.X = l.sortedMatrix(m.rows.X)
 		for column := range theta {
 			frozen.columns = append(frozen.columns, column)
 		}
 	}
-	variances, err := l.storedVariances(stored)
+	variances, err := l.givenVariances(given)
 	if problems.Add(m.rows.Random[0].Text.Pos, err); len(problems) > 0 {
 		return nil, problems.Err()
 	}
@@ -67,8 +77,8 @@ func (m *prepared) frozenAt(theta []float64) *Fit {
 	return f
 }
 
-// storedVariances gives the parameters after the coefficients. A null correlation counts as 0.
-func (l *layout) storedVariances(stored *result.Content) ([]float64, error) {
+// givenVariances gives the parameters after the coefficients. A null correlation counts as 0.
+func (l *layout) givenVariances(given model.Parameters) ([]float64, error) {
 	var names []string
 	for _, e := range l.entries {
 		names = append(names, l.parameterName(e))
@@ -76,22 +86,22 @@ func (l *layout) storedVariances(stored *result.Content) ([]float64, error) {
 	values := map[string]float64{}
 	if l.density == gaussian {
 		names = append(names, "sd:residual")
-		if dispersion, given := stored.Values["dispersion"]; given {
-			values["sd:residual"] = math.Sqrt(float64(dispersion))
+		if dispersion, found := given.Lookup(model.ScalePart, "dispersion"); found {
+			values["sd:residual"] = math.Sqrt(dispersion)
 		}
 	}
 	var problems source.Problems
-	for _, row := range stored.Tables["random"] {
-		if at := slices.IndexFunc(names, func(name string) bool { return sameParameter(name, row.Name) }); at >= 0 {
-			values[names[at]] = float64(row.Numbers["estimate"])
+	for _, p := range given.Of(model.RandomPart) {
+		if at := slices.IndexFunc(names, func(name string) bool { return sameParameter(name, p.Name) }); at >= 0 {
+			values[names[at]] = p.Value
 		} else {
-			problems.Addf(source.Pos{}, "the model has no parameter %q%s", row.Name, source.Hint(row.Name, names))
+			problems.Addf(source.Pos{}, "the model has no parameter %q%s", p.Name, source.Hint(p.Name, names))
 		}
 	}
 	for _, name := range names {
-		value, given := values[name]
+		value, found := values[name]
 		switch correlation := strings.HasPrefix(name, "cor:"); {
-		case !given:
+		case !found:
 			problems.Addf(source.Pos{}, `a frozen mixed model needs %s, as in parameters: {%q: 0.5}`, name, name)
 		case correlation && math.IsNaN(value):
 			values[name] = 0

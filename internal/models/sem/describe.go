@@ -19,9 +19,9 @@ func (f *fit) Describe() result.Content {
 	}
 	b.Value(content.Real("loglik", "Log-likelihood"), f.logLik())
 	if f.inverse != nil {
-		b.Value(content.Count("parameters", "Free parameters"), float64(f.Parameters))
-		b.Value(content.Real("aic", "AIC"), 2*float64(f.Parameters)-2*f.logLik())
-		b.Value(content.Real("bic", "BIC"), math.Log(f.n())*float64(f.Parameters)-2*f.logLik())
+		b.Value(content.Count("parameters", "Free parameters"), float64(f.Model.Parameters))
+		b.Value(content.Real("aic", "AIC"), 2*float64(f.Model.Parameters)-2*f.logLik())
+		b.Value(content.Real("bic", "BIC"), math.Log(f.n())*float64(f.Model.Parameters)-2*f.logLik())
 	}
 	f.addIndices(&b)
 	f.addCoefficients(&b)
@@ -39,7 +39,7 @@ func (f *fit) addIndices(b *content.Builder) {
 	residual := logDet(f.covariance) - logDet(f.covariateCovariance())
 	chisq, df := max(n*(-2*f.objective-residual-y), 0), float64(f.moments())
 	if f.inverse != nil {
-		df -= float64(f.Parameters)
+		df -= float64(f.Model.Parameters)
 	}
 	baseline, baselineDF := -n*residual, float64(f.moments())-2*y
 	for i := range f.Outcomes {

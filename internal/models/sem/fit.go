@@ -14,7 +14,6 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
-	"github.com/gofreport/gofreport/result"
 )
 
 // fit is a fitted or frozen model.
@@ -60,18 +59,21 @@ func (f *fit) Frame() *frame.Frame { return f.rows }
 func (f *fit) Estimates() *model.Estimates { return f.estimates }
 
 // LogLik is that of the outcomes given the covariates.
-func (f *fit) LogLik() (value float64, parameters int) { return f.logLik(), f.Parameters }
+func (f *fit) LogLik() (value float64, parameters int) { return f.logLik(), f.Model.Parameters }
 
 // Sandwich has the expected information as its bread. It is nil for a frozen model.
 func (f *fit) Sandwich() *mat.SymDense { return f.sandwich() }
 
-// Freeze takes every free parameter from the table "coefficients".
-func (p *problem) Freeze(stored *result.Content) (model.Fit, error) {
+// Parameters lists the free parameters.
+func (f *fit) Parameters() model.Parameters { return f.estimates.Parameters(nil) }
+
+// Freeze needs every free parameter.
+func (p *problem) Freeze(given model.Parameters) (model.Fit, error) {
 	names := make([]string, len(p.free))
 	for k, cell := range p.free {
 		names[k] = cell.Name
 	}
-	values, err := model.StoredCoefficients(stored, names)
+	values, err := given.Coefficients(model.MeanPart, names)
 	if err != nil {
 		return nil, err
 	}

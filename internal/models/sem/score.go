@@ -37,7 +37,7 @@ func (f *fit) combination(constant float64, x, r []float64) []float64 {
 // mean′Wr − effect′W·cross + effect′Wr·(slope′x + cross′Wr).
 func (f *fit) scoresOf(from, to int) *design.Matrix {
 	const block = 1024 // rows that stay in cache
-	byRow, scores := f.byRow(), zeros(f.Parameters, to-from)
+	byRow, scores := f.byRow(), zeros(f.Model.Parameters, to-from)
 	var forms [][3][]float64
 	for _, c := range f.momentDerivatives() {
 		effect := f.W.apply(c.effect)
@@ -68,8 +68,8 @@ func (f *fit) makeSandwich() *mat.SymDense {
 	if f.inverse == nil {
 		return nil
 	}
-	bread := f.jacobian().times(f.inverse, f.Parameters)
-	return model.Sandwich(mat.NewDense(len(bread), f.Parameters, slices.Concat(bread...)), f.meat())
+	bread := f.jacobian().times(f.inverse, f.Model.Parameters)
+	return model.Sandwich(mat.NewDense(len(bread), f.Model.Parameters, slices.Concat(bread...)), f.meat())
 }
 
 // meat is ΣUU′ over the units. Independent rows are taken a part at a time, to save memory.
@@ -78,7 +78,7 @@ func (f *fit) meat() *mat.SymDense {
 	if cluster := f.rows.Cluster; cluster != nil {
 		return model.Derivatives{Scores: f.scores(), Cluster: cluster.Codes, Clusters: len(cluster.Levels)}.Meat()
 	}
-	meat := mat.NewSymDense(f.Parameters, nil)
+	meat := mat.NewSymDense(f.Model.Parameters, nil)
 	for from := 0; from < f.rows.Len; from += part {
 		meat.AddSym(meat, f.scoresOf(from, min(from+part, f.rows.Len)).Gram(nil))
 	}
@@ -92,7 +92,7 @@ func (s *state) errorWeights(v int) []float64 { return s.W.apply(s.B[:s.Outcomes
 // where ∂k = W(∂Cov(y, ζᵥ) − ∂Σ·k) and ∂r = −∂μ − ∂Π(x − x̄).
 func (f *fit) errorDerivatives(v int) matrix {
 	k, withError := f.errorWeights(v), f.B.apply(f.P[v])
-	derivatives := zeros(f.Parameters, 1+f.covariates()+f.Outcomes)
+	derivatives := zeros(f.Model.Parameters, 1+f.covariates()+f.Outcomes)
 	for at, c := range f.momentDerivatives() {
 		cell, onEffect, onCross := f.free[at], -floats.Dot(c.cross, k), -floats.Dot(c.effect, k)
 		slope := slices.Clone(c.slope)
