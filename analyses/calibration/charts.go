@@ -71,7 +71,7 @@ func (s *scored) levelChart(by split) result.Chart {
 		Reading: "Whiskers are 95% intervals. One that misses the dashed line marks a group for which the model is off.",
 	}
 	compare := func(actual float64, t total) float64 { return actual / t.expected }
-	if s.fit.Family().Kind == family.Gaussian {
+	if s.fit.Family().Support == family.Reals {
 		chart.Y.Title, chart.Guides[0].At = "Actual − expected mean", 0
 		compare = func(actual float64, t total) float64 { return (actual - t.expected) / t.exposure }
 	}

@@ -165,7 +165,7 @@ func (s *scored) worst(totals []total) (worst total, p float64, tested bool) {
 		size := t.rows
 		if s.binomial() {
 			size = min(t.expected, t.exposure-t.expected)
-		} else if kind := s.fit.Family().Kind; kind == family.Poisson || kind == family.NegativeBinomial {
+		} else if s.fit.Family().Support == family.Counts {
 			size = t.expected / s.fit.Dispersion()
 		}
 		if size < fewest {

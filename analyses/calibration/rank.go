@@ -45,7 +45,7 @@ func (s *scored) rank(finding *check.Finding, groups []total) {
 	switch {
 	case s.binomial():
 		s.rankEvents(finding)
-	case s.fit.Family().Kind != family.Gaussian || slices.Min(s.actual) >= 0:
+	case s.fit.Family().Support != family.Reals || slices.Min(s.actual) >= 0:
 		s.rankAmounts(finding, groups)
 	}
 }

@@ -69,7 +69,7 @@ func (s *scored) offsetIsExposure() bool {
 	return s.rows.Offset != nil && s.fit.Link() == family.Log && !s.binomial()
 }
 
-func (s *scored) binomial() bool { return s.fit.Family().Kind == family.Binomial }
+func (s *scored) binomial() bool { return s.fit.Family().Support == family.Proportions }
 
 func (s *scored) setExposure(text source.Text) error {
 	if !text.Given() {
@@ -180,10 +180,10 @@ func (s *scored) addEstimation(totals []total, of []int32, gradient []float64) {
 // relativeError is actual − expected on a scale that a reader can judge.
 func (s *scored) relativeError(t total) float64 {
 	scale := t.expected
-	switch s.fit.Family().Kind {
-	case family.Binomial:
+	switch s.fit.Family().Support {
+	case family.Proportions:
 		scale = min(t.expected, t.exposure-t.expected)
-	case family.Gaussian:
+	case family.Reals:
 		scale = math.Sqrt(t.modelled * t.exposure)
 	}
 	return (t.actual - t.expected) / scale
@@ -193,7 +193,7 @@ func (s *scored) relativeError(t total) float64 {
 // negative it is the score interval with a variance in proportion to the mean, so it stays above 0.
 func (s *scored) interval(t total) (low, high float64) {
 	z := dist.NormalQuantile(0.975)
-	if s.fit.Family().Kind == family.Gaussian || !(t.expected > 0) {
+	if s.fit.Family().Support == family.Reals || !(t.expected > 0) {
 		return t.actual - z*math.Sqrt(t.noise), t.actual + z*math.Sqrt(t.noise)
 	}
 	k := z * z * max(t.modelled/t.expected, t.noise/max(t.actual, t.expected))

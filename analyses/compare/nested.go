@@ -33,7 +33,7 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 		dfLarge = large.dfResidual
 		t = test{df: small.dfResidual - dfLarge, lr: max(small.deviance-large.deviance, 0) / d.Dispersion(), reference: "F"}
 	} else if ok && math.IsNaN(t.lr) && variances == 0 &&
-		large.Fit.(model.Distributed).Family().Kind != family.NegativeBinomial {
+		!large.Fit.(model.Distributed).Family().IsNegativeBinomial() {
 		t.lr = max(small.deviance-large.deviance, 0) // counts that are not whole have a deviance but no likelihood
 	}
 	t.p = dist.FTail(t.lr/t.df, t.df, dfLarge)
@@ -58,9 +58,9 @@ func extraVariances(small, large *candidate) (count int, nested bool) {
 	l := large.Fit.(model.Distributed)
 	const probe = 0.3 // two links that agree here are the same one
 	inner, outer := s.Family(), l.Family()
-	if inner.Kind == family.Poisson && !inner.Quasi && outer.Kind == family.NegativeBinomial {
+	if inner.Form == family.Poisson && !inner.Quasi && outer.IsNegativeBinomial() {
 		count = 1
-	} else if inner.Kind != outer.Kind || inner.Quasi != outer.Quasi || inner.Power != outer.Power {
+	} else if !inner.SameAs(outer) {
 		return 0, false
 	}
 	within, beyond := randomEffects(small.Frame()), randomEffects(large.Frame())

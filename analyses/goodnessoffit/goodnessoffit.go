@@ -11,7 +11,6 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
@@ -85,7 +84,7 @@ func obstacle(fit model.ExponentialFamily) string {
 // chiSquareHolds asks whether the counts are large enough. A count of variance v adds about 1/(6v) to the
 // deviance's mean and 1/v to the variance of Pearson's statistic, and both must be small beside χ²'s spread.
 func chiSquareHolds(fit model.ExponentialFamily) bool {
-	if fit.Family().Kind == family.NegativeBinomial || fit.OnBoundary() {
+	if fit.Family().IsNegativeBinomial() || fit.OnBoundary() {
 		return false
 	}
 	excess := 0.0

@@ -43,7 +43,7 @@ func (e *embedding) nearest(lambda float64) family.Link {
 func construct(fit model.ExponentialFamily) (z []float64, within *embedding) {
 	eta, mu, link := fit.LinearPredictor(), fit.Fitted(), fit.Link()
 	within = embeddingOf(link)
-	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Kind == family.Gaussian &&
+	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Support == family.Reals &&
 		slices.Min(mu) <= 0 {
 		within = nil
 	}

@@ -14,7 +14,7 @@ type counts struct {
 }
 
 func newCounts(fit model.ExponentialFamily) *counts {
-	c := &counts{fit: fit, binomial: fit.Family().Kind == family.Binomial, mu: fit.Fitted(), h: fit.Leverage()}
+	c := &counts{fit: fit, binomial: fit.Family().Support == family.Proportions, mu: fit.Fitted(), h: fit.Leverage()}
 	c.y, c.w = fit.Response()
 	if rows := fit.SeparatedRows(); rows != nil {
 		c.separated = make([]bool, len(c.y))

@@ -61,10 +61,10 @@ func obstacle(fit model.Distributed) string {
 	switch f := fit.Family(); {
 	case f.FreeDispersion():
 		return "The " + f.Name + " family estimates its dispersion, so there is no fixed one to test."
-	case f.Kind == family.NegativeBinomial:
+	case f.IsNegativeBinomial():
 		return "The negative binomial family allows for overdispersion through its φ, so there is no fixed dispersion to " +
 			"test."
-	case f.Kind == family.Poisson:
+	case f.Form == family.Poisson:
 		return ""
 	}
 	_, trials := fit.Response()

@@ -13,7 +13,7 @@ import (
 
 // law is the distribution of one row's count.
 type law struct {
-	kind family.Kind
+	kind family.Form
 	mean float64
 	// size is a binomial's trials, or a negative binomial's w/φ.
 	size float64
@@ -21,9 +21,9 @@ type law struct {
 
 func lawOf(fit model.ExponentialFamily, row int) law {
 	f, w := fit.Family(), fit.Weight(row)
-	l := law{kind: f.Kind, mean: w * fit.Fitted()[row], size: w}
-	if f.Kind == family.NegativeBinomial {
-		if l.size /= f.Phi; f.Phi == 0 {
+	l := law{kind: f.Form, mean: w * fit.Fitted()[row], size: w}
+	if f.IsNegativeBinomial() {
+		if l.size /= f.Phi(); f.Phi() == 0 {
 			l.kind = family.Poisson
 		}
 	}
@@ -36,7 +36,7 @@ func (l law) zero() float64 {
 		return 1
 	case l.kind == family.Binomial:
 		return math.Exp(l.size * math.Log1p(-l.mean/l.size))
-	case l.kind == family.NegativeBinomial:
+	case l.kind != family.Poisson:
 		return math.Exp(-l.size * math.Log1p(l.mean/l.size))
 	}
 	return math.Exp(-l.mean)
@@ -47,10 +47,10 @@ func (l law) step(k float64) float64 {
 	switch l.kind {
 	case family.Binomial:
 		return max(l.size-k, 0) * l.mean / ((k + 1) * max(l.size-l.mean, 1e-300))
-	case family.NegativeBinomial:
-		return (k + l.size) * l.mean / ((k + 1) * (l.mean + l.size))
+	case family.Poisson:
+		return l.mean / (k + 1)
 	}
-	return l.mean / (k + 1)
+	return (k + l.size) * l.mean / ((k + 1) * (l.mean + l.size))
 }
 
 // sizeScore is ∂ log P(count)/∂ log size of a negative binomial, given ψ(size + count) − ψ(size).
@@ -93,7 +93,7 @@ func countZeros(fit model.ExponentialFamily) (z zeros) {
 				z.observed++
 			}
 			z.rows, z.expected, z.variance = z.rows+1, z.expected+p, z.variance+p*(1-p)
-			if mu, rest := fit.MeanOf(row); mu > 0 && rest != 0 || mu == 1 && fit.Family().Kind != family.Binomial {
+			if mu, rest := fit.MeanOf(row); mu > 0 && rest != 0 || mu == 1 && fit.Family().Support != family.Proportions {
 				atZero[row] = -p * w * mu * fit.Slope(row) / fit.Family().Variance(mu, rest)
 			}
 		}
@@ -114,7 +114,7 @@ func countZeros(fit model.ExponentialFamily) (z zeros) {
 			}
 		}
 	}
-	if f := fit.Family(); f.Kind == family.NegativeBinomial && f.Phi > 0 && !fit.Estimates().Frozen {
+	if f := fit.Family(); f.Phi() > 0 && !fit.Estimates().Frozen {
 		z.allowForSize(fit, departure)
 	}
 	z.variance = max(z.variance, 0) * designEffect(fit, departure)

@@ -34,7 +34,7 @@ var Check = &check.Check{
 	Requires: model.Is[model.ExponentialFamily],
 	Default: func(fit model.Fit) bool {
 		f, ok := fit.(model.ExponentialFamily)
-		return ok && f.Family().Kind != family.Binomial && obstacle(f) == ""
+		return ok && f.Family().Support != family.Proportions && obstacle(f) == ""
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -81,7 +81,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if statistic < 0 {
 		vote.Summary, vote.Advice = "There are too few zeros: "+counts,
 			"Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
-	} else if fit.Family().Kind == family.Poisson {
+	} else if fit.Family().Form == family.Poisson {
 		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model " +
 			"whether the count is 0 apart from its size."
 	}

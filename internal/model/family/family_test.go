@@ -27,7 +27,8 @@ func TestLinksInvert(t *testing.T) {
 func TestLargeCountsHaveTheirMoments(t *testing.T) {
 	const draws, mu, w = 20000, 0.7, 900
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, f := range []Family{{Kind: Binomial}, {Kind: Poisson}, {Kind: NegativeBinomial, Phi: 3}} {
+	for _, form := range []Form{Binomial, Poisson, NegativeBinomial{3}} {
+		f := Family{}.With(form)
 		z := make([]float64, draws)
 		for i := range z {
 			z[i] = (f.Sample(rng, mu, w, 1) - mu) / math.Sqrt(f.Variance(mu, 1-mu)/w)

@@ -19,7 +19,7 @@ func Response(rows *frame.Frame, f Family) (y, weights []float64, err error) {
 	switch {
 	case len(rows.Response) == 0:
 		return nil, nil, source.Errorf(rows.Recipe.Formula.Pos, "the formula needs a response to the left of ~")
-	case rows.ResponseCall == "cbind" && f.Kind == Binomial && len(rows.Response) == 2:
+	case rows.ResponseCall == "cbind" && f.Support == Proportions && len(rows.Response) == 2:
 		return proportions(rows, f)
 	case rows.ResponseCall == "cbind":
 		return nil, nil, source.Errorf(name.Pos,
@@ -41,11 +41,11 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 	name := rows.ResponseName.Value
 	var err error
 	switch {
-	case f.Kind == Gaussian:
-	case f.Kind == Binomial:
+	case f.Support == Reals:
+	case f.Support == Proportions:
 		err = forbid(rows, name, y, func(y float64) bool { return y < 0 || y > 1 },
 			"a "+f.Name+" response lies between 0 and 1; for counts write cbind(yes, no)")
-	case f.AllowsZero() || f.Kind == Gamma && f.Quasi:
+	case f.AllowsZero() || f.Form == Gamma && f.Quasi:
 		err = forbid(rows, name, y, func(y float64) bool { return y < 0 }, "the "+f.Name+
 			" family allows no negative response")
 	default:
@@ -57,7 +57,7 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 	}
 	reason := "the " + f.Name +
 		" family needs whole counts; for a rate give the exposure as weights, or else use quasipoisson"
-	if f.Kind == Binomial {
+	if f.Support == Proportions {
 		reason = "a proportion needs its number of trials as weights; without them use quasibinomial"
 	}
 	return forbid(rows, name, y, fractional, reason)
@@ -91,7 +91,7 @@ func events(rows *frame.Frame, f Family) ([]float64, error) {
 	column, name := rows.Response[0], rows.ResponseName
 	levels := content.List(column.Levels)
 	switch {
-	case f.Kind != Binomial:
+	case f.Support != Proportions:
 		return nil, source.Errorf(name.Pos, "the response %s is text (%s), but the %s family needs numbers", name.Value,
 			levels, f.Name)
 	case len(column.Levels) != 2:

@@ -7,49 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// CanSample reports whether Sample serves the family.
-func (f Family) CanSample() bool { return !f.Quasi && (f.Kind != Tweedie || f.Power < 2) }
-
-// Sample draws a response with mean μ and variance φ·V(μ)/w. A binomial's w is rounded to whole trials.
-func (f Family) Sample(rng *rand.Rand, mu, w, phi float64) float64 {
-	if w == 0 {
-		return 0
-	}
-	switch f.Kind {
-	case Gaussian:
-		return mu + math.Sqrt(phi/w)*rng.NormFloat64()
-	case Binomial:
-		trials := max(math.Round(w), 1)
-		return DrawBinomial(rng, trials, mu) / trials
-	case Poisson:
-		return DrawPoisson(rng, w*mu) / w
-	case NegativeBinomial:
-		if f.Phi > 0 {
-			mu *= DrawGamma(rng, w/f.Phi) * f.Phi / w
-		}
-		return DrawPoisson(rng, w*mu) / w
-	case Gamma:
-		return max(DrawGamma(rng, w/phi)*mu*phi/w, 1e-300*mu)
-	case InverseGaussian: // Michael, Schucany and Haas (1976)
-		z := rng.NormFloat64()
-		t := mu * z * z * phi / (2 * w)
-		ratio := 1 + t + math.Sqrt(t*(2+t))
-		if rng.Float64()*(1+ratio) <= ratio {
-			return mu / ratio
-		}
-		return mu * ratio
-	default:
-		rate, shape, scale := f.compound(mu, phi/w)
-		return DrawGamma(rng, DrawPoisson(rng, rate)*shape) * scale
-	}
-}
-
-// compound writes a Tweedie with a power between 1 and 2 as a Poisson number of gamma amounts.
-func (f Family) compound(mu, phi float64) (rate, shape, scale float64) {
-	p := f.Power
-	return math.Pow(mu, 2-p) / (phi * (2 - p)), (2 - p) / (p - 1), phi * (p - 1) * math.Pow(mu, p-1)
-}
-
 // DrawGamma draws from the gamma with unit scale. A shape of 0 gives 0.
 func DrawGamma(rng *rand.Rand, shape float64) float64 {
 	if !(shape > 0) {
@@ -105,10 +62,11 @@ func DrawBinomial(rng *rand.Rand, trials, p float64) float64 {
 		return k + DrawBinomial(rng, trials-k, (p-split)/(1-split))
 	}
 	count, u, odds := 0.0, rng.Float64(), p/(1-p)
-	for mass := math.Exp(trials * math.Log1p(-p)); u > mass && count < trials &&
-		mass > 0; mass *= odds * (trials - count + 1) / count {
+	mass := math.Exp(trials * math.Log1p(-p))
+	for u > mass && count < trials && mass > 0 {
 		u -= mass
 		count++
+		mass *= odds * (trials - count + 1) / count
 	}
 	return count
 }

@@ -3,7 +3,6 @@ package glm
 import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -20,8 +19,8 @@ func (f *Fit) Describe() result.Content {
 	b.Value(content.Real("null_deviance", "Null deviance"), f.NullDeviance())
 	b.Value(content.Real("pearson", "Pearson χ²"), f.Pearson())
 	b.Value(content.Real("dispersion", "Dispersion"), f.Dispersion())
-	if f.family.Kind == family.NegativeBinomial {
-		b.Value(content.Real("phi", "φ in μ + φμ²"), f.family.Phi)
+	if f.family.IsNegativeBinomial() {
+		b.Value(content.Real("phi", "φ in μ + φμ²"), f.family.Phi())
 	}
 	b.Value(content.Real("loglik", "Log-likelihood"), logLik)
 	b.Value(content.Real("aic", "AIC"), 2*(float64(parameters)-logLik))
@@ -36,9 +35,9 @@ func (f *Fit) Describe() result.Content {
 	if len(f.edge) > 0 {
 		b.Warn("boundary", "The estimate lies on the boundary: under the %s link the fitted mean of %s (such as row %s) is "+
 			"at the end of its range. Standard errors and tests do not hold there; consider the %s link.",
-			f.link, content.Plural(len(f.edge), "row"), f.rows.ID(f.edge[0]), family.Family{Kind: f.family.Kind}.DefaultLink())
+			f.link, content.Plural(len(f.edge), "row"), f.rows.ID(f.edge[0]), f.family.UsualLink())
 	}
-	if f.family.Kind == family.NegativeBinomial && f.family.Phi == 0 && !f.frozen {
+	if f.family.IsNegativeBinomial() && f.family.Phi() == 0 && !f.frozen {
 		b.Warn("boundary", "The estimate of φ is 0: the counts vary no more than a Poisson model allows, and this is its "+
 			"fit.")
 	}

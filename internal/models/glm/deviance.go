@@ -54,7 +54,7 @@ func (p *problem) devianceAt(meansOf func(lo, hi int, space means) means) float6
 // unitDeviances is Family.Deviance for a block, with the logarithms of common cases taken together.
 func (p *problem) unitDeviances(dst, y []float64, m means) {
 	const largeCount = 1000 // beyond it the two terms of a Poisson deviance cancel
-	switch p.family.Kind {
+	switch p.family.Form {
 	case family.Poisson:
 		for i, count := range y {
 			dst[i] = (count + leastMean) / m.mu[i]
@@ -119,19 +119,19 @@ func (f *Fit) NullDeviance() float64 {
 // the quasi and Tweedie families, and for counts that are not whole.
 func (f *Fit) LogLik() (value float64, parameters int) {
 	parameters = f.Rank()
-	if !f.frozen && !f.family.Quasi && (f.family.FreeDispersion() || f.family.Kind == family.NegativeBinomial) {
+	if !f.frozen && !f.family.Quasi && (f.family.FreeDispersion() || f.family.IsNegativeBinomial()) {
 		parameters++
 	}
 	return f.logLik.get(f.logLikelihood), parameters
 }
 
 func (f *Fit) logLikelihood() float64 {
-	if f.family.Quasi || f.family.Kind == family.Tweedie {
+	if f.family.Quasi {
 		return math.NaN()
 	}
 	_, weight := f.average()
 	phi := f.Deviance() / weight
-	switch f.family.Kind {
+	switch f.family.Form {
 	case family.Gaussian:
 		n, logWeights := float64(f.n), 0.0
 		if f.w != nil {
@@ -146,7 +146,10 @@ func (f *Fit) logLikelihood() float64 {
 	case family.Binomial:
 		return f.binomialLogLik()
 	}
-	return f.countLogLik()
+	if f.family.Support == family.Counts {
+		return f.countLogLik()
+	}
+	return math.NaN()
 }
 
 func (f *Fit) sumLogResponse() float64 {

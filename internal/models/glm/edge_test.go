@@ -78,8 +78,8 @@ func TestBoundary(t *testing.T) {
 	f := fit(t, risks, "y ~ x", "family: binomial, link: log")
 	allNear(t, "relative risk", f.Estimates().Values, []float64{-math.Log(4), math.Log(4)}, 1e-6)
 	even := fit(t, sample(t), "m ~ I(m > 6)", "family: negative_binomial")
-	if !f.OnBoundary() || even.Family().Phi != 0 || even.warning("boundary") == "" {
-		t.Errorf("boundary = %v, φ = %v", f.OnBoundary(), even.Family().Phi)
+	if !f.OnBoundary() || even.Family().Phi() != 0 || even.warning("boundary") == "" {
+		t.Errorf("boundary = %v, φ = %v", f.OnBoundary(), even.Family().Phi())
 	}
 }
 

@@ -22,7 +22,7 @@ func (m *Model) Fit(ctx context.Context) (model.Fit, error) {
 		h.beta = b.Working(kept)
 	}
 	f, err := m.estimate(ctx, b, b.Kept, h)
-	if err == nil && m.family.Kind == family.NegativeBinomial {
+	if err == nil && m.family.IsNegativeBinomial() {
 		f, err = f.estimatePhi(ctx, 0)
 	}
 	if err != nil {

@@ -61,11 +61,11 @@ var links = []family.Link{
 }
 
 func TestDerivativesOfTheLoss(t *testing.T) {
-	for _, f := range []family.Family{
-		{Kind: family.Gaussian}, {Kind: family.Binomial}, {Kind: family.Poisson}, {Kind: family.Gamma},
-		{Kind: family.InverseGaussian},
-		{Kind: family.NegativeBinomial, Phi: 0.7}, {Kind: family.Tweedie, Power: 1.4}, {Kind: family.Tweedie, Power: 2.6},
+	for _, form := range []family.Form{
+		family.Gaussian, family.Binomial, family.Poisson, family.Gamma, family.InverseGaussian,
+		family.NegativeBinomial{Phi: 0.7}, family.Tweedie{Power: 1.4}, family.Tweedie{Power: 2.6},
 	} {
+		f := family.Family{}.With(form)
 		for _, link := range links {
 			p := problem{family: f, link: link}
 			at := func(y, eta float64, observed bool) (value, score, weight, deviance float64) {
@@ -87,7 +87,7 @@ func TestDerivativesOfTheLoss(t *testing.T) {
 			near(t, name+" observed weight", observed, (lowScore-highScore)/(2*step), 1e-6)
 			near(t, name+" Fisher weight", fisher, expected, 1e-12)
 			if p.canonical() != (math.Abs(observed/fisher-1) < 1e-12) {
-				t.Errorf("kind %d with the %s link: canonical = %v", f.Kind, name, p.canonical())
+				t.Errorf("%T with the %s link: canonical = %v", f.Form, name, p.canonical())
 			}
 		}
 	}

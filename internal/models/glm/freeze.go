@@ -16,8 +16,8 @@ func (f *Fit) Parameters() (ps model.Parameters) {
 	if f.family.FreeDispersion() {
 		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "dispersion", Value: f.Dispersion()})
 	}
-	if f.family.Kind == family.NegativeBinomial {
-		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "phi", Value: f.family.Phi})
+	if f.family.IsNegativeBinomial() {
+		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "phi", Value: f.family.Phi()})
 	}
 	return ps
 }
@@ -31,13 +31,13 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 	} else if phi > 0 {
 		f.givenDispersion = phi
 	}
-	if m.family.Kind == family.NegativeBinomial {
+	if m.family.IsNegativeBinomial() {
 		phi, found := given.Lookup(model.ScalePart, "phi")
 		if !found || !(phi >= 0) {
 			return nil, source.Errorf(m.rows.Recipe.Formula.Pos,
 				`a frozen negative binomial model needs its φ, at least 0, as in parameters: {phi: 0.3}`)
 		}
-		f.family.Phi = phi
+		f.family.Form = family.NegativeBinomial{Phi: phi}
 	}
 	pos := m.rows.Recipe.Formula.Pos
 	if m.rows.Predicted != nil {

@@ -81,8 +81,7 @@ func withVariance(f family.Family, variance string) (_ family.Family, ok bool) {
 	case "", "constant":
 		return f, true
 	case "mu(1-mu)":
-		f.Kind = family.Binomial
-		return f, true
+		return f.With(family.Binomial), true
 	case "mu":
 		return f.WithPower(1), true
 	}
@@ -150,7 +149,7 @@ func (m *Model) About() model.About {
 }
 
 func varianceName(f family.Family) string {
-	switch f.Kind {
+	switch f.Form {
 	case family.Gaussian:
 		return "constant"
 	case family.Binomial:
@@ -158,5 +157,6 @@ func varianceName(f family.Family) string {
 	case family.Poisson:
 		return "μ"
 	}
-	return "μ^" + strconv.FormatFloat(f.Power, 'g', -1, 64)
+	// The rest are powers of μ, for which V′(1)/V(1) is the power.
+	return "μ^" + strconv.FormatFloat(f.VarianceRate(1, 0), 'g', -1, 64)
 }

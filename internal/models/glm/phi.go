@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
@@ -16,7 +17,7 @@ const (
 
 // phiEquation is the method's estimating function, which is positive where φ is too small.
 func (f *Fit) phiEquation() float64 {
-	phi := f.family.Phi
+	phi := f.family.Phi()
 	switch {
 	case f.method == moments:
 		return f.Pearson() - float64(f.DF())
@@ -58,13 +59,13 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 	current := f
 	root, err := fallingRoot(math.Log(guess), math.Log(least), math.Log(most), func(logPhi float64) (float64, error) {
 		p := f.problem
-		p.family.Phi = math.Exp(logPhi)
+		p.family.Form = family.NegativeBinomial{Phi: math.Exp(logPhi)}
 		next, err := current.again(ctx, p)
 		if err != nil {
 			return 0, err
 		}
 		current = next
-		return current.phiEquation() * (1 + p.family.Phi), nil // nearer to a line in log φ
+		return current.phiEquation() * (1 + p.family.Phi()), nil // nearer to a line in log φ
 	})
 	switch {
 	case err != nil:

@@ -50,23 +50,22 @@ func (p *problem) count() int {
 	return n
 }
 
-func (p *problem) binomial() bool { return p.family.Kind == family.Binomial }
+func (p *problem) binomial() bool { return p.family.Support == family.Proportions }
 
 // countsOnLog reports whether the model has the Poisson's variance and the log link.
 func (p *problem) countsOnLog() bool {
-	return p.link == family.Log && (p.family.Kind == family.Poisson || p.family.Kind == family.NegativeBinomial &&
-		p.family.Phi == 0)
+	return p.link == family.Log && p.family.Support == family.Counts && p.family.Phi() == 0
 }
 
 // canonical reports whether the observed information is Fisher's.
 func (p *problem) canonical() bool {
-	switch p.family.Kind {
+	switch p.family.Form.(type) {
 	case family.NegativeBinomial:
 		return p.countsOnLog()
 	case family.Tweedie:
 		return false
 	}
-	return p.link == family.Family{Kind: p.family.Kind}.DefaultLink()
+	return p.link == p.family.UsualLink()
 }
 
 // unreachable reports whether only an infinite linear predictor gives a mean.
@@ -98,7 +97,7 @@ func (p *problem) unit() float64 {
 	if p.family.FreeDispersion() {
 		unit /= 1000
 	}
-	if p.family.Discrete() || p.family.Kind == family.Poisson {
+	if p.family.Discrete() || p.family.Support == family.Counts {
 		unit = min(unit, 1)
 	}
 	return unit

@@ -21,10 +21,12 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 		return &Fit{Model: m, means: f.means, beta: f.beta, columns: f.columns, n: f.n, frozen: true,
 			givenDispersion: f.givenDispersion}, nil
 	}
-	p.family.Phi = 0
+	if p.family.IsNegativeBinomial() {
+		p.family.Form = family.NegativeBinomial{}
+	}
 	refit, err := f.again(ctx, p)
-	if err == nil && p.family.Kind == family.NegativeBinomial {
-		refit, err = refit.estimatePhi(ctx, f.family.Phi)
+	if err == nil && p.family.IsNegativeBinomial() {
+		refit, err = refit.estimatePhi(ctx, f.family.Phi())
 	}
 	if err != nil {
 		return nil, err

@@ -18,7 +18,7 @@ func (s *solver) vanishing() []int {
 		return nil
 	}
 	limit := 1000 * nearEnough * s.scale
-	signed := s.family.Kind == family.Gaussian // negative responses can pull the mean of positive ones to 0
+	signed := s.family.Support == family.Reals // negative responses can pull the mean of positive ones to 0
 	return slices.Concat(parallel.Gather(len(s.y), func(lo, hi int) (rows []int) {
 		for row := lo; row < hi; row++ {
 			mu, rest := s.at(row)

@@ -26,7 +26,7 @@ func (s *solver) starts(h hint) []func() []float64 {
 	switch {
 	case s.binomial():
 		mean = (mean*total + 0.5) / (total + 1)
-	case s.family.Kind != family.Gaussian && mean == 0:
+	case s.family.Support != family.Reals && mean == 0:
 		mean = 0.1
 	case math.IsNaN(s.link.Eta(mean)): // a Gaussian response may lie outside the link's range
 		mean = slices.Max(s.y) / 2
@@ -50,7 +50,7 @@ func (s *solver) starts(h hint) []func() []float64 {
 	if h.eta != nil {
 		starts = append(starts, func() []float64 { return s.project(func(row int) float64 { return h.eta[row] }, true) })
 	}
-	if len(s.y) >= manyRows && s.canonical() && s.family.Kind != family.Gaussian {
+	if len(s.y) >= manyRows && s.canonical() && s.family.Support != family.Reals {
 		starts = append(starts, level(s.typicalOffset))
 	}
 	return append(starts,
@@ -78,14 +78,14 @@ func (p *problem) guess(row int, mean float64) float64 {
 	switch {
 	case p.binomial():
 		return (w*y + 0.5) / (w + 1)
-	case p.family.Kind == family.Gaussian:
+	case p.family.Support == family.Reals:
 		if eta := p.link.Eta(y); !kernel.Finite(eta) {
 			return mean
 		}
 		return y
-	case y == 0 && p.family.Kind == family.Tweedie:
+	case y == 0 && p.family.Support == family.NonNegative:
 		return mean / 2
-	case y == 0 || p.family.Kind == family.Poisson:
+	case y == 0 || p.family.Form == family.Poisson:
 		return y + min(0.1, mean)
 	}
 	return y

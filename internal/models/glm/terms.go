@@ -26,18 +26,19 @@ type terms struct {
 
 // derive sets a block's scores and weights from its means.
 func (p *problem) derive(t *terms, observed bool) loss {
-	switch kind := p.family.Kind; {
+	tweedie, isTweedie := p.family.Form.(family.Tweedie)
+	switch form := p.family.Form; {
 	case p.countsOnLog():
 		return t.poissonLog()
-	case p.link == family.Log && kind == family.NegativeBinomial:
-		return t.negativeBinomialLog(p.family.Phi, observed)
-	case p.link == family.Log && kind == family.Gamma:
+	case p.link == family.Log && p.family.IsNegativeBinomial():
+		return t.negativeBinomialLog(p.family.Phi(), observed)
+	case p.link == family.Log && form == family.Gamma:
 		return t.gammaLog(observed)
-	case p.link == family.Log && kind == family.Tweedie:
-		return t.tweedieLog(p.family.Power, observed)
-	case p.link == family.Logit && kind == family.Binomial:
+	case p.link == family.Log && isTweedie:
+		return t.tweedieLog(tweedie.Power, observed)
+	case p.link == family.Logit && form == family.Binomial:
 		return t.logistic()
-	case p.link == family.Identity && kind == family.Gaussian:
+	case p.link == family.Identity && form == family.Gaussian:
 		return t.leastSquares()
 	}
 	return p.deriveAny(t, observed)
@@ -52,7 +53,7 @@ func (p *problem) deriveAny(t *terms, observed bool) (l loss) {
 		switch underflow := mu == leastMean || rest == leastMean; {
 		case w == 0:
 			continue
-		case !p.family.Allows(mu, rest), underflow && math.Abs(gap) > leastMean && p.family.Kind != family.Gaussian:
+		case !p.family.Allows(mu, rest), underflow && math.Abs(gap) > leastMean && p.family.Support != family.Reals:
 			l.value = math.NaN()
 			continue
 		case underflow:
@@ -66,7 +67,7 @@ func (p *problem) deriveAny(t *terms, observed bool) (l loss) {
 			t.weight[i] -= k * gap * (curvature - slope*slope*p.family.VarianceRate(mu, rest))
 		}
 		half := p.family.Deviance(y, mu, rest) / 2
-		if y == 0 && p.family.Kind == family.Gamma {
+		if y == 0 && p.family.Form == family.Gamma {
 			half = math.Log(mu) // the deviance is infinite, but not its part in μ
 		}
 		l.value += w * half

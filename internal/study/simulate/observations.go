@@ -42,7 +42,7 @@ func (t *Truth) observations(rng *rand.Rand, fit model.Distributed, shift []floa
 		if weights != nil {
 			w = weights[row]
 		}
-		if atEdge := mu == 0 && f.Discrete() || mu == 1 && f.Kind == family.Binomial; atEdge || w == 0 {
+		if atEdge := mu == 0 && f.Discrete() || mu == 1 && f.Support == family.Proportions; atEdge || w == 0 {
 			continue
 		}
 		if !f.Allows(mu, 1-mu) {
@@ -63,7 +63,7 @@ func (t *Truth) observations(rng *rand.Rand, fit model.Distributed, shift []floa
 }
 
 func (t *Truth) suits(f family.Family, weights []float64) error {
-	binary := f.Kind == family.Binomial && (weights == nil || floats.Max(weights) <= 1)
+	binary := f.Support == family.Proportions && (weights == nil || floats.Max(weights) <= 1)
 	switch kind := t.Kind.Value; {
 	case !f.CanSample() || f.Quasi:
 		return model.Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`,
@@ -72,7 +72,7 @@ func (t *Truth) suits(f family.Family, weights []float64) error {
 		return model.Unavailable(fmt.Sprintf(`a truth of the %s family needs its dispersion under "parameters"`, f.Name))
 	case kind == ExtraDispersion && binary:
 		return source.Errorf(t.Kind.Pos, "a binary response cannot have extra dispersion: its mean fixes its variance")
-	case kind == ExcessZeros && !f.AllowsZero() && f.Kind != family.Gaussian && f.Kind != family.Binomial:
+	case kind == ExcessZeros && f.Support == family.Positive:
 		return source.Errorf(t.Kind.Pos, "the %s family does not allow a response of 0", f.Name)
 	}
 	return nil
@@ -105,7 +105,7 @@ func draw(rng *rand.Rand, f family.Family, mu, w, phi, extra float64) float64 {
 	case extra == 0:
 	case f.FreeDispersion():
 		phi *= max(unitGamma(extra), 1e-6)
-	case f.Kind != family.Binomial:
+	case f.Support != family.Proportions:
 		mu *= unitGamma(extra / (w * mu))
 	case w > 1:
 		// The beta-binomial's variance is 1 + (m − 1)ρ times the binomial's.
