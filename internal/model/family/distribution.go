@@ -108,3 +108,18 @@ func timesLog(k, p float64) float64 {
 	}
 	return k * math.Log(p)
 }
+
+// Probabilities writes P(0), P(1), … until dst is full.
+func Probabilities(d Count, at Row, dst []float64) {
+	a, b := d.Recurrence(at)
+	mass := 0.0
+	for i := range dst {
+		k := float64(i)
+		if ratio := a + b*(k-1); mass > 1e-300 && ratio > 1e-9*a {
+			mass *= ratio / k
+		} else { // The recurrence fails after an underflow, and beyond a binomial's trials.
+			mass = math.Exp(d.LogMass(k, at))
+		}
+		dst[i] = mass
+	}
+}

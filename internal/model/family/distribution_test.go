@@ -3,6 +3,10 @@ package family
 import (
 	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
 // The scores come from R's distribution functions on the log scale, as in
@@ -58,6 +62,43 @@ func TestMassesHaveTheFamilysMoments(t *testing.T) {
 		}
 		if off := math.Abs(total-1) + math.Abs(mean-mu) + math.Abs(variance-f.Variance(mu, 1-mu)/w); !(off < 1e-10) {
 			t.Errorf("%+v: total %v, mean %v, variance %v", f, total, mean, variance)
+		}
+	}
+}
+
+// Integrating the density must give the CDF, which TestNormalScore compares with R's.
+func TestDensitiesIntegrateToTheCDF(t *testing.T) {
+	at := Row{Mu: 3, W: 2, Phi: 0.7}
+	for _, form := range []Form{Gaussian, Gamma, InverseGaussian, Tweedie{1.1}, Tweedie{1.5}, Tweedie{1.9}} {
+		d := form.(Distribution)
+		got := quad.Fixed(func(y float64) float64 { return math.Exp(d.LogDensity(y, at)) }, 1, 4, 100, nil, 0)
+		want := dist.NormalTail(d.NormalScore(1, 0.5, at)) - dist.NormalTail(d.NormalScore(4, 0.5, at))
+		if !(math.Abs(got-want) < 1e-9) {
+			t.Errorf("%#v: the density gives P(1 < Y < 4) = %v, and the CDF %v", form, got, want)
+		}
+	}
+}
+
+func TestProbabilitiesAgreeWithMassesAndTheCDF(t *testing.T) {
+	for _, form := range []Form{Binomial, Poisson, NegativeBinomial{0.4}} {
+		for _, at := range []Row{{0.3, 0.7, 7, 1}, {0.9, 0.1, 900, 1}, {0.3, 0.7, 1, 1}} {
+			d, masses, below := form.(Count), make([]float64, 900), 0.0
+			Probabilities(d, at, masses)
+			for k, mass := range masses {
+				y := float64(k) / at.W
+				if want := math.Exp(d.LogDensity(y, at)); !(math.Abs(mass-want) <= 1e-9*want+1e-299) {
+					t.Fatalf("%#v at %v: P(%d) = %v, want %v", form, at, k, mass, want)
+				}
+				if y > 1 {
+					break
+				}
+				for u, want := range []float64{below, below + mass} {
+					if got := dist.NormalTail(-d.NormalScore(y, float64(u), at)); !(math.Abs(got-want) < 1e-9) {
+						t.Fatalf("%#v at %v: the CDF at %d with u = %d is %v, want %v", form, at, k, u, got, want)
+					}
+				}
+				below += mass
+			}
 		}
 	}
 }

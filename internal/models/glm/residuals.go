@@ -68,19 +68,11 @@ func (f *Fit) DevianceResiduals() []float64 {
 // QuantileResiduals are Dunn and Smyth's (1996), in a new slice; the key breaks the ties of counts.
 // They are nil where the model has no distribution.
 func (f *Fit) QuantileResiduals(key random.Key) []float64 {
-	if f.HasDistribution() != nil {
+	d, err := f.Predictive()
+	if err != nil {
 		return nil
 	}
-	values, phi := make([]float64, len(f.y)), f.Dispersion()
-	parallel.Spans(len(values), func(lo, hi int) {
-		rng := key.At(lo).Rand()
-		for row := lo; row < hi; row++ {
-			mu, rest := f.at(row)
-			uniform := (float64(rng.Uint64()>>12) + 0.5) / (1 << 52) // never 0 or 1
-			values[row] = f.family.NormalScore(f.y[row], mu, rest, f.weight(row), phi, uniform)
-		}
-	})
-	return values
+	return model.QuantileResiduals(d, key)
 }
 
 // Residuals gives every kind, in new slices but for the first two figures, "fitted" and

@@ -8,7 +8,7 @@ import (
 )
 
 // HasDistribution returns nil where the model gives each response a distribution, and otherwise a
-// model.Unavailable that says why not. Draw and LogProbability need one.
+// model.Unavailable that says why not.
 func (f *Fit) HasDistribution() error {
 	switch {
 	case f.family.Quasi:
@@ -28,19 +28,17 @@ func (f *Fit) HasDistribution() error {
 	return nil
 }
 
-// Simulate draws a response for every row at its fitted mean. Rows are independent, also within clusters.
-func (f *Fit) Simulate(rng *rand.Rand) ([]float64, error) {
+// Predictive gives the rows' distributions at their fitted means.
+func (f *Fit) Predictive() (model.Distribution, error) {
 	if err := f.HasDistribution(); err != nil {
 		return nil, err
 	}
-	y, phi := make([]float64, len(f.y)), f.Dispersion()
-	for row, mu := range f.mu {
-		y[row] = f.family.Sample(rng, mu, f.weight(row), phi)
-	}
-	return y, nil
+	phi := f.Dispersion()
+	return model.FamilyDistribution(f.family.Distribution(), f.y, func(row int) family.Row {
+		mu, rest := f.at(row)
+		return family.Row{Mu: mu, Rest: rest, W: f.weight(row), Phi: phi}
+	}), nil
 }
 
-// Draw draws a response for one row at any mean, with the row's weight and the fit's dispersion.
-func (f *Fit) Draw(rng *rand.Rand, row int, mu float64) float64 {
-	return f.family.Sample(rng, mu, f.weight(row), f.Dispersion())
-}
+// Simulate draws a response for every row. Rows are independent, also within clusters.
+func (f *Fit) Simulate(rng *rand.Rand) ([]float64, error) { return model.Simulate(f, rng) }
