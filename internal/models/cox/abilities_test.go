@@ -100,13 +100,13 @@ func TestFrozenAtItsOwnEstimates(t *testing.T) {
 	near(t, "smooth", mustScores(t, frozen, 99).Smooth(1).Values, mustScores(t, fit, 99).Smooth(1).Values, 1e-7)
 }
 
-// A course is one Newton step towards the model in which the effect changes, so it must equal that step.
+// A curve is one Newton step towards the model in which the effect changes, so it must equal that step.
 func TestSplitIsOneStepTowardsTheChangingEffect(t *testing.T) {
 	const formula = "Surv(start, tied, dead) ~ x + I(x + o / 1e4) + strata(s)"
 	fit, changing := mustFit(t, awkward(t), formula, ""), mustFit(t, awkward(t), formula, "time_varying: {x: 3}")
 	values := fit.estimates.Values
 	from := changing.best.at(changing.basis.working(list(values[0], values[0], values[1]))).differentiate()
-	step := changing.basis.toStated.times(from.factor().Solve(from.score))
+	step := changing.basis.toOriginal.times(from.factor().Solve(from.score))
 	before, after := mustScores(t, fit, 2048).Split(0, 3)
 	near(t, "change", list(before-values[0], after-values[0]), step[:2], 1e-5)
 }

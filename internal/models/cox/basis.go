@@ -11,31 +11,31 @@ import (
 // A column is aliased where the risk sets leave it less than this share of its variation.
 const aliasTolerance = 1e-10
 
-// basis links the coefficients of some columns with the working coefficients of well-conditioned ones.
+// basis links the coefficients of the original columns with those of well-conditioned working columns.
 type basis struct {
 	kept, aliased []int  // columns of the input
-	toStated      square // stated coefficients = toStated·working ones
+	toOriginal    square // original coefficients = toOriginal·working ones
 	loadings      square // kept column j = Σ loadings[j][m]·working column m, plus a constant in each block
 }
 
 // working turns coefficients of the kept columns into working ones.
-func (b *basis) working(stated []float64) []float64 {
-	if len(stated) == 0 {
+func (b *basis) working(original []float64) []float64 {
+	if len(original) == 0 {
 		return nil
 	}
-	return square{stated}.mix(b.loadings)[0]
+	return square{original}.mul(b.loadings)[0]
 }
 
-// condition sets up the likelihood of some columns of X, which like offset is by spell, and evaluates
+// condition sets up the likelihood of some columns of X, which like offset is by interval, and evaluates
 // it at 0. A column is aliased where it depends on the earlier ones within every risk set, as one does
 // that follows the strata or time itself.
 func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64) (*basis, *point) {
-	n := len(sets.spell)
+	n := len(sets.interval)
 	intercept := &design.Matrix{Rows: n, Cols: 1, Slots: []design.Slot{{Columns: []int32{0}}}}
-	offset = table.Take(offset, sets.spell)
+	offset = table.Take(offset, sets.interval)
 	kept := columns
 	for {
-		found := design.Condition(intercept.Append(X.Select(kept).Take(sets.spell)), nil)
+		found := design.Condition(intercept.Append(X.Select(kept).Take(sets.interval)), nil)
 		working := found.X.Select(sequence[int](found.X.Cols)[1:])
 		sets.centre(working)
 		origin := (&likelihood{sets, working, offset}).at(make([]float64, working.Cols)).differentiate()
@@ -54,14 +54,14 @@ func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64
 
 func newBasis(found *design.Basis, columns, kept []int) *basis {
 	p := len(kept)
-	b := &basis{kept: kept, toStated: make(square, p), loadings: make(square, p)}
+	b := &basis{kept: kept, toOriginal: make(square, p), loadings: make(square, p)}
 	b.aliased = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return slices.Contains(kept, j) })
 	for j := range p {
-		b.toStated[j], b.loadings[j] = make([]float64, p), found.Working(unitVector(p+1, j+1))[1:]
+		b.toOriginal[j], b.loadings[j] = make([]float64, p), found.Working(unitVector(p+1, j+1))[1:]
 	}
 	for m := range p {
 		for j, value := range found.Coefficients(unitVector(p+1, m+1))[1:] {
-			b.toStated[j][m] = value
+			b.toOriginal[j][m] = value
 		}
 	}
 	return b

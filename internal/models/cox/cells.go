@@ -16,10 +16,10 @@ import (
 //
 // So a cell takes from a unit 2p+1 numbers, its entry: p for the score, then risk, then p for risk·x.
 type cell struct {
-	bin        int
-	startsNew  bool // it is the last of its block, where the running sums start
-	hazard     float64
-	meanHazard []float64
+	bin         int
+	lastOfBlock bool // it is the last of its block, where the running sums start
+	hazard      float64
+	meanHazard  []float64
 	// Entries, as a matrix of 2p+1 rows with a column for each multiplier. The private ones' multipliers
 	// serve no other cell; the shared ones' belong to units.
 	private, shared []float64
@@ -34,9 +34,9 @@ type cellBuilder struct {
 	sharing  []int32 // by unit: its number among those with several entries, or −1
 	entering groups
 	// By set: the hazard and by column the hazard times the mean, summed from the start of the cell,
-	// and what the dead are spared of the second.
-	hazardSum                 []float64
-	meanHazardSum, meanSpared [][]float64
+	// and Efron's discount on the second.
+	hazardSum                   []float64
+	meanHazardSum, meanDiscount [][]float64
 
 	squares []float64 // Σ risk·xx′ of the members in the running sums
 	x       []float64
@@ -54,8 +54,8 @@ func (f *Fit) newCellBuilder() (builder *cellBuilder, sharedUnits int) {
 		squares: make([]float64, columns*columns), x: make([]float64, columns), place: map[int32]int{},
 	}
 	for j := range columns {
-		all, spared := p.meanHazard(j)
-		b.meanHazardSum, b.meanSpared = append(b.meanHazardSum, all), append(b.meanSpared, spared)
+		all, discount := p.meanHazard(j)
+		b.meanHazardSum, b.meanDiscount = append(b.meanHazardSum, all), append(b.meanDiscount, discount)
 	}
 	var units int
 	b.unit, units = f.numberUnits()
@@ -77,8 +77,8 @@ func (f *Fit) newCellBuilder() (builder *cellBuilder, sharedUnits int) {
 
 // build makes the cell of the sets [lo, hi) in a block, and adds its information to info.
 func (b *cellBuilder) build(in block, lo, hi int, info []float64) cell {
-	c := cell{startsNew: hi == in.hi, meanHazard: make([]float64, len(b.x))}
-	if c.startsNew {
+	c := cell{lastOfBlock: hi == in.hi, meanHazard: make([]float64, len(b.x))}
+	if c.lastOfBlock {
 		clear(b.squares)
 	}
 	sumForward(b.hazardSum[lo:hi])
@@ -106,17 +106,17 @@ func (b *cellBuilder) build(in block, lo, hi int, info []float64) cell {
 	for _, unit := range b.units {
 		delete(b.place, unit)
 	}
-	c.private, c.shared, c.units = b.condense(), transpose(b.shared, b.width), b.units
+	c.private, c.shared, c.units = b.condense(), kernel.Transpose(b.shared, b.width), b.units
 	return c
 }
 
 // enter adds the entry of member i, at risk from the start of the cell up to set k.
 func (b *cellBuilder) enter(i, k int, risk float64, dead bool, info []float64) {
 	p, entry := len(b.x), b.entryOf(b.sharing[b.unit[i]])
-	spared := dead && b.ties != nil
+	discount := dead && b.ties != nil
 	hazard := b.hazardSum[k]
-	if spared {
-		hazard -= b.ties.spared[k]
+	if discount {
+		hazard -= b.ties.discount[k]
 	}
 	b.X.Row(i, b.x)
 	for j, x := range b.x {
@@ -124,8 +124,8 @@ func (b *cellBuilder) enter(i, k int, risk float64, dead bool, info []float64) {
 		if dead {
 			entry[j] += b.weight[i] * (x - b.mean[j][k])
 		}
-		if spared {
-			entry[j] -= risk * b.meanSpared[j][k]
+		if discount {
+			entry[j] -= risk * b.meanDiscount[j][k]
 		}
 		entry[p+1+j] += risk * x
 	}
@@ -153,7 +153,7 @@ func (b *cellBuilder) entryOf(unit int32) []float64 {
 // and there are at most 2p+1 of those however many rows the cell has.
 func (b *cellBuilder) condense() []float64 {
 	if len(b.private) <= b.width*b.width {
-		return transpose(b.private, b.width)
+		return kernel.Transpose(b.private, b.width)
 	}
 	covariance := make([]float64, b.width*b.width)
 	for entry := range slices.Chunk(b.private, b.width) {
@@ -185,15 +185,4 @@ func gather(dst []float64, columns [][]float64, k int) []float64 {
 		dst[j] = column[k]
 	}
 	return dst
-}
-
-// transpose returns a copy of a row-major matrix of the given width, with rows as columns.
-func transpose(matrix []float64, width int) []float64 {
-	turned, rows := make([]float64, len(matrix)), len(matrix)/width
-	for row := range rows {
-		for j, value := range matrix[row*width:][:width] {
-			turned[j*rows+row] = value
-		}
-	}
-	return turned
 }

@@ -12,12 +12,12 @@ import (
 // standard error is the infinitesimal jackknife's, by cluster. Both are NaN where there is no pair.
 func (f *Fit) Concordance() (c, se float64) { return f.concordance() }
 
-// countPairs goes backwards in time. An event is compared with the tally of those at risk, and a
-// member with the tally of events, whose growth between its exit and its entry is its own share.
+// countPairs goes backwards in time. An event is compared with the tree of those at risk. A member is
+// compared with the events that join their tree between its exit and its entry.
 func (f *Fit) countPairs() (c, se float64) {
 	r := f.best.riskSets
-	ranks, distinct := rank(table.Take(f.predictor, r.spell))
-	atRisk, events := newTally(len(distinct)), newTally(len(distinct))
+	ranks, distinct := rank(table.Take(f.predictor, r.interval))
+	atRisk, events := newFenwick(len(distinct)), newFenwick(len(distinct))
 	// By member: the weight of its partners, and that of the concordant less that of the discordant.
 	partners, margin := make([]float64, len(ranks)), make([]float64, len(ranks))
 	move := func(i int, sign float64) {
@@ -60,17 +60,17 @@ func (f *Fit) countPairs() (c, se float64) {
 	return (1 + somers) / 2, math.Sqrt(f.model.derivatives(r, [][]float64{margin}, nil, nil).Meat().At(0, 0))
 }
 
-// tally holds weights by rank in a Fenwick tree.
-type tally struct {
+// fenwick is a Fenwick (1994) tree of weights by rank.
+type fenwick struct {
 	tree, at []float64
 	total    float64
 }
 
-func newTally(ranks int) *tally {
-	return &tally{tree: make([]float64, ranks+1), at: make([]float64, ranks)}
+func newFenwick(ranks int) *fenwick {
+	return &fenwick{tree: make([]float64, ranks+1), at: make([]float64, ranks)}
 }
 
-func (t *tally) add(rank int32, weight float64) {
+func (t *fenwick) add(rank int32, weight float64) {
 	t.at[rank] += weight
 	t.total += weight
 	for k := int(rank) + 1; k < len(t.tree); k += k & -k {
@@ -79,7 +79,7 @@ func (t *tally) add(rank int32, weight float64) {
 }
 
 // balance is the weight below a rank less the weight above it.
-func (t *tally) balance(rank int32) float64 {
+func (t *fenwick) balance(rank int32) float64 {
 	below := 0.0
 	for k := rank; k > 0; k &= k - 1 {
 		below += t.tree[k]

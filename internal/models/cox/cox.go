@@ -1,9 +1,9 @@
 // Package cox fits proportional hazards models by partial likelihood, to the conventions of R's
 // survival package (Therneau and Grambsch 2000).
 //
-// A row is followed over one or more spells, each (entry, exit] in time. Spells are compared only
+// A row is at risk over one or more intervals (entry, exit] of time. Intervals are compared only
 // within a block: a stratum, or a stratum's part between two times at which an effect may change.
-// A risk set is a block's spells that are under observation at a time of an event. Under Efron's
+// A risk set is a block's intervals that are under observation at a time of an event. Under Efron's
 // rule d tied events take d steps, and step s counts their risk 1 − s/d times.
 package cox
 
@@ -48,16 +48,16 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, spells: split(rows, followed, changes)},
+	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, intervals: split(rows, followed, changes)},
 		nil
 }
 
 // prepared is a model with its data.
 type prepared struct {
-	rows    *frame.Frame
-	efron   bool
-	outcome *outcome
-	spells  *spells
+	rows      *frame.Frame
+	efron     bool
+	outcome   *outcome
+	intervals *intervals
 }
 
 // About implements model.Prepared.

@@ -31,7 +31,7 @@ func (f *Fit) Describe() result.Content {
 	c, se := f.Concordance()
 	b.Value(content.Real("concordance", "Concordance"), c)
 	b.Value(content.Real("concordance_se", "Std. error of concordance"), se)
-	if m.rows.Predicted == nil && len(m.spells.names) > 0 {
+	if m.rows.Predicted == nil && len(m.intervals.names) > 0 {
 		f.describeCoefficients(&b)
 	}
 	f.warn(&b)
@@ -66,7 +66,7 @@ func (f *Fit) describeCoefficients(b *content.Builder) {
 		}
 		extras = append(extras, naive)
 	}
-	table := model.CoefficientTable(b, &e, f.model.spells.names, extras...)
+	table := model.CoefficientTable(b, &e, f.model.intervals.names, extras...)
 	switch {
 	case !robust || e.Infinite != nil:
 	case f.model.rows.Cluster != nil:
@@ -78,7 +78,7 @@ func (f *Fit) describeCoefficients(b *content.Builder) {
 
 func (f *Fit) warn(b *content.Builder) {
 	m := f.model
-	if aliased := pick(m.spells.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
+	if aliased := pick(m.intervals.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
 		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a "+
 			"linear combination of earlier ones, so it was dropped.", content.List(aliased))
 	}
@@ -96,7 +96,7 @@ func (f *Fit) warn(b *content.Builder) {
 	if m.rows.Strata != nil {
 		eventful := make([]bool, len(m.rows.Strata.Levels))
 		for _, block := range f.best.blocks {
-			eventful[block.id/m.spells.periods] = true
+			eventful[block.id/m.intervals.periods] = true
 		}
 		var empty []string
 		for k, level := range m.rows.Strata.Levels {

@@ -22,8 +22,8 @@ type Fit struct {
 	best       *optimum
 	nullLoglik float64
 	estimates  *model.Estimates
-	columns    []int     // of the spells' X, in the order of estimates
-	predictor  []float64 // by spell
+	columns    []int     // of the intervals' X, in the order of estimates
+	predictor  []float64 // by interval
 
 	scoreResiduals func() [][]float64 // by working column and member
 	concordance    func() (c, se float64)
@@ -43,21 +43,19 @@ var _ interface {
 
 // Fit implements model.Prepared.
 func (m *prepared) Fit(ctx context.Context) (model.Fit, error) {
-	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.spells.X.Cols), nil)
+	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.intervals.X.Cols), nil)
 	if err != nil {
 		return nil, err
 	}
 	return fit, nil
 }
 
-// fit estimates the coefficients of some of the spells' columns. start is by column, or nil.
+// fit estimates the coefficients of some of the intervals' columns. start is by column, or nil.
 func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start []float64) (*Fit, error) {
-	offset := m.spells.bySpell(m.rows.Offset)
-	b, origin := condition(sets, m.spells.X, columns, offset)
+	offset := m.intervals.byInterval(m.rows.Offset)
+	b, origin := condition(sets, m.intervals.X, columns, offset)
 	if !origin.finite() {
-		return nil, &model.Failure{
-			Code: "not_converged", Message: "The offset spans too wide a range for a hazard: it belongs on the log scale.",
-		}
+		return nil, errOffsetRange
 	}
 	from := origin
 	if start != nil {
@@ -69,7 +67,7 @@ func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start
 	if err != nil {
 		return nil, err
 	}
-	values := b.toStated.times(best.beta)
+	values := b.toOriginal.times(best.beta)
 	f := m.newFit(b, best, b.kept, values, m.predict(b.kept, values))
 	f.nullLoglik, f.estimates.Infinite = origin.loglik, best.infinite
 	if m.robust() {
@@ -87,7 +85,7 @@ func (f *Fit) Parameters() model.Parameters {
 	}
 	e := *f.estimates
 	e.Columns = f.columns
-	return e.Parameters(f.model.spells.names)
+	return e.Parameters(f.model.intervals.names)
 }
 
 // Freeze implements model.Freezer. The frame's predictions are linear predictors: log relative hazards.
@@ -95,23 +93,23 @@ func (f *Fit) Parameters() model.Parameters {
 func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 	var columns []int
 	var values []float64
-	predictor := m.spells.bySpell(m.rows.Predicted)
+	predictor := m.intervals.byInterval(m.rows.Predicted)
 	if predictor == nil {
 		var err error
-		if values, err = given.Coefficients(model.MeanPart, m.spells.names); err != nil {
+		if values, err = given.Coefficients(model.MeanPart, m.intervals.names); err != nil {
 			return nil, err
 		}
 		columns = sequence[int](len(values))
 		predictor = m.predict(columns, values)
 	}
 	sets := m.riskSets(noRow)
-	b, at := condition(sets, m.spells.X, sequence[int](m.spells.X.Cols), predictor)
+	b, at := condition(sets, m.intervals.X, sequence[int](m.intervals.X.Cols), predictor)
 	if !at.finite() {
 		return nil, source.Errorf(m.rows.ResponseName.Pos,
-			"the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.reach)
+			"the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.etaRange)
 	}
 	f := m.newFit(b, &optimum{point: at, inverse: invert(at.factor())}, columns, values, predictor)
-	_, null := condition(sets, m.spells.X, nil, m.spells.bySpell(m.rows.Offset))
+	_, null := condition(sets, m.intervals.X, nil, m.intervals.byInterval(m.rows.Offset))
 	f.nullLoglik, f.estimates.Frozen = null.loglik, true
 	return f, nil
 }
@@ -119,18 +117,18 @@ func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 func (m *prepared) newFit(b *basis, best *optimum, columns []int, values, predictor []float64) *Fit {
 	f := &Fit{model: m, basis: b, best: best, columns: columns, predictor: predictor}
 	f.estimates = &model.Estimates{
-		Names: pick(m.spells.names, columns), Values: values, Columns: pick(m.spells.origin, columns), DF: math.Inf(1),
+		Names: pick(m.intervals.names, columns), Values: values, Columns: pick(m.intervals.origin, columns), DF: math.Inf(1),
 	}
 	f.scoreResiduals, f.concordance = sync.OnceValue(best.scoreResiduals), sync.OnceValues(f.countPairs)
-	f.heavyTies = sync.OnceValue(f.judgeTies)
+	f.heavyTies = sync.OnceValue(f.describeHeavyTies)
 	return f
 }
 
-// predict gives the linear predictor of each spell.
+// predict gives the linear predictor of each interval.
 func (m *prepared) predict(columns []int, values []float64) []float64 {
-	eta := m.spells.X.Select(columns).Mul(values)
+	eta := m.intervals.X.Select(columns).Mul(values)
 	if m.rows.Offset != nil {
-		kernel.Axpy(1, m.spells.bySpell(m.rows.Offset), eta)
+		kernel.Axpy(1, m.intervals.byInterval(m.rows.Offset), eta)
 	}
 	return eta
 }
@@ -152,7 +150,7 @@ func (f *Fit) LogLik() (value float64, parameters int) {
 // LinearPredictor implements model.Linear. It is not centred. Where effects change with time it is
 // the one at a row's entry, since a later one would tell how long the row survived.
 func (f *Fit) LinearPredictor() []float64 {
-	s := f.model.spells
+	s := f.model.intervals
 	if s.periods == 1 {
 		return f.predictor
 	}
@@ -163,11 +161,12 @@ func (f *Fit) LinearPredictor() []float64 {
 	return eta
 }
 
-// Slope implements model.Survival. A robust error stands only where it is the larger: few clusters leave it too small.
+// Slope implements model.Survival. It takes the larger of the model-based and the robust standard error,
+// because the robust one is too small with few clusters.
 func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 	b, origin := condition(f.best.riskSets, design.Dense(len(f.predictor), f.predictor), []int{0}, nil)
 	if len(b.kept) == 0 {
-		return 0, 0, model.Unavailable("The linear predictor does not vary within any risk set, so it has no slope.")
+		return 0, 0, errNoSlope
 	}
 	best, err := maximize(ctx, b, origin, origin)
 	if err != nil {
@@ -178,17 +177,17 @@ func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 		variance = max(variance, f.model.derivatives(best.riskSets, best.scoreResiduals(), best.inverse.sym(),
 			nil).Sandwich().At(0, 0))
 	}
-	return b.toStated[0][0] * best.beta[0], math.Abs(b.toStated[0][0]) * math.Sqrt(variance), nil
+	return b.toOriginal[0][0] * best.beta[0], math.Abs(b.toOriginal[0][0]) * math.Sqrt(variance), nil
 }
 
-// modelCovariance is I⁻¹ for the stated coefficients.
+// modelCovariance is I⁻¹ for the original coefficients.
 func (f *Fit) modelCovariance() *mat.SymDense {
-	return model.Derivatives{Inverse: f.best.inverse.sym(), Jacobian: f.basis.toStated.times}.Covariance()
+	return model.Derivatives{Inverse: f.best.inverse.sym(), Jacobian: f.basis.toOriginal.times}.Covariance()
 }
 
-// byColumn gives the coefficient of each of the spells' columns: 0 where there is none.
+// byColumn gives the coefficient of each of the intervals' columns: 0 where there is none.
 func (f *Fit) byColumn() []float64 {
-	values := make([]float64, f.model.spells.X.Cols)
+	values := make([]float64, f.model.intervals.X.Cols)
 	for k, j := range f.columns {
 		values[j] = f.estimates.Values[k]
 	}

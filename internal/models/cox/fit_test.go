@@ -47,10 +47,10 @@ func TestDerivativesAgreeWithNumericalOnes(t *testing.T) {
 				return fit.best.at(b).differentiate()
 			}
 			up, down := moved(h), moved(-h)
-			fall := func(a, b []float64) []float64 { return square{{0.5 / h, -0.5 / h}}.mix([][]float64{a, b})[0] }
+			fall := func(a, b []float64) []float64 { return square{{0.5 / h, -0.5 / h}}.mul([][]float64{a, b})[0] }
 			near(t, "score", p.score[j:j+1], fall(list(up.loglik), list(down.loglik)), 1e-6)
 			near(t, "information", rowsOf(p.info)[j], fall(down.score, up.score), 1e-6)
-			near(t, "slope", p.slope(j), fall(down.residual, up.residual), 1e-6)
+			near(t, "slope", p.expectedSlope(j), fall(down.residual, up.residual), 1e-6)
 		}
 	}
 }

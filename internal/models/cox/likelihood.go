@@ -17,12 +17,12 @@ type likelihood struct {
 	offset []float64 // nil is 0
 }
 
-// point is the likelihood at some coefficients. Risks and hazards are on a scale of each block's own.
+// point is the likelihood at some coefficients. Each block has its own scale for risks and hazards.
 type point struct {
 	*likelihood
-	beta   []float64
-	loglik float64
-	reach  float64 // the widest range of the linear predictor in a block
+	beta     []float64
+	loglik   float64
+	etaRange float64 // the widest range of the linear predictor in a block
 
 	risk             []float64 // by member: weight·exp(η), with η centred in its block
 	atRisk, deadRisk []float64 // by set: the risk of its members, and of those with an event there
@@ -30,7 +30,7 @@ type point struct {
 	ties             *ties     // nil where each set takes one step
 
 	// Set by differentiate.
-	exposure []float64   // by member: the baseline hazard that it met
+	exposure []float64   // by member: the baseline hazard, summed over its risk sets
 	residual []float64   // by member: the martingale residual times the weight
 	mean     [][]float64 // by column and set: the risk-weighted mean, averaged over the steps
 	score    []float64
@@ -38,14 +38,15 @@ type point struct {
 	gross    []float64 // the diagonal of info before the means were taken out
 }
 
-// ties holds, by set, what Efron's steps add. At a step the risk-weighted mean is mean + δ·drift, with
-// δ averaging 0; the hazard is h, and the dead are spared a share f of it.
+// ties holds, by set, the terms of Efron's (1977) approximation. At step s of d, the risk of those with an
+// event is discounted by f = s/d. The step's hazard is h, and its risk-weighted mean of x is mean + δ·drift,
+// where δ averages 0 over the steps and drift is the mean of all less that of those with an event.
 type ties struct {
-	spared                 []float64 // Σ f·h
-	hazardTilt, sparedTilt []float64 // Σ δ·h and Σ δ·f·h
-	lead                   []float64 // mean = the first step's + lead·drift
-	scatter                []float64 // Σ δ², times the weight of a step
-	drift                  [][]float64
+	discount                 []float64 // Σ f·h
+	hazardTilt, discountTilt []float64 // Σ δ·h and Σ δ·f·h
+	lead                     []float64 // mean = the first step's + lead·drift
+	scatter                  []float64 // Σ δ², times the weight of a step
+	drift                    [][]float64
 }
 
 // at evaluates the likelihood. It is not finite where the risks span more than a float64 can.
@@ -59,7 +60,7 @@ func (l *likelihood) at(beta []float64) *point {
 		from, to := l.members(sets.lo, sets.hi)
 		least, most := extent(eta[from:to])
 		centre := (least + most) / 2
-		p.reach = max(p.reach, most-least)
+		p.etaRange = max(p.etaRange, most-least)
 		for i := from; i < to; i++ {
 			eta[i] -= centre
 		}
@@ -76,15 +77,15 @@ func (l *likelihood) at(beta []float64) *point {
 		p.hazard[k] = l.deadWeight[k] / sum
 	}
 	if l.tied {
-		p.takeSteps()
+		p.applyEfron()
 	}
 	return p
 }
 
-// takeSteps corrects the likelihood and the hazards of tied events for Efron's rule.
-func (p *point) takeSteps() {
+// applyEfron corrects the likelihood and the hazards of tied events for Efron's rule.
+func (p *point) applyEfron() {
 	column := func() []float64 { return make([]float64, len(p.time)) }
-	t := &ties{spared: column(), hazardTilt: column(), sparedTilt: column(), lead: column(), scatter: column()}
+	t := &ties{discount: column(), hazardTilt: column(), discountTilt: column(), lead: column(), scatter: column()}
 	p.ties, p.deadRisk = t, p.sumDead(p.risk)
 	for k, deaths := range p.deaths {
 		if deaths == 1 {
@@ -104,22 +105,22 @@ func (p *point) takeSteps() {
 		}
 		lead, unit := g/d, each/p.atRisk[k]
 		p.loglik -= each * logs
-		p.hazard[k], t.spared[k] = unit*h, unit*fh
-		t.hazardTilt[k], t.sparedTilt[k] = unit*(gh-lead*h), unit*(fgh-lead*fh)
+		p.hazard[k], t.discount[k] = unit*h, unit*fh
+		t.hazardTilt[k], t.discountTilt[k] = unit*(gh-lead*h), unit*(fgh-lead*fh)
 		t.lead[k], t.scatter[k] = lead, each*(gg-lead*g)
 	}
 }
 
-func (p *point) spared() []float64 {
+func (p *point) discount() []float64 {
 	if p.ties == nil {
 		return nil
 	}
-	return p.ties.spared
+	return p.ties.discount
 }
 
 // differentiate adds the residuals, the score and the information.
 func (p *point) differentiate() *point {
-	p.exposure, p.residual = p.accrue(p.hazard, p.spared()), make([]float64, len(p.risk))
+	p.exposure, p.residual = p.sumOverSets(p.hazard, p.discount()), make([]float64, len(p.risk))
 	for i, risk := range p.risk {
 		p.residual[i] = -risk * p.exposure[i]
 	}
@@ -161,7 +162,7 @@ func (p *point) information(g []float64) (info *mat.SymDense, gross []float64) {
 	}
 	exposure := p.exposure
 	if g != nil {
-		exposure = p.accrue(times(p.hazard), times(p.spared()))
+		exposure = p.sumOverSets(times(p.hazard), times(p.discount()))
 	}
 	info, gross = p.X.Gram(product(exposure, p.risk)), make([]float64, p.X.Cols)
 	for j := range gross {
@@ -183,22 +184,22 @@ func subtractGram(from *mat.SymDense, columns [][]float64, w []float64) {
 	}
 }
 
-// meanHazard gives, by set, the hazard times column j's mean summed over the steps, and the part of
-// that which the dead are spared; nil where there is none.
-func (p *point) meanHazard(j int) (all, spared []float64) {
+// meanHazard gives, by set, the hazard times column j's mean summed over the steps, and Efron's discount
+// on that for members with an event; nil where there are no ties.
+func (p *point) meanHazard(j int) (all, discount []float64) {
 	all = product(p.hazard, p.mean[j])
 	if t := p.ties; t != nil {
-		spared = product(t.spared, p.mean[j])
+		discount = product(t.discount, p.mean[j])
 		kernel.AddMul(all, t.hazardTilt, t.drift[j])
-		kernel.AddMul(spared, t.sparedTilt, t.drift[j])
+		kernel.AddMul(discount, t.discountTilt, t.drift[j])
 	}
-	return all, spared
+	return all, discount
 }
 
-// slope is the derivative of each member's expected events by coefficient j, with the baseline
-// hazard following: risk·∫(x − mean)dΛ.
-func (p *point) slope(j int) []float64 {
-	slope := p.accrue(p.meanHazard(j))
+// expectedSlope is the derivative of each member's expected events by coefficient j, with the baseline
+// hazard estimated afresh: risk·∫(x − mean)dΛ.
+func (p *point) expectedSlope(j int) []float64 {
+	slope := p.sumOverSets(p.meanHazard(j))
 	for i, x := range p.column(j) {
 		slope[i] = p.risk[i] * (x*p.exposure[i] - slope[i])
 	}
@@ -219,7 +220,7 @@ func (p *point) scoreResiduals() [][]float64 {
 	columns := make([][]float64, p.X.Cols)
 	for j := range columns {
 		columns[j] = p.schoenfeld(j)
-		kernel.Axpy(-1, p.slope(j), columns[j])
+		kernel.Axpy(-1, p.expectedSlope(j), columns[j])
 	}
 	return columns
 }

@@ -46,7 +46,7 @@ func (m *martingales) Null(orderings []*cusum.Bins) (cusum.Null, error) {
 		null.slopes[o] = make([]float64, (len(ordering.Edges)+1)*columns)
 	}
 	for j := range columns {
-		for i, slope := range p.slope(j) {
+		for i, slope := range p.expectedSlope(j) {
 			for o, ordering := range orderings {
 				null.slopes[o][int(ordering.Of[p.row[i]])*columns+j] -= slope
 			}
@@ -64,10 +64,10 @@ type sweep struct {
 	entering  groups
 	// termRow is the row of each term of the forward sweep: set by set, those who enter, then those who leave.
 	termRow []int32
-	tie     []int32 // by set that takes several steps: its index in sparedChange
-	// By set, the weights of three sums of multipliers (see pathSampler.backward) in dC, and in the part of
-	// dC that the dead are spared.
-	change, sparedChange [][3]float64
+	tie     []int32 // by set that takes several steps: its index in discountChange
+	// By set, the weights of three sums of multipliers (see pathSampler.backward) in dC, and in Efron's discount
+	// on dC for members with an event.
+	change, discountChange [][3]float64
 }
 
 func (f *Fit) newSweep() *sweep {
@@ -75,7 +75,7 @@ func (f *Fit) newSweep() *sweep {
 	s := &sweep{point: p, entering: p.lateByFirst(), change: make([][3]float64, len(p.time))}
 	s.draw, s.draws = f.numberUnits()
 	if !f.estimates.Frozen {
-		for _, column := range f.best.inverse.mix(f.scoreResiduals()) {
+		for _, column := range f.best.inverse.mul(f.scoreResiduals()) {
 			sums := make([]float64, s.draws)
 			for i, draw := range s.draw {
 				sums[draw] += column[i]
@@ -95,14 +95,14 @@ func (f *Fit) newSweep() *sweep {
 			s.change[k] = [3]float64{-p.hazard[k] / atRisk, 1 / atRisk}
 			continue
 		}
-		s.tie[k], s.sparedChange = int32(len(s.sparedChange)), append(s.sparedChange, [3]float64{})
+		s.tie[k], s.discountChange = int32(len(s.discountChange)), append(s.discountChange, [3]float64{})
 		for step := range p.steps(k) {
 			gone := float64(step) / d
 			left := atRisk - gone*p.deadRisk[k]
 			hazard := p.deadWeight[k] / d / left
 			for c, weight := range [3]float64{-hazard / left, 1 / d / left, gone * hazard / left} {
 				s.change[k][c] += weight
-				s.sparedChange[s.tie[k]][c] += gone * weight
+				s.discountChange[s.tie[k]][c] += gone * weight
 			}
 		}
 	}

@@ -41,7 +41,7 @@ func (n *martingaleNull) Sampler() cusum.Sampler {
 
 type pathSampler struct {
 	*martingaleNull
-	multipliers, theta, dC, dSpared, scratch lanes
+	multipliers, theta, dC, dDiscount, scratch lanes
 	// terms is a panel of the forward sweep's latest terms. each and ones pick its rows as they are.
 	terms, ones []float64
 	each        []int32
@@ -50,7 +50,7 @@ type pathSampler struct {
 func (n *martingaleNull) sampler(width int) cusum.Sampler {
 	s := &pathSampler{
 		martingaleNull: n, multipliers: newLanes(n.draws, width), theta: newLanes(len(n.influence), width),
-		dC: newLanes(len(n.change), width), dSpared: newLanes(len(n.sparedChange), width), scratch: newLanes(3, width),
+		dC: newLanes(len(n.change), width), dDiscount: newLanes(len(n.discountChange), width), scratch: newLanes(3, width),
 		terms: kernel.NewPanel(chunk), ones: slices.Repeat([]float64{1}, chunk), each: sequence[int32](chunk),
 	}
 	return func(key random.Key, steps [][]float64) {
@@ -94,10 +94,10 @@ func (s *pathSampler) backward() {
 				}
 			}
 			if tied {
-				dSpared := s.dSpared.at(int(s.tie[k]))
-				clear(dSpared)
+				dDiscount := s.dDiscount.at(int(s.tie[k]))
+				clear(dDiscount)
 				kernel.Combine(dC, sums, s.change[k][:])
-				kernel.Combine(dSpared, sums, s.sparedChange[s.tie[k]][:])
+				kernel.Combine(dDiscount, sums, s.discountChange[s.tie[k]][:])
 			} else {
 				kernel.Axpy(s.change[k][0], sums[0], dC)
 			}
@@ -139,7 +139,7 @@ func (s *pathSampler) forward(steps [][]float64, lane int) {
 				kernel.Axpy(s.residual[i], s.multiplier(i), term)
 				kernel.Axpy(-s.risk[i], C, term)
 				if tied && s.dead[i] {
-					kernel.Axpy(s.risk[i], s.dSpared.at(int(s.tie[k])), term)
+					kernel.Axpy(s.risk[i], s.dDiscount.at(int(s.tie[k])), term)
 				}
 			}
 		}

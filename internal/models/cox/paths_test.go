@@ -10,7 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
-// literalStep is one step of one risk set, worked out from the definitions, by spell.
+// literalStep is one step of one risk set, worked out from the definitions, by interval.
 type literalStep struct {
 	time, events float64
 	share, dM    []float64
@@ -18,8 +18,8 @@ type literalStep struct {
 }
 
 func literalSteps(f *Fit) []literalStep {
-	s, X := f.model.spells, f.model.spells.X.Select(f.basis.kept)
-	weights := s.bySpell(f.model.rows.Weights)
+	s, X := f.model.intervals, f.model.intervals.X.Select(f.basis.kept)
+	weights := s.byInterval(f.model.rows.Weights)
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(s.row))
 	}
@@ -60,9 +60,9 @@ func literalSteps(f *Fit) []literalStep {
 	return steps
 }
 
-// literalPath gives the value of Σ∫h dM, and the variance of its null path, for h by step and spell.
+// literalPath gives the value of Σ∫h dM, and the variance of its null path, for h by step and interval.
 func literalPath(f *Fit, steps []literalStep, h func(literalStep) []float64) (observed, variance float64) {
-	rows := f.model.spells.row
+	rows := f.model.intervals.row
 	terms, slope := make([]float64, len(rows)), make([]float64, len(f.basis.kept))
 	for _, step := range steps {
 		values := h(step)
@@ -73,7 +73,7 @@ func literalPath(f *Fit, steps []literalStep, h func(literalStep) []float64) (ob
 	if !f.estimates.Frozen {
 		through := square{rowsOf(f.modelCovariance()).times(slope)}
 		for _, step := range steps {
-			kernel.Axpy(-1, product(through.mix(step.z)[0], step.dM), terms)
+			kernel.Axpy(-1, product(through.mul(step.z)[0], step.dM), terms)
 		}
 	}
 	byUnit := make([]float64, f.model.unitCount())
@@ -169,7 +169,7 @@ func TestMartingalePathsFollowTheirDefinition(t *testing.T) {
 				for bin := range path {
 					path[bin], variances[bin] = literalPath(fit, steps, func(step literalStep) []float64 {
 						inside := make([]float64, len(step.dM))
-						for i, row := range fit.model.spells.row {
+						for i, row := range fit.model.intervals.row {
 							if int(bins.Of[row]) <= bin {
 								inside[i] = 1
 							}

@@ -7,8 +7,6 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 )
 
-const errFrozen = model.Unavailable("A frozen model was not estimated from these rows.")
-
 // start is where a refit begins: at this fit, unless that lies at infinity.
 func (f *Fit) start() []float64 {
 	if f.best.infinite != nil {
@@ -24,7 +22,7 @@ func (f *Fit) Without(ctx context.Context, row int) (*model.Estimates, error) {
 	}
 	sets := f.model.riskSets(row)
 	if len(sets.time) == 0 {
-		return nil, &model.Failure{Code: "not_converged", Message: "No event is left without this row."}
+		return nil, errNoEventLeft
 	}
 	rest, err := f.model.fit(ctx, sets, f.columns, f.start())
 	if err != nil {

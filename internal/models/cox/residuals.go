@@ -34,14 +34,14 @@ func (f *Fit) Residuals(random.Key) model.Residuals {
 	}}
 }
 
-// derivatives gives the score residuals, which are by member, to the shared sandwich and score tests.
+// derivatives takes score residuals by working column and member. A nil basis reports working coefficients.
 func (m *prepared) derivatives(sets *riskSets, scores [][]float64, inverse *mat.SymDense, b *basis) model.Derivatives {
 	d := model.Derivatives{Scores: m.sumByRow(sets, scores...), Inverse: inverse}
 	if cluster := m.rows.Cluster; cluster != nil {
 		d.Cluster, d.Clusters = cluster.Codes, len(cluster.Levels)
 	}
 	if b != nil {
-		d.Jacobian = b.toStated.times
+		d.Jacobian = b.toOriginal.times
 	}
 	return d
 }
@@ -69,7 +69,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	case f.estimates.Frozen:
 		return nil, errFrozen
 	case len(f.columns) == 0:
-		return nil, model.Unavailable("The model has no coefficient for a row to influence.")
+		return nil, errNoCoefficient
 	}
 	return f.derivatives().Influence(), nil
 }

@@ -7,16 +7,16 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// riskSets holds the risk sets by block and time, and their members: the spells that are in at least
+// riskSets holds the risk sets by block and time, and their members: the intervals that are in at least
 // one. Members are in the order of their last set, and a dead member's event is in that set.
 type riskSets struct {
 	efron bool
 	tied  bool // some set takes more than one step
 
 	// By member, which is in the sets first … last.
-	spell, row, first, last []int32
-	dead                    []bool
-	weight                  []float64
+	interval, row, first, last []int32
+	dead                       []bool
+	weight                     []float64
 
 	// By set.
 	time       []int32 // index in outcome.times
@@ -30,14 +30,14 @@ type riskSets struct {
 	late   [][]int32 // the others, by bits.Len(first ^ last)
 }
 
-// block is the sets [lo, hi) of one of the spells' blocks.
+// block is the sets [lo, hi) of one of the intervals' blocks.
 type block struct{ id, lo, hi int }
 
 // noRow asks for no row to be left out.
 const noRow = -1
 
 func (m *prepared) riskSets(without int) *riskSets {
-	s := m.spells
+	s := m.intervals
 	order := sequence[int32](len(s.row))
 	if without != noRow {
 		order = slices.DeleteFunc(order, func(i int32) bool { return int(s.row[i]) == without })
@@ -45,8 +45,8 @@ func (m *prepared) riskSets(without int) *riskSets {
 	byBlock := groupBy(groupBy(order, s.exit, len(m.outcome.times)).items, s.block, s.blocks)
 	n, events := len(order), m.outcome.events
 	r := &riskSets{
-		efron: m.efron,
-		spell: make([]int32, 0, n), row: make([]int32, 0, n), first: make([]int32, 0, n), last: make([]int32, 0, n),
+		efron:    m.efron,
+		interval: make([]int32, 0, n), row: make([]int32, 0, n), first: make([]int32, 0, n), last: make([]int32, 0, n),
 		dead: make([]bool, 0, n), weight: make([]float64, 0, n), early: make([]int32, 0, n),
 		time: make([]int32, 0, events), deaths: make([]int32, 0, events), died: make([]int32, 0, events),
 	}
@@ -65,8 +65,8 @@ func (m *prepared) riskSets(without int) *riskSets {
 	return r
 }
 
-// addBlock adds the sets and members of one block, whose spells are in the order of their exits.
-func (r *riskSets) addBlock(id int, ordered []int32, s *spells, weights []float64) {
+// addBlock adds the sets and members of one block, whose intervals are in the order of their exits.
+func (r *riskSets) addBlock(id int, ordered []int32, s *intervals, weights []float64) {
 	lo := len(r.time)
 	for _, i := range ordered {
 		if !s.dead[i] {
@@ -95,7 +95,7 @@ func (r *riskSets) addBlock(id int, ordered []int32, s *spells, weights []float6
 		if first > last {
 			continue
 		}
-		if member := int32(len(r.spell)); first == lo {
+		if member := int32(len(r.interval)); first == lo {
 			r.early = append(r.early, member)
 		} else {
 			level := bits.Len(uint(first ^ last))
@@ -108,7 +108,7 @@ func (r *riskSets) addBlock(id int, ordered []int32, s *spells, weights []float6
 		if weights != nil {
 			weight = weights[s.row[i]]
 		}
-		r.spell, r.row, r.dead, r.weight = append(r.spell, i), append(r.row, s.row[i]), append(r.dead, s.dead[i]),
+		r.interval, r.row, r.dead, r.weight = append(r.interval, i), append(r.row, s.row[i]), append(r.dead, s.dead[i]),
 			append(r.weight, weight)
 		r.first, r.last = append(r.first, int32(first)), append(r.last, int32(last))
 	}
@@ -161,9 +161,9 @@ func (r *riskSets) sumAtRisk(v []float64) []float64 {
 	return sums
 }
 
-// accrue sums h over each member's sets, and takes spared, which may be nil, from a dead member's last.
-func (r *riskSets) accrue(h, spared []float64) []float64 {
-	sums, runs := make([]float64, len(r.spell)), slices.Clone(h)
+// sumOverSets sums h over each member's sets, and takes discount, which may be nil, from a dead member's last.
+func (r *riskSets) sumOverSets(h, discount []float64) []float64 {
+	sums, runs := make([]float64, len(r.interval)), slices.Clone(h)
 	for _, b := range r.blocks {
 		sumForward(runs[b.lo:b.hi])
 	}
@@ -182,9 +182,9 @@ func (r *riskSets) accrue(h, spared []float64) []float64 {
 			}
 		}
 	}
-	if spared != nil {
+	if discount != nil {
 		for _, i := range r.died {
-			sums[i] -= spared[r.last[i]]
+			sums[i] -= discount[r.last[i]]
 		}
 	}
 	return sums

@@ -69,7 +69,7 @@ func (n *scoreNull) Sampler() cusum.Sampler {
 		for i := range n.cells {
 			c := &n.cells[i]
 			score := scores[c.bin*p*L:][:p*L]
-			if c.startsNew {
+			if c.lastOfBlock {
 				clear(running)
 			}
 			kernel.Axpy(-c.hazard, running[L:], score)
@@ -104,7 +104,7 @@ func (n *scoreNull) addEstimation(scores []float64) {
 	kernel.AddProduct(scores, n.info, theta)
 }
 
-// toProcesses turns the scores of the working columns into those of the stated ones.
+// toProcesses turns the scores of the working columns into those of the original ones.
 func (n *scoreNull) toProcesses(scores []float64, steps [][]float64) {
 	const L = cusum.Lanes
 	for j, path := range steps {

@@ -33,7 +33,7 @@ func (f *Fit) finiteColumns() []int {
 func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 	p, kept := f.best.point, f.finiteColumns()
 	if len(kept) == 0 {
-		return nil, model.Unavailable("The model has no coefficient with a finite estimate.")
+		return nil, errNoFiniteEstimate
 	}
 	if err := p.checkPaths(); err != nil {
 		return nil, err
@@ -52,12 +52,13 @@ func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 		working[j] = p.schoenfeld(j)
 	}
 	s, loadings, values := &Scores{fit: f, kept: kept}, square(pick(f.basis.loadings, kept)), f.byColumn()
-	spells := f.model.spells
-	for k, residuals := range loadings.mix(working) {
+	intervals := f.model.intervals
+	for k, residuals := range loadings.mul(working) {
 		column := f.basis.kept[kept[k]]
-		origin := spells.origin[column]
+		origin := intervals.origin[column]
 		effect := model.HazardEffect{
-			Name: spells.names[column], Term: f.termOf(origin).Label, Changes: spells.changes[origin], Estimate: values[column],
+			Name: intervals.names[column], Term: f.termOf(origin).Label, Changes: intervals.changes[origin],
+			Estimate: values[column],
 		}
 		s.Effects = append(s.Effects, effect)
 		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
@@ -92,7 +93,7 @@ func (s *Scores) Schoenfeld() (each []float64, global float64) {
 	withBeta, _ := best.information(g)
 	own, _ := best.information(product(g, g))
 	loadings := square(pick(s.fit.basis.loadings, s.kept))
-	cross, gross := loadings.mix(rowsOf(withBeta)), loadings.mix(rowsOf(own))
+	cross, gross := loadings.mul(rowsOf(withBeta)), loadings.mul(rowsOf(own))
 	added := best.add(loadings.times(score), cross, func(j, m int) float64 { return kernel.Dot(gross[j], loadings[m]) })
 	each = make([]float64, len(loadings))
 	for j, u := range added.score {

@@ -28,8 +28,8 @@ func (A square) times(v []float64) []float64 {
 	return out
 }
 
-// mix is AB, for B given by its rows, which may be long.
-func (A square) mix(B [][]float64) square {
+// mul is AB, for B given by its rows, which may be long.
+func (A square) mul(B [][]float64) square {
 	out := make(square, len(A))
 	for j, row := range A {
 		out[j] = make([]float64, len(B[0]))

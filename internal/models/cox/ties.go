@@ -1,11 +1,9 @@
 package cox
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 )
 
@@ -20,8 +18,8 @@ const (
 	mostDrift, mostDriftPerEvent = 0.6, 0.015
 )
 
-// judgeTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
-func (f *Fit) judgeTies() string {
+// describeHeavyTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
+func (f *Fit) describeHeavyTies() string {
 	p := f.best
 	if len(p.died) == len(p.time) {
 		return ""
@@ -34,20 +32,13 @@ func (f *Fit) judgeTies() string {
 	if !heavy {
 		return ""
 	}
-	rule, remedy := "Efron's", "Use finer times, or"
-	if !p.efron {
-		rule, remedy = "Breslow's", "Use ties: efron or finer times, or"
-	}
-	return fmt.Sprintf("Ties are heavy: the %s fall on %s, and on average %s of a risk set has its event at once. "+
-		"%s rule then shrinks the estimates, and makes a correct model look wrong. "+
-		"%s fit a binomial model with the cloglog link to a row for each subject and period.",
-		content.Plural(events, "event"), content.Plural(times, "distinct time"), content.Share(share), rule, remedy)
+	return heavyTiesMessage(p.efron, events, times, share)
 }
 
 // tiedShare is the share of its risk set that has an event at the same time, averaged over the events.
 func (r *riskSets) tiedShare() float64 {
 	share := 0.0
-	for k, size := range r.sumAtRisk(slices.Repeat([]float64{1}, len(r.spell))) {
+	for k, size := range r.sumAtRisk(slices.Repeat([]float64{1}, len(r.interval))) {
 		d := float64(r.deaths[k])
 		share += d * (d - 1) / size
 	}
@@ -58,7 +49,7 @@ func (r *riskSets) tiedShare() float64 {
 // were right and the times merely rounded.
 //
 // A member with the hazard a over a rounded time then has the event with the chance q = 1 − e⁻ᵃ, while
-// the fit expects a·(1 − q·φ), where φ is the share that the dead are spared: near ½ under Efron's rule,
+// the fit expects a·(1 − q·φ), where φ is the discount on the risk of those with an event: near ½ under Efron's rule,
 // and 0 under Breslow's. The drift is the root of the χ² noncentrality of that difference, less what each
 // set's hazard and a rescaling of the coefficients absorb. Members are pooled in classes of risk.
 func (p *point) tieDrift() float64 {
@@ -98,7 +89,7 @@ func (p *point) tieDrift() float64 {
 			q := -math.Expm1(-a)
 			e := q/a - 1
 			if p.ties != nil {
-				e += q * p.ties.spared[k] / p.hazard[k]
+				e += q * p.ties.discount[k] / p.hazard[k]
 			}
 			*m = moments{m.n + n, m.eta + n*centre, m.e + n*e, m.etaEta + n*centre*centre, m.etaE + n*centre*e, m.eE + n*e*e}
 		}

@@ -41,7 +41,7 @@ func (l *Linearized) binned(groupings []design.Grouping) *binned {
 	}
 	_ = parallel.Each(context.Background(), len(groupings), func(k int) error { // nothing here fails
 		o := &b.orderings[k]
-		o.spread = spreads(groupings[k], l.E)
+		o.spread = rootSumSquares(groupings[k], l.E)
 		if b.parameters > 0 {
 			o.load(products[k], l.moments.total)
 			products[k] = nil
@@ -51,7 +51,7 @@ func (l *Linearized) binned(groupings []design.Grouping) *binned {
 	return b
 }
 
-// moments is what all orderings of one source have in common.
+// moments are the sums of scores that all orderings of one source need.
 type moments struct {
 	once    sync.Once
 	total   *mat.SymDense // ΣUU′
@@ -78,8 +78,8 @@ func (l *Linearized) binSums(groupings []design.Grouping) (products, slopes [][]
 	return products, slopes
 }
 
-// spreads is √Σe² by group.
-func spreads(g design.Grouping, e []float64) []float64 {
+// rootSumSquares is √Σe² by group.
+func rootSumSquares(g design.Grouping, e []float64) []float64 {
 	sums := make([]float64, g.Count+1)
 	e = e[:len(g.Of)]
 	for row, group := range g.Of {
@@ -100,7 +100,7 @@ func (o *binnedOrdering) load(products []float64, total *mat.SymDense) {
 			inverse[bin] = 1 / spread
 		}
 	}
-	o.loadings = transposed(products, p)
+	o.loadings = kernel.Transpose(products, p)
 	columns := make([][]float64, p)
 	for j := range columns {
 		columns[j] = o.loadings[j*bins : (j+1)*bins]

@@ -37,7 +37,7 @@ func (l *Linearized) clustered(groupings []design.Grouping) *clustered {
 	if l.ScoreByUnit {
 		units = nil
 	}
-	c.scores = transposed(l.Score.SumBy(units, l.UnitCount, l.ScoreScale).RawMatrix().Data, c.parameters)
+	c.scores = kernel.Transpose(l.Score.SumBy(units, l.UnitCount, l.ScoreScale).RawMatrix().Data, c.parameters)
 	return c
 }
 

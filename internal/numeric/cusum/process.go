@@ -19,15 +19,15 @@ type Process struct {
 
 // Observe sums residuals by bin.
 func Observe(name string, bins *Bins, residuals []float64, units int) Process {
-	type tally struct {
+	type totals struct {
 		sum, absolute, squares float64
 		rows                   int
 	}
 	count := len(bins.Edges)
-	tallies := make([]tally, count+1)
+	byBin := make([]totals, count+1)
 	residuals = residuals[:len(bins.Of)]
 	for row, bin := range bins.Of {
-		t, e := &tallies[bin], residuals[row]
+		t, e := &byBin[bin], residuals[row]
 		t.sum += e
 		t.absolute += math.Abs(e)
 		t.squares += e * e
@@ -37,7 +37,7 @@ func Observe(name string, bins *Bins, residuals []float64, units int) Process {
 		Name: name, Edges: bins.Edges, Quantile: bins.Quantile, Units: units,
 		Sums: make([]float64, count), Counts: make([]int, count),
 	}
-	for bin, t := range tallies[:count] {
+	for bin, t := range byBin[:count] {
 		p.Sums[bin], p.Counts[bin] = t.sum, t.rows
 		p.Absolute += t.absolute
 		p.Squares += t.squares
@@ -45,7 +45,7 @@ func Observe(name string, bins *Bins, residuals []float64, units int) Process {
 	return p
 }
 
-// widths gives the length over which W holds each of its values; 0 for the last.
+// widths gives the distance from each edge to the next, over which W is constant; 0 for the last.
 func widths(edges []float64) []float64 {
 	lengths := make([]float64, len(edges))
 	for bin := 1; bin < len(edges); bin++ {

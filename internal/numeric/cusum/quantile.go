@@ -130,7 +130,7 @@ func newGrid(x []float64) *grid {
 	)
 	var sample []float64
 	for k := range min(mostSampled, (len(x)+15)/16) { // a bootstrap bins short data thousands of times
-		_, share := math.Modf(float64(k) * math.Phi) // no period in the rows can match this
+		_, share := math.Modf(float64(k) * math.Phi) // golden-ratio steps avoid any period in the rows
 		if v := x[int(share*float64(len(x)))]; kernel.Finite(v) {
 			sample = append(sample, v)
 		}

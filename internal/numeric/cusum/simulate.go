@@ -10,8 +10,8 @@ import (
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
-// trial gathers the statistics of one process's null paths. Nothing in it is divided by √n.
-type trial struct {
+// nullStatistics holds the statistics of one process's null paths. Nothing in it is divided by √n.
+type nullStatistics struct {
 	process *Process
 	widths  []float64
 	outside []int
@@ -24,10 +24,10 @@ func simulate(
 	ctx context.Context, processes []Process, null Null, options Options, advance func(int),
 ) ([]Result, error) {
 	paths := options.Simulations
-	trials := make([]trial, len(processes))
+	nulls := make([]nullStatistics, len(processes))
 	for i := range processes {
 		p := &processes[i]
-		trials[i] = trial{
+		nulls[i] = nullStatistics{
 			process: p, widths: widths(p.Edges), outside: outside(p.Edges, options.Window), shown: shownBins(p.Edges),
 			ks: make([]float64, paths), cvm: make([]float64, paths), kept: make([][]float64, min(paths, KeptPaths)),
 		}
@@ -46,8 +46,8 @@ func simulate(
 	err := parallel.EachWith(ctx, (paths+Lanes-1)/Lanes, newScratch, func(s scratch, batch int) error {
 		first := batch * Lanes
 		s.sample(options.Key.At(batch), s.steps)
-		for i := range trials {
-			trials[i].record(first, s.steps[i])
+		for i := range nulls {
+			nulls[i].record(first, s.steps[i])
 		}
 		advance(min(Lanes, paths-first))
 		return nil
@@ -55,16 +55,16 @@ func simulate(
 	if err != nil {
 		return nil, err
 	}
-	results := make([]Result, len(trials))
-	err = parallel.Each(ctx, len(trials), func(i int) (err error) {
-		results[i], err = trials[i].result(1 - options.Shrinkage)
+	results := make([]Result, len(nulls))
+	err = parallel.Each(ctx, len(nulls), func(i int) (err error) {
+		results[i], err = nulls[i].result(1 - options.Shrinkage)
 		return err
 	})
 	return results, err
 }
 
 // record turns a panel of steps into the paths numbered from first, and measures them.
-func (t *trial) record(first int, panel []float64) {
+func (t *nullStatistics) record(first int, panel []float64) {
 	kernel.Cumulate(panel)
 	for bin, count := range slices.Backward(t.outside) {
 		if count > 0 {
@@ -83,7 +83,7 @@ func (t *trial) record(first int, panel []float64) {
 }
 
 // observed gives the data's path and its statistics.
-func (t *trial) observed() (path []float64, ks, cvm float64) {
+func (t *nullStatistics) observed() (path []float64, ks, cvm float64) {
 	path = slices.Clone(t.process.Sums)
 	for bin := 1; bin < len(path); bin++ {
 		path[bin] += path[bin-1]
@@ -100,15 +100,15 @@ func (t *trial) observed() (path []float64, ks, cvm float64) {
 	return path, ks, cvm
 }
 
-// A free path is of the size √Σe². One that the model holds at 0 is left with the error of the fit's
-// convergence, and its null paths with the root of the rounding error in their variance.
+// A path is usually of the order of √Σe². Below these shares of that, the score equations force it to 0:
+// the observed path is then only convergence error, and the null paths only rounding error.
 const (
 	observedZero = 1e-7
 	nullZero     = 1e-5
 )
 
-// result compares the observed path with null paths that have the given share of their due variance.
-func (t *trial) result(variance float64) (Result, error) {
+// result compares the observed path with the null paths, whose variance is the given share of the true one.
+func (t *nullStatistics) result(variance float64) (Result, error) {
 	p := t.process
 	path, ks, cvm := t.observed()
 	if !kernel.Finite(cvm + kernel.Sum(t.ks) + kernel.Sum(t.cvm)) {

@@ -1,5 +1,5 @@
-// Package cusum is the multiplier test of a cumulative process (Lin, Wei and Ying 2002), shared by
-// every type of model.
+// Package cusum tests the cumulative sum of residuals, W(t) = n^−½ Σ eᵢ·1(xᵢ ≤ t), against null paths in
+// which each independent unit gets a normal multiplier (Lin, Wei and Ying 2002). All types of model share it.
 package cusum
 
 import (

@@ -47,7 +47,7 @@ type Result struct {
 	Effect      float64 // sup|Σe| / Σ|e|
 	Simulations int
 
-	Band  float64     // Coverage of the null paths stay within ±Band throughout
+	Band  float64     // a share Coverage of the null paths stay within ±Band throughout
 	Shown []int       // the bins at which Null is given
 	Null  [][]float64 // up to KeptPaths null paths
 }
@@ -55,7 +55,7 @@ type Result struct {
 // Test tests each series. A series' result does not depend on which others are tested with it.
 func Test(ctx context.Context, series []Series, options Options) ([]Result, error) {
 	options.Points = cmp.Or(options.Points, DefaultPoints)
-	groups := share(series, options.Points)
+	groups := groupBySource(series, options.Points)
 	advance := progress.Start(ctx, len(groups)*options.Simulations)
 	results := make([]Result, len(series))
 	var storage [mostSeries][]int32 // for Bins.Of, which is free again after each group
@@ -112,9 +112,9 @@ func (p *Process) check() error {
 	return nil
 }
 
-// share groups the series that have one source, few enough at a time to bound the memory of their
+// groupBySource groups the series that have one source, few enough at a time to bound the memory of their
 // bins and paths.
-func share(series []Series, points int) [][]int {
+func groupBySource(series []Series, points int) [][]int {
 	const mostBins, mostRows, leastOnLongData = 1 << 16, 1 << 22, 4
 	var groups [][]int
 	open := map[Source]int{}

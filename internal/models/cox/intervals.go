@@ -16,8 +16,8 @@ import (
 // mostChanges bounds the times of change in one model, since each may copy every row.
 const mostChanges = 50
 
-// spells are the rows, cut at each time at which an effect changes. A row's spells are consecutive.
-type spells struct {
+// intervals are the rows, cut at each time at which an effect changes. A row's intervals are consecutive.
+type intervals struct {
 	row, block, entry, exit []int32
 	dead                    []bool
 	periods, blocks         int // block = stratum·periods + period
@@ -74,14 +74,14 @@ func findChanges(stated keys.Map[[]keys.Placed[float64]], rows *frame.Frame) (ma
 	return changes, problems.Err()
 }
 
-// split cuts the rows into spells, and gives each changing column a copy for each of its periods.
-func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *spells {
+// split cuts the rows into intervals, and gives each changing column a copy for each of its periods.
+func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *intervals {
 	strata, count := make([]int32, rows.Len), 1
 	if rows.Strata != nil {
 		strata, count = rows.Strata.Codes, len(rows.Strata.Levels)
 	}
 	if len(changes) == 0 {
-		return &spells{
+		return &intervals{
 			row: sequence[int32](rows.Len), block: strata, entry: o.entry, exit: o.exit, dead: o.dead, periods: 1, blocks: count,
 			X: rows.X, names: rows.Names, origin: sequence[int](rows.X.Cols),
 		}
@@ -97,7 +97,7 @@ func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *spells {
 		beyond := sort.Search(len(o.times), func(k int) bool { return o.times[k] > end*(1+tieTolerance) })
 		bounds = append(bounds, int32(beyond-1))
 	}
-	s := &spells{periods: len(ends), blocks: count * len(ends), changes: changes}
+	s := &intervals{periods: len(ends), blocks: count * len(ends), changes: changes}
 	for row := range rows.Len {
 		for period := range ends {
 			if entry, exit := max(o.entry[row], bounds[period]), min(o.exit[row], bounds[period+1]); entry < exit {
@@ -111,8 +111,8 @@ func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *spells {
 	return s
 }
 
-// expand sets the spells' columns, with a changing column's periods in its place.
-func (s *spells) expand(rows *frame.Frame, ends []float64) {
+// expand sets the intervals' columns, with a changing column's periods in its place.
+func (s *intervals) expand(rows *frame.Frame, ends []float64) {
 	X := rows.X.Take(s.row)
 	var order []int
 	for j, name := range rows.Names {
@@ -146,8 +146,8 @@ func periodName(from, to float64) string {
 	return text(from) + "<t<=" + text(to)
 }
 
-// bySpell spreads values by row over the spells. Nil stays nil.
-func (s *spells) bySpell(values []float64) []float64 {
+// byInterval spreads values by row over the intervals. Nil stays nil.
+func (s *intervals) byInterval(values []float64) []float64 {
 	if s.periods == 1 {
 		return values
 	}

@@ -19,14 +19,14 @@ type addition struct {
 	score []float64
 	info  *mat.SymDense
 	gross []float64 // the diagonal of info before that adjustment
-	// shift is I⁻¹·cross, by added coefficient: how far the working coefficients give way to it.
+	// shift is I⁻¹·cross, by added coefficient: the working coefficients fall by this for each unit of it.
 	shift square
 }
 
 // add adjusts the score and information of further coefficients. cross is their information with the
 // working coefficients, and own that among themselves.
 func (o *optimum) add(score []float64, cross square, own func(j, m int) float64) addition {
-	a := addition{score: make([]float64, len(score)), gross: make([]float64, len(score)), shift: cross.mix(o.inverse)}
+	a := addition{score: make([]float64, len(score)), gross: make([]float64, len(score)), shift: cross.mul(o.inverse)}
 	for j, u := range score {
 		a.score[j], a.gross[j] = u-kernel.Dot(a.shift[j], o.score), own(j, j)
 	}
@@ -36,10 +36,10 @@ func (o *optimum) add(score []float64, cross square, own func(j, m int) float64)
 
 func (a addition) factor() cholesky.Lower { return cholesky.Factorize(a.info, a.gross, aliasTolerance) }
 
-// Smooth is an effect's course as a natural cubic spline with four degrees of freedom. The spline is
+// Smooth gives an effect over time as a natural cubic spline with four degrees of freedom. The spline is
 // in the share of the effect's information that has accrued, so that it bends where the events are.
 func (s *Scores) Smooth(effect int) model.EffectCurve {
-	return s.course(effect, func(_, accrued float64) []float64 {
+	return s.curve(effect, func(_, accrued float64) []float64 {
 		// Knots at 0, ⅓, ⅔ and 1, in the basis of Hastie, Tibshirani and Friedman (2009, 5.2.1).
 		bend := func(knot float64) float64 {
 			beyond := max(0, accrued-knot)
@@ -51,13 +51,13 @@ func (s *Scores) Smooth(effect int) model.EffectCurve {
 
 // Split gives an effect up to a time, and after it.
 func (s *Scores) Split(effect int, at float64) (before, after float64) {
-	course := s.course(effect, func(time, _ float64) []float64 {
+	curve := s.curve(effect, func(time, _ float64) []float64 {
 		if time > at {
 			return []float64{1}
 		}
 		return []float64{0}
 	})
-	return course.Values[0], course.Values[len(course.Values)-1]
+	return curve.Values[0], curve.Values[len(curve.Values)-1]
 }
 
 // Refit is Split by a full fit, in which the effect's whole term also changes at that time. It is
@@ -67,21 +67,21 @@ func (s *Scores) Refit(ctx context.Context, effect int, at float64) (before, aft
 		return 0, 0, errFrozen
 	}
 	m, origin := *s.fit.model, s.fit.estimates.Columns[s.kept[effect]]
-	times := slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, m.spells.changes[origin]...))))
+	times := slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, m.intervals.changes[origin]...))))
 	changes := map[int][]float64{}
-	maps.Copy(changes, m.spells.changes)
+	maps.Copy(changes, m.intervals.changes)
 	for _, column := range s.fit.termOf(origin).Columns {
 		changes[column] = times
 	}
-	m.spells = split(m.rows, m.outcome, changes)
-	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.spells.X.Cols), nil)
+	m.intervals = split(m.rows, m.outcome, changes)
+	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.intervals.X.Cols), nil)
 	if err != nil {
 		return 0, 0, err
 	}
-	column := slices.Index(m.spells.origin, origin) + slices.Index(times, at)
+	column := slices.Index(m.intervals.origin, origin) + slices.Index(times, at)
 	j, e := slices.Index(fit.columns, column), fit.estimates
 	if j < 0 || !slices.Contains(fit.columns, column+1) || e.IsInfinite(j) || e.IsInfinite(j+1) {
-		return 0, 0, model.Unavailable("The effect has no finite estimate on one side of that time.")
+		return 0, 0, errOneSided
 	}
 	return e.Values[j], e.Values[j+1], nil
 }
@@ -110,11 +110,11 @@ func accrual(times, information []float64) func(time float64) float64 {
 	return curve.Predict
 }
 
-// course adds the effect's column times each of some functions of time. It leaves out the times that
+// curve adds the effect's column times each of some functions of time. It leaves out the times that
 // hold no information on the effect.
-func (s *Scores) course(effect int, functions func(time, accrued float64) []float64) model.EffectCurve {
+func (s *Scores) curve(effect int, functions func(time, accrued float64) []float64) model.EffectCurve {
 	f, process := s.fit, &s.Processes[effect]
-	loading, toStated := f.basis.loadings[s.kept[effect]], f.basis.toStated[s.kept[effect]]
+	loading, toOriginal := f.basis.loadings[s.kept[effect]], f.basis.toOriginal[s.kept[effect]]
 	p, count := len(loading), len(process.Edges)
 	cross, own := make(square, count), make([]float64, count)
 	for bin := range count {
@@ -134,24 +134,25 @@ func (s *Scores) course(effect int, functions func(time, accrued float64) []floa
 			byFunction[m] = append(byFunction[m], value)
 		}
 	}
-	added := f.best.add(byFunction.times(process.Sums), byFunction.mix(cross), func(j, m int) float64 {
+	added := f.best.add(byFunction.times(process.Sums), byFunction.mul(cross), func(j, m int) float64 {
 		return kernel.Dot(product(byFunction[j], byFunction[m]), own)
 	})
-	factor, toConstant := added.factor(), f.best.inverse.times(toStated)
-	gamma, givesWay := factor.Solve(added.score), added.shift.times(toStated)
-	constant, variance := s.Effects[effect].Estimate+kernel.Dot(toConstant, f.best.score), kernel.Dot(toConstant, toStated)
+	factor, toConstant := added.factor(), f.best.inverse.times(toOriginal)
+	gamma, adjustment := factor.Solve(added.score), added.shift.times(toOriginal)
+	constant, variance := s.Effects[effect].Estimate+kernel.Dot(toConstant, f.best.score),
+		kernel.Dot(toConstant, toOriginal)
 	inflation := 1.0 // of the reported variance over the model's own
 	if reported := f.estimates.Covariance; reported != nil {
 		inflation = reported.At(s.kept[effect], s.kept[effect]) / variance
 	}
-	var course model.EffectCurve
+	var curve model.EffectCurve
 	for bin, values := range byBin {
 		if own[bin] > leastInformation*total {
-			kernel.Axpy(-1, givesWay, values)
-			course.Times = append(course.Times, process.Edges[bin])
-			course.Values = append(course.Values, constant+kernel.Dot(values, gamma))
-			course.SE = append(course.SE, math.Sqrt(inflation*(variance+kernel.Dot(values, factor.Solve(values)))))
+			kernel.Axpy(-1, adjustment, values)
+			curve.Times = append(curve.Times, process.Edges[bin])
+			curve.Values = append(curve.Values, constant+kernel.Dot(values, gamma))
+			curve.SE = append(curve.SE, math.Sqrt(inflation*(variance+kernel.Dot(values, factor.Solve(values)))))
 		}
 	}
-	return course
+	return curve
 }

@@ -1,0 +1,52 @@
+package cox
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
+)
+
+const (
+	errFrozen           = model.Unavailable("A frozen model was not estimated from these rows.")
+	errNoCoefficient    = model.Unavailable("The model has no coefficient for a row to influence.")
+	errNoFiniteEstimate = model.Unavailable("The model has no coefficient with a finite estimate.")
+	errNoSlope          = model.Unavailable("The linear predictor does not vary within any risk set, so it has no slope.")
+	errOneSided         = model.Unavailable("The effect has no finite estimate on one side of that time.")
+)
+
+var (
+	errNoEventLeft = &model.Failure{Code: "not_converged", Message: "No event is left without this row."}
+	errOffsetRange = &model.Failure{Code: "not_converged",
+		Message: "The offset spans too wide a range for a hazard: it belongs on the log scale."}
+	errSeparation = &model.Failure{Code: "separation", Message: "The covariates predict the order of the events " +
+		"perfectly, so the partial likelihood has no maximum. Remove any that is derived from the outcome, or fit " +
+		"fewer terms."}
+)
+
+func notConverged(events int) error {
+	return &model.Failure{Code: "not_converged", Message: fmt.Sprintf("The partial likelihood reached no maximum in "+
+		"%d steps. Look for covariates with extreme values, or for too many terms for %d events.", mostIterations, events)}
+}
+
+func tooWideForPaths(etaRange float64) error {
+	return model.Unavailable(fmt.Sprintf("The linear predictor spans %s, too wide a range to simulate null paths "+
+		"accurately. Look for extreme values of a covariate, or one that follows time.",
+		content.Figure(math.Round(etaRange))))
+}
+
+func tooFewMessage(what string, count int) string {
+	return fmt.Sprintf("Null paths need at least %d %s to be a fair reference, and the data have %d.", fewest, what, count)
+}
+
+func heavyTiesMessage(efron bool, events, times int, share float64) string {
+	rule, remedy := "Efron's", "Use finer times, or"
+	if !efron {
+		rule, remedy = "Breslow's", "Use ties: efron or finer times, or"
+	}
+	return fmt.Sprintf("Ties are heavy: the %s fall on %s, and on average %s of a risk set has its event at once. "+
+		"%s rule then shrinks the estimates, and makes a correct model look wrong. "+
+		"%s fit a binomial model with the cloglog link to a row for each subject and period.",
+		content.Plural(events, "event"), content.Plural(times, "distinct time"), content.Share(share), rule, remedy)
+}
