@@ -46,7 +46,7 @@ func describeLevels(v *result.Variable, column *table.Column) {
 	}
 }
 
-// describeValues bins the finite values. The range shown takes in infinite ones.
+// describeValues bins the finite values. The minimum and maximum include infinite ones.
 func describeValues(v *result.Variable, column *table.Column) {
 	low, high := math.Inf(1), math.Inf(-1)
 	least, most := low, high // infinite values included
@@ -73,7 +73,7 @@ func describeValues(v *result.Variable, column *table.Column) {
 		count = wholeBars(high - low + 1)
 	}
 	v.Counts = make([]int, count)
-	scale := float64(count) / (high/2 - low/2) // in halves, which cannot overflow
+	scale := float64(count) / (high/2 - low/2) // halving avoids overflow
 	for _, value := range column.Values {
 		if value >= low && value <= high {
 			bar := count - 1
@@ -85,7 +85,7 @@ func describeValues(v *result.Variable, column *table.Column) {
 	}
 }
 
-// wholeBars chooses bars that each span about as many whole numbers, lest the histogram look like a comb.
+// wholeBars chooses bars that each span about as many whole numbers, so that the histogram has no false gaps.
 func wholeBars(span float64) int {
 	if span > bars*bars {
 		return bars

@@ -61,7 +61,7 @@ func Load(ctx context.Context, name source.Text, options *Options, need Need) (*
 }
 
 // parseExpressions returns the columns to ask the source for. A derived column hides the source's
-// own from there on.
+// column of the same name from later expressions.
 func (l *loader) parseExpressions() (columns []string) {
 	var hidden []string
 	ask := func(names []string) {

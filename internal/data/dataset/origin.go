@@ -29,7 +29,7 @@ type origin struct {
 	close     func()
 }
 
-// explain places a reader's error at the key, unless it has a place in the data.
+// explain gives a reader's error the position of the key, unless it has a position in the data.
 func (o *origin) explain(ctx context.Context, err error) error {
 	switch {
 	case ctx.Err() != nil:
@@ -122,7 +122,7 @@ func openFile(path string) (file cells.File, closeFile func(), err error) {
 }
 
 func similarFile(path string) string {
-	entries, _ := os.ReadDir(filepath.Dir(path)) // without them there is only no hint
+	entries, _ := os.ReadDir(filepath.Dir(path)) // an error only costs the hint
 	var names []string
 	for _, entry := range entries {
 		names = append(names, entry.Name())

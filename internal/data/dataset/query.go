@@ -20,7 +20,8 @@ func (o *Options) refuseSecrets() error {
 	switch {
 	case o.Connection.Given() && !variableName.MatchString(o.Connection.Value):
 		return source.Errorf(source.Pos{File: o.Connection.Pos.File},
-			`line %d: "connection" must be the bare name of an environment variable, such as DATABASE_URL; put the connection string in that variable`, o.Connection.Pos.Line)
+			`line %d: "connection" must be the bare name of an environment variable, such as DATABASE_URL; `+
+				`put the connection string in that variable`, o.Connection.Pos.Line)
 	case strings.Contains(o.Path.Value, "://"):
 		return source.Errorf(source.Pos{File: o.Path.Pos.File},
 			`line %d: "path" must be a file, not an address; for PostgreSQL, use "query" and "connection"`, o.Path.Pos.Line)

@@ -12,13 +12,13 @@ import (
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-// blame reports a cell of the table at its place in the source, or at key where it is derived.
-func (l *loader) blame(key source.Text, row int, format string, args ...any) {
+// problemAt reports a cell of the table at its place in the source, or at key where it is derived.
+func (l *loader) problemAt(key source.Text, row int, format string, args ...any) {
 	message, number := fmt.Sprintf(format, args...), l.table.Number(row)
 	if slices.Contains(l.Derive.Names(), key.Value) {
 		l.problems.Addf(key.Pos, "row %d: %s", number, message)
 	} else {
-		l.problems = append(l.problems, l.sheet.Blame(number-1, key.Value, message))
+		l.problems = append(l.problems, l.sheet.ProblemAt(number-1, key.Value, message))
 	}
 }
 
@@ -39,7 +39,8 @@ func (l *loader) setFactor(name source.Text, listed []source.Text) {
 		for code, count := range factor.LevelCounts() {
 			if value := factor.Levels[code]; count > 0 && !known[value] && reported < mostReported {
 				reported++
-				l.blame(name, slices.Index(factor.Codes, int32(code)), `%s is not among the levels that "factors" lists for %s%s`,
+				l.problemAt(name, slices.Index(factor.Codes, int32(code)),
+					`%s is not among the levels that "factors" lists for %s%s`,
 					cells.Quote(value), cells.Quote(name.Value), source.Hint(value, levels))
 			}
 		}
@@ -61,7 +62,7 @@ func spell(kind table.Kind, level string) string {
 	return cells.Clean(level)
 }
 
-// checkIDs wants an id in every row that passed the filter, and no id twice.
+// checkIDs requires a distinct id in every row that passed the filter.
 func (l *loader) checkIDs() {
 	ids := l.table.IDs
 	if ids.Kind != table.Text {
@@ -74,10 +75,11 @@ func (l *loader) checkIDs() {
 	for row, code := range ids.Codes {
 		switch {
 		case code == table.Missing:
-			l.blame(l.ID, row, "this row has no id in column %s", cells.Quote(l.ID.Value))
+			l.problemAt(l.ID, row, "this row has no id in column %s", cells.Quote(l.ID.Value))
 			return
 		case first[code] > 0:
-			l.blame(l.ID, row, `duplicate id %s: rows %d and %d both have it. "id" must name each row once; for a column that groups rows, use a model's "cluster"`,
+			l.problemAt(l.ID, row, `duplicate id %s: rows %d and %d both have it. `+
+				`"id" must name each row once; for a column that groups rows, use a model's "cluster"`,
 				cells.Quote(ids.Levels[code]), first[code], l.table.Number(row))
 			return
 		}

@@ -1,4 +1,4 @@
-// Package table holds data as typed columns, and reads them from files and databases.
+// Package table holds data as typed columns.
 package table
 
 import "strconv"

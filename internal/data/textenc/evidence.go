@@ -77,8 +77,8 @@ func (e *Evidence) Add(later Evidence, linesBefore int) {
 	add(&e.zero, later.zero)
 }
 
-// Settle chooses between UTF-8 and Windows-1252, or checks the encoding that Sniff found.
-func (e Evidence) Settle(sniffed string) (string, error) {
+// Decide chooses between UTF-8 and Windows-1252, or checks the encoding that Sniff found.
+func (e Evidence) Decide(sniffed string) (string, error) {
 	switch {
 	case e.zero > 0:
 		return "", fmt.Errorf("line %d holds a zero byte, so this is not a text file", e.zero)

@@ -37,7 +37,7 @@ func Decode(data []byte, name string) (text []byte, encoding string, err error) 
 	}
 	data = data[mark:]
 	if encoding == "" || encoding == UTF8 {
-		if encoding, err = Examine(data).Settle(encoding); err != nil {
+		if encoding, err = Examine(data).Decide(encoding); err != nil {
 			return nil, "", err
 		}
 	}
@@ -115,7 +115,7 @@ func unmarkedUTF16(head []byte) string {
 	return ""
 }
 
-// NewReader converts text in an encoding that Sniff or Settle returned. It leaves "" as it is.
+// NewReader converts text in an encoding that Sniff or Decide returned. It leaves "" as it is.
 func NewReader(r io.Reader, name string) io.Reader {
 	var decoder *encoding.Decoder
 	switch name {

@@ -162,7 +162,7 @@ func (b *Batch) Commit() error {
 		folders[filepath.Dir(file.path)] = true
 	}
 	for dir := range folders {
-		sweep(dir)
+		removeAbandoned(dir)
 	}
 	*b = Batch{}
 	delete(unfinished, b)
@@ -196,8 +196,8 @@ func Shutdown() {
 	}
 }
 
-// sweep removes what killed processes left in a folder.
-func sweep(dir string) {
+// removeAbandoned removes what killed processes left in a folder.
+func removeAbandoned(dir string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if !strings.HasPrefix(entry.Name(), stagedPrefix) || !strings.HasSuffix(entry.Name(), stagedSuffix) {

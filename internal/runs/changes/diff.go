@@ -85,39 +85,25 @@ func inputChanges(older, newer *result.Result) []input {
 func verdictChanges(older, newer *result.Result) []verdictChange {
 	var changes []verdictChange
 	for _, pair := range pairUp(older.Models, newer.Models, modelName) {
-		change := verdictChange{name: pair.name}
-		if pair.old != nil {
-			change.old = pair.old.Verdict
-		}
-		if pair.new != nil {
-			change.new, change.summary = pair.new.Verdict, pair.new.Error
-		}
-		// Otherwise the model's verdict only repeats its checks'.
-		if pair.old == nil || pair.new == nil || pair.old.Status != pair.new.Status {
-			changes = append(changes, change)
+		// Otherwise the model's verdict only repeats those of its checks.
+		if was, is := pair.values(); pair.old == nil || pair.new == nil || was.Status != is.Status {
+			changes = append(changes, verdictChange{pair.name, was.Verdict, is.Verdict, is.Error})
 		}
 	}
 	for _, pair := range pairUp(older.Checks, newer.Checks, fullCheckName) {
-		change := verdictChange{name: pair.name}
-		if pair.old != nil {
-			change.old = pair.old.Verdict
-		}
-		if pair.new != nil {
-			change.new, change.summary = pair.new.Verdict, pair.new.Summary
-		}
-		if change.old != change.new {
-			changes = append(changes, change)
+		if was, is := pair.values(); was.Verdict != is.Verdict {
+			changes = append(changes, verdictChange{pair.name, was.Verdict, is.Verdict, is.Summary})
 		}
 	}
-	slices.SortStableFunc(changes, func(a, b verdictChange) int { return alarm(b.new) - alarm(a.new) })
+	slices.SortStableFunc(changes, func(a, b verdictChange) int { return severity(b.new) - severity(a.new) })
 	return changes
 }
 
-// alarm ranks verdicts by how much they call for action.
-func alarm(v result.Verdict) int { return max(v.Compare(result.Pass), 0) }
+// severity ranks verdicts by how much they call for action.
+func severity(v result.Verdict) int { return max(v.Compare(result.Pass), 0) }
 
 func (v verdictChange) direction() string {
-	switch rise := alarm(v.new) - alarm(v.old); {
+	switch rise := severity(v.new) - severity(v.old); {
 	case rise > 0:
 		return "worse"
 	case v.new == "":

@@ -1,16 +1,20 @@
 package changes
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/gofreport/gofreport/result"
 )
 
-// pair is the parts of two runs that have one name. Either may be nil.
+// pair is an item of the same name in two runs. Either may be nil.
 type pair[T any] struct {
 	name     string
 	old, new *T
 }
+
+// values gives the zero value for a side that is nil.
+func (p pair[T]) values() (was, is T) { return *cmp.Or(p.old, &was), *cmp.Or(p.new, &is) }
 
 // pairUp matches by name, in the newer run's order; what is gone comes last.
 func pairUp[T any](older, newer []T, name func(*T) string) []pair[T] {

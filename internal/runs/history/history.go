@@ -59,8 +59,8 @@ func Load(ctx context.Context, dir string) (runs []*result.Result, damaged []err
 	return runs, slices.DeleteFunc(damaged, func(e error) bool { return e == nil }), err
 }
 
-// lean is a result whose charts are not decoded. They are most of a file, and no history shows them.
-type lean struct {
+// withoutCharts decodes a result but skips its charts. They are most of a file, and no history shows them.
+type withoutCharts struct {
 	result.Result
 	Models []struct {
 		result.Model
@@ -82,7 +82,7 @@ func read(path string) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var stored lean
+	var stored withoutCharts
 	if err := json.Unmarshal(data, &stored); err != nil {
 		return nil, err
 	}

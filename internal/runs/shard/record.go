@@ -50,14 +50,14 @@ type Flags struct {
 	Templates string   `json:"templates,omitempty"`
 }
 
-// Entry is what became of one spec.
+// Entry is the outcome of one spec.
 type Entry struct {
 	Position int    `json:"position"` // in the whole set
 	Name     string `json:"name"`     // of its folder
 	// Files gives the digest of each file of results in that folder; "" for one that the run removes.
 	Files    map[string]string `json:"files,omitempty"`
 	Warnings []string          `json:"warnings,omitempty"`
-	// Error is why the spec did not run. Placed says that it names its place, and Internal that it is not the user's.
+	// Error is why the spec did not run. Placed says that it names a file and line, and Internal that it is a bug.
 	Error    string `json:"error,omitempty"`
 	Placed   bool   `json:"placed,omitempty"`
 	Internal bool   `json:"internal,omitempty"`
@@ -80,14 +80,14 @@ func readRecord(dir, path string) (*Record, error) {
 	}
 	r := &Record{Dir: dir}
 	if json.Unmarshal(data, r) != nil || r.Format != recordFormat || !r.Shard.Valid() ||
-		slices.ContainsFunc(r.Entries, Entry.strays) {
+		slices.ContainsFunc(r.Entries, Entry.escapes) {
 		return nil, fmt.Errorf("%s is not a shard's record that this release can read", path)
 	}
 	return r, nil
 }
 
-// strays reports whether a name would lead out of its folder.
-func (e Entry) strays() bool {
+// escapes reports whether a name would lead out of its folder.
+func (e Entry) escapes() bool {
 	leaves := func(name string) bool { return !filepath.IsLocal(name) || filepath.Base(name) != name }
 	for name := range e.Files {
 		if leaves(name) {

@@ -1,5 +1,5 @@
-// Package shard divides work among machines: it names the parts, and keeps the record by which the
-// parts of a set of specs are found to belong together.
+// Package shard divides work among machines. It names the parts, and records what each part ran,
+// so that a merge can check that they belong together.
 package shard
 
 import (
@@ -42,7 +42,7 @@ func (s Shard) Valid() bool { return s.Index >= 1 && s.Index <= s.Count && s.Cou
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 
-// Has reports whether an item, counted from 0, is the shard's. Items are dealt in turn.
+// Has reports whether an item, counted from 0, is the shard's. Item i goes to shard i mod Count + 1.
 func (s Shard) Has(item int) bool { return item%s.Count == s.Index-1 }
 
 // Files is a kind of file of which each shard keeps one, in a subfolder of its output.
@@ -70,20 +70,20 @@ func (f Files) In(dir string) (files []File, err error) {
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, "shard-") && strings.HasSuffix(name, f.Suffix) {
 			file := File{Path: filepath.Join(dir, f.Folder, name)}
-			_, _ = fmt.Sscanf(name, fileName, &file.Shard.Index, &file.Shard.Count) // see File
+			_, _ = fmt.Sscanf(name, fileName, &file.Shard.Index, &file.Shard.Count) // a renamed file keeps the zero Shard
 			files = append(files, file)
 		}
 	}
 	return files, err
 }
 
-// Roll is a roll call of the shards to be merged.
+// Roll lists the shards to be merged, to find those that are repeated or missing.
 type Roll struct {
 	first File
 	paths map[int]string
 }
 
-// Add refuses a shard that is repeated, or that is one of another number than the first.
+// Add refuses a shard that is repeated, or whose Count differs from the first shard's.
 func (r *Roll) Add(s Shard, path string) error {
 	if r.paths == nil {
 		r.first, r.paths = File{path, s}, map[int]string{}
@@ -116,7 +116,7 @@ func (r *Roll) Missing() error {
 	return fmt.Errorf("shards %s are missing", content.List(names))
 }
 
-// Foreign refuses a shard that differs from the first in what: "data", or such as "spec". It is nil for "".
+// Foreign is the error for a shard whose "spec", "data" or the like differs from the first's. It is nil for "".
 func Foreign(what, path, firstPath string) error {
 	switch what {
 	case "":

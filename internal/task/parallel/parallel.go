@@ -96,10 +96,7 @@ func Gather[T any](rows int, work func(lo, hi int) T) []T {
 	}
 	span := (rows + leastSpan*mostSpans - 1) / (leastSpan * mostSpans) * leastSpan
 	parts := make([]T, (rows+span-1)/span)
-	_ = Each(context.Background(), len(parts), func(i int) error { // nothing here fails
-		parts[i] = work(i*span, min((i+1)*span, rows))
-		return nil
-	})
+	Do(len(parts), func(i int) { parts[i] = work(i*span, min((i+1)*span, rows)) })
 	return parts
 }
 

@@ -12,15 +12,32 @@ import (
 // Builder gathers a column from a source whose cells have types of their own.
 type Builder struct {
 	Name string
-	// Room is the number of rows to expect, where it is known.
-	Room int
 
+	capacity   int // the rows to expect, or 0
 	rows       int
 	kind       table.Kind // of the first value
 	values     []float64  // nil until there is a value; NaN where a row has none
 	codes      []int32    // nil until there is a text
 	dictionary Dictionary
-	hasText    bool // other than a value that had to be spelled
+	hasText    bool // a cell was text in the source, and not a value kept as digits
+}
+
+// Builders returns a builder for each of the places in the header, with room for s.Rows rows.
+func (s *Sheet) Builders(places []int) []Builder {
+	builders := make([]Builder, len(places))
+	for i, place := range places {
+		builders[i].Name, builders[i].capacity = s.Header[place], s.Rows
+	}
+	return builders
+}
+
+// AddTyped adds the columns of a source that declares their types, so that digits in its text stay text.
+func (s *Sheet) AddTyped(builders []Builder, request *Request) {
+	for i := range builders {
+		if builders[i].Finish(s, request) {
+			s.Declared = append(s.Declared, builders[i].Name)
+		}
+	}
 }
 
 // Missing adds an empty cell.
@@ -29,7 +46,7 @@ func (b *Builder) Missing() { b.rows++ }
 // Value adds a number, logical or date.
 func (b *Builder) Value(kind table.Kind, value float64) {
 	if b.values == nil {
-		b.kind, b.values = kind, make([]float64, 0, b.Room)
+		b.kind, b.values = kind, make([]float64, 0, b.capacity)
 	}
 	if kind != b.kind {
 		b.Digits([]byte(table.FormatValue(kind, value)))
@@ -66,7 +83,7 @@ func (b *Builder) Text(cell []byte) {
 // Digits adds a value as it is spelled.
 func (b *Builder) Digits(cell []byte) {
 	if b.codes == nil {
-		b.codes = make([]int32, 0, b.Room)
+		b.codes = make([]int32, 0, b.capacity)
 	}
 	b.codes = append(padded(b.codes, b.rows, table.Missing), b.dictionary.Code(cell))
 	b.rows++
@@ -80,7 +97,7 @@ func padded[T any](values []T, length int, with T) []T {
 }
 
 // Finish adds the column to the sheet, and reports whether the source held text in it. Where
-// values and words are mixed, all become cells for Convert to judge, as in a text file.
+// values and words are mixed, all become cells for Convert to type, as in a text file.
 func (b *Builder) Finish(sheet *Sheet, request *Request) (hasText bool) {
 	hasWord := slices.ContainsFunc(b.dictionary.Cells, func(cell string) bool { return !request.NoValue(Clean(cell)) })
 	if b.codes == nil || b.values != nil && !hasWord {

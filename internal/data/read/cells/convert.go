@@ -23,7 +23,7 @@ func Convert(sheet *Sheet, request *Request) (*table.Table, error) {
 			texts[i] = newText(column, &request.Format)
 		}
 	}
-	c.settleDecimal(texts)
+	c.chooseDecimal(texts)
 	for i, column := range sheet.Columns {
 		if column.Name == request.ID {
 			converted.IDs = column
@@ -51,12 +51,12 @@ type converter struct {
 	problems source.Problems
 }
 
-// settleDecimal takes the mark from the spec, the reader or the cells, in that order.
-func (c *converter) settleDecimal(texts []*text) {
+// chooseDecimal takes the mark from the spec, the reader or the cells, in that order.
+func (c *converter) chooseDecimal(texts []*text) {
 	if c.mark = cmp.Or(c.Decimal, c.sheet.Decimal); c.mark == 0 {
 		var marks Marks
 		for _, t := range texts {
-			if t != nil && !c.Verbatim(t.name) && !c.lenient(t.name) && !c.declaredText(t.name) {
+			if t != nil && !c.Verbatim(t.name) && !c.mayBeText(t.name) && !c.declaredText(t.name) {
 				marks.Observe(t.cells, &c.Format)
 			}
 		}
@@ -97,9 +97,9 @@ func (c *converter) fromValues(column *table.Column) *table.Column {
 
 // fromText finds what a column of cells holds.
 func (c *converter) fromText(t *text) *table.Column {
-	// A reader returns a value for each distinct cell, or a fault, or neither where the column is
+	// A reader returns a value for each distinct cell, or an error, or neither where the column is
 	// plainly of another kind.
-	readers := [...]func(*text, bool) ([]float64, *fault){
+	readers := [...]func(*text, bool) ([]float64, *cellError){
 		table.Number: c.numbers, table.Logical: c.logicals, table.Date: c.dates,
 	}
 	statedKind, stated := c.Kinds[t.name]
@@ -108,9 +108,9 @@ func (c *converter) fromText(t *text) *table.Column {
 		if stated && kind != statedKind {
 			continue
 		}
-		values, fault := read(t, stated)
-		if fault != nil && !c.lenient(t.name) {
-			c.problems = append(c.problems, c.sheet.Blame(t.firstRow(fault.cell), t.name, fault.message))
+		values, failure := read(t, stated)
+		if failure != nil && !c.mayBeText(t.name) {
+			c.problems = append(c.problems, c.sheet.ProblemAt(t.firstRow(failure.cell), t.name, failure.message))
 			return nil
 		}
 		if values != nil {
@@ -120,33 +120,33 @@ func (c *converter) fromText(t *text) *table.Column {
 	return c.factor(t)
 }
 
-// fault is why a column that is mostly of one kind cannot be read as that kind.
-type fault struct {
+// cellError is why a column that is mostly of one kind cannot be read as that kind.
+type cellError struct {
 	cell    int // index in the text's cells
 	message string
 }
 
-// faultf starts its message with the cell and its column.
-func (t *text) faultf(cell int, format string, args ...any) *fault {
-	return &fault{
+// cellErrorf starts its message with the cell and its column.
+func (t *text) cellErrorf(cell int, format string, args ...any) *cellError {
+	return &cellError{
 		cell, fmt.Sprintf("%s in column %s ", Quote(t.cells[cell]), Quote(t.name)) + fmt.Sprintf(format, args...),
 	}
 }
 
-// tally is how far a column's cells are of one kind.
-type tally struct {
+// parseCount counts the rows of a column that do and do not parse as one kind.
+type parseCount struct {
 	good, bad int // rows
 	firstBad  int // cell
 }
 
-// mostly is the nine-in-ten rule.
-func (t tally) mostly() bool { return t.good >= 9*t.bad }
+// mostly reports whether at least nine rows in ten parsed.
+func (t parseCount) mostly() bool { return t.good >= 9*t.bad }
 
 // read parses every cell that has a value. Unless the kind is stated, it gives up once over a
 // tenth of the rows have failed.
-func (c *converter) read(t *text, stated bool, parse func(cell int) (float64, bool)) ([]float64, tally) {
+func (c *converter) read(t *text, stated bool, parse func(cell int) (float64, bool)) ([]float64, parseCount) {
 	values := make([]float64, len(t.cells))
-	var count tally
+	var count parseCount
 	for i, cell := range t.cells {
 		if c.NoValue(cell) {
 			values[i] = math.NaN()
@@ -167,12 +167,13 @@ func (c *converter) read(t *text, stated bool, parse func(cell int) (float64, bo
 	return values, count
 }
 
-// stray is the fault of a word among values.
-func (t *text) stray(count tally, noun string) *fault {
+// wrongKind is the error for a word in a column of values.
+func (t *text) wrongKind(count parseCount, noun string) *cellError {
 	others := ""
 	if count.bad > 1 {
 		others = fmt.Sprintf(" (%d cells are not)", count.bad)
 	}
-	return t.faultf(count.firstBad, `is not %s%s; correct it, list it under "missing", or list the column under "factors"`,
+	return t.cellErrorf(count.firstBad,
+		`is not %s%s; correct it, list it under "missing", or list the column under "factors"`,
 		noun, others)
 }

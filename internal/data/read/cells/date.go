@@ -10,14 +10,15 @@ import (
 // date is a cell that looks like a date, before the order of its parts is known.
 type date struct {
 	parts   [3]int
-	order   string  // where the spelling itself settles it
+	order   string  // "" unless the spelling shows it
 	short   bool    // the year has two digits
 	seconds float64 // since midnight, less the zone's offset
 }
 
 const (
-	clockPattern = `(?:(?:T|:|,? +)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)? ?(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?)?$`
-	secondsADay  = 86400
+	clockPattern = `(?:(?:T|:|,? +)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)? ?` +
+		`(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?)?$`
+	secondsADay = 86400
 )
 
 var (

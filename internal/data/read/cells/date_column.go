@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-func (c *converter) dates(t *text, stated bool) ([]float64, *fault) {
+func (c *converter) dates(t *text, stated bool) ([]float64, *cellError) {
 	var dates []date // made once a cell looks like one
 	open := -1       // the first cell that leaves the order open
 	_, count := c.read(t, stated, func(i int) (float64, bool) {
@@ -29,27 +29,28 @@ func (c *converter) dates(t *text, stated bool) ([]float64, *fault) {
 	case !stated && (count.good == 0 || !count.mostly()):
 		return nil, nil
 	case count.bad > 0:
-		return nil, t.stray(count, "a date")
+		return nil, t.wrongKind(count, "a date")
 	}
-	inOrder := func(order string) ([]float64, tally) {
+	inOrder := func(order string) ([]float64, parseCount) {
 		return c.read(t, true, func(i int) (float64, bool) { return dates[i].days(order) })
 	}
 	order := cmp.Or(c.Dates, "dmy")
 	values, count := inOrder(order)
 	if open >= 0 && c.Dates == "" {
 		if slices.ContainsFunc(dates, func(d date) bool { return d.short }) {
-			return nil, t.faultf(open, `is a date with a year of two digits; set "dates" to dmy, mdy or ymd, and 69 to 99 are read as 1969 to 1999, the rest as 2000 to 2068`)
+			return nil, t.cellErrorf(open, `is a date with a year of two digits; set "dates" to dmy, mdy or ymd, `+
+				`and 69 to 99 are read as 1969 to 1999, the rest as 2000 to 2068`)
 		}
 		switch other, otherCount := inOrder("mdy"); {
 		case count.bad == 0 && otherCount.bad == 0:
-			return nil, t.faultf(open, `may have the day or the month first; set "dates: dmy" or "dates: mdy"`)
+			return nil, t.cellErrorf(open, `may have the day or the month first; set "dates: dmy" or "dates: mdy"`)
 		case otherCount.bad < count.bad:
 			order, values, count = "mdy", other, otherCount
 		}
 		c.sheet.Set("dates", order, true)
 	}
 	if count.bad > 0 {
-		return nil, t.faultf(count.firstBad,
+		return nil, t.cellErrorf(count.firstBad,
 			`is not a date in the order %s; correct it, list it under "missing", or set "dates"`,
 			cmp.Or(dates[count.firstBad].order, order))
 	}

@@ -14,7 +14,7 @@ type Dictionary struct {
 	Cells []string
 	slots []uint64 // open addressing: 32 bits of a cell's hash, then its code plus 1
 	block strings.Builder
-	// recent spares short cells, as most levels are, the hash and the comparison.
+	// recent caches the codes of short cells, which most levels are, to save hashing them.
 	recent [256]struct {
 		key  uint64
 		code int32

@@ -3,6 +3,7 @@ package cells
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"io"
 )
 
@@ -13,8 +14,15 @@ type File struct {
 	Path string // as messages show it
 }
 
-// MostUnpacked is how large a compressed file may turn out to be. Real data stay well below it.
+// MostUnpacked limits the unpacked size of a compressed file. Real data stay well below it.
 func (f File) MostUnpacked() int64 { return max(256<<20, 200*f.Size) }
+
+// Recover, when deferred, turns a library's panic on a bad file into an error.
+func Recover(file string, err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%s is damaged: %v", file, cause)
+	}
+}
 
 // Hash is the file's SHA-256.
 func (f File) Hash() (string, error) {

@@ -52,7 +52,8 @@ func HeaderNames(row []string) []string {
 	return names
 }
 
-var totalLabel = regexp.MustCompile(`(?i)^((grand |overall )?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|totalt)\s*:?$`)
+var totalLabel = regexp.MustCompile(
+	`(?i)^((grand |overall )?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|totalt)\s*:?$`)
 
 // TotalAt finds the cell that marks a last row as one of totals, or returns -1. A word that
 // other rows have in that place is only a level.
@@ -69,5 +70,5 @@ func TotalAt(last []string, others [][]string) int {
 	return place
 }
 
-// TotalMessage goes with TotalAt.
+// TotalMessage is the error for a row that TotalAt finds.
 const TotalMessage = `the last row looks like a total; set "footer: 1" to leave it out, or "footer: 0" to keep it`

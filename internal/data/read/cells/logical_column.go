@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-func (c *converter) logicals(t *text, stated bool) ([]float64, *fault) {
+func (c *converter) logicals(t *text, stated bool) ([]float64, *cellError) {
 	// F alone is more likely a sex than a logical.
 	letters := slices.Contains(t.cells, "T") && slices.Contains(t.cells, "F")
 	values, count := c.read(t, stated, func(i int) (float64, bool) {
@@ -25,7 +25,7 @@ func (c *converter) logicals(t *text, stated bool) ([]float64, *fault) {
 	case count.bad == 0 && (count.good > 0 || stated):
 		return values, nil
 	case stated:
-		return nil, t.stray(count, "true or false")
+		return nil, t.wrongKind(count, "true or false")
 	}
 	return nil, nil
 }

@@ -10,13 +10,15 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 )
 
-func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
+const factorOrNumber = `List it under "factors", or as a number under "types".`
+
+func (c *converter) numbers(t *text, stated bool) ([]float64, *cellError) {
 	parse, shown, thousands := c.parseNumber, c.mark, ""
 	if stated {
 		parse = c.parseAmount
 	}
-	if c.mark == 0 && c.lenient(t.name) && !c.sheet.PointIsUsual {
-		var own Marks // a factor may hold codes, so its mark counts for itself alone
+	if c.mark == 0 && c.mayBeText(t.name) && !c.sheet.PointIsUsual {
+		var own Marks // a factor may hold codes, so its mark says nothing about other columns
 		own.Observe(t.cells, &c.Format)
 		shown = own.Decimal()
 	}
@@ -30,14 +32,15 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *fault) {
 	case count.bad > 0:
 		return nil, c.whyNotNumbers(t, count, stated)
 	case c.declaredText(t.name) && count.good > 0:
-		if !c.lenient(t.name) {
-			c.sheet.Warnf("numbers_as_text", `Column %s holds numbers but is stored as text, so it is a factor. List it under "factors", or as a number under "types".`, Quote(t.name))
+		if !c.mayBeText(t.name) {
+			c.sheet.Warnf("numbers_as_text", `Column %s holds numbers but is stored as text, so it is a factor. `+factorOrNumber,
+				Quote(t.name))
 		}
 		t.order = values
 		return nil, nil
 	case shown == 0:
-		if fault := c.ambiguousNumber(t, parse); fault != nil {
-			return nil, fault
+		if failure := c.ambiguousNumber(t, parse); failure != nil {
+			return nil, failure
 		}
 	}
 	if !stated && c.wouldMergeIDs(t, values) {
@@ -66,8 +69,8 @@ func (c *converter) dropCodes(values []float64, mark byte) {
 
 func otherMark(mark byte) byte { return '.' + ',' - mark }
 
-// whyNotNumbers finds the fault in a column that some cells keep from being numbers, if it has one.
-func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
+// whyNotNumbers explains a column in which some cells are not numbers. It returns nil if the column is a factor.
+func (c *converter) whyNotNumbers(t *text, count parseCount, stated bool) *cellError {
 	const mostLabels = 10 // 10%, 20% and 30% may well be levels; more than this are amounts
 	mark := cmp.Or(c.mark, '.')
 	either := func(parse func(string, byte) (spelled, bool)) bool {
@@ -87,22 +90,24 @@ func (c *converter) whyNotNumbers(t *text, count tally, stated bool) *fault {
 	_, amount := c.parseAmount(first, mark)
 	switch numeric := stated || either(anyThousands.parseNumber); {
 	case numeric && byThousands:
-		return t.faultf(count.firstBad, `does not agree with "thousands: %s"`, c.Thousands)
+		return t.cellErrorf(count.firstBad, `does not agree with "thousands: %s"`, c.Thousands)
 	case numeric && byMark:
-		return t.faultf(count.firstBad,
+		return t.cellErrorf(count.firstBad,
 			`is not a number where the decimal mark is "%c"; correct it, set "decimal", or list the column under "factors"`,
 			mark)
 	case numeric:
-		return t.stray(count, "a number")
+		return t.wrongKind(count, "a number")
 	case !either(c.parseAmount):
 		c.warnOfNumbers(t, count.firstBad)
 		return nil
 	case len(t.cells) > mostLabels && amount:
-		return t.faultf(count.firstBad, `has a unit; give the column as a number under "types", which drops currency signs and reads 5%% as 0.05, or list it under "factors"`)
+		return t.cellErrorf(count.firstBad, `has a unit; give the column as a number under "types", `+
+			`which drops currency signs and reads 5%% as 0.05, or list it under "factors"`)
 	case len(t.cells) > mostLabels:
-		return t.stray(count, "a number")
-	case !c.lenient(t.name):
-		c.sheet.Warnf("numbers_as_text", `Column %s holds amounts such as %s, and is read as a factor. List it under "factors", or as a number under "types".`, Quote(t.name), Quote(first))
+		return t.wrongKind(count, "a number")
+	case !c.mayBeText(t.name):
+		c.sheet.Warnf("numbers_as_text", `Column %s holds amounts such as %s, and is read as a factor. `+factorOrNumber,
+			Quote(t.name), Quote(first))
 	}
 	return nil
 }
@@ -118,19 +123,20 @@ func (c *converter) warnOfNumbers(t *text, word int) {
 			numeric++
 		}
 	}
-	if numeric > mostLabels && 2*numeric > len(examined) && !c.lenient(t.name) {
-		c.sheet.Warnf("numbers_as_text", `Column %s is read as a factor of %d levels because of cells such as %s. Correct them, list them under "missing", or list the column under "factors".`,
+	if numeric > mostLabels && 2*numeric > len(examined) && !c.mayBeText(t.name) {
+		c.sheet.Warnf("numbers_as_text", `Column %s is read as a factor of %d levels because of cells such as %s. `+
+			`Correct them, list them under "missing", or list the column under "factors".`,
 			Quote(t.name), len(t.cells), Quote(t.cells[word]))
 	}
 }
 
 // ambiguousNumber looks for a cell such as 1,234 in a source that shows its decimal mark nowhere.
-func (c *converter) ambiguousNumber(t *text, parse func(string, byte) (spelled, bool)) *fault {
+func (c *converter) ambiguousNumber(t *text, parse func(string, byte) (spelled, bool)) *cellError {
 	for i, cell := range t.cells {
 		point, _ := parse(cell, '.')
 		comma, ok := parse(cell, ',')
 		if ok && point.value != comma.value && (point.thousands != "" || !c.sheet.PointIsUsual) {
-			return t.faultf(i, `is %v with a decimal point and %v with a decimal comma; set decimal: "." or decimal: ","`,
+			return t.cellErrorf(i, `is %v with a decimal point and %v with a decimal comma; set decimal: "." or decimal: ","`,
 				point.value, comma.value)
 		}
 	}
@@ -158,13 +164,13 @@ func (c *converter) wouldMergeIDs(t *text, values []float64) bool {
 		case !seen:
 			first[printed] = cell
 		case strings.TrimLeft(earlier, "0") != strings.TrimLeft(cell, "0"):
-			if !c.lenient(t.name) {
+			if !c.mayBeText(t.name) {
 				c.sheet.Warnf("numbers_as_text",
 					"Column %s is read as text, since %s and %s have too many digits to be told apart as numbers.", Quote(t.name),
 					earlier, cell)
 			}
 			return true
-		case c.lenient(t.name):
+		case c.mayBeText(t.name):
 			return true
 		case !warned:
 			warned = true

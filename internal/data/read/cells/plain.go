@@ -7,8 +7,8 @@ import (
 	"strconv"
 )
 
-// Slack is how many bytes ScanPlain may look at beyond the byte that ends a number.
-const Slack = 8
+// Lookahead is how many bytes ScanPlain may look at beyond the byte that ends a number.
+const Lookahead = 8
 
 const mostDigits = 19 // that always fit in a uint64
 
@@ -22,9 +22,9 @@ var powers, floatPowers = func() (whole [mostDigits + 1]uint64, float [mostDigit
 // ScanPlain reads a number such as -12.5 or 1e-3 that starts at text[at], correctly rounded, and
 // returns where it ends. It returns -1 where there is none, and for whole numbers that may be ids:
 // those with a leading zero or over 15 digits. A mark of 0 takes no fraction. The text must go on
-// for Slack bytes after some byte that is no part of a number.
+// for Lookahead bytes after some byte that is no part of a number.
 func ScanPlain(text []byte, at int, mark byte) (value float64, end int) {
-	var negative uint64 // signs come at random, so this must not be a branch
+	var negative uint64 // applied as a bit, because a branch on the sign is often mispredicted
 	if text[at] == '-' {
 		negative = 1
 	}
@@ -72,7 +72,7 @@ func leadingDigits(word uint64) (value uint64, count int) {
 	return word * (1 + 10000<<32) >> 32, count
 }
 
-// divide rounds a/b once: it takes 62 or 63 bits of the quotient, and lets the lowest stand for the rest.
+// divide rounds a/b correctly. It takes 62 or 63 bits of the quotient, and sets the lowest if there is a remainder.
 func divide(a, b uint64) float64 {
 	shiftA, shiftB := bits.LeadingZeros64(a), bits.LeadingZeros64(b)
 	a, b = a<<shiftA, b<<shiftB

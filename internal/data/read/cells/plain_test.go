@@ -12,7 +12,7 @@ import (
 // agreesWithStrconv reports whether ScanPlain took the whole text, and checks what it took.
 func agreesWithStrconv(t *testing.T, text string) bool {
 	t.Helper()
-	got, end := ScanPlain([]byte(text+"\n"+strings.Repeat("9", Slack)), 0, '.')
+	got, end := ScanPlain([]byte(text+"\n"+strings.Repeat("9", Lookahead)), 0, '.')
 	if end < 0 {
 		return false
 	}

@@ -59,13 +59,13 @@ func (r *Request) Verbatim(name string) bool {
 	return stated && kind == table.Text
 }
 
-// lenient reports whether a column may be text although most of its cells are something else.
-func (r *Request) lenient(name string) bool {
+// mayBeText reports whether a column may be text although most of its cells are something else.
+func (r *Request) mayBeText(name string) bool {
 	_, stated := r.Kinds[name]
 	return !stated && (name == r.ID || slices.Contains(r.Factors, name))
 }
 
-// Sheet is what a reader hands over.
+// Sheet is what a reader returns: columns whose types are not yet final.
 type Sheet struct {
 	Header []string // "" where a column has no name
 	Rows   int
@@ -74,12 +74,12 @@ type Sheet struct {
 	Columns []*table.Column
 	// Declared names the columns that a schema declares as text. Digits in them stay text.
 	Declared []string
-	// Decimal is the decimal mark, where the reader has had to settle it.
+	// Decimal is the decimal mark, where the reader has had to choose it.
 	Decimal byte
 	// PointIsUsual is set where 1.234 needs no other evidence to be read as a decimal.
 	PointIsUsual bool
-	// Blame puts a message at a cell. Rows count from 0.
-	Blame func(row int, column, message string) source.Problem
+	// ProblemAt gives a message the position of a cell in the source. Rows count from 0.
+	ProblemAt func(row int, column, message string) source.Problem
 
 	SHA256   string
 	Settings []result.Setting
@@ -90,6 +90,16 @@ type Sheet struct {
 func (s *Sheet) Set(key, value string, detected bool) {
 	if !slices.ContainsFunc(s.Settings, func(old result.Setting) bool { return old.Key == key }) {
 		s.Settings = append(s.Settings, result.Setting{Key: key, Value: value, Detected: detected})
+	}
+}
+
+// SetMargins records the lines skipped above the header, and the footer. A stated number is negative if absent.
+func (s *Sheet) SetMargins(skipped, statedSkip, statedFooter int) {
+	if skipped > 0 || statedSkip >= 0 {
+		s.Set("skip", strconv.Itoa(skipped), statedSkip < 0)
+	}
+	if statedFooter >= 0 {
+		s.Set("footer", strconv.Itoa(statedFooter), false)
 	}
 }
 

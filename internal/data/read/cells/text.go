@@ -87,7 +87,7 @@ func (c *converter) factor(t *text) *table.Column {
 	type level struct {
 		value  float64
 		folded string
-		prefix uint64 // of folded; it settles most comparisons without a visit to the text
+		prefix uint64 // of folded; it decides most comparisons without reading the text
 		cell   int32
 	}
 	sorted := make([]level, len(t.cells))

@@ -40,7 +40,7 @@ func newParser(r *reader, targets []*target) *parser {
 
 // parse puts a chunk's rows into its part of the columns.
 func (p *parser) parse(c chunk, into *part) (err error) {
-	text, padded := c.text, c.text[:len(c.text)+cells.Slack]
+	text, padded := c.text, c.text[:len(c.text)+cells.Lookahead]
 	syntax, slots := p.syntax, p.slots
 	row, lastStarts := into.offset, [2]int{}
 	for start, blank := 0, false; start < len(text); {
@@ -98,7 +98,7 @@ func (p *parser) unusualNumber(s *slot, cell []byte, row int) {
 }
 
 func (r *reader) plainCell(cell []byte, mark byte) (float64, bool) {
-	var padded [48 + 1 + cells.Slack]byte
+	var padded [48 + 1 + cells.Lookahead]byte
 	if cell = bytes.TrimSpace(cell); len(cell) > 48 {
 		return 0, false
 	}

@@ -18,7 +18,7 @@ type mode uint8
 const (
 	skipped mode = iota
 	asNumber
-	asWhole // an id, whose number must give back its spelling
+	asWhole // an id, which is stored as a number only if that keeps its spelling
 	asText
 )
 
@@ -32,7 +32,7 @@ type target struct {
 	failed atomic.Bool // a cell was not a plain number
 }
 
-// part is a chunk's share of the columns. It has room for a row a line.
+// part is the range of rows that one chunk fills. It has room for one row per line.
 type part struct {
 	offset, rows int
 	linesBefore  int
@@ -59,8 +59,8 @@ type pass struct {
 	stopped  atomic.Bool
 }
 
-func (p *pass) run(ctx context.Context, tap io.Writer) (err error) {
-	if p.chunks, err = p.newChunker(tap); err != nil {
+func (p *pass) run(ctx context.Context, copyTo io.Writer) (err error) {
+	if p.chunks, err = p.newChunker(copyTo); err != nil {
 		return err
 	}
 	// Reading and hashing take turns, so more threads than this would only wait.
@@ -79,10 +79,8 @@ func (p *pass) run(ctx context.Context, tap io.Writer) (err error) {
 			p.lastRows = [2][]string{p.lastRows[1], row}
 		}
 	}
-	return parallel.Each(ctx, len(p.targets), func(i int) error {
-		p.finish(p.targets[i])
-		return nil
-	})
+	parallel.Do(len(p.targets), func(i int) { p.finish(p.targets[i]) })
+	return ctx.Err()
 }
 
 func (p *pass) work(ctx context.Context) error {
@@ -121,7 +119,7 @@ func (p *pass) take(buffer []byte) (chunk, *part) {
 	return c, own
 }
 
-// grow makes room for the rows that the file's size suggests. Room that is never written costs no memory.
+// grow makes room for the rows that the file's size suggests. Capacity that is never written costs no memory.
 func (p *pass) grow(chunkBytes int) {
 	p.storage.Lock()
 	defer p.storage.Unlock()

@@ -43,20 +43,20 @@ type reader struct {
 	mark byte // the decimal mark of plain numbers; 0 takes whole numbers only
 }
 
-// Read reads the requested columns. The sheet's Blame needs the file to stay open.
+// Read reads the requested columns. The sheet's ProblemAt needs the file to stay open.
 func Read(ctx context.Context, file cells.File, options Options, request *cells.Request) (*cells.Sheet, error) {
 	r := &reader{file: file, options: options, request: request}
 	head, s, err := r.readHead()
 	if err != nil {
 		return nil, err
 	}
-	if _, err = settle(textenc.Examine(head), s.encoding); err != nil {
+	if _, err = decideEncoding(textenc.Examine(head), s.encoding); err != nil {
 		return nil, err
 	}
 	if err = r.findLayout(head); err != nil {
 		return nil, err
 	}
-	sheet := &cells.Sheet{Header: r.header, Blame: r.blame, PointIsUsual: r.syntax.delimiter == ','}
+	sheet := &cells.Sheet{Header: r.header, ProblemAt: r.problemAt, PointIsUsual: r.syntax.delimiter == ','}
 	places, err := sheet.Select(request)
 	if err != nil {
 		return nil, r.problem(r.skip+1, 1, "%v", err)
@@ -74,18 +74,18 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 	if err != nil {
 		return nil, err
 	}
-	encoding, err := settle(evidence, s.encoding)
+	encoding, err := decideEncoding(evidence, s.encoding)
 	r.describe(sheet, encoding)
 	return sheet, err
 }
 
-// settle names the encoding. All but Windows-1252 that was not stated have become UTF-8 by now.
-func settle(evidence textenc.Evidence, sniffed string) (string, error) {
+// decideEncoding names the encoding. Text in a sniffed or stated encoding has already been converted to UTF-8.
+func decideEncoding(evidence textenc.Evidence, sniffed string) (string, error) {
 	expected := ""
 	if sniffed != "" {
 		expected = textenc.UTF8
 	}
-	found, err := evidence.Settle(expected)
+	found, err := evidence.Decide(expected)
 	if err != nil {
 		return "", fmt.Errorf(`%w; save the data as UTF-8 text, or set "encoding"`, err)
 	}
@@ -104,7 +104,7 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 	if r.options.Footer < 0 && first.rows > 1 {
 		others := append(slices.Clone(r.sample[:min(len(r.sample), first.rows-1)]), first.lastRows[0])
 		if place := cells.TotalAt(first.lastRows[1], others); place >= 0 {
-			return first.evidence, r.blameAt(first.rows-1, place, cells.TotalMessage)
+			return first.evidence, r.problemAtPlace(first.rows-1, place, cells.TotalMessage)
 		}
 	}
 	second := &pass{reader: r}
@@ -136,7 +136,7 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 	return first.evidence, nil
 }
 
-// modeOf expects of a column what its first cells hold.
+// modeOf chooses how to read a column from its first cells.
 func (r *reader) modeOf(place int) mode {
 	name := r.header[place]
 	if kind, stated := r.request.Kinds[name]; stated && kind != table.Number {
@@ -169,12 +169,7 @@ func (r *reader) describe(sheet *cells.Sheet, encoding string) {
 	}
 	sheet.Set("encoding", encoding, r.options.Encoding == "")
 	sheet.Set("delimiter", delimiter, r.options.Delimiter == 0)
-	if r.skip > 0 || r.options.Skip >= 0 {
-		sheet.Set("skip", strconv.Itoa(r.skip), r.options.Skip < 0)
-	}
-	if r.options.Footer >= 0 {
-		sheet.Set("footer", strconv.Itoa(r.options.Footer), false)
-	}
+	sheet.SetMargins(r.skip, r.options.Skip, r.options.Footer)
 	if named := r.header[0] == cells.RowNames; named || r.options.RowNames != nil {
 		sheet.Set("row_names", strconv.FormatBool(named), r.options.RowNames == nil)
 	}
@@ -184,12 +179,12 @@ func (r *reader) problem(line, column int, format string, args ...any) source.Pr
 	return cells.FileProblem(r.file.Path, line, column, fmt.Sprintf(format, args...))
 }
 
-func (r *reader) blame(row int, column, message string) source.Problem {
-	return r.blameAt(row, max(slices.Index(r.header, column), 0), message)
+func (r *reader) problemAt(row int, column, message string) source.Problem {
+	return r.problemAtPlace(row, max(slices.Index(r.header, column), 0), message)
 }
 
-// blameAt goes through the file again to find a cell, which spares every good run from noting places.
-func (r *reader) blameAt(row, place int, message string) source.Problem {
+// problemAtPlace reads the file again to find a cell, so that a run without errors need not record positions.
+func (r *reader) problemAtPlace(row, place int, message string) source.Problem {
 	chunks, err := r.newChunker(io.Discard)
 	var c chunk
 	for left := row; err == nil; {

@@ -26,19 +26,18 @@ const (
 type stream struct {
 	io.Reader
 	encoding string // "" until the whole text has been seen
-	packed   bool
 }
 
-// open starts a pass. Every byte of the file that is read also goes to tap.
-func (r *reader) open(tap io.Writer) (*stream, error) {
-	buffered := bufio.NewReader(io.TeeReader(io.NewSectionReader(r.file, 0, r.file.Size), tap))
+// open starts a pass. Every byte of the file that is read also goes to copyTo.
+func (r *reader) open(copyTo io.Writer) (*stream, error) {
+	buffered := bufio.NewReader(io.TeeReader(io.NewSectionReader(r.file, 0, r.file.Size), copyTo))
 	s := &stream{}
 	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" { // an error shows again when reading
 		unpacked, err := gzip.NewReader(buffered)
 		if err != nil {
 			return nil, fmt.Errorf("cannot unpack the file: %w", err)
 		}
-		buffered, s.packed = bufio.NewReader(&unpacker{unpacked, 0, r.file.MostUnpacked()}), true
+		buffered = bufio.NewReader(&unpacker{unpacked, 0, r.file.MostUnpacked()})
 	}
 	head, err := buffered.Peek(buffered.Size())
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -69,7 +68,7 @@ func (u *unpacker) Read(into []byte) (int, error) {
 	return n, err
 }
 
-// decode makes a cell UTF-8. That the whole file agrees on its encoding is checked apart.
+// decode makes a cell UTF-8. Evidence checks that the whole file has one encoding.
 func decode(cell string) string {
 	if !utf8.ValidString(cell) {
 		cell, _ = charmap.Windows1252.NewDecoder().String(cell) // every byte decodes
@@ -79,7 +78,7 @@ func decode(cell string) string {
 
 // fill reads until the buffer has size bytes, and reports whether the stream ended first.
 func (s *stream) fill(buffer []byte, size int) (filled []byte, ended bool, err error) {
-	buffer = slices.Grow(buffer, max(size-len(buffer), 0)+1+cells.Slack)
+	buffer = slices.Grow(buffer, max(size-len(buffer), 0)+1+cells.Lookahead)
 	for len(buffer) < size && err == nil {
 		var n int
 		n, err = s.Read(buffer[len(buffer):size])
@@ -91,7 +90,7 @@ func (s *stream) fill(buffer []byte, size int) (filled []byte, ended bool, err e
 	return buffer, false, err
 }
 
-// chunk is some whole rows. Its text ends with a line end, and has cells.Slack bytes of room after it.
+// chunk is some whole rows. Its text ends with a line end, and has cells.Lookahead bytes of room after it.
 type chunk struct {
 	text        []byte
 	linesBefore int
@@ -101,8 +100,8 @@ type chunk struct {
 // position gives the line and column of a byte.
 func (c chunk) position(at int) (line, column int) {
 	before := c.text[:at]
-	return c.linesBefore + textenc.CountLines(before) + 1, utf8.RuneCount(before[bytes.LastIndexAny(before, "\r\n")+1:]) +
-		1
+	inLine := before[bytes.LastIndexAny(before, "\r\n")+1:]
+	return c.linesBefore + textenc.CountLines(before) + 1, utf8.RuneCount(inLine) + 1
 }
 
 // chunker cuts the rows below the header into chunks.
@@ -114,8 +113,8 @@ type chunker struct {
 	ended  bool
 }
 
-func (r *reader) newChunker(tap io.Writer) (*chunker, error) {
-	s, err := r.open(tap)
+func (r *reader) newChunker(copyTo io.Writer) (*chunker, error) {
+	s, err := r.open(copyTo)
 	if err != nil {
 		return nil, err
 	}

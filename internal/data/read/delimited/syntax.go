@@ -19,7 +19,8 @@ func newSyntax(delimiter byte) *syntax {
 
 var (
 	errUnclosed   = errors.New("this quote is never closed")
-	errAfterQuote = errors.New(`this quoted cell goes on after its closing quote; a quote inside one is written twice ("")`)
+	errAfterQuote = errors.New(
+		`this quoted cell goes on after its closing quote; a quote inside one is written twice ("")`)
 )
 
 func (s *syntax) pads(b byte) bool { return (b == ' ' || b == '\t') && b != s.delimiter }
@@ -64,7 +65,7 @@ func closingQuote(text []byte, open int) (at int, doubled bool) {
 	}
 }
 
-// nextQuote looks close by first: in a file that has quotes, the next is seldom worth a call.
+// nextQuote tries the next few bytes first, which is faster than IndexByte where quotes are frequent.
 func nextQuote(text []byte, at int) int {
 	for near := min(at+8, len(text)); at < near; at++ {
 		if text[at] == '"' {
@@ -100,7 +101,7 @@ func (s *syntax) skipBlank(text []byte, at int) (next int, blank bool) {
 	}
 }
 
-// record is a row with all its cells, for the work that is done on few rows.
+// record is a row with all its cells. It is slow to make, and so serves only the first rows and errors.
 type record struct {
 	cells  []string
 	starts []int // of each cell in the text

@@ -39,11 +39,7 @@ type reader struct {
 
 // Read reads the requested columns.
 func Read(ctx context.Context, file cells.File, options Options, request *cells.Request) (_ *cells.Sheet, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // the library meets some bad files that way
-			err = fmt.Errorf("the workbook is damaged: %v", cause)
-		}
-	}()
+	defer cells.Recover("the workbook", &err)
 	w, err := openWorkbook(file)
 	if err != nil {
 		return nil, err
@@ -54,7 +50,7 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 	}
 	r.path = file.Path
 	sheet := &cells.Sheet{Header: cells.HeaderNames(r.header.spelled())}
-	sheet.Blame = func(row int, column, message string) source.Problem {
+	sheet.ProblemAt = func(row int, column, message string) source.Problem {
 		return r.problem(r.numbers[row], slices.Index(sheet.Header, column), message)
 	}
 	places, err := sheet.Select(request)
@@ -67,14 +63,9 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 	if err = r.refuseMerged(places); err != nil {
 		return nil, err
 	}
-	r.rows, r.xml = nil, nil // Blame keeps r alive
+	r.rows, r.xml = nil, nil // ProblemAt keeps r alive
 	sheet.Set("sheet", r.name, options.Sheet == "")
-	if r.header.number > 1 || options.Skip >= 0 {
-		sheet.Set("skip", strconv.Itoa(r.header.number-1), options.Skip < 0)
-	}
-	if options.Footer >= 0 {
-		sheet.Set("footer", strconv.Itoa(options.Footer), false)
-	}
+	sheet.SetMargins(r.header.number-1, options.Skip, options.Footer)
 	sheet.SHA256, err = file.Hash()
 	return sheet, err
 }
@@ -146,11 +137,8 @@ func (w *workbook) start(sheet worksheet, skip int, request *cells.Request) (*re
 func (r *reader) readRows(
 	ctx context.Context, sheet *cells.Sheet, places []int, footer int, request *cells.Request,
 ) error {
-	builders := make([]cells.Builder, len(places))
-	for i, place := range places {
-		builders[i].Name = sheet.Header[place]
-	}
-	var first []row // with the last two, these tell a total from a level
+	builders := sheet.Builders(places)
+	var first []row // with the last two, these show whether a last row "Total" is a total or a level
 	var last [2]row
 	advance, reported := progress.Start(ctx, len(r.xml)>>10), 0
 	for ended := false; !ended && ctx.Err() == nil; {
@@ -190,7 +178,7 @@ func (r *reader) readRows(
 		}
 	}
 	for i := range builders {
-		builders[i].Finish(sheet, request) // numbers stored as text are a slip here, not a declaration
+		builders[i].Finish(sheet, request) // in a workbook, numbers stored as text are still numbers
 	}
 	sheet.Rows = len(r.numbers)
 	return ctx.Err()
@@ -218,7 +206,7 @@ func (r *reader) add(current row, places []int, builders []cells.Builder) error 
 	return cells.CheckSize(int64(len(r.numbers)), len(places))
 }
 
-// refuseMerged looks for data that show a value and hold none: all of a merged range but its first cell.
+// refuseMerged refuses merged cells in the data. All but the first of them show a value but are empty.
 func (r *reader) refuseMerged(places []int) error {
 	for _, merged := range r.rows.merged {
 		from, to, _ := strings.Cut(merged, ":")

@@ -16,7 +16,7 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 )
 
-// cell is one that holds something.
+// cell is a cell that is not empty.
 type cell struct {
 	place      int // from 0
 	kind       table.Kind
@@ -32,7 +32,7 @@ func (c cell) String() string {
 	return table.FormatValue(c.kind, c.value)
 }
 
-// row is one that is not blank.
+// row is a row that is not blank.
 type row struct {
 	number int // from 1, as Excel shows it
 	cells  []cell
@@ -47,7 +47,7 @@ func (r row) spelled() []string {
 	return texts
 }
 
-// rows streams a sheet's XML. The library's own iterator would not do: it hides each cell's type
+// rows streams a sheet's XML. The library's iterator is not used, because it hides each cell's type
 // and number format, and takes damaged XML for the end of the sheet.
 type rows struct {
 	*workbook

@@ -45,15 +45,11 @@ func openWorkbook(file cells.File) (*workbook, error) {
 	// With both limits alike, nothing is unpacked to a temporary file.
 	limits := excelize.Options{UnzipSizeLimit: mostUnpacked, UnzipXMLSizeLimit: mostUnpacked}
 	opened, err := excelize.OpenReader(io.NewSectionReader(file, 0, file.Size), limits)
-	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	w := &workbook{file: opened, styles: map[int]style{}}
+	if err == nil {
+		err = w.findParts()
 	}
-	properties, err := opened.GetWorkbookProps()
 	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
-	}
-	w := &workbook{file: opened, styles: map[int]style{}, from1904: properties.Date1904 != nil && *properties.Date1904}
-	if err = w.findParts(); err != nil {
 		return nil, fmt.Errorf("the workbook is damaged: %w", err)
 	}
 	return w, nil
@@ -100,6 +96,11 @@ func (w *workbook) part(target string) []byte {
 }
 
 func (w *workbook) findParts() error {
+	properties, err := w.file.GetWorkbookProps()
+	if err != nil {
+		return err
+	}
+	w.from1904 = properties.Date1904 != nil && *properties.Date1904
 	var links struct {
 		Relationship []struct {
 			ID     string `xml:"Id,attr"`

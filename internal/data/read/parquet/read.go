@@ -20,12 +20,12 @@ const pandasIndex = "__index_level_0__"
 
 // Read reads the requested columns.
 func Read(ctx context.Context, file cells.File, request *cells.Request) (_ *cells.Sheet, err error) {
-	defer damaged(&err)
+	defer cells.Recover("the Parquet file", &err)
 	opened, err := parquet.OpenFile(file, file.Size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
 	}
-	sheet := &cells.Sheet{Rows: int(opened.NumRows()), Blame: func(row int, _, message string) source.Problem {
+	sheet := &cells.Sheet{Rows: int(opened.NumRows()), ProblemAt: func(row int, _, message string) source.Problem {
 		return cells.FileProblem(file.Path, 0, 0, fmt.Sprintf("row %d: %s", row+1, message))
 	}}
 	columns := opened.Root().Columns()
@@ -49,7 +49,7 @@ func Read(ctx context.Context, file cells.File, request *cells.Request) (_ *cell
 	if err = checkSize(opened, used, file); err != nil {
 		return nil, err
 	}
-	builders := make([]cells.Builder, len(used))
+	builders := sheet.Builders(places)
 	advance := progress.Start(ctx, len(used))
 	err = parallel.Each(ctx, 1+len(used), func(task int) (err error) {
 		if task == 0 {
@@ -58,7 +58,6 @@ func Read(ctx context.Context, file cells.File, request *cells.Request) (_ *cell
 		}
 		defer advance(1)
 		builder := &builders[task-1]
-		builder.Name, builder.Room = sheet.Header[places[task-1]], sheet.Rows
 		if err = readColumn(ctx, opened, used[task-1], builder); err != nil {
 			return fmt.Errorf("column %s: %w", cells.Quote(builder.Name), err)
 		}
@@ -67,19 +66,8 @@ func Read(ctx context.Context, file cells.File, request *cells.Request) (_ *cell
 	if err != nil {
 		return nil, err
 	}
-	for i := range builders {
-		if builders[i].Finish(sheet, request) {
-			sheet.Declared = append(sheet.Declared, builders[i].Name)
-		}
-	}
+	sheet.AddTyped(builders, request)
 	return sheet, nil
-}
-
-// damaged turns into an error the panic with which the library meets some bad files.
-func damaged(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("the Parquet file is damaged: %v", cause)
-	}
 }
 
 func checkSize(opened *parquet.File, used []*parquet.Column, file cells.File) error {
@@ -101,7 +89,7 @@ func checkSize(opened *parquet.File, used []*parquet.Column, file cells.File) er
 }
 
 func readColumn(ctx context.Context, file *parquet.File, column *parquet.Column, into *cells.Builder) (err error) {
-	defer damaged(&err)
+	defer cells.Recover("the Parquet file", &err)
 	add, err := adder(column.Type(), into)
 	if err != nil {
 		return err

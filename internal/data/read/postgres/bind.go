@@ -19,9 +19,10 @@ type Query struct {
 	offsets []int // for each byte of sql, where it comes from in text
 }
 
-// token matches what a query can start with, as far as finding its parameters needs. Names are
+// token matches the next piece of a query, in enough detail to find its parameters. Names are
 // tokens because they may hold a dollar sign, or end with the E of E'…'.
-var token = regexp.MustCompile(`^(?s)(?:--[^\r\n]*|/\*|[eE]'(?:[^'\\]|\\.|'')*'?|'[^']*'?|"[^"]*"?|\$\{[^}]*\}?|\$(?:[\pL_][\pL\d_]*)?\$|\$\d+|[\pL_](?:[\pL\d_]|\$+[\pL\d_])*|.)`)
+var token = regexp.MustCompile(`^(?s)(?:--[^\r\n]*|/\*|[eE]'(?:[^'\\]|\\.|'')*'?|'[^']*'?|"[^"]*"?|` +
+	`\$\{[^}]*\}?|\$(?:[\pL_][\pL\d_]*)?\$|\$\d+|[\pL_](?:[\pL\d_]|\$+[\pL\d_])*|.)`)
 
 // Bind turns each ${name} into a numbered parameter. The values never become part of the statement.
 func Bind(text source.Text, params map[string]string) (Query, error) {
@@ -61,7 +62,7 @@ func Bind(text source.Text, params map[string]string) (Query, error) {
 	return q, problems.Err()
 }
 
-// nextToken adds to token the two kinds that a regular expression cannot match to their ends.
+// nextToken also finds the ends of nested comments and dollar quotes, which a regular expression cannot.
 func nextToken(rest string) string {
 	switch piece := token.FindString(rest); {
 	case piece == "/*": // these nest
@@ -85,7 +86,7 @@ func nextToken(rest string) string {
 	}
 }
 
-// pos finds in the spec the character that the server counts from 1.
+// pos turns the server's position in the statement, counted from 1, into a position in the spec.
 func (q Query) pos(character int) source.Pos {
 	if character < 1 || character > utf8.RuneCountInString(q.sql) {
 		return q.text.Pos

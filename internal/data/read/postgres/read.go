@@ -111,7 +111,7 @@ func run(
 }
 
 func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*cells.Sheet, error) {
-	sheet := &cells.Sheet{Blame: func(row int, _, message string) source.Problem {
+	sheet := &cells.Sheet{ProblemAt: func(row int, _, message string) source.Problem {
 		return source.Errorf(query.text.Pos, "row %d of the result: %s", row+1, message)
 	}}
 	hash := sha256.New()
@@ -125,7 +125,7 @@ func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*ce
 	if err != nil {
 		return nil, err
 	}
-	builders := make([]cells.Builder, len(places))
+	builders := sheet.Builders(places)
 	for rows.NextRow() {
 		values := rows.Values()
 		line = line[:0]
@@ -144,16 +144,12 @@ func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*ce
 	if _, err = rows.Close(); err != nil {
 		return nil, err
 	}
-	for i, place := range places {
-		if builders[i].Name = sheet.Header[place]; builders[i].Finish(sheet, request) {
-			sheet.Declared = append(sheet.Declared, sheet.Header[place])
-		}
-	}
+	sheet.AddTyped(builders, request)
 	sheet.SHA256 = hex.EncodeToString(hash.Sum(nil))
 	return sheet, nil
 }
 
-// appendCell writes a cell so that no two rows hash alike.
+// appendCell writes a cell after its length, so that different rows give different bytes.
 func appendCell(line, cell []byte) []byte {
 	if cell == nil {
 		return append(line, 0)
