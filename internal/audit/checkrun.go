@@ -33,7 +33,8 @@ func (t *checkRun) run(ctx context.Context, key random.Key) {
 	}
 	pass := &check.Pass{
 		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), Alpha: s.audit.Alpha,
-		Segments: t.segments, WantRows: s.audit.WantRows, VotesOnly: s.audit.VotesOnly, Audit: s,
+		Segments: t.segments, Listed: t.check.listed(), WantRows: s.audit.WantRows, VotesOnly: s.audit.VotesOnly,
+		Audit: s,
 	}
 	err := guard.Run(func() (err error) {
 		if t.finding, err = t.check.analysis.Run(progress.WithTask(ctx, t.name()), pass); err != nil {

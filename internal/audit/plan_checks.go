@@ -24,6 +24,9 @@ type Check struct {
 	Data     *DataSet // that needs.Data names
 }
 
+// listed reports whether the spec names the check, rather than getting it by default.
+func (c *Check) listed() bool { return c.entry.Check.Given() }
+
 func (p *Plan) planChecks() {
 	if !p.Spec.Checks.Given() {
 		p.planDefaultChecks()

@@ -93,6 +93,9 @@ type Pass struct {
 	Alpha float64
 	// Segments counts the copies of the model that share Alpha: 1 without "by".
 	Segments int
+	// Listed says that the spec names the check, rather than getting it by default. A test that assumes more than
+	// the model does votes only then.
+	Listed bool
 	// WantRows says that Finding.Rows will be written.
 	WantRows bool
 	// VotesOnly says that nothing but the votes will be read, so charts may be left out.

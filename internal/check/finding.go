@@ -32,6 +32,10 @@ type Vote struct {
 	// Summary and Advice stand where this is the check's worst significant vote. Summary says what
 	// is wrong, and how much, in a sentence without a p-value: the engine adds the adjusted one.
 	Summary, Advice string
+	// Causes are the faults that would make it significant, the likeliest first.
+	Causes []Cause
+	// Same names a test that another check may also cast. A model's votes with the same name are adjusted as one.
+	Same string
 }
 
 // Skip is the finding of a check that does not apply, with the reason as a sentence.
