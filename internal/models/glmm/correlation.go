@@ -82,7 +82,7 @@ func (f *Fit) correlationWithin(
 	if reached := slices.Index(pairs, 0); reached >= 0 {
 		pairs = pairs[:reached]
 	}
-	ref, err := f.simulateReference(ctx, key, draws,
+	ref, err := f.simulateNull(ctx, key, draws,
 		statistic{len(pairs), func(_ *cluster, p *posterior, first int, out []float64) {
 			laggedProducts(p, series[m.group.Codes[m.frameRow(first)]], out)
 		}})
@@ -126,11 +126,11 @@ func laggedProducts(p *posterior, rows []int32, out []float64) {
 	var buffer [32]float64
 	residuals := buffer[:0]
 	for _, j := range rows {
-		weight := p.shape[j].weight
-		if p.shape[j].weightSlope != 0 { // not Gaussian
+		weight := p.derivatives[j].weight
+		if p.derivatives[j].weightSlope != 0 { // not Gaussian
 			weight += floor
 		}
-		residuals = append(residuals, p.shape[j].slope/math.Sqrt(max(weight, 1e-300)))
+		residuals = append(residuals, p.derivatives[j].slope/math.Sqrt(max(weight, 1e-300)))
 	}
 	floats.AddConst(-kernel.Sum(residuals)/n, residuals)
 	square := kernel.Dot(residuals, residuals) / n

@@ -21,20 +21,20 @@ const (
 // largestEta keeps exp(η) and its square finite.
 const largestEta = 300
 
-// local holds the derivatives of a row's log-density l with respect to η.
-type local struct {
+// rowDerivatives holds the derivatives of a row's log-density l with respect to η.
+type rowDerivatives struct {
 	slope, weight, weightSlope float64 // l′, −l″ and −l‴
 	mean, rest                 float64 // μ and 1 − μ, for the Poisson and the logit
 }
 
 // at gives the derivatives at eta. The search for a mode does not need the value itself.
-func (d density) at(count, size, eta float64) local {
+func (d density) at(count, size, eta float64) rowDerivatives {
 	switch d {
 	case gaussian:
-		return local{slope: count - size*eta, weight: size}
+		return rowDerivatives{slope: count - size*eta, weight: size}
 	case poisson:
 		mean := math.Exp(min(eta, largestEta))
-		return local{slope: count - size*mean, weight: size * mean, weightSlope: size * mean, mean: mean}
+		return rowDerivatives{slope: count - size*mean, weight: size * mean, weightSlope: size * mean, mean: mean}
 	case logit:
 		odds := math.Exp(-min(math.Abs(eta), largestEta))
 		rest := 1 / (1 + odds)
@@ -43,10 +43,10 @@ func (d density) at(count, size, eta float64) local {
 			mean, rest = rest, mean
 		}
 		weight := size * mean * rest
-		return local{count*rest - (size-count)*mean, weight, weight * (rest - mean), mean, rest}
+		return rowDerivatives{count*rest - (size-count)*mean, weight, weight * (rest - mean), mean, rest}
 	default:
-		_, shape := d.twoOutcomes(count, size, eta)
-		return shape
+		_, derivatives := d.binomialTerms(count, size, eta)
+		return derivatives
 	}
 }
 
@@ -60,51 +60,51 @@ func (d density) value(count, size, eta float64) float64 {
 	case logit:
 		return count*min(eta, 0) - (size-count)*max(eta, 0) - size*math.Log1p(math.Exp(-math.Abs(eta)))
 	default:
-		value, _ := d.twoOutcomes(count, size, eta)
+		value, _ := d.binomialTerms(count, size, eta)
 		return value
 	}
 }
 
-// twoOutcomes gives l = count·log μ + (size − count)·log(1 − μ) and its derivatives, for probit and cloglog.
-func (d density) twoOutcomes(count, size, eta float64) (value float64, shape local) {
-	add := func(times, sign, logChance float64, one local) {
-		value += times * logChance
-		shape.slope += times * sign * one.slope
-		shape.weight += times * one.weight
-		shape.weightSlope += times * sign * one.weightSlope
+// binomialTerms gives l = count·log μ + (size − count)·log(1 − μ) and its derivatives, for probit and cloglog.
+func (d density) binomialTerms(count, size, eta float64) (value float64, derivatives rowDerivatives) {
+	add := func(times, sign, logProbability float64, one rowDerivatives) {
+		value += times * logProbability
+		derivatives.slope += times * sign * one.slope
+		derivatives.weight += times * one.weight
+		derivatives.weightSlope += times * sign * one.weightSlope
 	}
 	if d == probit {
 		if count > 0 {
-			logChance, one := probitEvent(eta)
-			add(count, 1, logChance, one)
+			logProbability, one := probitEvent(eta)
+			add(count, 1, logProbability, one)
 		}
 		if count < size {
-			logChance, one := probitEvent(-eta)
-			add(size-count, -1, logChance, one)
+			logProbability, one := probitEvent(-eta)
+			add(size-count, -1, logProbability, one)
 		}
-		return value, shape
+		return value, derivatives
 	}
 	hazard := math.Exp(max(min(eta, largestEta), -largestEta))
 	if count > 0 && hazard < 700 {
-		chance := -math.Expm1(-hazard)
-		slope := hazard * (1 - chance) / chance
+		probability := -math.Expm1(-hazard)
+		slope := hazard * (1 - probability) / probability
 		excess := max(hazard+slope-1, 0)
 		weight := slope * excess
-		add(count, 1, math.Log(chance), local{
+		add(count, 1, math.Log(probability), rowDerivatives{
 			slope: slope, weight: weight, weightSlope: slope*(hazard-weight) - weight*excess,
 		})
 	}
 	if count < size {
-		add(size-count, 1, -hazard, local{slope: -hazard, weight: hazard, weightSlope: hazard})
+		add(size-count, 1, -hazard, rowDerivatives{slope: -hazard, weight: hazard, weightSlope: hazard})
 	}
-	return value, shape
+	return value, derivatives
 }
 
 // probitEvent is log Φ(η) and its derivatives.
-func probitEvent(eta float64) (float64, local) {
+func probitEvent(eta float64) (float64, rowDerivatives) {
 	const logRootTwoPi = 0.9189385332046727
-	logChance := dist.LogNormalTail(-eta)
-	slope := math.Exp(-eta*eta/2 - logRootTwoPi - logChance)
+	logProbability := dist.LogNormalTail(-eta)
+	slope := math.Exp(-eta*eta/2 - logRootTwoPi - logProbability)
 	weight := min(max(slope*(slope+eta), 0), 1)
-	return logChance, local{slope: slope, weight: weight, weightSlope: slope - weight*(2*slope+eta)}
+	return logProbability, rowDerivatives{slope: slope, weight: weight, weightSlope: slope - weight*(2*slope+eta)}
 }

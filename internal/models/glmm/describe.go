@@ -34,7 +34,7 @@ func (f *Fit) components() []component {
 		if scale > 0 && (r == c || math.Abs(one.estimate) < 1) {
 			one.gradient = make([]float64, len(s.theta))
 			for v, e := range s.entries {
-				d := s.back.around(e.derivative(&s.lambda))
+				d := s.toGiven.congruence(e.derivative(&s.lambda))
 				if r == c {
 					one.gradient[s.X.Cols+v] = d[r][r] / (2 * one.estimate)
 				} else {

@@ -20,7 +20,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	case m.clusters() == len(m.y) && f.solution != nil:
 		return model.Test{}, errEffectPerRow
 	}
-	ref, err := f.simulateReference(ctx, key, draws, statistic{2, f.model.excessVariation})
+	ref, err := f.simulateNull(ctx, key, draws, statistic{2, f.model.excessVariation})
 	if err != nil {
 		return model.Test{}, err
 	}
@@ -45,20 +45,20 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 // so that neither tiny nor huge expected counts dominate it. The second is Pearson's statistic.
 func (m *prepared) excessVariation(c *cluster, p *posterior, _ int, out []float64) {
 	for j, size := range c.size {
-		mean, rest, tilt, pairs := p.shape[j].mean, p.shape[j].rest, 1.0, 1.0
+		mean, rest, skew, pairs := p.derivatives[j].mean, p.derivatives[j].rest, 1.0, 1.0
 		if c.density == probit || c.density == cloglog {
 			mean, rest = m.link.Mean(p.linear[j])
 		}
 		variance := size * m.family.Variance(mean, rest)
 		if c.density != poisson {
-			tilt, pairs = rest-mean, 1-1/size
+			skew, pairs = rest-mean, 1-1/size
 		}
 		if !(variance > 0) || pairs <= 0 {
 			continue
 		}
 		gap, white := c.count[j]-size*mean, p.whitener.apply(&p.loading[j])
-		leverage := p.shape[j].weight * white.dot(&white)
-		out[0] += (gap*gap - tilt*gap - variance*(1-pairs*leverage)) / (variance + 1)
+		leverage := p.derivatives[j].weight * white.dot(&white)
+		out[0] += (gap*gap - skew*gap - variance*(1-pairs*leverage)) / (variance + 1)
 		out[1] += gap * gap / variance
 	}
 }

@@ -35,14 +35,14 @@ type effects struct {
 	q       int
 	entries []entry
 	z       []vec  // by sorted row
-	back    square // turns working effects into the given ones
+	toGiven square // turns working effects into the given ones
 	// interceptOnly says that there is one column, and that it is constant.
 	interceptOnly bool
 }
 
 // plainEffects uses the formula's columns unchanged as the working columns.
 func plainEffects(given []effect) *effects {
-	e := &effects{given: given, q: len(given), back: identity, z: make([]vec, len(given[0].values))}
+	e := &effects{given: given, q: len(given), toGiven: identity, z: make([]vec, len(given[0].values))}
 	for c := range given {
 		for r := c; r < e.q; r++ {
 			if given[r].block == given[c].block {
@@ -87,7 +87,7 @@ func conditionedEffects(given []effect) (e *effects, dependent string) {
 		working[c].values = column
 	}
 	e = plainEffects(working)
-	e.given, e.back = given, made.transposed()
+	e.given, e.toGiven = given, made.transposed()
 	return e, ""
 }
 

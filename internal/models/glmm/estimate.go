@@ -59,7 +59,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 		err = s.maximizeAfresh(ctx, p, fixed.Theta, unit)
 	}
 	if err == nil {
-		err = s.settle(ctx, fixed.Theta, unit)
+		err = s.snapToBoundary(ctx, fixed.Theta, unit)
 	}
 	if err == nil && (s.rule.nodes < louisNodes || !s.inverse.Definite) && p.density != gaussian && !s.numerical {
 		if err = s.differenceInformation(ctx, s.rule); err == nil {
@@ -82,8 +82,8 @@ func (s *solution) maximize(
 	return err
 }
 
-// settle tries each nearly zero column of Λ at exactly 0, and holds it there if the likelihood does not fall.
-func (s *solution) settle(ctx context.Context, fixed []float64, unit float64) error {
+// snapToBoundary tries each nearly zero column of Λ at exactly 0, and holds it there if the likelihood does not fall.
+func (s *solution) snapToBoundary(ctx context.Context, fixed []float64, unit float64) error {
 	p := s.problem
 	slack := s.slack()
 	if s.loglik <= s.fixedLoglik+slack {

@@ -22,9 +22,9 @@ type Fit struct {
 	state *state // with every row, separated ones too
 
 	// These are nil for a frozen model.
-	solution *solution
-	inverse  *mat.SymDense // of the information; 0 for held parameters
-	doubling *doubling     // also nil for a refit
+	solution        *solution
+	inverse         *mat.SymDense    // of the information; 0 for held parameters
+	quadratureError *quadratureError // also nil for a refit
 
 	estimates model.Estimates
 	margins   func() *margins
@@ -63,7 +63,7 @@ func (m *prepared) Fit(ctx context.Context) (model.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.doubling, err = f.doubleNodes(ctx); err != nil {
+	if f.quadratureError, err = f.doubleNodes(ctx); err != nil {
 		return nil, err
 	}
 	return f, nil
@@ -96,7 +96,7 @@ func (m *prepared) fit(ctx context.Context, warm []float64) (*Fit, error) {
 func (m *prepared) fitAt(s *solution) *Fit {
 	f := &Fit{model: m, state: s.state, solution: s, inverse: s.inverse.Covariance()}
 	if s.separation != nil {
-		f.state, f.estimates.Infinite = m.at(s.separation.pushed(m, s.theta)), s.separation.infinite
+		f.state, f.estimates.Infinite = m.at(s.separation.atLimit(m, s.theta)), s.separation.infinite
 	}
 	f.name(m.basis.Coefficients(f.state.theta[:m.X.Cols]))
 	f.estimates.Covariance = m.reported(f.inverse)
@@ -171,7 +171,7 @@ func (f *Fit) RandomCovariance() *mat.SymDense {
 }
 
 // covariance is ΛΛ′ transformed back to the formula's columns.
-func (f *Fit) covariance() square { return f.state.back.times(f.state.lambda).outer() }
+func (f *Fit) covariance() square { return f.state.toGiven.times(f.state.lambda).outer() }
 
 // Response gives y, a proportion for binomial data, and the prior weights or trials; nil means 1.
 func (f *Fit) Response() (y, weights []float64) { return f.model.y, f.model.weights }

@@ -129,10 +129,10 @@ func TestDoublingForetellsTheMove(t *testing.T) {
 	coarse := w.fit(t, "y ~ x + (1 | g)", seeded(1))
 	w.nodes = 10
 	move := w.fit(t, "y ~ x + (1 | g)", seeded(1)).components()[0].estimate - coarse.components()[0].estimate
-	if !warned(coarse, "quadrature") || coarse.doubling.name != "sd:(Intercept)" {
+	if !warned(coarse, "quadrature") || coarse.quadratureError.name != "sd:(Intercept)" {
 		t.Fatalf("the warnings are %v", coarse.Describe().Warnings)
 	}
-	within(t, "the move", coarse.doubling.change, move, 0.03*math.Abs(move))
+	within(t, "the move", coarse.quadratureError.change, move, 0.03*math.Abs(move))
 	if w.nodes = 40; warned(w.fit(t, "y ~ x + (1 | g)", seeded(1)), "quadrature") {
 		t.Error("40 nodes are called too few")
 	}

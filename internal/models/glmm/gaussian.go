@@ -5,12 +5,12 @@ import "math"
 // closedForm gives the log-likelihood of a Gaussian cluster, whose covariance is V = W⁻¹ + ZDZ′ with
 // W the sizes over σ². The last parameter is log σ. Woodbury's identity keeps every matrix q × q:
 // with A = Z′WZ, G = ΛH⁻¹Λ′ and T = I − GA, V⁻¹Z = WZT.
-func (w *integrator) closedForm(c *cluster, logSigma float64, out *share) float64 {
+func (w *integrator) closedForm(c *cluster, logSigma float64, out *contribution) float64 {
 	var A square
 	var t vec // Z′V⁻¹r
 	rows, squares := 0.0, 0.0
 	for j, size := range c.size {
-		slope := w.shape[j].slope
+		slope := w.derivatives[j].slope
 		if out.slope[j] = slope; size > 0 {
 			rows++
 			squares += slope * slope / size
@@ -18,9 +18,9 @@ func (w *integrator) closedForm(c *cluster, logSigma float64, out *share) float6
 			A.addOuter(size, &c.z[j], &c.z[j])
 		}
 	}
-	loglik := w.logSpread(c.q) - rows*logSigma - (squares+w.mode.dot(&w.mode))/2
+	loglik := w.logLaplaceFactor(c.q) - rows*logSigma - (squares+w.mode.dot(&w.mode))/2
 
-	G := c.lambda.around(w.covariance())
+	G := c.lambda.congruence(w.covariance())
 	T := identity.plus(-1, G.times(A))
 	expected := A.times(*c.lambda).times(w.covariance()) // Z′V⁻¹ZΛ, without T's cancellation
 	for v, e := range out.entries {

@@ -12,7 +12,7 @@ const (
 	productRows  = 8
 	// A row with more weight than this needs expm1: its information is what remains after terms of
 	// the size of its weight cancel.
-	heavyWeight = 1e3
+	largeWeight = 1e3
 )
 
 // grid is a rule's nodes, moved to one cluster's posterior. Its slices are by node.
@@ -66,7 +66,7 @@ func (g *grid) load(c *cluster, loading *vec) {
 
 // addRow writes row j's l′ and −l″ at each node, and adds its l, less that at the mode, to mass.
 func (g *grid) addRow(c *cluster, p *posterior, j int, slope, weight []float64) {
-	count, size, at := c.count[j], c.size[j], &p.shape[j]
+	count, size, at := c.count[j], c.size[j], &p.derivatives[j]
 	if size == 0 {
 		clear(slope)
 		clear(weight)
@@ -79,7 +79,7 @@ func (g *grid) addRow(c *cluster, p *posterior, j int, slope, weight []float64) 
 	case poisson:
 		for k, shift := range g.shift {
 			gain := growth[k] - 1
-			if at.weight > heavyWeight {
+			if at.weight > largeWeight {
 				gain = math.Expm1(shift)
 			}
 			mass[k] += count*shift - at.weight*gain
@@ -98,15 +98,15 @@ func (g *grid) addRow(c *cluster, p *posterior, j int, slope, weight []float64) 
 	default:
 		peak := c.density.value(count, size, p.linear[j])
 		for k, shift := range g.shift {
-			value, shape := c.density.twoOutcomes(count, size, p.linear[j]+shift)
+			value, derivatives := c.density.binomialTerms(count, size, p.linear[j]+shift)
 			mass[k] += value - peak
-			slope[k], weight[k] = shape.slope, shape.weight
+			slope[k], weight[k] = derivatives.slope, derivatives.weight
 		}
 	}
 }
 
 // divide subtracts size·log(spare) from mass. Binary rows are multiplied first, to save logarithms.
-func (g *grid) divide(size float64, at *local) {
+func (g *grid) divide(size float64, at *rowDerivatives) {
 	switch {
 	case size == 1:
 		if g.factors++; g.factors == 1 {
@@ -117,7 +117,7 @@ func (g *grid) divide(size float64, at *local) {
 		if g.factors == productRows {
 			g.flush()
 		}
-	case at.weight > heavyWeight:
+	case at.weight > largeWeight:
 		for k, shift := range g.shift {
 			g.mass[k] -= size * math.Log1p(at.mean*math.Expm1(shift))
 		}
@@ -137,7 +137,7 @@ func (g *grid) flush() {
 }
 
 // normalize writes the nodes' posterior probabilities, and returns the log of the total mass.
-func (g *grid) normalize(chance []float64) float64 {
+func (g *grid) normalize(probability []float64) float64 {
 	g.flush()
 	top := math.Inf(-1)
 	for _, mass := range g.mass {
@@ -146,15 +146,15 @@ func (g *grid) normalize(chance []float64) float64 {
 		}
 	}
 	for k, mass := range g.mass {
-		if chance[k] = mass - top; chance[k] < -200 {
-			chance[k] = -1000 // exactly 0, where a subnormal would be slow
+		if probability[k] = mass - top; probability[k] < -200 {
+			probability[k] = -1000 // exactly 0, where a subnormal would be slow
 		}
 	}
-	kernel.Exp(chance, chance)
-	total := kernel.Sum(chance)
+	kernel.Exp(probability, probability)
+	total := kernel.Sum(probability)
 	scale := 1 / total
-	for k := range chance {
-		chance[k] *= scale
+	for k := range probability {
+		probability[k] *= scale
 	}
 	return top + math.Log(total)
 }

@@ -105,7 +105,7 @@ func (p *problem) binary() bool {
 // linearly independent. Scaled by W, their inner products are tr(AEₐAEᵦ) with A = Z′WZ.
 func (p *problem) distinctCovariances() bool {
 	last := len(p.entries)
-	products := triangle{size: last}
+	products := symmetricSum{size: last}
 	if p.density == gaussian {
 		products.size++
 	}

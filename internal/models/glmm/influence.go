@@ -61,7 +61,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	weight, r := make([]float64, len(s.slope)), hermite(max(s.rule.nodes, louisNodes), s.q)
 	bounds := s.chunks(len(r.logWeight))
 	err := parallel.Each(context.Background(), len(bounds)-1, func(k int) error {
-		w, gram, own := new(integrator), m.X.NewGram(), &triangle{size, make([]float64, size*size)}
+		w, gram, own := new(integrator), m.X.NewGram(), &symmetricSum{size, make([]float64, size*size)}
 		for i := bounds[k]; i < bounds[k+1]; i++ {
 			lo, hi := s.span(i)
 			gram.Reset()
@@ -131,7 +131,7 @@ func (f *Fit) Without(ctx context.Context, unit int) (*model.Estimates, error) {
 	}
 	estimates := m.fitAt(s).estimates
 	if len(directions) > 0 {
-		for k, lost := range m.involved(directions) {
+		for k, lost := range m.affectedBy(directions) {
 			if lost {
 				estimates.Values[k] = math.NaN()
 			}

@@ -79,7 +79,7 @@ func (p *problem) evaluate(
 	type sums struct {
 		loglik      float64
 		moment      square
-		information *triangle
+		information *symmetricSum
 	}
 	bounds := p.chunks(len(r.logWeight))
 	parts := make([]sums, len(bounds)-1)
@@ -87,7 +87,7 @@ func (p *problem) evaluate(
 		w, part := integrators.Get().(*integrator), &parts[k]
 		defer integrators.Put(w)
 		if withInformation {
-			part.information = &triangle{size, make([]float64, size*size)}
+			part.information = &symmetricSum{size, make([]float64, size*size)}
 		}
 		for i := bounds[k]; i < bounds[k+1] && !math.IsNaN(part.loglik); i++ {
 			if len(r.logWeight) > 1000 && ctx.Err() != nil {
@@ -122,11 +122,11 @@ func (p *problem) evaluate(
 }
 
 // addCluster writes one cluster's derivatives and mode, and returns its log-likelihood.
-func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64, information *triangle) float64 {
+func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64, information *symmetricSum) float64 {
 	c := e.cluster(i)
 	lo, hi := e.span(i)
 	extra := len(e.theta) - e.X.Cols
-	out := share{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra : (i+1)*extra]}
+	out := contribution{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra : (i+1)*extra]}
 	if information != nil {
 		out.weight, out.information = weight[lo:hi], information
 	}
@@ -146,7 +146,7 @@ func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64,
 }
 
 // plus gives the sum as a matrix, with corner added to its upper left block.
-func (t *triangle) plus(corner *mat.SymDense) *mat.SymDense {
+func (t *symmetricSum) plus(corner *mat.SymDense) *mat.SymDense {
 	sum := mat.NewSymDense(t.size, nil)
 	for i := range t.size {
 		for j := i; j < t.size; j++ {
@@ -169,10 +169,10 @@ func (p *problem) evaluateFixed(theta []float64) *evaluation {
 			if p.size[j] == 0 {
 				continue
 			}
-			shape := p.density.at(p.count[j], p.size[j], e.eta[j])
-			e.slope[j], weight[j] = shape.slope, shape.weight
+			derivatives := p.density.at(p.count[j], p.size[j], e.eta[j])
+			e.slope[j], weight[j] = derivatives.slope, derivatives.weight
 			if p.density == poisson {
-				sum += p.count[j]*e.eta[j] - shape.weight
+				sum += p.count[j]*e.eta[j] - derivatives.weight
 			} else {
 				sum += p.density.value(p.count[j], p.size[j], e.eta[j])
 			}
@@ -181,7 +181,7 @@ func (p *problem) evaluateFixed(theta []float64) *evaluation {
 	}))
 	size := len(theta)
 	e.gradient = append(p.X.TMul(e.slope), make([]float64, size-p.X.Cols)...)
-	e.information = (&triangle{size, make([]float64, size*size)}).plus(p.X.Gram(weight))
+	e.information = (&symmetricSum{size, make([]float64, size*size)}).plus(p.X.Gram(weight))
 	return e
 }
 

@@ -45,14 +45,14 @@ func (m *prepared) marginalAt(eta, variance float64) marginal {
 	total, points := 0.0, int(limit/step)
 	for k := -points; k <= points; k++ {
 		z := float64(k) * step
-		chance := math.Exp(-z * z / 2)
+		probability := math.Exp(-z * z / 2)
 		mean, rest := m.link.Mean(eta + sd*z)
 		slope, curvature := m.link.Derivatives(eta+sd*z, mean, rest)
-		total += chance
-		sum.mean += chance * mean
-		sum.byEta += chance * slope
-		sum.byVariance += chance * curvature / 2
-		sum.withinVariance += chance * mean * rest
+		total += probability
+		sum.mean += probability * mean
+		sum.byEta += probability * slope
+		sum.byVariance += probability * curvature / 2
+		sum.withinVariance += probability * mean * rest
 	}
 	mean, withinVariance := sum.mean/total, sum.withinVariance/total
 	return marginal{mean, sum.byEta / total, sum.byVariance / total, max(mean*(1-mean)-withinVariance, 0), withinVariance}

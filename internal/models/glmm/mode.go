@@ -19,15 +19,15 @@ type posterior struct {
 	whitener  square // C⁻¹, where H = CC′ and C is lower triangular
 
 	// By row, at the mode.
-	loading []vec // a = Λ′z
-	linear  []float64
-	shape   []local
+	loading     []vec // a = Λ′z
+	linear      []float64
+	derivatives []rowDerivatives
 }
 
 // find locates the mode by Newton's method, and reports whether it converged.
 func (p *posterior) find(c *cluster, start vec) bool {
 	n := len(c.eta)
-	p.loading, p.linear, p.shape = resize(p.loading, n), resize(p.linear, n), resize(p.shape, n)
+	p.loading, p.linear, p.derivatives = resize(p.loading, n), resize(p.linear, n), resize(p.derivatives, n)
 	for j := range p.loading {
 		p.loading[j] = c.lambda.applyT(&c.z[j])
 	}
@@ -77,8 +77,8 @@ func (p *posterior) finish(c *cluster, step *vec) {
 		for j := range p.loading {
 			change := p.loading[j].dot(step)
 			p.linear[j] += change
-			p.shape[j].slope -= c.size[j] * change
-			gradient.add(p.shape[j].slope, &p.loading[j])
+			p.derivatives[j].slope -= c.size[j] * change
+			gradient.add(p.derivatives[j].slope, &p.loading[j])
 		}
 		gradient.add(-1, &p.mode)
 		white := p.whitener.apply(&gradient)
@@ -95,10 +95,10 @@ func (p *posterior) newton(c *cluster) (step vec, decrement float64) {
 		for j := range p.loading {
 			a := p.loading[j][0]
 			p.linear[j] = c.eta[j] + a*b
-			shape := c.density.at(c.count[j], c.size[j], p.linear[j])
-			p.shape[j] = shape
-			gradient += a * shape.slope
-			precision += a * a * shape.weight
+			derivatives := c.density.at(c.count[j], c.size[j], p.linear[j])
+			p.derivatives[j] = derivatives
+			gradient += a * derivatives.slope
+			precision += a * a * derivatives.weight
 		}
 		p.precision, p.whitener = identity, square{{1 / math.Sqrt(precision)}}
 		p.precision[0][0] = precision
@@ -110,9 +110,9 @@ func (p *posterior) newton(c *cluster) (step vec, decrement float64) {
 	for j := range p.loading {
 		a := &p.loading[j]
 		p.linear[j] = c.eta[j] + a.dot(&p.mode)
-		p.shape[j] = c.density.at(c.count[j], c.size[j], p.linear[j])
-		gradient.add(p.shape[j].slope, a)
-		p.precision.addOuter(p.shape[j].weight, a, a)
+		p.derivatives[j] = c.density.at(c.count[j], c.size[j], p.linear[j])
+		gradient.add(p.derivatives[j].slope, a)
+		p.precision.addOuter(p.derivatives[j].weight, a, a)
 	}
 	lower := p.precision.cholesky(c.q)
 	p.whitener = lower.lowerInverse(c.q)
@@ -123,8 +123,8 @@ func (p *posterior) newton(c *cluster) (step vec, decrement float64) {
 // covariance is H⁻¹.
 func (p *posterior) covariance() square { return p.whitener.transposed().times(p.whitener) }
 
-// logSpread is −½·log|H|.
-func (p *posterior) logSpread(q int) float64 {
+// logLaplaceFactor is −½·log|H|.
+func (p *posterior) logLaplaceFactor(q int) float64 {
 	product := 1.0
 	for r := range q {
 		product *= p.whitener[r][r]
@@ -132,8 +132,8 @@ func (p *posterior) logSpread(q int) float64 {
 	return math.Log(product)
 }
 
-// height is the log of the joint density of the responses and b, without its constants.
-func (p *posterior) height(c *cluster, b *vec) float64 {
+// logJoint is the log of the joint density of the responses and b, without its constants.
+func (p *posterior) logJoint(c *cluster, b *vec) float64 {
 	sum := -b.dot(b) / 2
 	for j := range p.loading {
 		if c.size[j] > 0 {

@@ -125,7 +125,7 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if rows.Offset != nil {
 		l.offset = groups.sorted(rows.Offset)
 	}
-	m.problem = m.respond(l, m.y)
+	m.problem = m.newProblem(l, m.y)
 	working, dependent := conditionedEffects(given)
 	switch {
 	case rows.Recipe.KeepLevels: // at given parameters nothing is estimated, so any rows will do
@@ -143,8 +143,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	return m, nil
 }
 
-// respond joins a layout with a response by frame row.
-func (m *prepared) respond(l *layout, y []float64) *problem {
+// newProblem joins a layout with a response by frame row.
+func (m *prepared) newProblem(l *layout, y []float64) *problem {
 	if m.weights == nil {
 		return &problem{l, l.sorted(y), slices.Repeat([]float64{1}, len(y))}
 	}

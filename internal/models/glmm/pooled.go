@@ -11,17 +11,17 @@ import (
 type pooling struct {
 	count, size, eta, slope, weight [1]float64
 	cells                           [4]float64
-	information                     triangle
+	information                     symmetricSum
 	cluster                         cluster
-	share                           share
+	contribution                    contribution
 	parts                           []float64 // each row's part of the expected total
 }
 
-var loneIntercept = &design.Matrix{Rows: 1, Cols: 1, Slots: []design.Slot{{Columns: []int32{0}}}}
+var oneIntercept = &design.Matrix{Rows: 1, Cols: 1, Slots: []design.Slot{{Columns: []int32{0}}}}
 
 // integratePooled serves a Poisson cluster with a random intercept. Its total count is sufficient for
 // the effect, so it integrates a single row of totals, and gets the rows' derivatives by the chain rule.
-func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *share) float64 {
+func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *contribution) float64 {
 	s := &w.pool
 	s.parts = resize(s.parts, len(c.eta))
 	kernel.Exp(s.parts, c.eta)
@@ -29,15 +29,15 @@ func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *share)
 	observed, expected := kernel.Sum(c.count), kernel.Sum(s.parts)
 	s.count[0], s.size[0] = observed, expected
 	s.cluster = cluster{poisson, 1, c.lambda, s.count[:], s.size[:], s.eta[:], c.z[:1]}
-	s.share = share{X: loneIntercept, entries: out.entries, slope: s.slope[:], scores: out.scores, weight: s.weight[:]}
+	s.contribution = contribution{X: oneIntercept, entries: out.entries, slope: s.slope[:], scores: out.scores, weight: s.weight[:]}
 	if out.information != nil {
-		s.cells, s.information = [4]float64{}, triangle{2, s.cells[:]}
-		s.share.information = &s.information
+		s.cells, s.information = [4]float64{}, symmetricSum{2, s.cells[:]}
+		s.contribution.information = &s.information
 	}
 	if !w.find(&s.cluster, start) {
 		return math.NaN()
 	}
-	loglik := w.integrate(&s.cluster, r, &s.share) + kernel.Dot(c.count, c.eta)
+	loglik := w.integrate(&s.cluster, r, &s.contribution) + kernel.Dot(c.count, c.eta)
 	for j := range s.parts {
 		if expected > 0 {
 			s.parts[j] /= expected

@@ -43,7 +43,7 @@ func (f *Fit) SimulateEffects(rng *rand.Rand) []model.PredictedEffect {
 }
 
 func (f *Fit) predictAt(s *state, modes []vec) []model.PredictedEffect {
-	factor, D := s.back.times(s.lambda), f.covariance()
+	factor, D := s.toGiven.times(s.lambda), f.covariance()
 	effects := make([]model.PredictedEffect, s.q)
 	for d := range effects {
 		column := func() []float64 { return make([]float64, s.clusters()) }

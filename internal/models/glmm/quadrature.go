@@ -10,8 +10,8 @@ import (
 // blockValues bounds the rows × nodes held at once. A larger cluster is worked through twice.
 const blockValues = 1 << 18
 
-// share receives one cluster's contribution to the derivatives.
-type share struct {
+// contribution receives one cluster's contribution to the derivatives.
+type contribution struct {
 	X       *design.Matrix
 	first   int     // the cluster's first row in X
 	entries []entry // of Λ; their parameters follow X's
@@ -21,19 +21,19 @@ type share struct {
 	// The cluster's observed information is X′ diag(weight) X plus what it adds to information, which
 	// is nil where only scores are wanted.
 	weight      []float64
-	information *triangle
+	information *symmetricSum
 }
 
-// triangle accumulates a symmetric matrix. Cells (i, j) and (j, i) are added when read, so callers need
+// symmetricSum accumulates a symmetric matrix. Cells (i, j) and (j, i) are added when read, so callers need
 // not order their indexes.
-type triangle struct {
+type symmetricSum struct {
 	size  int
 	cells []float64
 }
 
-func (t *triangle) add(i, j int, value float64) { t.cells[i*t.size+j] += value }
+func (t *symmetricSum) add(i, j int, value float64) { t.cells[i*t.size+j] += value }
 
-func (t *triangle) at(i, j int) float64 {
+func (t *symmetricSum) at(i, j int) float64 {
 	if i == j {
 		return t.cells[i*t.size+i]
 	}
@@ -44,10 +44,10 @@ func (t *triangle) at(i, j int) float64 {
 type integrator struct {
 	posterior
 	grid
-	tally
+	crossProduct
 	pool pooling
 
-	chance          []float64              // by node
+	probability     []float64              // by node
 	b, weighted     [mostEffects][]float64 // by node: b, and b·chance
 	zSlope          [mostEffects][]float64 // by node: Σ z·l′
 	slopes, weights []float64              // by row of a block, then by node
@@ -56,7 +56,7 @@ type integrator struct {
 
 // integrate gives a cluster's log-likelihood by adaptive quadrature, once its mode is found. The
 // information is E(I | y) − Var(U | y), where U and I are the score and information given b (Louis 1982).
-func (w *integrator) integrate(c *cluster, r *rule, out *share) float64 {
+func (w *integrator) integrate(c *cluster, r *rule, out *contribution) float64 {
 	n, points := len(c.eta), len(r.logWeight)
 	block := min(n, max(1, blockValues/points))
 	width := points + len(out.entries) // a row's l′ at each node, then its information with Λ
@@ -69,15 +69,15 @@ func (w *integrator) integrate(c *cluster, r *rule, out *share) float64 {
 	for j := range n {
 		fill(j)
 	}
-	w.chance = resize(w.chance, points)
-	loglik := w.normalize(w.chance) + w.height(c, &w.mode) + w.logSpread(c.q)
+	w.probability = resize(w.probability, points)
+	loglik := w.normalize(w.probability) + w.logJoint(c, &w.mode) + w.logLaplaceFactor(c.q)
 
 	for d := range c.q {
 		w.b[d], w.weighted[d] = resize(w.b[d], points), resize(w.weighted[d], points)
 		w.zSlope[d] = zeroed(w.zSlope[d], points)
 		for k, offset := range w.offset[d] {
 			w.b[d][k] = w.mode[d] + offset
-			w.weighted[d][k] = w.b[d][k] * w.chance[k]
+			w.weighted[d][k] = w.b[d][k] * w.probability[k]
 		}
 	}
 	w.reset(out.X.Cols+len(out.entries), width)
@@ -101,21 +101,21 @@ func (w *integrator) integrate(c *cluster, r *rule, out *share) float64 {
 	if out.information != nil {
 		w.subtractVariance(out)
 	}
-	w.followNodes(c, r, out)
+	w.addNodeDerivatives(c, r, out)
 	return loglik
 }
 
 // average takes the posterior means of one row's derivatives.
-func (w *integrator) average(c *cluster, j int, slope, weight []float64, out *share) {
+func (w *integrator) average(c *cluster, j int, slope, weight []float64, out *contribution) {
 	points, z := len(weight), &c.z[j]
-	out.slope[j] = kernel.Dot(w.chance, slope)
+	out.slope[j] = kernel.Dot(w.probability, slope)
 	for d := range c.q {
 		kernel.Axpy(z[d], slope[:points], w.zSlope[d])
 	}
 	if out.information == nil {
 		return
 	}
-	out.weight[j] = kernel.Dot(w.chance, weight)
+	out.weight[j] = kernel.Dot(w.probability, weight)
 	var first vec     // E(weight·b)
 	var second square // E(weight·bb′)
 	for d := range c.q {
@@ -136,8 +136,8 @@ func (w *integrator) average(c *cluster, j int, slope, weight []float64, out *sh
 }
 
 // subtractVariance finishes the information by subtracting the posterior variance of the score.
-func (w *integrator) subtractVariance(out *share) {
-	points, p := len(w.chance), out.X.Cols
+func (w *integrator) subtractVariance(out *contribution) {
+	points, p := len(w.probability), out.X.Cols
 	for index, column := range w.columns {
 		for v, value := range w.row(index)[points:] {
 			out.information.add(column, p+v, value)
@@ -148,10 +148,10 @@ func (w *integrator) subtractVariance(out *share) {
 	}
 	for index, column := range w.columns {
 		score := w.row(index)[:points]
-		mean := kernel.Dot(score, w.chance)
+		mean := kernel.Dot(score, w.probability)
 		for k := range score {
 			score[k] -= mean
-			w.scratch[k] = score[k] * w.chance[k]
+			w.scratch[k] = score[k] * w.probability[k]
 		}
 		for earlier, other := range w.columns[:index+1] {
 			out.information.add(column, other, -kernel.Dot(w.scratch, w.row(earlier)))
@@ -159,13 +159,13 @@ func (w *integrator) subtractVariance(out *share) {
 	}
 }
 
-// followNodes adds the part of the scores that arises because the adaptive nodes depend on the parameters.
+// addNodeDerivatives adds the part of the scores that arises because the adaptive nodes depend on the parameters.
 // It is 0 for an exact integral. With it the scores are the exact derivatives of the approximation for
 // any number of nodes, including Laplace's approximation with one.
 //
 // With h the log joint density and N = I + C⁻¹E(∇h·z′), the part is E(∇h)′d(mode) − tr(A·dH), where
 // A = C′⁻¹PC⁻¹ and P is symmetric with half of N's upper triangle.
-func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
+func (w *integrator) addNodeDerivatives(c *cluster, r *rule, out *contribution) {
 	var meanGradient vec
 	var crossMoment square
 	for d := range c.q {
@@ -173,8 +173,8 @@ func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
 		for e := d; e < c.q; e++ {
 			kernel.Axpy(c.lambda[e][d], w.zSlope[e], w.scratch)
 		}
-		for k, chance := range w.chance {
-			w.scratch[k] = w.scratch[k]*chance - w.weighted[d][k]
+		for k, probability := range w.probability {
+			w.scratch[k] = w.scratch[k]*probability - w.weighted[d][k]
 		}
 		meanGradient[d] = kernel.Sum(w.scratch)
 		for e := range c.q {
@@ -194,15 +194,15 @@ func (w *integrator) followNodes(c *cluster, r *rule, out *share) {
 	if largest < 1e-13 {
 		return
 	}
-	A := w.whitener.transposed().around(P)
+	A := w.whitener.transposed().congruence(P)
 	for j := range c.eta {
 		a := &w.posterior.loading[j]
-		meanGradient.add(-w.shape[j].weightSlope*A.form(a), a)
+		meanGradient.add(-w.derivatives[j].weightSlope*A.form(a), a)
 	}
 	white := w.whitener.apply(&meanGradient)
 	modeWeights := w.whitener.applyT(&white)
 	for j := range c.eta {
-		a, at := &w.posterior.loading[j], &w.shape[j]
+		a, at := &w.posterior.loading[j], &w.derivatives[j]
 		Aa := A.apply(a)
 		change := -at.weightSlope*Aa.dot(a) - at.weight*a.dot(&modeWeights)
 		out.slope[j] += change

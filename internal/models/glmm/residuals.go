@@ -22,10 +22,10 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		column("deviance", "Conditional deviance residual")
 	quantile := column("quantile", "Decorrelated quantile residual")
 	s.eachPosterior(f.modes(), func(first int) func(int, *cluster, *posterior) {
-		scorer := scorer{fit: f, rng: key.At(first).Rand()}
+		quantileScorer := quantileScorer{fit: f, rng: key.At(first).Rand()}
 		return func(i int, c *cluster, p *posterior) {
 			lo, _ := s.span(i)
-			for j, score := range scorer.normalScores(c, p, lo) {
+			for j, score := range quantileScorer.normalScores(c, p, lo) {
 				row := s.frameRow(lo + j)
 				y, w := m.y[row], m.weight(row)
 				mean, rest := m.link.Mean(p.linear[j])
@@ -54,8 +54,8 @@ func standardize(residual, variance float64) float64 {
 	return residual / math.Sqrt(variance)
 }
 
-// scorer computes quantile residuals cluster by cluster, reusing its buffers.
-type scorer struct {
+// quantileScorer computes quantile residuals cluster by cluster, reusing its buffers.
+type quantileScorer struct {
 	fit    *Fit
 	rng    *rand.Rand
 	scores []float64
@@ -66,7 +66,7 @@ type scorer struct {
 // given b are then independent standard normals (Waagepetersen 2006). So t = r + Ab is exactly
 // N(0, I + AA′) for any A that does not depend on the responses, and with A the loadings times the
 // root of the working weights, most of the draw's noise cancels in t. Whitening t gives the result.
-func (s *scorer) normalScores(c *cluster, p *posterior, first int) []float64 {
+func (s *quantileScorer) normalScores(c *cluster, p *posterior, first int) []float64 {
 	m := s.fit.model
 	s.scores, s.rows = resize(s.scores, len(c.eta)), resize(s.rows, len(c.eta))
 	b := p.mode // in a Gaussian model b cancels exactly
@@ -115,7 +115,7 @@ func (p *posterior) sample(c *cluster, rng *rand.Rand) vec {
 		}
 		proposal := p.whitener.applyT(&t)
 		proposal.add(1, &p.mode)
-		ratio := p.height(c, &proposal) + float64(df+c.q)/2*math.Log1p(t.dot(&t)/df)
+		ratio := p.logJoint(c, &proposal) + float64(df+c.q)/2*math.Log1p(t.dot(&t)/df)
 		if ratio > current-rng.ExpFloat64() {
 			b, current = proposal, ratio
 		}

@@ -90,9 +90,9 @@ func boundaryTail(statistic float64, parameters, bounded int) float64 {
 		return 1
 	}
 	p, share := 0.0, math.Ldexp(1, -bounded)
-	for lost := 0; lost <= bounded && lost < parameters; lost++ {
-		p += share * dist.ChiSquareTail(statistic, float64(parameters-lost))
-		share *= float64(bounded-lost) / float64(lost+1)
+	for separated := 0; separated <= bounded && separated < parameters; separated++ {
+		p += share * dist.ChiSquareTail(statistic, float64(parameters-separated))
+		share *= float64(bounded-separated) / float64(separated+1)
 	}
 	return p
 }

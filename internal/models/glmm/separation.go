@@ -13,7 +13,7 @@ import (
 // that of the others is constant. Random effects do not alter it, so the fit without them finds it.
 type separation struct {
 	rest      *problem // without those rows
-	lost      []int    // sorted rows
+	separated []int    // sorted rows
 	direction []float64
 	infinite  []bool // by reported coefficient
 }
@@ -37,10 +37,10 @@ func (m *prepared) findSeparation(fixed *optimum, held []bool) (*separation, err
 		return rows
 	}
 	step := fixed.Step[:p.X.Cols]
-	if s.lost = outwards(step, 5e-3); len(s.lost) == 0 {
+	if s.separated = outwards(step, 5e-3); len(s.separated) == 0 {
 		return nil, nil
 	}
-	s.rest = p.without(s.lost)
+	s.rest = p.without(s.separated)
 	if kernel.Sum(s.rest.size) == 0 {
 		return nil, errCompleteSeparation
 	}
@@ -49,15 +49,15 @@ func (m *prepared) findSeparation(fixed *optimum, held []bool) (*separation, err
 	for k, column := range columns {
 		kernel.Axpy(step[column], directions[k], s.direction)
 	}
-	if s.lost = outwards(s.direction, 1e-4); len(s.lost) == 0 {
+	if s.separated = outwards(s.direction, 1e-4); len(s.separated) == 0 {
 		return nil, nil
 	}
-	s.rest = p.without(s.lost)
+	s.rest = p.without(s.separated)
 	columns, directions = s.rest.undetermined()
 	for _, column := range columns {
 		held[column] = true
 	}
-	s.infinite = m.involved(directions)
+	s.infinite = m.affectedBy(directions)
 	return s, nil
 }
 
@@ -97,8 +97,8 @@ func (p *problem) undetermined() (columns []int, directions [][]float64) {
 	return basis.Aliased, directions
 }
 
-// involved marks the reported coefficients that move along any of some working directions.
-func (m *prepared) involved(directions [][]float64) []bool {
+// affectedBy marks the reported coefficients that move along any of some working directions.
+func (m *prepared) affectedBy(directions [][]float64) []bool {
 	marked := make([]bool, len(m.columns))
 	gram := m.rows.X.Select(m.columns).Gram(nil)
 	for _, direction := range directions {
@@ -114,12 +114,12 @@ func (m *prepared) involved(directions [][]float64) []bool {
 	return marked
 }
 
-// pushed moves θ along the direction until the separated rows' marginal means equal their responses.
-func (s *separation) pushed(m *prepared, theta []float64) []float64 {
+// atLimit moves θ along the direction until the separated rows' marginal means equal their responses.
+func (s *separation) atLimit(m *prepared, theta []float64) []float64 {
 	theta = slices.Clone(theta)
 	for reach := 1.0; reach < 1e9; reach *= 2 {
 		at := s.rest.at(theta)
-		if !slices.ContainsFunc(s.lost, func(j int) bool {
+		if !slices.ContainsFunc(s.separated, func(j int) bool {
 			mean := m.marginalAt(at.eta[j], at.variance(j)).mean
 			return math.Abs(mean-m.y[m.frameRow(j)]) > 1e-10
 		}) {

@@ -22,9 +22,9 @@ func (f *Fit) correlationBetween(
 		var score, information float64
 		var shared vec
 		for j, z := range c.z {
-			score += z[0] * p.shape[j].slope
-			information += z[0] * z[0] * p.shape[j].weight
-			shared.add(z[0]*p.shape[j].weight, &p.loading[j])
+			score += z[0] * p.derivatives[j].slope
+			information += z[0] * z[0] * p.derivatives[j].weight
+			shared.add(z[0]*p.derivatives[j].weight, &p.loading[j])
 		}
 		if shared = p.whitener.apply(&shared); information > shared.dot(&shared) {
 			scores[i] = score / math.Sqrt(information-shared.dot(&shared))

@@ -54,6 +54,6 @@ func (f *Fit) warmStart() []float64 {
 
 func (m *prepared) withResponse(y []float64) *prepared {
 	other := *m
-	other.y, other.problem = y, m.respond(m.layout, y)
+	other.y, other.problem = y, m.newProblem(m.layout, y)
 	return &other
 }

@@ -63,8 +63,8 @@ func (m square) transposed() square {
 	return square{{m[0][0], m[1][0], m[2][0]}, {m[0][1], m[1][1], m[2][1]}, {m[0][2], m[1][2], m[2][2]}}
 }
 
-// around is MNM′.
-func (m square) around(n square) square { return m.times(n).times(m.transposed()) }
+// congruence is MNM′.
+func (m square) congruence(n square) square { return m.times(n).times(m.transposed()) }
 
 // outer is MM′.
 func (m square) outer() square { return m.times(m.transposed()) }

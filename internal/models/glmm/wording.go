@@ -70,7 +70,7 @@ func (f *Fit) warn(b *content.Builder) {
 		}
 		b.Warn("separation", "No finite estimate exists for %s: the response is predicted exactly in %s (such as row %s). "+
 			"The other estimates hold, and come from the other rows. Merge the levels concerned, or drop the term.",
-			content.List(names), content.Plural(len(s.separation.lost), "row"), m.rows.ID(m.frameRow(s.separation.lost[0])))
+			content.List(names), content.Plural(len(s.separation.separated), "row"), m.rows.ID(m.frameRow(s.separation.separated[0])))
 	}
 	if slices.Contains(s.held[m.X.Cols:], true) {
 		b.Warn("boundary", "%s The fixed effects and the checks still hold.", f.describeBoundary())
@@ -78,7 +78,7 @@ func (f *Fit) warn(b *content.Builder) {
 		b.Warn("boundary", "The likelihood is flat in some direction at its maximum, so some parameters are not determined "+
 			"and their standard errors do not hold. Try fewer random effects.")
 	}
-	if d := f.doubling; d != nil && d.move > noticeableMove {
+	if d := f.quadratureError; d != nil && d.move > noticeableMove {
 		advice := fmt.Sprintf("Set nodes: %d.", min(max(2*m.nodes, defaultNodes[m.q]), mostNodes[m.q]))
 		if m.nodes == mostNodes[m.q] {
 			advice = "The variance is too large for these clusters to be integrated accurately."

@@ -5,16 +5,16 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// tally is X′V over one cluster's rows. It holds only the columns of X that those rows touch, so a
+// crossProduct is X′V over one cluster's rows. It holds only the columns of X that those rows touch, so a
 // factor of many levels costs a small cluster little.
-type tally struct {
+type crossProduct struct {
 	width   int
 	columns []int
 	place   []int32   // by column of X: 1 + its index in columns, or 0
 	sums    []float64 // width for each of columns
 }
 
-func (t *tally) reset(columns, width int) {
+func (t *crossProduct) reset(columns, width int) {
 	for _, column := range t.columns {
 		t.place[column] = 0
 	}
@@ -25,10 +25,10 @@ func (t *tally) reset(columns, width int) {
 }
 
 // row is the sums of the index-th column met.
-func (t *tally) row(index int) []float64 { return t.sums[index*t.width : (index+1)*t.width] }
+func (t *crossProduct) row(index int) []float64 { return t.sums[index*t.width : (index+1)*t.width] }
 
 // of is the sums of a column. The slice is valid until another column is first met.
-func (t *tally) of(column int) []float64 {
+func (t *crossProduct) of(column int) []float64 {
 	if t.place[column] == 0 {
 		t.columns = append(t.columns, column)
 		t.place[column] = int32(len(t.columns))
@@ -38,7 +38,7 @@ func (t *tally) of(column int) []float64 {
 }
 
 // add adds X′V for the rows of X from first on. V has width values for each row.
-func (t *tally) add(X *design.Matrix, first int, V []float64) {
+func (t *crossProduct) add(X *design.Matrix, first int, V []float64) {
 	rows := len(V) / t.width
 	for s := range X.Slots {
 		slot := &X.Slots[s]

@@ -14,18 +14,18 @@ import (
 // noticeableMove is the share of a standard error beyond which the quadrature is called too coarse.
 const noticeableMove = 0.02
 
-// doubling names the estimate that would change most with twice as many quadrature nodes.
-type doubling struct {
+// quadratureError names the estimate that would change most with twice as many quadrature nodes.
+type quadratureError struct {
 	name         string
 	change, move float64 // in its own units, and in standard errors
 }
 
 // doubleNodes takes one Newton step on the scores of a rule with twice the nodes, and more if that
 // step is noticeable.
-func (f *Fit) doubleNodes(ctx context.Context) (*doubling, error) {
+func (f *Fit) doubleNodes(ctx context.Context) (*quadratureError, error) {
 	s := f.solution
 	if s.density == gaussian {
-		return &doubling{}, nil
+		return &quadratureError{}, nil
 	}
 	r := hermite(2*s.rule.nodes, s.q)
 	finer, err := s.evaluate(ctx, s.theta, r, s.modes, false)
@@ -46,11 +46,11 @@ func (f *Fit) doubleNodes(ctx context.Context) (*doubling, error) {
 	return f.largestMove(step), nil
 }
 
-func (f *Fit) largestMove(step []float64) *doubling {
-	worst := &doubling{}
+func (f *Fit) largestMove(step []float64) *quadratureError {
+	worst := &quadratureError{}
 	consider := func(name string, change, se float64) {
 		if move := math.Abs(change) / se; move > worst.move {
-			*worst = doubling{name, change, move}
+			*worst = quadratureError{name, change, move}
 		}
 	}
 	for k, change := range f.model.basis.Coefficients(step[:f.model.X.Cols]) {

@@ -22,13 +22,13 @@ type statistic struct {
 	of func(c *cluster, p *posterior, first int, out []float64)
 }
 
-// reference is the null distribution of a statistic, by a parametric bootstrap that mostly avoids refits.
+// nullDistribution is the null distribution of a statistic, by a parametric bootstrap that mostly avoids refits.
 //
 // Clusters are independent, so the statistic's cumulants are sums over them, and with many clusters a few
 // simulated responses estimate these accurately. Estimating the parameters removes the statistic's
 // regression on the scores, so that is subtracted. It also shifts the mean slightly, as from n to n − p,
 // and a few refits measure that shift.
-type reference struct {
+type nullDistribution struct {
 	observed, mean []float64
 	covariance     *mat.SymDense
 	third          []float64   // central moments
@@ -37,13 +37,13 @@ type reference struct {
 
 const refits = 12
 
-func (f *Fit) simulateReference(ctx context.Context, key random.Key, draws int, stat statistic) (*reference, error) {
+func (f *Fit) simulateNull(ctx context.Context, key random.Key, draws int, stat statistic) (*nullDistribution, error) {
 	clusters := f.model.clusters()
 	if draws <= 0 {
 		draws = min(20_000/clusters, 400)
 	}
 	draws = max(min(draws, 400_000/clusters), 24)
-	r := referee{Fit: f, stat: stat, nodes: min(f.model.nodes, [...]int{1: 7, 2: 5, 3: 5}[f.model.q])}
+	r := bootstrap{Fit: f, stat: stat, nodes: min(f.model.nodes, [...]int{1: 7, 2: 5, 3: 5}[f.model.q])}
 	r.advance = progress.Start(ctx, draws+refits)
 	if err := r.regress(ctx, key.Named("pilot"), draws/3); err != nil {
 		return nil, err
@@ -66,9 +66,9 @@ func (f *Fit) simulateReference(ctx context.Context, key random.Key, draws int, 
 	return ref, r.shift(ctx, key, parts, ref)
 }
 
-// referee computes a statistic on responses drawn from a fit. The scores are only regressors, so a few
+// bootstrap computes a statistic on responses drawn from a fit. The scores are only regressors, so a few
 // quadrature nodes are enough.
-type referee struct {
+type bootstrap struct {
 	*Fit
 	stat    statistic
 	nodes   int
@@ -76,14 +76,14 @@ type referee struct {
 	advance func(steps int)
 }
 
-func (r *referee) drawn(key random.Key) *prepared {
+func (r *bootstrap) drawn(key random.Key) *prepared {
 	m := r.model.withResponse(r.draw(key.Rand()))
 	m.nodes = r.nodes
 	return m
 }
 
 // measure gives the statistic and the scores, each with one row for each cluster.
-func (r *referee) measure(
+func (r *bootstrap) measure(
 	ctx context.Context, m *prepared, theta []float64, scored bool,
 ) (parts, scores *mat.Dense, err error) {
 	var s *state
@@ -107,7 +107,7 @@ func (r *referee) measure(
 }
 
 // regress estimates the statistic's regression on the scores from pilot draws.
-func (r *referee) regress(ctx context.Context, key random.Key, draws int) error {
+func (r *bootstrap) regress(ctx context.Context, key random.Key, draws int) error {
 	if r.solution == nil {
 		return nil
 	}
@@ -133,7 +133,7 @@ func (r *referee) regress(ctx context.Context, key random.Key, draws int) error 
 }
 
 // adjusted is the statistic by cluster at the fit's parameters, less its regression on the scores.
-func (r *referee) adjusted(ctx context.Context, m *prepared) (*mat.Dense, error) {
+func (r *bootstrap) adjusted(ctx context.Context, m *prepared) (*mat.Dense, error) {
 	parts, scores, err := r.measure(ctx, m, r.state.theta, r.slopes != nil)
 	if err == nil && r.slopes != nil {
 		var explained mat.Dense
@@ -145,7 +145,7 @@ func (r *referee) adjusted(ctx context.Context, m *prepared) (*mat.Dense, error)
 
 // shift moves the mean by the average gap between the statistic after a real refit and its linear
 // adjustment. That gap is about p/√(2n) standard deviations, so large data need no refit.
-func (r *referee) shift(ctx context.Context, key random.Key, parts []*mat.Dense, ref *reference) error {
+func (r *bootstrap) shift(ctx context.Context, key random.Key, parts []*mat.Dense, ref *nullDistribution) error {
 	if p := r.model.X.Cols; r.solution == nil || len(r.model.y) > 100*p*p {
 		r.advance(refits)
 		return nil
@@ -156,7 +156,7 @@ func (r *referee) shift(ctx context.Context, key random.Key, parts []*mat.Dense,
 		m := r.drawn(key.At(d))
 		refit, err := m.fit(ctx, r.warmStart())
 		if _, failed := errors.AsType[*model.Failure](err); failed {
-			return nil // the reference is conditional on a successful fit, as the observed data had
+			return nil // the null distribution is conditional on a successful fit, as the observed data had
 		}
 		if err != nil {
 			return err
@@ -180,14 +180,14 @@ func (r *referee) shift(ctx context.Context, key random.Key, parts []*mat.Dense,
 }
 
 // cumulants sums each cluster's moments over the draws. The covariance includes the error of the mean.
-func cumulants(parts []*mat.Dense) *reference {
+func cumulants(parts []*mat.Dense) *nullDistribution {
 	clusters, width := parts[0].Dims()
 	draws := float64(len(parts))
 	means := mat.NewDense(clusters, width, nil)
 	for _, part := range parts {
 		kernel.Axpy(1/draws, part.RawMatrix().Data, means.RawMatrix().Data)
 	}
-	ref := &reference{mean: columnSums(means), covariance: mat.NewSymDense(width, nil), third: make([]float64, width)}
+	ref := &nullDistribution{mean: columnSums(means), covariance: mat.NewSymDense(width, nil), third: make([]float64, width)}
 	var centred mat.Dense
 	for _, part := range parts {
 		centred.Sub(part, means)
@@ -210,7 +210,7 @@ func columnSums(m *mat.Dense) []float64 {
 }
 
 // standardized gives one element's z and skewness.
-func (r *reference) standardized(k int) (z, skewness float64) {
+func (r *nullDistribution) standardized(k int) (z, skewness float64) {
 	sd := math.Sqrt(r.covariance.At(k, k))
 	return (r.observed[k] - r.mean[k]) / sd, r.third[k] / (sd * sd * sd)
 }
