@@ -1,6 +1,7 @@
 package glmm
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -32,7 +33,10 @@ type row struct {
 }
 
 func (w generator) options() *Options {
-	o := &Options{Family: source.Plain(w.family), Link: source.Plain(w.link), Nodes: keys.Placed[int]{Value: w.nodes}}
+	o := &Options{
+		Family: source.Plain(cmp.Or(w.family, "gaussian")), Link: source.Plain(w.link),
+		Nodes: keys.Placed[int]{Value: w.nodes},
+	}
 	if w.trials > 0 {
 		o.Weights = source.Plain("n")
 	}
