@@ -187,7 +187,8 @@ func cumulants(parts []*mat.Dense) *nullDistribution {
 	for _, part := range parts {
 		kernel.Axpy(1/draws, part.RawMatrix().Data, means.RawMatrix().Data)
 	}
-	ref := &nullDistribution{mean: columnSums(means), covariance: mat.NewSymDense(width, nil), third: make([]float64, width)}
+	ref := &nullDistribution{mean: columnSums(means), covariance: mat.NewSymDense(width, nil)}
+	ref.third = make([]float64, width)
 	var centred mat.Dense
 	for _, part := range parts {
 		centred.Sub(part, means)

@@ -126,7 +126,7 @@ func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64,
 	c := e.cluster(i)
 	lo, hi := e.span(i)
 	extra := len(e.theta) - e.X.Cols
-	out := contribution{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra : (i+1)*extra]}
+	out := contribution{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra:][:extra]}
 	if information != nil {
 		out.weight, out.information = weight[lo:hi], information
 	}

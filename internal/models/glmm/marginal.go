@@ -109,14 +109,7 @@ func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
 		}
 	}
 	l.Derivative = m.basis.X.Append(design.Dense(rows, byEntry...))
-	scores, byParameter := f.scores(), make([][]float64, len(s.theta))
-	for k := range byParameter {
-		byParameter[k] = make([]float64, m.clusters())
-		for i := range byParameter[k] {
-			byParameter[k][i] = scores.At(i, k)
-		}
-	}
-	l.Score, l.ScoreByUnit, l.Inverse = design.Dense(m.clusters(), byParameter...), true, f.inverse
+	l.Score, l.ScoreByUnit, l.Inverse = m.derivatives(f.inverse, f.scores()).Scores, true, f.inverse
 	return l, at.mean
 }
 

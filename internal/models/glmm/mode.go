@@ -2,7 +2,7 @@ package glmm
 
 import "math"
 
-// cluster is the rows that length one draw of the effects, at given parameters. Row j has the linear
+// cluster is the rows that share one draw of the effects, at given parameters. Row j has the linear
 // predictor eta[j] + z[j]′Λb, with b standard normal.
 type cluster struct {
 	density          density

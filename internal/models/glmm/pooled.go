@@ -29,10 +29,10 @@ func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *contri
 	observed, expected := kernel.Sum(c.count), kernel.Sum(s.parts)
 	s.count[0], s.size[0] = observed, expected
 	s.cluster = cluster{poisson, 1, c.lambda, s.count[:], s.size[:], s.eta[:], c.z[:1]}
-	s.contribution = contribution{X: oneIntercept, entries: out.entries, slope: s.slope[:], scores: out.scores, weight: s.weight[:]}
+	s.contribution = contribution{X: oneIntercept, entries: out.entries, slope: s.slope[:], scores: out.scores}
 	if out.information != nil {
 		s.cells, s.information = [4]float64{}, symmetricSum{2, s.cells[:]}
-		s.contribution.information = &s.information
+		s.contribution.weight, s.contribution.information = s.weight[:], &s.information
 	}
 	if !w.find(&s.cluster, start) {
 		return math.NaN()

@@ -48,7 +48,7 @@ type integrator struct {
 	pool pooling
 
 	probability     []float64              // by node
-	b, weighted     [mostEffects][]float64 // by node: b, and b·chance
+	b, weighted     [mostEffects][]float64 // by node: b, and b·probability
 	zSlope          [mostEffects][]float64 // by node: Σ z·l′
 	slopes, weights []float64              // by row of a block, then by node
 	scratch         []float64

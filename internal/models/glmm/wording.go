@@ -63,6 +63,7 @@ func (f *Fit) warn(b *content.Builder) {
 	m, s := f.model, f.solution
 	if s.separation != nil {
 		var names []string
+		rows := s.separation.separated
 		for k, name := range f.estimates.Names {
 			if f.estimates.Infinite[k] {
 				names = append(names, name)
@@ -70,7 +71,7 @@ func (f *Fit) warn(b *content.Builder) {
 		}
 		b.Warn("separation", "No finite estimate exists for %s: the response is predicted exactly in %s (such as row %s). "+
 			"The other estimates hold, and come from the other rows. Merge the levels concerned, or drop the term.",
-			content.List(names), content.Plural(len(s.separation.separated), "row"), m.rows.ID(m.frameRow(s.separation.separated[0])))
+			content.List(names), content.Plural(len(rows), "row"), m.rows.ID(m.frameRow(rows[0])))
 	}
 	if slices.Contains(s.held[m.X.Cols:], true) {
 		b.Warn("boundary", "%s The fixed effects and the checks still hold.", f.describeBoundary())
