@@ -84,7 +84,7 @@ func (c *Column) Take(rows []int32) *Column {
 }
 
 // Take picks elements by index. Nil values stay nil.
-func Take[T any](values []T, rows []int32) []T {
+func Take[T any, I int | int32](values []T, rows []I) []T {
 	if values == nil {
 		return nil
 	}
@@ -93,4 +93,13 @@ func Take[T any](values []T, rows []int32) []T {
 		taken[i] = values[row]
 	}
 	return taken
+}
+
+// Sequence is 0, 1, …, n−1.
+func Sequence[I int | int32](n int) []I {
+	all := make([]I, n)
+	for i := range all {
+		all[i] = I(i)
+	}
+	return all
 }

@@ -6,12 +6,13 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
-// s <- survSplit(Surv(start, tied, dead) ~ ., d, cut = c(2, 3, 5))
-// f <- coxph(Surv(start, tied, dead) ~ I(x * (tied <= 2)) + I(x * (tied > 2 & tied <= 5)) + … + strata(s), s)
+// s <- survSplit(Surv(start, tied, event) ~ ., d, cut = c(2, 3, 5))
+// f <- coxph(Surv(start, tied, event) ~ I(x * (tied <= 2)) + I(x * (tied > 2 & tied <= 5)) + … + strata(s), s)
 // with concordance(f, cluster = s$row), rowsum(resid(f), s$row) and cox.zph(f).
 func TestTimeVaryingAgreesWithSplitRows(t *testing.T) {
 	fit := mustFit(t, awkward(t), "Surv(start, tied, dead) ~ x + o + g + strata(s)", "time_varying: {g: 3, x: [2, 5]}")
@@ -33,7 +34,7 @@ func TestTimeVaryingAgreesWithSplitRows(t *testing.T) {
 		2.92695916, 7.746151895), 1e-6)
 }
 
-// From coxph(Surv(tied, dead) ~ x + g + o + cluster(id)), the fit of ~ x, and the full model's score
+// From coxph(Surv(tied, event) ~ x + g + o + cluster(id)), the fit of ~ x, and the full model's score
 // residuals at that fit (init, iter.max = 0), adjusted for x and summed by cluster.
 func TestRestrict(t *testing.T) {
 	fit := mustFit(t, awkward(t), "Surv(tied, dead) ~ x + g + o", "cluster: id")
@@ -57,7 +58,8 @@ func TestWithoutIsTheFitToTheOtherRows(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := mustFit(t, data.Take(slices.Delete(sequence[int32](data.Len), 2, 3)), "Surv(start, tied, dead) ~ x + g", yaml)
+	rest := data.Take(slices.Delete(table.Sequence[int32](data.Len), 2, 3))
+	want := mustFit(t, rest, "Surv(start, tied, dead) ~ x + g", yaml)
 	near(t, "estimates", got.Values[1:], want.estimates.Values, 1e-8)
 	near(t, "se", list(got.SE(1), got.SE(2), got.SE(3)), standardErrors(want), 1e-8)
 	if !math.IsNaN(got.Values[0]) {
@@ -65,7 +67,7 @@ func TestWithoutIsTheFitToTheOtherRows(t *testing.T) {
 	}
 }
 
-// With lp = 0.8·x − 0.1·g: coxph(Surv(tied, dead) ~ lp) and the log-likelihood of ~ offset(lp).
+// With lp = 0.8·x − 0.1·g: coxph(Surv(tied, event) ~ lp) and the log-likelihood of ~ offset(lp).
 func TestFrozenAtPredictions(t *testing.T) {
 	m, err := prepareWith(awkward(t), "Surv(tied, dead) ~ x", "", "0.8 * x - 0.1 * g")
 	if err != nil {
@@ -110,3 +112,14 @@ func TestSplitIsOneStepTowardsTheChangingEffect(t *testing.T) {
 	before, after := mustScores(t, fit, 2048).Split(0, 3)
 	near(t, "change", list(before-values[0], after-values[0]), step[:2], 1e-5)
 }
+
+var _ interface {
+	model.Likelihood
+	model.Cumulative
+	model.Residual
+	model.Influential
+	model.Robust
+	model.Restrictable
+	model.Survival
+	model.ProportionalHazards
+} = (*Fit)(nil)

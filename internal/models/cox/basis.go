@@ -14,8 +14,8 @@ const aliasTolerance = 1e-10
 // basis links the coefficients of the original columns with those of well-conditioned working columns.
 type basis struct {
 	kept, aliased []int  // columns of the input
-	toOriginal    square // original coefficients = toOriginal·working ones
-	loadings      square // kept column j = Σ loadings[j][m]·working column m, plus a constant in each block
+	toOriginal    matrix // original coefficients = toOriginal·working ones
+	loadings      matrix // kept column j = Σ loadings[j][m]·working column m, plus a constant in each block
 }
 
 // working turns coefficients of the kept columns into working ones.
@@ -23,7 +23,7 @@ func (b *basis) working(original []float64) []float64 {
 	if len(original) == 0 {
 		return nil
 	}
-	return square{original}.mul(b.loadings)[0]
+	return matrix{original}.mul(b.loadings)[0]
 }
 
 // condition sets up the likelihood of some columns of X, which like offset is by interval, and evaluates
@@ -36,10 +36,10 @@ func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64
 	kept := columns
 	for {
 		found := design.Condition(intercept.Append(X.Select(kept).Take(sets.interval)), nil)
-		working := found.X.Select(sequence[int](found.X.Cols)[1:])
+		working := found.X.Select(table.Sequence[int](found.X.Cols)[1:])
 		sets.centre(working)
 		origin := (&likelihood{sets, working, offset}).at(make([]float64, working.Cols)).differentiate()
-		factor := cholesky.Factorize(origin.info, origin.gross, aliasTolerance)
+		factor := cholesky.Factorize(origin.info, origin.uncentred, aliasTolerance)
 		var estimable []int
 		for j, column := range found.Kept[1:] {
 			if !factor.Depends(j) {
@@ -54,13 +54,16 @@ func condition(sets *riskSets, X *design.Matrix, columns []int, offset []float64
 
 func newBasis(found *design.Basis, columns, kept []int) *basis {
 	p := len(kept)
-	b := &basis{kept: kept, toOriginal: make(square, p), loadings: make(square, p)}
+	b := &basis{kept: kept, toOriginal: make(matrix, p), loadings: make(matrix, p)}
 	b.aliased = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return slices.Contains(kept, j) })
 	for j := range p {
-		b.toOriginal[j], b.loadings[j] = make([]float64, p), found.Working(unitVector(p+1, j+1))[1:]
+		b.toOriginal[j] = make([]float64, p)
 	}
 	for m := range p {
-		for j, value := range found.Coefficients(unitVector(p+1, m+1))[1:] {
+		unit := make([]float64, p+1) // the first element is the intercept's
+		unit[m+1] = 1
+		b.loadings[m] = found.Working(slices.Clone(unit))[1:]
+		for j, value := range found.Coefficients(unit)[1:] {
 			b.toOriginal[j][m] = value
 		}
 	}

@@ -9,19 +9,22 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// A cell is the risk sets of one block in one bin of time. A member who is at risk throughout a cell
-// adds G·risk·(Σ hazard·mean − x·Σ hazard) to the bin's null score, so a path needs only running sums
-// of G·risk and G·risk·x, taken backwards in time. A member's last cell gets a term of its own, and
-// there it joins those sums. Late entry is the same with the sign changed, just before the first set.
+// A cell is the risk sets of one block in one bin of time. Cells make a null score path cost one pass
+// over the bins, and not over the event times.
 //
-// So a cell takes from a unit 2p+1 numbers, its entry: p for the score, then risk, then p for risk·x.
+// With the multiplier G, a member that is at risk throughout a cell adds G·risk·(Σ hazard·mean − x·Σ hazard)
+// to the bin's score. So a path needs only running sums of G·risk and G·risk·x, taken backwards in time.
+// In the cell where a member leaves, its score is computed directly, and it is added to those sums. Late
+// entry is treated as leaving with a negative risk, just before the member's first set.
+//
+// A unit's entry in a cell has 2p+1 numbers: p for the score, one for risk, and p for risk·x.
 type cell struct {
 	bin         int
 	lastOfBlock bool // it is the last of its block, where the running sums start
 	hazard      float64
 	meanHazard  []float64
-	// Entries, as a matrix of 2p+1 rows with a column for each multiplier. The private ones' multipliers
-	// serve no other cell; the shared ones' belong to units.
+	// Entries, as a matrix of 2p+1 rows with a column for each multiplier. A private entry's multiplier
+	// is used in this cell only. A shared entry belongs to a unit, listed in units, that has several entries.
 	private, shared []float64
 	units           []int32
 }
@@ -40,7 +43,7 @@ type cellBuilder struct {
 
 	squares []float64 // Σ risk·xx′ of the members in the running sums
 	x       []float64
-	// The entries of the cell in hand, one after another.
+	// The entries of the current cell, one after another.
 	private, shared []float64
 	units           []int32
 	place           map[int32]int // a unit's index in units
@@ -91,29 +94,29 @@ func (b *cellBuilder) build(in block, lo, hi int, info []float64) cell {
 	b.private, b.shared, b.units = b.private[:0], b.shared[:0], nil
 	for k := lo; k < hi; k++ {
 		for i, to := b.members(k, k+1); i < to; i++ {
-			b.enter(i, k, b.risk[i], b.dead[i], info)
+			b.enter(i, k, b.risk[i], b.event[i], info)
 		}
 		if k+1 < in.hi {
 			for _, i := range b.entering.of(k + 1) {
 				b.enter(int(i), k, -b.risk[i], false, info)
 			}
 		}
-		addOuter(info, -b.deadWeight[k], gather(b.x, b.mean, k))
+		addOuter(info, -b.eventWeight[k], gather(b.x, b.mean, k))
 		if b.steps(k) > 1 {
-			addOuter(info, -b.ties.scatter[k], gather(b.x, b.ties.drift, k))
+			addOuter(info, -b.ties.deltaSquares[k], gather(b.x, b.ties.meanGap, k))
 		}
 	}
 	for _, unit := range b.units {
 		delete(b.place, unit)
 	}
-	c.private, c.shared, c.units = b.condense(), kernel.Transpose(b.shared, b.width), b.units
+	c.private, c.shared, c.units = b.compress(), kernel.Transpose(b.shared, b.width), b.units
 	return c
 }
 
 // enter adds the entry of member i, at risk from the start of the cell up to set k.
-func (b *cellBuilder) enter(i, k int, risk float64, dead bool, info []float64) {
+func (b *cellBuilder) enter(i, k int, risk float64, event bool, info []float64) {
 	p, entry := len(b.x), b.entryOf(b.sharing[b.unit[i]])
-	discount := dead && b.ties != nil
+	discount := event && b.ties != nil
 	hazard := b.hazardSum[k]
 	if discount {
 		hazard -= b.ties.discount[k]
@@ -121,7 +124,7 @@ func (b *cellBuilder) enter(i, k int, risk float64, dead bool, info []float64) {
 	b.X.Row(i, b.x)
 	for j, x := range b.x {
 		entry[j] += risk * (b.meanHazardSum[j][k] - x*hazard)
-		if dead {
+		if event {
 			entry[j] += b.weight[i] * (x - b.mean[j][k])
 		}
 		if discount {
@@ -148,10 +151,10 @@ func (b *cellBuilder) entryOf(unit int32) []float64 {
 	return b.shared[at*b.width:][:b.width]
 }
 
-// condense gives the private entries as a matrix. Their sum under independent multipliers is normal
+// compress gives the private entries as a matrix. Their sum under independent multipliers is normal
 // with the covariance Σ entry·entry′, so the columns of its Cholesky factor have the same distribution,
 // and there are at most 2p+1 of those however many rows the cell has.
-func (b *cellBuilder) condense() []float64 {
+func (b *cellBuilder) compress() []float64 {
 	if len(b.private) <= b.width*b.width {
 		return kernel.Transpose(b.private, b.width)
 	}
@@ -159,20 +162,20 @@ func (b *cellBuilder) condense() []float64 {
 	for entry := range slices.Chunk(b.private, b.width) {
 		addOuter(covariance, 1, entry)
 	}
-	matrix := make([]float64, b.width*b.width)
+	out := make([]float64, b.width*b.width)
 	for j, row := range cholesky.Factorize(mat.NewSymDense(b.width, covariance), nil, 1e-12) {
-		copy(matrix[j*b.width:], row)
+		copy(out[j*b.width:], row)
 	}
-	return matrix
+	return out
 }
 
 // addOuter adds scale·xx′ to a square matrix.
-func addOuter(matrix []float64, scale float64, x []float64) {
+func addOuter(out []float64, scale float64, x []float64) {
 	for j, value := range x {
 		if value == 0 {
 			continue
 		}
-		row, factor := matrix[j*len(x):][:len(x)], scale*value
+		row, factor := out[j*len(x):][:len(x)], scale*value
 		for m, other := range x {
 			row[m] += factor * other
 		}

@@ -25,23 +25,23 @@ func (f *Fit) countPairs() (c, se float64) {
 		margin[i] += sign * events.balance(ranks[i])
 		partners[i] -= sign * events.total
 	}
-	entering := groupBy(sequence[int32](len(ranks)), r.first, len(r.time))
+	entering := groupBy(table.Sequence[int32](len(ranks)), r.first, len(r.time))
 	for k := len(r.time) - 1; k >= 0; k-- {
 		from, to := r.members(k, k+1)
 		for i := from; i < to; i++ {
-			if !r.dead[i] {
+			if !r.event[i] {
 				move(i, 1)
 			}
 		}
 		for i := from; i < to; i++ {
-			if r.dead[i] {
+			if r.event[i] {
 				margin[i] += atRisk.balance(ranks[i])
 				partners[i] += atRisk.total
 				events.add(ranks[i], r.weight[i])
 			}
 		}
 		for i := from; i < to; i++ {
-			if r.dead[i] {
+			if r.event[i] {
 				move(i, 1)
 			}
 		}

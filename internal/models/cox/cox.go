@@ -3,7 +3,8 @@
 //
 // A row is at risk over one or more intervals (entry, exit] of time. Intervals are compared only
 // within a block: a stratum, or a stratum's part between two times at which an effect may change.
-// A risk set is a block's intervals that are under observation at a time of an event. Under Efron's
+// A risk set, or "set", is a block's intervals that are under observation at the time of an event. An
+// interval that is in at least one set is called a member, and its risk is weight·exp(η). Under Efron's
 // rule d tied events take d steps, and step s counts their risk 1 − s/d times.
 package cox
 
@@ -48,8 +49,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, intervals: split(rows, followed, changes)},
-		nil
+	cut := split(rows, followed, changes)
+	return &prepared{rows: rows, efron: o.Ties != "breslow", outcome: followed, intervals: cut}, nil
 }
 
 // prepared is a model with its data.

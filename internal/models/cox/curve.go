@@ -9,32 +9,36 @@ import (
 	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// addition is the score and information of further coefficients at 0, adjusted for those in the model.
-type addition struct {
-	score []float64
-	info  *mat.SymDense
-	gross []float64 // the diagonal of info before that adjustment
+// addedColumns is the score and information of further coefficients at 0, adjusted for those in the model.
+type addedColumns struct {
+	score     []float64
+	info      *mat.SymDense
+	uncentred []float64 // the diagonal of info before that adjustment
 	// shift is I⁻¹·cross, by added coefficient: the working coefficients fall by this for each unit of it.
-	shift square
+	shift matrix
 }
 
 // add adjusts the score and information of further coefficients. cross is their information with the
 // working coefficients, and own that among themselves.
-func (o *optimum) add(score []float64, cross square, own func(j, m int) float64) addition {
-	a := addition{score: make([]float64, len(score)), gross: make([]float64, len(score)), shift: cross.mul(o.inverse)}
+func (o *optimum) add(score []float64, cross matrix, own func(j, m int) float64) addedColumns {
+	a := addedColumns{score: make([]float64, len(score)), uncentred: make([]float64, len(score))}
+	a.shift = cross.mul(rowsOf(o.inverse))
 	for j, u := range score {
-		a.score[j], a.gross[j] = u-kernel.Dot(a.shift[j], o.score), own(j, j)
+		a.score[j], a.uncentred[j] = u-kernel.Dot(a.shift[j], o.score), own(j, j)
 	}
 	a.info = symmetric(len(score), func(j, m int) float64 { return own(j, m) - kernel.Dot(a.shift[j], cross[m]) })
 	return a
 }
 
-func (a addition) factor() cholesky.Lower { return cholesky.Factorize(a.info, a.gross, aliasTolerance) }
+func (a addedColumns) factor() cholesky.Lower {
+	return cholesky.Factorize(a.info, a.uncentred, aliasTolerance)
+}
 
 // Smooth gives an effect over time as a natural cubic spline with four degrees of freedom. The spline is
 // in the share of the effect's information that has accrued, so that it bends where the events are.
@@ -74,7 +78,7 @@ func (s *Scores) Refit(ctx context.Context, effect int, at float64) (before, aft
 		changes[column] = times
 	}
 	m.intervals = split(m.rows, m.outcome, changes)
-	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.intervals.X.Cols), nil)
+	fit, err := m.fit(ctx, m.riskSets(noRow), table.Sequence[int](m.intervals.X.Cols), nil)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -116,7 +120,7 @@ func (s *Scores) curve(effect int, functions func(time, accrued float64) []float
 	f, process := s.fit, &s.Processes[effect]
 	loading, toOriginal := f.basis.loadings[s.kept[effect]], f.basis.toOriginal[s.kept[effect]]
 	p, count := len(loading), len(process.Edges)
-	cross, own := make(square, count), make([]float64, count)
+	cross, own := make(matrix, count), make([]float64, count)
 	for bin := range count {
 		cross[bin] = make([]float64, p)
 		for m, weight := range loading {
@@ -127,7 +131,7 @@ func (s *Scores) curve(effect int, functions func(time, accrued float64) []float
 		own[bin] = kernel.Dot(cross[bin], loading)
 	}
 	total, accrued := kernel.Sum(own), accrual(process.Edges, own)
-	byBin, byFunction := make(square, count), make(square, len(functions(0, 0)))
+	byBin, byFunction := make(matrix, count), make(matrix, len(functions(0, 0)))
 	for bin, time := range process.Edges {
 		byBin[bin] = functions(time, accrued(time))
 		for m, value := range byBin[bin] {
@@ -137,7 +141,7 @@ func (s *Scores) curve(effect int, functions func(time, accrued float64) []float
 	added := f.best.add(byFunction.times(process.Sums), byFunction.mul(cross), func(j, m int) float64 {
 		return kernel.Dot(product(byFunction[j], byFunction[m]), own)
 	})
-	factor, toConstant := added.factor(), f.best.inverse.times(toOriginal)
+	factor, toConstant := added.factor(), rowsOf(f.best.inverse).times(toOriginal)
 	gamma, adjustment := factor.Solve(added.score), added.shift.times(toOriginal)
 	constant, variance := s.Effects[effect].Estimate+kernel.Dot(toConstant, f.best.score),
 		kernel.Dot(toConstant, toOriginal)

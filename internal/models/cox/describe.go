@@ -2,7 +2,6 @@ package cox
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
@@ -73,42 +72,5 @@ func (f *Fit) describeCoefficients(b *content.Builder) {
 		table.Note("Standard errors, tests and intervals are robust, by cluster.")
 	default:
 		table.Note("Standard errors, tests and intervals are robust, because the weights are not whole numbers.")
-	}
-}
-
-func (f *Fit) warn(b *content.Builder) {
-	m := f.model
-	if aliased := pick(m.intervals.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
-		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a "+
-			"linear combination of earlier ones, so it was dropped.", content.List(aliased))
-	}
-	var infinite []string
-	for j, name := range f.estimates.Names {
-		if f.estimates.IsInfinite(j) {
-			infinite = append(infinite, name)
-		}
-	}
-	if len(infinite) > 0 {
-		b.Warn("separation", "The estimate runs to infinity for %s, as it does where a group has no events, or has all its "+
-			"events first. Merge that group with another, or put it in strata(). The other estimates hold.",
-			content.List(infinite))
-	}
-	if m.rows.Strata != nil {
-		eventful := make([]bool, len(m.rows.Strata.Levels))
-		for _, block := range f.best.blocks {
-			eventful[block.id/m.intervals.periods] = true
-		}
-		var empty []string
-		for k, level := range m.rows.Strata.Levels {
-			if !eventful[k] {
-				empty = append(empty, level)
-			}
-		}
-		if slices.Contains(eventful, false) {
-			b.Warn("empty_stratum", "A stratum with no events adds nothing to the fit: %s.", content.List(empty))
-		}
-	}
-	if reason := f.heavyTies(); reason != "" {
-		b.Warn("heavy_ties", "%s", reason)
 	}
 }

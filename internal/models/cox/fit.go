@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
@@ -30,20 +31,9 @@ type Fit struct {
 	heavyTies      func() string
 }
 
-var _ interface {
-	model.Fit
-	model.Likelihood
-	model.Cumulative
-	model.Residual
-	model.Influential
-	model.Robust
-	model.Restrictable
-	model.Survival
-} = (*Fit)(nil)
-
 // Fit implements model.Prepared.
 func (m *prepared) Fit(ctx context.Context) (model.Fit, error) {
-	fit, err := m.fit(ctx, m.riskSets(noRow), sequence[int](m.intervals.X.Cols), nil)
+	fit, err := m.fit(ctx, m.riskSets(noRow), table.Sequence[int](m.intervals.X.Cols), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +49,8 @@ func (m *prepared) fit(ctx context.Context, sets *riskSets, columns []int, start
 	}
 	from := origin
 	if start != nil {
-		if near := origin.at(b.working(pick(start, b.kept))); near.loglik > origin.loglik && near.differentiate().finite() {
+		near := origin.at(b.working(table.Take(start, b.kept)))
+		if near.loglik > origin.loglik && near.differentiate().finite() {
 			from = near
 		}
 	}
@@ -99,16 +90,16 @@ func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 		if values, err = given.Coefficients(model.MeanPart, m.intervals.names); err != nil {
 			return nil, err
 		}
-		columns = sequence[int](len(values))
+		columns = table.Sequence[int](len(values))
 		predictor = m.predict(columns, values)
 	}
 	sets := m.riskSets(noRow)
-	b, at := condition(sets, m.intervals.X, sequence[int](m.intervals.X.Cols), predictor)
+	b, at := condition(sets, m.intervals.X, table.Sequence[int](m.intervals.X.Cols), predictor)
 	if !at.finite() {
 		return nil, source.Errorf(m.rows.ResponseName.Pos,
 			"the linear predictors of the frozen model span %.3g, too wide for log hazard ratios", at.etaRange)
 	}
-	f := m.newFit(b, &optimum{point: at, inverse: invert(at.factor())}, columns, values, predictor)
+	f := m.newFit(b, &optimum{point: at, inverse: at.factor().Inverse()}, columns, values, predictor)
 	_, null := condition(sets, m.intervals.X, nil, m.intervals.byInterval(m.rows.Offset))
 	f.nullLoglik, f.estimates.Frozen = null.loglik, true
 	return f, nil
@@ -117,7 +108,8 @@ func (m *prepared) Freeze(given model.Parameters) (model.Fit, error) {
 func (m *prepared) newFit(b *basis, best *optimum, columns []int, values, predictor []float64) *Fit {
 	f := &Fit{model: m, basis: b, best: best, columns: columns, predictor: predictor}
 	f.estimates = &model.Estimates{
-		Names: pick(m.intervals.names, columns), Values: values, Columns: pick(m.intervals.origin, columns), DF: math.Inf(1),
+		Names: table.Take(m.intervals.names, columns), Values: values,
+		Columns: table.Take(m.intervals.origin, columns), DF: math.Inf(1),
 	}
 	f.scoreResiduals, f.concordance = sync.OnceValue(best.scoreResiduals), sync.OnceValues(f.countPairs)
 	f.heavyTies = sync.OnceValue(f.describeHeavyTies)
@@ -172,17 +164,17 @@ func (f *Fit) Slope(ctx context.Context) (slope, se float64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	variance := best.inverse[0][0]
+	variance := best.inverse.At(0, 0)
 	if f.model.robust() {
-		variance = max(variance, f.model.derivatives(best.riskSets, best.scoreResiduals(), best.inverse.sym(),
-			nil).Sandwich().At(0, 0))
+		robust := f.model.derivatives(best.riskSets, best.scoreResiduals(), best.inverse, nil).Sandwich()
+		variance = max(variance, robust.At(0, 0))
 	}
 	return b.toOriginal[0][0] * best.beta[0], math.Abs(b.toOriginal[0][0]) * math.Sqrt(variance), nil
 }
 
 // modelCovariance is I⁻¹ for the original coefficients.
 func (f *Fit) modelCovariance() *mat.SymDense {
-	return model.Derivatives{Inverse: f.best.inverse.sym(), Jacobian: f.basis.toOriginal.times}.Covariance()
+	return model.Derivatives{Inverse: f.best.inverse, Jacobian: f.basis.toOriginal.times}.Covariance()
 }
 
 // byColumn gives the coefficient of each of the intervals' columns: 0 where there is none.

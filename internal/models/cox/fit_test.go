@@ -47,7 +47,7 @@ func TestDerivativesAgreeWithNumericalOnes(t *testing.T) {
 				return fit.best.at(b).differentiate()
 			}
 			up, down := moved(h), moved(-h)
-			fall := func(a, b []float64) []float64 { return square{{0.5 / h, -0.5 / h}}.mul([][]float64{a, b})[0] }
+			fall := func(a, b []float64) []float64 { return matrix{{0.5 / h, -0.5 / h}}.mul([][]float64{a, b})[0] }
 			near(t, "score", p.score[j:j+1], fall(list(up.loglik), list(down.loglik)), 1e-6)
 			near(t, "information", rowsOf(p.info)[j], fall(down.score, up.score), 1e-6)
 			near(t, "slope", p.expectedSlope(j), fall(down.residual, up.residual), 1e-6)
@@ -65,7 +65,7 @@ func TestInvariances(t *testing.T) {
 	const formula = "Surv(start, tied, dead) ~ x + factor(g) + strata(s)"
 	data := awkward(t)
 	want := summary(t, mustFit(t, data, formula, "cluster: id"))
-	order := sequence[int32](data.Len)
+	order := table.Sequence[int32](data.Len)
 	random.Seed(1).Rand().Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	near(t, "shuffled", summary(t, mustFit(t, data.Take(order), formula, "cluster: id")), want, 1e-9)
 	near(t, "other units of time",

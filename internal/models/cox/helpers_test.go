@@ -3,6 +3,7 @@ package cox
 import (
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -109,7 +110,7 @@ func near(t testing.TB, what string, got, want []float64, tolerance float64) {
 	if len(got) != len(want) {
 		t.Fatalf("%s = %v, want %v", what, got, want)
 	}
-	least, most := extent(want)
+	least, most := slices.Min(want), slices.Max(want)
 	for i := range want {
 		if within := math.Abs(got[i]-want[i]) <= tolerance*max(math.Abs(want[i]), max(most, -least)/1000); !within {
 			t.Errorf("%s[%d] = %.10g, want %.10g", what, i, got[i], want[i])

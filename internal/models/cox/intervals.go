@@ -19,7 +19,7 @@ const mostChanges = 50
 // intervals are the rows, cut at each time at which an effect changes. A row's intervals are consecutive.
 type intervals struct {
 	row, block, entry, exit []int32
-	dead                    []bool
+	event                   []bool
 	periods, blocks         int // block = stratum·periods + period
 
 	X      *design.Matrix
@@ -82,8 +82,8 @@ func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *intervals 
 	}
 	if len(changes) == 0 {
 		return &intervals{
-			row: sequence[int32](rows.Len), block: strata, entry: o.entry, exit: o.exit, dead: o.dead, periods: 1, blocks: count,
-			X: rows.X, names: rows.Names, origin: sequence[int](rows.X.Cols),
+			row: table.Sequence[int32](rows.Len), block: strata, entry: o.entry, exit: o.exit, event: o.event,
+			periods: 1, blocks: count, X: rows.X, names: rows.Names, origin: table.Sequence[int](rows.X.Cols),
 		}
 	}
 	ends := []float64{math.Inf(1)}
@@ -103,7 +103,7 @@ func split(rows *frame.Frame, o *outcome, changes map[int][]float64) *intervals 
 			if entry, exit := max(o.entry[row], bounds[period]), min(o.exit[row], bounds[period+1]); entry < exit {
 				s.row, s.block = append(s.row, int32(row)), append(s.block, strata[row]*int32(s.periods)+int32(period))
 				s.entry, s.exit = append(s.entry, entry), append(s.exit, exit)
-				s.dead = append(s.dead, o.dead[row] && exit == o.exit[row])
+				s.event = append(s.event, o.event[row] && exit == o.exit[row])
 			}
 		}
 	}

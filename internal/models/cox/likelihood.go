@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
@@ -24,29 +25,29 @@ type point struct {
 	loglik   float64
 	etaRange float64 // the widest range of the linear predictor in a block
 
-	risk             []float64 // by member: weight·exp(η), with η centred in its block
-	atRisk, deadRisk []float64 // by set: the risk of its members, and of those with an event there
-	hazard           []float64 // by set: the baseline hazard, summed over its steps
-	ties             *ties     // nil where each set takes one step
+	risk              []float64 // by member: weight·exp(η), with η centred in its block
+	atRisk, eventRisk []float64 // by set: the risk of its members, and of those with an event there
+	hazard            []float64 // by set: the baseline hazard, summed over its steps
+	ties              *ties     // nil where each set takes one step
 
 	// Set by differentiate.
-	exposure []float64   // by member: the baseline hazard, summed over its risk sets
-	residual []float64   // by member: the martingale residual times the weight
-	mean     [][]float64 // by column and set: the risk-weighted mean, averaged over the steps
-	score    []float64
-	info     *mat.SymDense
-	gross    []float64 // the diagonal of info before the means were taken out
+	cumHazard []float64   // by member: the baseline hazard, summed over its risk sets
+	residual  []float64   // by member: the martingale residual times the weight
+	mean      [][]float64 // by column and set: the risk-weighted mean, averaged over the steps
+	score     []float64
+	info      *mat.SymDense
+	uncentred []float64 // the diagonal of info before the means were taken out
 }
 
 // ties holds, by set, the terms of Efron's (1977) approximation. At step s of d, the risk of those with an
-// event is discounted by f = s/d. The step's hazard is h, and its risk-weighted mean of x is mean + δ·drift,
-// where δ averages 0 over the steps and drift is the mean of all less that of those with an event.
+// event is discounted by f = s/d. The step's hazard is h, and its risk-weighted mean of x is mean + δ·meanGap,
+// where δ averages 0 over the steps and meanGap is the mean of all less that of those with an event.
 type ties struct {
-	discount                 []float64 // Σ f·h
-	hazardTilt, discountTilt []float64 // Σ δ·h and Σ δ·f·h
-	lead                     []float64 // mean = the first step's + lead·drift
-	scatter                  []float64 // Σ δ², times the weight of a step
-	drift                    [][]float64
+	discount                   []float64 // Σ f·h
+	deltaHazard, deltaDiscount []float64 // Σ δ·h and Σ δ·f·h
+	meanShift                  []float64 // mean = the first step's + meanShift·meanGap
+	deltaSquares               []float64 // Σ δ², times the weight of a step
+	meanGap                    [][]float64
 }
 
 // at evaluates the likelihood. It is not finite where the risks span more than a float64 can.
@@ -58,23 +59,23 @@ func (l *likelihood) at(beta []float64) *point {
 	}
 	for _, sets := range l.blocks {
 		from, to := l.members(sets.lo, sets.hi)
-		least, most := extent(eta[from:to])
+		least, most := floats.Min(eta[from:to]), floats.Max(eta[from:to])
 		centre := (least + most) / 2
 		p.etaRange = max(p.etaRange, most-least)
 		for i := from; i < to; i++ {
 			eta[i] -= centre
 		}
 	}
-	for _, i := range l.died {
+	for _, i := range l.withEvent {
 		p.loglik += l.weight[i] * eta[i]
 	}
 	kernel.Exp(p.risk, eta)
 	kernel.Mul(p.risk, p.risk, l.weight)
 	p.atRisk, p.hazard = l.sumAtRisk(p.risk), make([]float64, len(l.time))
 	kernel.Log(p.hazard, p.atRisk)
-	p.loglik -= kernel.Dot(p.hazard, l.deadWeight)
+	p.loglik -= kernel.Dot(p.hazard, l.eventWeight)
 	for k, sum := range p.atRisk {
-		p.hazard[k] = l.deadWeight[k] / sum
+		p.hazard[k] = l.eventWeight[k] / sum
 	}
 	if l.tied {
 		p.applyEfron()
@@ -85,17 +86,18 @@ func (l *likelihood) at(beta []float64) *point {
 // applyEfron corrects the likelihood and the hazards of tied events for Efron's rule.
 func (p *point) applyEfron() {
 	column := func() []float64 { return make([]float64, len(p.time)) }
-	t := &ties{discount: column(), hazardTilt: column(), discountTilt: column(), lead: column(), scatter: column()}
-	p.ties, p.deadRisk = t, p.sumDead(p.risk)
-	for k, deaths := range p.deaths {
-		if deaths == 1 {
+	t := &ties{discount: column(), deltaHazard: column(), deltaDiscount: column()}
+	t.meanShift, t.deltaSquares = column(), column()
+	p.ties, p.eventRisk = t, p.sumEvents(p.risk)
+	for k, eventCount := range p.eventCount {
+		if eventCount == 1 {
 			continue
 		}
-		d := float64(deaths)
-		each, share := p.deadWeight[k]/d, p.deadRisk[k]/p.atRisk[k]
+		d := float64(eventCount)
+		each, share := p.eventWeight[k]/d, p.eventRisk[k]/p.atRisk[k]
 		// Sums over the steps of g = f·share/left, where left is the share of the risk that remains.
 		var logs, g, gg, h, fh, gh, fgh float64
-		for s := range deaths {
+		for s := range eventCount {
 			f := float64(s) / d
 			left := 1 - f*share
 			gs := f * share / left
@@ -103,11 +105,11 @@ func (p *point) applyEfron() {
 			g, gg = g+gs, gg+gs*gs
 			h, fh, gh, fgh = h+1/left, fh+f/left, gh+gs/left, fgh+f*gs/left
 		}
-		lead, unit := g/d, each/p.atRisk[k]
+		meanShift, unit := g/d, each/p.atRisk[k]
 		p.loglik -= each * logs
 		p.hazard[k], t.discount[k] = unit*h, unit*fh
-		t.hazardTilt[k], t.discountTilt[k] = unit*(gh-lead*h), unit*(fgh-lead*fh)
-		t.lead[k], t.scatter[k] = lead, each*(gg-lead*g)
+		t.deltaHazard[k], t.deltaDiscount[k] = unit*(gh-meanShift*h), unit*(fgh-meanShift*fh)
+		t.meanShift[k], t.deltaSquares[k] = meanShift, each*(gg-meanShift*g)
 	}
 }
 
@@ -120,16 +122,16 @@ func (p *point) discount() []float64 {
 
 // differentiate adds the residuals, the score and the information.
 func (p *point) differentiate() *point {
-	p.exposure, p.residual = p.sumOverSets(p.hazard, p.discount()), make([]float64, len(p.risk))
+	p.cumHazard, p.residual = p.sumOverSets(p.hazard, p.discount()), make([]float64, len(p.risk))
 	for i, risk := range p.risk {
-		p.residual[i] = -risk * p.exposure[i]
+		p.residual[i] = -risk * p.cumHazard[i]
 	}
-	for _, i := range p.died {
+	for _, i := range p.withEvent {
 		p.residual[i] += p.weight[i]
 	}
 	p.score, p.mean = p.X.TMul(p.residual), make([][]float64, p.X.Cols)
 	if p.ties != nil {
-		p.ties.drift = make([][]float64, p.X.Cols)
+		p.ties.meanGap = make([][]float64, p.X.Cols)
 	}
 	weighted := make([]float64, len(p.risk))
 	for j := range p.mean {
@@ -139,40 +141,40 @@ func (p *point) differentiate() *point {
 			mean[k] /= sum
 		}
 		if p.mean[j] = mean; p.ties != nil {
-			drift := p.sumDead(weighted)
-			for k, sum := range p.deadRisk {
-				drift[k] = mean[k] - drift[k]/sum
+			meanGap := p.sumEvents(weighted)
+			for k, sum := range p.eventRisk {
+				meanGap[k] = mean[k] - meanGap[k]/sum
 			}
-			kernel.AddMul(mean, p.ties.lead, drift)
-			p.ties.drift[j] = drift
+			kernel.AddMul(mean, p.ties.meanShift, meanGap)
+			p.ties.meanGap[j] = meanGap
 		}
 	}
-	p.info, p.gross = p.information(nil)
+	p.info, p.uncentred = p.information(nil)
 	return p
 }
 
 // information is Σ g·V over the sets, where V is a set's information: the risk-weighted covariance
-// of X, times the weight of its events. A nil g is all 1. gross is the diagonal of the part that is added.
-func (p *point) information(g []float64) (info *mat.SymDense, gross []float64) {
+// of X, times the weight of its events. A nil g is all 1. uncentred is the diagonal of the part that is added.
+func (p *point) information(g []float64) (info *mat.SymDense, uncentred []float64) {
 	times := func(values []float64) []float64 {
 		if g == nil || values == nil {
 			return values
 		}
 		return product(values, g)
 	}
-	exposure := p.exposure
+	cumHazard := p.cumHazard
 	if g != nil {
-		exposure = p.sumOverSets(times(p.hazard), times(p.discount()))
+		cumHazard = p.sumOverSets(times(p.hazard), times(p.discount()))
 	}
-	info, gross = p.X.Gram(product(exposure, p.risk)), make([]float64, p.X.Cols)
-	for j := range gross {
-		gross[j] = info.At(j, j)
+	info, uncentred = p.X.Gram(product(cumHazard, p.risk)), make([]float64, p.X.Cols)
+	for j := range uncentred {
+		uncentred[j] = info.At(j, j)
 	}
-	subtractGram(info, p.mean, times(p.deadWeight))
+	subtractGram(info, p.mean, times(p.eventWeight))
 	if p.ties != nil {
-		subtractGram(info, p.ties.drift, times(p.ties.scatter))
+		subtractGram(info, p.ties.meanGap, times(p.ties.deltaSquares))
 	}
-	return info, gross
+	return info, uncentred
 }
 
 func subtractGram(from *mat.SymDense, columns [][]float64, w []float64) {
@@ -190,8 +192,8 @@ func (p *point) meanHazard(j int) (all, discount []float64) {
 	all = product(p.hazard, p.mean[j])
 	if t := p.ties; t != nil {
 		discount = product(t.discount, p.mean[j])
-		kernel.AddMul(all, t.hazardTilt, t.drift[j])
-		kernel.AddMul(discount, t.discountTilt, t.drift[j])
+		kernel.AddMul(all, t.deltaHazard, t.meanGap[j])
+		kernel.AddMul(discount, t.deltaDiscount, t.meanGap[j])
 	}
 	return all, discount
 }
@@ -201,15 +203,15 @@ func (p *point) meanHazard(j int) (all, discount []float64) {
 func (p *point) expectedSlope(j int) []float64 {
 	slope := p.sumOverSets(p.meanHazard(j))
 	for i, x := range p.column(j) {
-		slope[i] = p.risk[i] * (x*p.exposure[i] - slope[i])
+		slope[i] = p.risk[i] * (x*p.cumHazard[i] - slope[i])
 	}
 	return slope
 }
 
-// schoenfeld is weight·(x − mean) in column j for each dead member, and 0 for the others.
+// schoenfeld is weight·(x − mean) in column j for each member with an event, and 0 for the others.
 func (p *point) schoenfeld(j int) []float64 {
 	residuals, x := make([]float64, len(p.risk)), p.column(j)
-	for _, i := range p.died {
+	for _, i := range p.withEvent {
 		residuals[i] = p.weight[i] * (x[i] - p.mean[j][p.last[i]])
 	}
 	return residuals

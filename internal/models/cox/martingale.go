@@ -9,10 +9,8 @@ import (
 
 // Cumulative implements model.Cumulative, with the weighted martingale residuals.
 func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
-	return &martingales{
-			fit: f, residuals: f.model.sumByRow(f.best.riskSets, f.best.residual).Column(0), sweep: sync.OnceValue(f.newSweep),
-		},
-		f.LinearPredictor()
+	byRow := f.model.sumByRow(f.best.riskSets, f.best.residual).Column(0)
+	return &martingales{fit: f, residuals: byRow, sweep: sync.OnceValue(f.newSweep)}, f.LinearPredictor()
 }
 
 // martingales is the cusum.Source of Lin, Wei and Ying (1993). With a multiplier G for each unit, their
@@ -75,7 +73,7 @@ func (f *Fit) newSweep() *sweep {
 	s := &sweep{point: p, entering: p.lateByFirst(), change: make([][3]float64, len(p.time))}
 	s.draw, s.draws = f.numberUnits()
 	if !f.estimates.Frozen {
-		for _, column := range f.best.inverse.mul(f.scoreResiduals()) {
+		for _, column := range rowsOf(f.best.inverse).mul(f.scoreResiduals()) {
 			sums := make([]float64, s.draws)
 			for i, draw := range s.draw {
 				sums[draw] += column[i]
@@ -98,8 +96,8 @@ func (f *Fit) newSweep() *sweep {
 		s.tie[k], s.discountChange = int32(len(s.discountChange)), append(s.discountChange, [3]float64{})
 		for step := range p.steps(k) {
 			gone := float64(step) / d
-			left := atRisk - gone*p.deadRisk[k]
-			hazard := p.deadWeight[k] / d / left
+			left := atRisk - gone*p.eventRisk[k]
+			hazard := p.eventWeight[k] / d / left
 			for c, weight := range [3]float64{-hazard / left, 1 / d / left, gone * hazard / left} {
 				s.change[k][c] += weight
 				s.discountChange[s.tie[k]][c] += gone * weight

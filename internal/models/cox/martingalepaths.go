@@ -3,20 +3,21 @@ package cox
 import (
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
 const (
-	// A sampler holds numbers for each unit and set. Beyond this many it draws fewer lanes at a time.
+	// A sampler stores a number for each unit, set and path. Above this many it draws fewer paths at a time.
 	mostHeld  = 1 << 24
 	narrowest = cusum.Lanes / 4
-	// chunk is a number of rows of lanes that stay in the cache.
+	// chunk is the number of rows of a panel that fit in the cache.
 	chunk = 128
 )
 
-// lanes holds one number for each of several null paths, for each of many things.
+// lanes is a row-major matrix with a column for each of the null paths that are drawn together.
 type lanes struct {
 	values []float64
 	width  int
@@ -51,7 +52,7 @@ func (n *martingaleNull) sampler(width int) cusum.Sampler {
 	s := &pathSampler{
 		martingaleNull: n, multipliers: newLanes(n.draws, width), theta: newLanes(len(n.influence), width),
 		dC: newLanes(len(n.change), width), dDiscount: newLanes(len(n.discountChange), width), scratch: newLanes(3, width),
-		terms: kernel.NewPanel(chunk), ones: slices.Repeat([]float64{1}, chunk), each: sequence[int32](chunk),
+		terms: kernel.NewPanel(chunk), ones: slices.Repeat([]float64{1}, chunk), each: table.Sequence[int32](chunk),
 	}
 	return func(key random.Key, steps [][]float64) {
 		rng := key.Rand()
@@ -70,7 +71,7 @@ func (n *martingaleNull) sampler(width int) cusum.Sampler {
 func (s *pathSampler) multiplier(member int) []float64 { return s.multipliers.at(int(s.draw[member])) }
 
 // backward finds dC in each set, from the sums of G·risk over its members and of G·weight and G·risk
-// over its dead.
+// over those with an event.
 func (s *pathSampler) backward() {
 	sums := s.scratch.all()
 	for _, b := range s.blocks {
@@ -85,7 +86,7 @@ func (s *pathSampler) backward() {
 				G := s.multiplier(i)
 				kernel.Axpy(s.risk[i], G, sums[0])
 				switch {
-				case !s.dead[i]:
+				case !s.event[i]:
 				case tied:
 					kernel.Axpy(s.weight[i], G, sums[1])
 					kernel.Axpy(s.risk[i], G, sums[2])
@@ -138,7 +139,7 @@ func (s *pathSampler) forward(steps [][]float64, lane int) {
 				term := nextTerm()
 				kernel.Axpy(s.residual[i], s.multiplier(i), term)
 				kernel.Axpy(-s.risk[i], C, term)
-				if tied && s.dead[i] {
+				if tied && s.event[i] {
 					kernel.Axpy(s.risk[i], s.dDiscount.at(int(s.tie[k])), term)
 				}
 			}

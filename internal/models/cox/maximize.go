@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
@@ -14,7 +15,7 @@ import (
 )
 
 const (
-	mostIterations = 100
+	mostSteps = 100
 	// The search ends where U′I⁻¹U, for weights that average 1, is below converged. It also ends below
 	// stalled unless it is still falling fast: the likelihood then has no maximum, only a limit.
 	converged = 1e-18
@@ -29,19 +30,19 @@ const (
 // optimum is the maximum of the partial likelihood, or the given point of a frozen model.
 type optimum struct {
 	*point
-	inverse  square // I⁻¹
-	infinite []bool // by kept column; nil where none is
+	inverse  *mat.SymDense // I⁻¹
+	infinite []bool        // by kept column; nil where none is
 }
 
 // maximize searches from start. origin is the likelihood at 0.
 func maximize(ctx context.Context, b *basis, origin, start *point) (*optimum, error) {
-	events := len(start.died)
+	events := len(start.withEvent)
 	enough := stalled * max(1, float64(events)/1000)
 	found, err := optimize.Maximize(ctx, optimize.Objective[*point]{
 		At:        func(beta []float64, near *point) (*point, error) { return near.at(beta), nil },
 		StepLimit: func(p *point, step []float64) float64 { return (longestStep + p.etaRange/2) / p.rangeOf(step) },
 	}, start.beta, start, optimize.Settings{
-		Tolerance: converged, MaxSteps: mostIterations,
+		Tolerance: converged, MaxSteps: mostSteps,
 		Stalled: func(decrement, previous float64) bool { return decrement < enough && decrement > previous/10 },
 	})
 	switch {
@@ -52,7 +53,7 @@ func maximize(ctx context.Context, b *basis, origin, start *point) (*optimum, er
 	case err != nil:
 		return nil, err
 	}
-	best := &optimum{point: found.Point, inverse: invert(found.Point.factor())}
+	best := &optimum{point: found.Point, inverse: found.Point.factor().Inverse()}
 	if best.markInfinite(b, origin); best.infinite != nil && best.survivorsShare() < 1e-4 {
 		return nil, errSeparation
 	}
@@ -61,8 +62,8 @@ func maximize(ctx context.Context, b *basis, origin, start *point) (*optimum, er
 
 // LogLik implements optimize.Point, with the weights scaled to average 1 over the events.
 func (p *point) LogLik() (value, rounding float64) {
-	events := float64(len(p.died))
-	value = p.loglik * events / kernel.Sum(p.deadWeight)
+	events := float64(len(p.withEvent))
+	value = p.loglik * events / kernel.Sum(p.eventWeight)
 	return value, 1e-12 * (math.Abs(value) + (1+p.etaRange)*events)
 }
 
@@ -71,22 +72,22 @@ func (p *point) Derivatives() ([]float64, *mat.SymDense) {
 	if p.info == nil {
 		p.differentiate()
 	}
-	scale, score := float64(len(p.died))/kernel.Sum(p.deadWeight), make([]float64, len(p.score))
+	scale, score := float64(len(p.withEvent))/kernel.Sum(p.eventWeight), make([]float64, len(p.score))
 	kernel.Axpy(scale, p.score, score)
 	return score, symmetric(len(score), func(j, m int) float64 {
 		if j == m {
-			return scale * (p.info.At(j, j) + informationFloor*p.gross[j])
+			return scale * (p.info.At(j, j) + informationFloor*p.uncentred[j])
 		}
 		return scale * p.info.At(j, m)
 	})
 }
 
-// factor factorizes the information, with a floor under any that rounding has wiped out.
+// factor factorizes the information and raises any pivot that is lost in rounding to the floor.
 func (p *point) factor() cholesky.Lower {
-	factor := cholesky.Factorize(p.info, p.gross, informationFloor)
+	factor := cholesky.Factorize(p.info, p.uncentred, informationFloor)
 	for j := range factor {
 		if factor.Depends(j) {
-			factor[j][j] = math.Sqrt(informationFloor * p.gross[j])
+			factor[j][j] = math.Sqrt(informationFloor * p.uncentred[j])
 		}
 	}
 	return factor
@@ -94,8 +95,8 @@ func (p *point) factor() cholesky.Lower {
 
 // rangeOf is the range of the change that a step makes in the linear predictors.
 func (p *point) rangeOf(step []float64) float64 {
-	least, most := extent(p.X.Mul(step))
-	return most - least
+	change := p.X.Mul(step)
+	return floats.Max(change) - floats.Min(change)
 }
 
 func (p *point) finite() bool {
@@ -107,17 +108,18 @@ func (p *point) finite() bool {
 }
 
 // markInfinite finds the coefficients that run to infinity. Where there are any, Newton's step stays
-// long though it gains nothing, and their variances have grown out of all proportion.
+// long although the likelihood no longer rises, and their variances are far above those at β = 0.
 func (o *optimum) markInfinite(b *basis, origin *point) {
 	const longStep, growth = 0.01, 1e4
-	step := o.inverse.times(o.score)
+	inverse := rowsOf(o.inverse)
+	step := inverse.times(o.score)
 	if len(step) == 0 || o.rangeOf(step) < longStep {
 		return
 	}
 	before := origin.factor()
 	infinite := make([]bool, len(step))
 	for j, row := range b.toOriginal {
-		infinite[j] = kernel.Dot(row, o.inverse.times(row)) > growth*kernel.Dot(row, before.Solve(row))
+		infinite[j] = kernel.Dot(row, inverse.times(row)) > growth*kernel.Dot(row, before.Solve(row))
 	}
 	if slices.Contains(infinite, true) {
 		o.infinite = infinite
@@ -128,8 +130,8 @@ func (o *optimum) markInfinite(b *basis, origin *point) {
 // sets. It goes to 0 where the covariates tell in every set who will have the event.
 func (p *point) survivorsShare() float64 {
 	share := 0.0
-	for k, dead := range p.sumDead(p.risk) {
-		share += 1 - dead/p.atRisk[k]
+	for k, event := range p.sumEvents(p.risk) {
+		share += 1 - event/p.atRisk[k]
 	}
 	return share
 }

@@ -20,7 +20,7 @@ const fromOrigin = -1
 type outcome struct {
 	times       []float64 // distinct and ascending
 	entry, exit []int32   // by row
-	dead        []bool
+	event       []bool
 	events      int
 }
 
@@ -32,10 +32,10 @@ func readOutcome(rows *frame.Frame) (*outcome, error) {
 	o := &outcome{}
 	var problems source.Problems
 	if last := len(columns) - 1; last == 0 {
-		o.dead = slices.Repeat([]bool{true}, rows.Len)
+		o.event = slices.Repeat([]bool{true}, rows.Len)
 	} else {
 		var err error
-		o.dead, err = readStatus(rows, columns[last])
+		o.event, err = readStatus(rows, columns[last])
 		problems.Add(at, err)
 		columns = columns[:last]
 	}
@@ -45,8 +45,8 @@ func readOutcome(rows *frame.Frame) (*outcome, error) {
 	if len(problems) > 0 {
 		return nil, problems.Err()
 	}
-	for _, dead := range o.dead {
-		if dead {
+	for _, event := range o.event {
+		if event {
 			o.events++
 		}
 	}
@@ -97,16 +97,16 @@ func readStatus(rows *frame.Frame, column *table.Column) ([]bool, error) {
 			"%s: the status must be 0/1, 1/2 or logical, but %s is %s; write %s == \"…\" with the value that marks an event",
 			name, column.Name, column.Kind, column.Name)
 	}
-	event := frame.EventCode(column.Values)
-	dead := make([]bool, len(column.Values))
+	code := frame.EventCode(column.Values)
+	event := make([]bool, len(column.Values))
 	for row, status := range column.Values {
-		if dead[row] = status == event; !dead[row] && status != event-1 {
+		if event[row] = status == code; !event[row] && status != code-1 {
 			return nil, source.Errorf(at,
 				"%s: the status must be 0/1, 1/2 or logical, but %s is %s in row %d; write %s == %s if that marks an event",
 				name, column.Name, column.Format(row), rows.Number(row), column.Name, column.Format(row))
 		}
 	}
-	return dead, nil
+	return event, nil
 }
 
 // rankTimes is rank with each run of times that differ only by rounding merged into its first.

@@ -14,7 +14,7 @@ import (
 type literalStep struct {
 	time, events float64
 	share, dM    []float64
-	z            square // by column: x − its risk-weighted mean
+	z            matrix // by column: x − its risk-weighted mean
 }
 
 func literalSteps(f *Fit) []literalStep {
@@ -26,11 +26,11 @@ func literalSteps(f *Fit) []literalStep {
 	var steps []literalStep
 	for t, time := range f.model.outcome.times {
 		for block := range s.blocks {
-			risk, dead, count := make([]float64, len(s.row)), make([]float64, len(s.row)), 0
+			risk, event, count := make([]float64, len(s.row)), make([]float64, len(s.row)), 0
 			for i := range risk {
 				if int(s.block[i]) == block && int(s.entry[i]) < t && t <= int(s.exit[i]) {
-					if risk[i] = weights[i] * math.Exp(f.predictor[i]); s.dead[i] && int(s.exit[i]) == t {
-						dead[i] = 1
+					if risk[i] = weights[i] * math.Exp(f.predictor[i]); s.event[i] && int(s.exit[i]) == t {
+						event[i] = 1
 						count++
 					}
 				}
@@ -39,14 +39,14 @@ func literalSteps(f *Fit) []literalStep {
 				count = min(count, 1)
 			}
 			for gone := range count {
-				step := literalStep{time: time, events: kernel.Dot(dead, weights) / float64(count)}
+				step := literalStep{time: time, events: kernel.Dot(event, weights) / float64(count)}
 				for i := range risk {
-					step.share = append(step.share, risk[i]*(1-dead[i]*float64(gone)/float64(count)))
+					step.share = append(step.share, risk[i]*(1-event[i]*float64(gone)/float64(count)))
 				}
 				total := kernel.Sum(step.share)
 				for i := range risk {
 					step.share[i] /= total
-					step.dM = append(step.dM, weights[i]*dead[i]/float64(count)-step.events*step.share[i])
+					step.dM = append(step.dM, weights[i]*event[i]/float64(count)-step.events*step.share[i])
 				}
 				for j := range X.Cols {
 					z := X.Column(j)
@@ -71,7 +71,7 @@ func literalPath(f *Fit, steps []literalStep, h func(literalStep) []float64) (ob
 	}
 	observed = kernel.Sum(terms)
 	if !f.estimates.Frozen {
-		through := square{rowsOf(f.modelCovariance()).times(slope)}
+		through := matrix{rowsOf(f.modelCovariance()).times(slope)}
 		for _, step := range steps {
 			kernel.Axpy(-1, product(through.mul(step.z)[0], step.dM), terms)
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 )
 
@@ -45,10 +46,10 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 	if err != nil {
 		return nil, err
 	}
-	null := f.best.at(f.basis.working(pick(smaller.byColumn(), f.columns))).differentiate()
+	null := f.best.at(f.basis.working(table.Take(smaller.byColumn(), f.columns))).differentiate()
 	r := model.NewRestriction(f.estimates, drop, smaller, 2*(f.best.loglik-smaller.best.loglik))
 	r.Wald = f.estimates.Wald(drop, f.modelCovariance())
-	d := f.model.derivatives(null.riskSets, null.scoreResiduals(), invert(null.factor()).sym(), f.basis)
+	d := f.model.derivatives(null.riskSets, null.scoreResiduals(), null.factor().Inverse(), f.basis)
 	r.Score, r.RobustScore = d.ScoreTests(drop)
 	return r, nil
 }

@@ -16,11 +16,11 @@ func (f *Fit) Residuals(random.Key) model.Residuals {
 	p, n := f.best, f.model.rows.Len
 	expected, martingale, deviance := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i, row := range p.row {
-		expected[row] += p.risk[i] * p.exposure[i] / p.weight[i]
+		expected[row] += p.risk[i] * p.cumHazard[i] / p.weight[i]
 	}
 	for row, events := range expected {
 		martingale[row], deviance[row] = -events, -math.Sqrt(2*events)
-		if f.model.outcome.dead[row] {
+		if f.model.outcome.event[row] {
 			martingale[row] = 1 - events
 			deviance[row] = math.Copysign(math.Sqrt(max(0, 2*(events-1-math.Log(events)))), 1-events)
 		}
@@ -60,7 +60,7 @@ func (m *prepared) sumByRow(sets *riskSets, columns ...[]float64) *design.Matrix
 
 // derivatives are those at the estimates.
 func (f *Fit) derivatives() model.Derivatives {
-	return f.model.derivatives(f.best.riskSets, f.scoreResiduals(), f.best.inverse.sym(), f.basis)
+	return f.model.derivatives(f.best.riskSets, f.scoreResiduals(), f.best.inverse, f.basis)
 }
 
 // Influence implements model.Influential. A unit is a row, also where there are clusters.

@@ -4,30 +4,33 @@ import (
 	"math/bits"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // riskSets holds the risk sets by block and time, and their members: the intervals that are in at least
-// one. Members are in the order of their last set, and a dead member's event is in that set.
+// one. Members are in the order of their last set, and a member's event, if it has one, is in that set.
 type riskSets struct {
 	efron bool
 	tied  bool // some set takes more than one step
 
 	// By member, which is in the sets first … last.
 	interval, row, first, last []int32
-	dead                       []bool
+	event                      []bool
 	weight                     []float64
 
 	// By set.
-	time       []int32 // index in outcome.times
-	deaths     []int32
-	deadWeight []float64
-	leaving    []int32 // members leaving[k] … leaving[k+1]−1 have k as their last set
+	time        []int32 // index in outcome.times
+	eventCount  []int32
+	eventWeight []float64
+	leaving     []int32 // members leaving[k] … leaving[k+1]−1 have k as their last set
 
-	blocks []block
-	died   []int32   // members with an event
-	early  []int32   // members that are in their block's first set
-	late   [][]int32 // the others, by bits.Len(first ^ last)
+	blocks    []block
+	withEvent []int32   // members with an event
+	early     []int32   // members that are in their block's first set
+	late      [][]int32 // the others, by bits.Len(first ^ last)
 }
 
 // block is the sets [lo, hi) of one of the intervals' blocks.
@@ -38,7 +41,7 @@ const noRow = -1
 
 func (m *prepared) riskSets(without int) *riskSets {
 	s := m.intervals
-	order := sequence[int32](len(s.row))
+	order := table.Sequence[int32](len(s.row))
 	if without != noRow {
 		order = slices.DeleteFunc(order, func(i int32) bool { return int(s.row[i]) == without })
 	}
@@ -47,21 +50,21 @@ func (m *prepared) riskSets(without int) *riskSets {
 	r := &riskSets{
 		efron:    m.efron,
 		interval: make([]int32, 0, n), row: make([]int32, 0, n), first: make([]int32, 0, n), last: make([]int32, 0, n),
-		dead: make([]bool, 0, n), weight: make([]float64, 0, n), early: make([]int32, 0, n),
-		time: make([]int32, 0, events), deaths: make([]int32, 0, events), died: make([]int32, 0, events),
+		event: make([]bool, 0, n), weight: make([]float64, 0, n), early: make([]int32, 0, n),
+		time: make([]int32, 0, events), eventCount: make([]int32, 0, events), withEvent: make([]int32, 0, events),
 	}
 	for id := range s.blocks {
 		r.addBlock(id, byBlock.of(id), s, m.rows.Weights)
 	}
-	r.deadWeight, r.leaving = make([]float64, len(r.time)), make([]int32, len(r.time)+1)
+	r.eventWeight, r.leaving = make([]float64, len(r.time)), make([]int32, len(r.time)+1)
 	for i, k := range r.last {
 		r.leaving[k+1] = int32(i + 1)
-		if r.dead[i] {
-			r.deadWeight[k] += r.weight[i]
-			r.died = append(r.died, int32(i))
+		if r.event[i] {
+			r.eventWeight[k] += r.weight[i]
+			r.withEvent = append(r.withEvent, int32(i))
 		}
 	}
-	r.tied = r.efron && len(r.died) > len(r.time)
+	r.tied = r.efron && len(r.withEvent) > len(r.time)
 	return r
 }
 
@@ -69,13 +72,13 @@ func (m *prepared) riskSets(without int) *riskSets {
 func (r *riskSets) addBlock(id int, ordered []int32, s *intervals, weights []float64) {
 	lo := len(r.time)
 	for _, i := range ordered {
-		if !s.dead[i] {
+		if !s.event[i] {
 			continue
 		}
 		if len(r.time) == lo || r.time[len(r.time)-1] != s.exit[i] {
-			r.time, r.deaths = append(r.time, s.exit[i]), append(r.deaths, 0)
+			r.time, r.eventCount = append(r.time, s.exit[i]), append(r.eventCount, 0)
 		}
-		r.deaths[len(r.deaths)-1]++
+		r.eventCount[len(r.eventCount)-1]++
 	}
 	hi := len(r.time)
 	if hi == lo {
@@ -108,7 +111,7 @@ func (r *riskSets) addBlock(id int, ordered []int32, s *intervals, weights []flo
 		if weights != nil {
 			weight = weights[s.row[i]]
 		}
-		r.interval, r.row, r.dead, r.weight = append(r.interval, i), append(r.row, s.row[i]), append(r.dead, s.dead[i]),
+		r.interval, r.row, r.event, r.weight = append(r.interval, i), append(r.row, s.row[i]), append(r.event, s.event[i]),
 			append(r.weight, weight)
 		r.first, r.last = append(r.first, int32(first)), append(r.last, int32(last))
 	}
@@ -120,7 +123,7 @@ func (r *riskSets) members(lo, hi int) (from, to int) { return int(r.leaving[lo]
 // steps counts the steps that a set's events take.
 func (r *riskSets) steps(k int) int {
 	if r.efron {
-		return int(r.deaths[k])
+		return int(r.eventCount[k])
 	}
 	return 1
 }
@@ -161,7 +164,8 @@ func (r *riskSets) sumAtRisk(v []float64) []float64 {
 	return sums
 }
 
-// sumOverSets sums h over each member's sets, and takes discount, which may be nil, from a dead member's last.
+// sumOverSets sums h over each member's sets, and takes discount, which may be nil, from the last set of a member
+// with an event.
 func (r *riskSets) sumOverSets(h, discount []float64) []float64 {
 	sums, runs := make([]float64, len(r.interval)), slices.Clone(h)
 	for _, b := range r.blocks {
@@ -183,17 +187,17 @@ func (r *riskSets) sumOverSets(h, discount []float64) []float64 {
 		}
 	}
 	if discount != nil {
-		for _, i := range r.died {
+		for _, i := range r.withEvent {
 			sums[i] -= discount[r.last[i]]
 		}
 	}
 	return sums
 }
 
-// sumDead sums v over the members whose event is in each set.
-func (r *riskSets) sumDead(v []float64) []float64 {
+// sumEvents sums v over the members whose event is in each set.
+func (r *riskSets) sumEvents(v []float64) []float64 {
 	sums := make([]float64, len(r.time))
-	for _, i := range r.died {
+	for _, i := range r.withEvent {
 		sums[r.last[i]] += v[i]
 	}
 	return sums
@@ -210,13 +214,7 @@ func sumRuns(values []float64, level int, left, right func([]float64)) {
 	}
 }
 
-func sumForward(values []float64) {
-	sum := 0.0
-	for k, value := range values {
-		sum += value
-		values[k] = sum
-	}
-}
+func sumForward(values []float64) { floats.CumSum(values, values) }
 
 func sumBackward(values []float64) {
 	sum := 0.0

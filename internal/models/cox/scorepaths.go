@@ -18,16 +18,16 @@ type scoreNull struct {
 	mostShared    int       // in one cell
 	info          []float64 // [bin][row][column]
 	inverse       []float64 // I⁻¹, row-major; nil for a frozen model
-	loadings      square    // of each process on the working columns
+	loadings      matrix    // of each process on the working columns
 }
 
 // newScoreNull takes each set's bin, of so many.
-func (f *Fit) newScoreNull(binOf []int32, bins int, loadings square) *scoreNull {
+func (f *Fit) newScoreNull(binOf []int32, bins int, loadings matrix) *scoreNull {
 	p := f.best.X.Cols
 	builder, sharedUnits := f.newCellBuilder()
 	n := &scoreNull{bins: bins, columns: p, sharedUnits: sharedUnits, info: make([]float64, bins*p*p), loadings: loadings}
 	if !f.estimates.Frozen {
-		n.inverse = slices.Concat(f.best.inverse...)
+		n.inverse = slices.Concat(rowsOf(f.best.inverse)...)
 	}
 	for _, b := range f.best.blocks {
 		for hi := b.hi; hi > b.lo; {

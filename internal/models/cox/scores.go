@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
@@ -26,7 +27,7 @@ func (s *Scores) Paths() model.ScorePaths { return s.ScorePaths }
 
 // finiteColumns lists, by index, the kept columns whose coefficients do not run to infinity.
 func (f *Fit) finiteColumns() []int {
-	return slices.DeleteFunc(sequence[int](len(f.basis.kept)), f.estimates.IsInfinite)
+	return slices.DeleteFunc(table.Sequence[int](len(f.basis.kept)), f.estimates.IsInfinite)
 }
 
 // ScoreProcesses sums the Schoenfeld residuals in at most so many bins of time.
@@ -38,20 +39,20 @@ func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 	if err := p.checkPaths(); err != nil {
 		return nil, err
 	}
-	times := slices.Repeat([]float64{math.NaN()}, len(p.dead))
-	for _, i := range p.died {
+	times := slices.Repeat([]float64{math.NaN()}, len(p.event))
+	for _, i := range p.withEvent {
 		times[i] = f.model.outcome.times[p.time[p.last[i]]]
 	}
 	bins := cusum.Bin(times, points)
 	binOf := make([]int32, len(p.time))
-	for _, i := range p.died {
+	for _, i := range p.withEvent {
 		binOf[p.last[i]] = bins.Of[i]
 	}
 	working := make([][]float64, p.X.Cols)
 	for j := range working {
 		working[j] = p.schoenfeld(j)
 	}
-	s, loadings, values := &Scores{fit: f, kept: kept}, square(pick(f.basis.loadings, kept)), f.byColumn()
+	s, loadings, values := &Scores{fit: f, kept: kept}, matrix(table.Take(f.basis.loadings, kept)), f.byColumn()
 	intervals := f.model.intervals
 	for k, residuals := range loadings.mul(working) {
 		column := f.basis.kept[kept[k]]
@@ -80,7 +81,7 @@ func (f *Fit) termOf(column int) frame.Term {
 func (s *Scores) Schoenfeld() (each []float64, global float64) {
 	best := s.fit.best
 	g := s.fit.model.outcome.failedBefore(best.time)
-	mean := kernel.Dot(g, best.deadWeight) / kernel.Sum(best.deadWeight)
+	mean := kernel.Dot(g, best.eventWeight) / kernel.Sum(best.eventWeight)
 	for k := range g {
 		g[k] -= mean
 	}
@@ -91,18 +92,18 @@ func (s *Scores) Schoenfeld() (each []float64, global float64) {
 		}
 	}
 	withBeta, _ := best.information(g)
-	own, _ := best.information(product(g, g))
-	loadings := square(pick(s.fit.basis.loadings, s.kept))
-	cross, gross := loadings.mul(rowsOf(withBeta)), loadings.mul(rowsOf(own))
-	added := best.add(loadings.times(score), cross, func(j, m int) float64 { return kernel.Dot(gross[j], loadings[m]) })
+	squared, _ := best.information(product(g, g))
+	loadings := matrix(table.Take(s.fit.basis.loadings, s.kept))
+	cross, own := loadings.mul(rowsOf(withBeta)), loadings.mul(rowsOf(squared))
+	added := best.add(loadings.times(score), cross, func(j, m int) float64 { return kernel.Dot(own[j], loadings[m]) })
 	each = make([]float64, len(loadings))
 	for j, u := range added.score {
-		if each[j] = math.NaN(); added.info.At(j, j) > aliasTolerance*added.gross[j] {
+		if each[j] = math.NaN(); added.info.At(j, j) > aliasTolerance*added.uncentred[j] {
 			each[j] = u * u / added.info.At(j, j)
 		}
 	}
 	factor := added.factor()
-	if slices.ContainsFunc(sequence[int](len(factor)), factor.Depends) {
+	if slices.ContainsFunc(table.Sequence[int](len(factor)), factor.Depends) {
 		return each, math.NaN()
 	}
 	return each, kernel.Dot(added.score, factor.Solve(added.score))
@@ -111,25 +112,21 @@ func (s *Scores) Schoenfeld() (each []float64, global float64) {
 // failedBefore is one minus the Kaplan-Meier curve just before some times, given by index. As in
 // cox.zph the curve ignores strata and weights.
 func (o *outcome) failedBefore(times []int32) []float64 {
-	joining, leaving, deaths := make([]int32, len(o.times)+1), make([]int32, len(o.times)), make([]int32, len(o.times))
+	joining, leaving, eventCount := make([]int32, len(o.times)+1), make([]int32, len(o.times)), make([]int32, len(o.times))
 	for row, exit := range o.exit {
 		joining[o.entry[row]+1]++
 		leaving[exit]++
-		if o.dead[row] {
-			deaths[exit]++
+		if o.event[row] {
+			eventCount[exit]++
 		}
 	}
 	curve, surviving, atRisk := make([]float64, len(o.times)), 1.0, int32(0)
 	for t := range curve {
 		atRisk += joining[t]
-		if curve[t] = 1 - surviving; deaths[t] > 0 {
-			surviving *= 1 - float64(deaths[t])/float64(atRisk)
+		if curve[t] = 1 - surviving; eventCount[t] > 0 {
+			surviving *= 1 - float64(eventCount[t])/float64(atRisk)
 		}
 		atRisk -= leaving[t]
 	}
-	failed := make([]float64, len(times))
-	for k, t := range times {
-		failed[k] = curve[t]
-	}
-	return failed
+	return table.Take(curve, times)
 }

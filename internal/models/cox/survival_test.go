@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
@@ -50,7 +51,7 @@ func figures(t *testing.T, fit *Fit) map[string][]float64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	null, err := fit.Restrict(t.Context(), sequence[int](len(fit.columns)))
+	null, err := fit.Restrict(t.Context(), table.Sequence[int](len(fit.columns)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,31 +4,33 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gofreport/gofreport/internal/data/table"
 )
 
-// Ties are heavy beyond these bounds, which simulations of rounded times have set: within them the tests
-// reject at most about one correct model in ten at the 5% level, and beyond them soon all.
+// Ties are heavy beyond these bounds, which come from simulations of rounded times. Within them the tests
+// reject at most about one correct model in ten at the 5% level. Beyond them that rate rises quickly.
 const (
 	mostTiedShare = 0.4
 	// With at most fewTimes distinct times of an event, a smaller share is enough.
 	fewTimes, mostTiedShareOfFew = 5, 0.15
-	// The drift does no harm while it is within the noise or, in a large sample, within half of the
+	// The bias does no harm while it is within the noise or, in a large sample, within half of the
 	// checks' default tolerance.
-	mostDrift, mostDriftPerEvent = 0.6, 0.015
+	mostBias, mostBiasPerEvent = 0.6, 0.015
 )
 
 // describeHeavyTies says how heavy the ties are where they bias the fit and its tests; otherwise it is "".
 func (f *Fit) describeHeavyTies() string {
 	p := f.best
-	if len(p.died) == len(p.time) {
+	if len(p.withEvent) == len(p.time) {
 		return ""
 	}
 	share, events := p.tiedShare(), f.model.outcome.events
 	times := len(slices.Compact(slices.Sorted(slices.Values(p.time))))
-	// The drift is worked out from estimates that the ties have shrunk, the more so the greater their share.
+	// The bias is worked out from estimates that the ties have shrunk, the more so the greater their share.
 	heavy := share > mostTiedShare || times <= fewTimes && share > mostTiedShareOfFew ||
-		p.tieDrift()/(1-share)/(1-share) > max(mostDrift, mostDriftPerEvent*math.Sqrt(float64(events)))
+		p.tieBias()/(1-share)/(1-share) > max(mostBias, mostBiasPerEvent*math.Sqrt(float64(events)))
 	if !heavy {
 		return ""
 	}
@@ -39,32 +41,32 @@ func (f *Fit) describeHeavyTies() string {
 func (r *riskSets) tiedShare() float64 {
 	share := 0.0
 	for k, size := range r.sumAtRisk(slices.Repeat([]float64{1}, len(r.interval))) {
-		d := float64(r.deaths[k])
+		d := float64(r.eventCount[k])
 		share += d * (d - 1) / size
 	}
-	return share / float64(len(r.died))
+	return share / float64(len(r.withEvent))
 }
 
-// tieDrift measures, in standard errors, the misfit that the rule for ties alone would cause if the model
+// tieBias measures, in standard errors, the misfit that the rule for ties alone would cause if the model
 // were right and the times merely rounded.
 //
 // A member with the hazard a over a rounded time then has the event with the chance q = 1 − e⁻ᵃ, while
 // the fit expects a·(1 − q·φ), where φ is the discount on the risk of those with an event: near ½ under Efron's rule,
-// and 0 under Breslow's. The drift is the root of the χ² noncentrality of that difference, less what each
+// and 0 under Breslow's. The bias is the root of the χ² noncentrality of that difference, less what each
 // set's hazard and a rescaling of the coefficients absorb. Members are pooled in classes of risk.
-func (p *point) tieDrift() float64 {
+func (p *point) tieBias() float64 {
 	const classes = 24
 	eta := make([]float64, len(p.risk))
 	for i, risk := range p.risk {
 		eta[i] = math.Log(risk / p.weight[i])
 	}
-	least, most := extent(eta)
+	least, most := floats.Min(eta), floats.Max(eta)
 	if !(most > least) {
 		return 0
 	}
 	var tied []int32
-	for k, deaths := range p.deaths {
-		if deaths > 1 {
+	for k, eventCount := range p.eventCount {
+		if eventCount > 1 {
 			tied = append(tied, int32(k))
 		}
 	}
@@ -81,7 +83,7 @@ func (p *point) tieDrift() float64 {
 		for t, risk := range table.Take(p.sumAtRisk(inClass), tied) {
 			k, m := tied[t], &sums[t]
 			// One event would be there without any tie, so it is not counted in the hazard.
-			hazard := p.hazard[k] * (1 - 1/float64(p.deaths[k]))
+			hazard := p.hazard[k] * (1 - 1/float64(p.eventCount[k]))
 			n, a := risk*hazard, math.Exp(centre)*hazard
 			if n == 0 {
 				continue

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 )
 
@@ -27,7 +28,7 @@ var (
 
 func notConverged(events int) error {
 	return &model.Failure{Code: "not_converged", Message: fmt.Sprintf("The partial likelihood reached no maximum in "+
-		"%d steps. Look for covariates with extreme values, or for too many terms for %d events.", mostIterations, events)}
+		"%d steps. Look for covariates with extreme values, or for too many terms for %d events.", mostSteps, events)}
 }
 
 func tooWideForPaths(etaRange float64) error {
@@ -49,4 +50,42 @@ func heavyTiesMessage(efron bool, events, times int, share float64) string {
 		"%s rule then shrinks the estimates, and makes a correct model look wrong. "+
 		"%s fit a binomial model with the cloglog link to a row for each subject and period.",
 		content.Plural(events, "event"), content.Plural(times, "distinct time"), content.Share(share), rule, remedy)
+}
+
+// warn adds the warnings about the fit.
+func (f *Fit) warn(b *content.Builder) {
+	m := f.model
+	if aliased := table.Take(m.intervals.names, f.basis.aliased); len(aliased) > 0 && !f.estimates.Frozen {
+		b.Warn("aliased", "No estimate exists for %s: among those at risk at each event, such a column is constant or a "+
+			"linear combination of earlier ones, so it was dropped.", content.List(aliased))
+	}
+	var infinite []string
+	for j, name := range f.estimates.Names {
+		if f.estimates.IsInfinite(j) {
+			infinite = append(infinite, name)
+		}
+	}
+	if len(infinite) > 0 {
+		b.Warn("separation", "The estimate runs to infinity for %s, as it does where a group has no events, or has all its "+
+			"events first. Merge that group with another, or put it in strata(). The other estimates hold.",
+			content.List(infinite))
+	}
+	if m.rows.Strata != nil {
+		eventful := make([]bool, len(m.rows.Strata.Levels))
+		for _, block := range f.best.blocks {
+			eventful[block.id/m.intervals.periods] = true
+		}
+		var empty []string
+		for k, level := range m.rows.Strata.Levels {
+			if !eventful[k] {
+				empty = append(empty, level)
+			}
+		}
+		if len(empty) > 0 {
+			b.Warn("empty_stratum", "A stratum with no events adds nothing to the fit: %s.", content.List(empty))
+		}
+	}
+	if reason := f.heavyTies(); reason != "" {
+		b.Warn("heavy_ties", "%s", reason)
+	}
 }

@@ -77,3 +77,26 @@ func (L Lower) Backward(b []float64) []float64 {
 
 // Solve gives x with LL′x = b, and leaves b as it is.
 func (L Lower) Solve(b []float64) []float64 { return L.Backward(L.Forward(slices.Clone(b))) }
+
+// Inverse is (LL′)⁻¹. No column may depend on the earlier ones.
+func (L Lower) Inverse() *mat.SymDense {
+	n := len(L)
+	if n == 0 {
+		return &mat.SymDense{}
+	}
+	data := make([]float64, n*n) // row j is first column j of L⁻¹, then that of A⁻¹
+	for j := range n {
+		column := data[j*n : (j+1)*n]
+		column[j] = 1 / L[j][j]
+		for i := j + 1; i < n; i++ {
+			row := L[i]
+			column[i] = -kernel.Dot(row[j:i], column[j:]) / row[i]
+		}
+	}
+	for i := range n {
+		for j := i; j < n; j++ {
+			data[i*n+j] = kernel.Dot(data[i*n+j:(i+1)*n], data[j*n+j:])
+		}
+	}
+	return mat.NewSymDense(n, data)
+}

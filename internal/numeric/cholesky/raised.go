@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // LeastPivot is the share of a diagonal element below which a pivot is rounding error.
@@ -46,24 +44,4 @@ func (c *Raised) SolveInPlace(b []float64) (form float64) {
 }
 
 // Inverse is A⁻¹.
-func (c *Raised) Inverse() *mat.SymDense {
-	n := len(c.lower)
-	if n == 0 {
-		return &mat.SymDense{}
-	}
-	data := make([]float64, n*n) // row j is first column j of L⁻¹, then that of A⁻¹
-	for j := range n {
-		column := data[j*n : (j+1)*n]
-		column[j] = 1 / c.lower[j][j]
-		for i := j + 1; i < n; i++ {
-			row := c.lower[i]
-			column[i] = -kernel.Dot(row[j:i], column[j:]) / row[i]
-		}
-	}
-	for i := range n {
-		for j := i; j < n; j++ {
-			data[i*n+j] = kernel.Dot(data[i*n+j:(i+1)*n], data[j*n+j:])
-		}
-	}
-	return mat.NewSymDense(n, data)
-}
+func (c *Raised) Inverse() *mat.SymDense { return c.lower.Inverse() }

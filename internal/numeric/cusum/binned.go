@@ -16,8 +16,8 @@ import (
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
-// binned draws the paths of independent rows with one normal a bin, in the same distribution as one
-// a row. With v = Σe² and c = Σe·U in a bin, the bin's own part is √v·z, and the multiplied score is
+// binned draws the paths of independent rows with one normal for each bin, which gives the same distribution as
+// one for each row. With v = Σe² and c = Σe·U in a bin, the bin's own part is √v·z, and the multiplied score is
 // Σ c·z/√v plus an independent remainder of covariance ΣUU′ − Σ cc′/v.
 type binned struct {
 	estimation
@@ -25,7 +25,7 @@ type binned struct {
 }
 
 type binnedOrdering struct {
-	spread    []float64 // √v by bin
+	sd        []float64 // √v by bin
 	loadings  []float64 // parameters × bins: c/√v
 	remainder []float64 // parameters × parameters: a root of the remainder's covariance
 }
@@ -41,7 +41,7 @@ func (l *Linearized) binned(groupings []design.Grouping) *binned {
 	}
 	_ = parallel.Each(context.Background(), len(groupings), func(k int) error { // nothing here fails
 		o := &b.orderings[k]
-		o.spread = rootSumSquares(groupings[k], l.E)
+		o.sd = rootSumSquares(groupings[k], l.E)
 		if b.parameters > 0 {
 			o.load(products[k], l.moments.total)
 			products[k] = nil
@@ -93,11 +93,11 @@ func rootSumSquares(g design.Grouping, e []float64) []float64 {
 
 // load splits the score's covariance, total, between the bins and the remainder.
 func (o *binnedOrdering) load(products []float64, total *mat.SymDense) {
-	p, bins := total.SymmetricDim(), len(o.spread)
+	p, bins := total.SymmetricDim(), len(o.sd)
 	inverse := make([]float64, bins)
-	for bin, spread := range o.spread {
-		if spread > 0 {
-			inverse[bin] = 1 / spread
+	for bin, sd := range o.sd {
+		if sd > 0 {
+			inverse[bin] = 1 / sd
 		}
 	}
 	o.loadings = kernel.Transpose(products, p)
@@ -142,12 +142,12 @@ func remainderRoot(total, explained *mat.SymDense) []float64 {
 	return root
 }
 
-// Sampler gives every ordering the same normals. That ties their paths together in a way that the
-// data do not, which is harmless because each is tested on its own.
+// Sampler gives every ordering the same normals. Their paths are then correlated, which does no harm
+// because each ordering is tested on its own.
 func (b *binned) Sampler() Sampler {
 	most := 0
 	for _, o := range b.orderings {
-		most = max(most, len(o.spread))
+		most = max(most, len(o.sd))
 	}
 	normals := kernel.NewPanel(b.parameters + most)
 	forRemainder, forBins := normals[:b.parameters*Lanes], normals[b.parameters*Lanes:]
@@ -156,7 +156,7 @@ func (b *binned) Sampler() Sampler {
 		kernel.Normals(key.Rand(), normals)
 		for k, o := range b.orderings {
 			z := forBins[:len(steps[k])]
-			kernel.ScaleRows(steps[k], z, o.spread)
+			kernel.ScaleRows(steps[k], z, o.sd)
 			if b.parameters == 0 {
 				continue
 			}

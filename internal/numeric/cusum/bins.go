@@ -33,7 +33,7 @@ func binInto(of []int32, x []float64, points int) *Bins {
 
 // byValue gives each distinct value a bin. It gives up as soon as there are more than most.
 func (b *Bins) byValue(x []float64, most int) bool {
-	// Rounding is slow, so values met lately are remembered by their bits.
+	// Rounding is slow, so recent values are cached by their bits.
 	type memo struct {
 		bits uint64
 		id   int32 // from 1; 0 is an empty memo, or a row with no value

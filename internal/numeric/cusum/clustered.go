@@ -6,7 +6,7 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/random"
 )
 
-// clustered draws paths with one normal a cluster.
+// clustered draws paths with one normal for each cluster.
 type clustered struct {
 	estimation
 	source    *Linearized

@@ -21,7 +21,7 @@ type Linearized struct {
 	// Likewise a row's score. A unit's is the sum of its rows'. It saves a pass if Score == Derivative.
 	Score      *design.Matrix
 	ScoreScale []float64
-	// ScoreByUnit says that Score has a row a unit instead.
+	// ScoreByUnit says that Score has one row for each unit instead.
 	ScoreByUnit bool
 	// Inverse is I⁻¹. It is nil for a frozen model, which needs no derivative or score.
 	Inverse *mat.SymDense

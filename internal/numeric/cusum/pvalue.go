@@ -2,7 +2,7 @@ package cusum
 
 import "slices"
 
-// pValue is (1 + paths as extreme) / (1 + paths).
+// pValue is (1 + paths at least as extreme) / (1 + paths).
 func pValue(null []float64, observed float64) float64 {
 	count := 1
 	for _, v := range null {

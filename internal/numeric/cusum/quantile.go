@@ -114,12 +114,12 @@ func gather(pool, x []float64, cellOf, next []int32) {
 	}
 }
 
-// grid maps values to cells in order, with about as many rows in each. Every power of two of the
-// distance from the centre is cut evenly, into cells in proportion to its share of a sample.
+// grid maps values to cells in order, with about as many rows in each. Distances from the centre are grouped
+// by sign and binary exponent (a binade). Each binade is cut evenly, into cells in proportion to its share of a sample.
 // A poor sample costs time, but changes no result.
 type grid struct {
 	centre  float64
-	octaves [1 << 12]struct{ first, cells uint32 } // by sign and exponent
+	binades [1 << 12]struct{ first, cells uint32 } // by sign and exponent
 	cells   int
 }
 
@@ -142,14 +142,14 @@ func newGrid(x []float64) *grid {
 	}
 	share := uint32(1 + min(len(x), mostCells)/(len(sample)+1))
 	for _, v := range sample {
-		g.octaves[g.key(v)>>52].cells += share
+		g.binades[g.key(v)>>52].cells += share
 	}
-	for k := range g.octaves {
-		octave := &g.octaves[k]
-		octave.first = uint32(g.cells)
-		g.cells += int(octave.cells)
+	for k := range g.binades {
+		binade := &g.binades[k]
+		binade.first = uint32(g.cells)
+		g.cells += int(binade.cells)
 	}
-	g.cells++ // an octave with no cells shares the first of the next
+	g.cells++ // a binade with no cells shares the first of the next
 	return g
 }
 
@@ -162,8 +162,8 @@ func (g *grid) key(v float64) uint64 {
 
 func (g *grid) cell(v float64) int32 {
 	key := g.key(v)
-	octave := g.octaves[key>>52]
-	return int32(octave.first + uint32(uint64(uint32(key>>20))*uint64(octave.cells)>>32))
+	binade := g.binades[key>>52]
+	return int32(binade.first + uint32(uint64(uint32(key>>20))*uint64(binade.cells)>>32))
 }
 
 // place sets each row's cell, and returns the cells' sizes. A last cell takes the rows with no value.

@@ -20,7 +20,7 @@ type Series struct {
 // Source is a model's residuals with their null distribution. It must be comparable, as a pointer
 // is: series with equal sources share their multipliers.
 type Source interface {
-	// Residuals has one element a row.
+	// Residuals has one element for each row.
 	Residuals() []float64
 	// Units counts the independent units: the n in W(t).
 	Units() int

@@ -19,7 +19,7 @@ const (
 	// MostBins bounds the bins of one process, each of which costs 512 bytes a thread.
 	MostBins = 1 << 20
 
-	mostSeries = 12 // that are tested together
+	mostSeries = 12 // the most series that are tested in one pass
 )
 
 // Options say how processes are tested.
