@@ -61,8 +61,8 @@ func (s *scored) recalibrate(
 		content.Real("se", "Standard error"),
 		content.Real("low", "95% from"), content.Real("high", "to"), content.Real("ideal", "Ideal"))
 	for k, name := range []string{"intercept", "slope"} {
-		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Intercept: true, Cluster: s.cluster,
-			X: design.Dense(s.rows.Len, nil), Names: []string{"intercept"}, Offset: whole}
+		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Cluster: s.cluster}
+		rows.X, rows.Names, rows.Intercept, rows.Offset = design.Dense(s.rows.Len, nil), []string{"intercept"}, true, whole
 		if name == "slope" {
 			rows.X, rows.Names, rows.Offset = design.Dense(s.rows.Len, nil, own), []string{"intercept", "slope"}, exposure
 		}
@@ -81,7 +81,9 @@ func (s *scored) recalibrate(
 }
 
 // lastCoefficient gives the larger of the model's and the robust standard error.
-func (s *scored) lastCoefficient(ctx context.Context, audit check.Audit, rows *frame.Frame) (estimate, se float64, err error) {
+func (s *scored) lastCoefficient(
+	ctx context.Context, audit check.Audit, rows *frame.Frame,
+) (estimate, se float64, err error) {
 	none := math.NaN()
 	fit, err := audit.Regress(ctx, rows, s.fit)
 	if _, failed := errors.AsType[*model.Failure](err); failed {

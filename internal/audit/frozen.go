@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -88,7 +87,7 @@ func (s *Instance) freeze(whole *Instance) error {
 	recipe.KeepLevels = true
 	var stored *result.Model
 	if whole != nil && m.Entry.From == nil {
-		recipe.Encoding = encodingOf(whole.frame)
+		recipe.Encoding = whole.frame.FixedEncoding()
 	}
 	if m.Entry.From != nil {
 		var err error
@@ -154,9 +153,4 @@ func freezeAt(prepared model.Prepared, parameters model.Parameters) (model.Fit, 
 		err = cmp.Or(err, errors.New("it has no parameters"))
 	}
 	return fit, err
-}
-
-// encodingOf is never nil, since a nil Encoding asks for one to be learned.
-func encodingOf(rows *frame.Frame) []result.Encoding {
-	return append([]result.Encoding{}, rows.Encoding...)
 }

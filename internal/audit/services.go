@@ -79,7 +79,7 @@ func (s *Instance) prepareOn(data string) (model.Prepared, error) {
 
 func (s *Instance) prepareWith(other *table.Table) (model.Prepared, error) {
 	recipe := s.model.Recipe
-	recipe.Encoding, recipe.KeepLevels = encodingOf(s.frame), true
+	recipe.Encoding, recipe.KeepLevels = s.frame.FixedEncoding(), true
 	rows, err := buildFrame(recipe, other)
 	if err != nil {
 		return nil, err

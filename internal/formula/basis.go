@@ -80,7 +80,8 @@ func scale(c call) value {
 	return mapped(c.x(), table.Number, func(x float64) float64 { return (x - center) / spread })
 }
 
-// poly gives orthonormal polynomials, by the recurrence pₖ₊₁ = (x − αₖ)pₖ − (νₖ/νₖ₋₁)pₖ₋₁ with νₖ = Σpₖ².
+// poly gives orthonormal polynomials, by the three-term recurrence (Kennedy and Gentle 1980)
+// pₖ₊₁ = (x − αₖ)pₖ − (νₖ/νₖ₋₁)pₖ₋₁ with νₖ = Σpₖ².
 func poly(c call) value {
 	if len(c.rest) == 1 && c.rest[0].isConstant() && !c.has("degree") {
 		c.named["degree"] = c.rest[0]

@@ -30,8 +30,8 @@ func asNumber(c call) value {
 	})
 }
 
-// numbered settles the levels of the argument x where their positions matter, so that a position
-// means the same on new data.
+// numbered gives the factor x the levels that it had in the fitted data, so that as.integer(x) means
+// the same on new data.
 func (c call) numbered(column *table.Column) *table.Column {
 	key := "levels(" + c.x().node.String() + ")"
 	if levels := c.scope.Levels(key); levels != nil {

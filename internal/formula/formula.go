@@ -50,14 +50,35 @@ func Parse(text source.Text, added []source.Text, columns []string) (f *Formula,
 	f = &Formula{}
 	response := root.args[0].unwrapped()
 	f.readResponse(response)
-	used := (&Expr{response}).Columns()
-	x := expansion{formula: f, dot: slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
-		return slices.Contains(used, name)
-	})}
 	sides := []*node{root.args[1]}
 	for _, term := range added {
 		sides = append(sides, parse(term))
 	}
+	return f.withTerms(response, sides, columns)
+}
+
+// ParsePart reads a further formula of the model, which has fixed terms and offsets alone: ~ x + z.
+func (f *Formula) ParsePart(text source.Text, columns []string) (part *Formula, err error) {
+	defer catch(&err)
+	root := parse(text)
+	if !root.is(unaryNode, "~") {
+		root.fail("this formula has no response: write ~ and then the terms, as in ~ x + z, or ~ 1 for a constant")
+	}
+	if part, err = new(Formula).withTerms(parse(f.ResponseText), root.args, columns); err != nil {
+		return nil, err
+	}
+	if len(part.Random)+len(part.Cluster) > 0 {
+		root.fail("random effects and cluster() belong in the main formula")
+	}
+	return part, nil
+}
+
+// withTerms expands and checks the right-hand side, which is the sum of sides.
+func (f *Formula) withTerms(response *node, sides []*node, columns []string) (*Formula, error) {
+	used := (&Expr{response}).Columns()
+	x := expansion{formula: f, dot: slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
+		return slices.Contains(used, name)
+	})}
 	f.Fixed = x.terms(sides...)
 	for _, term := range f.Fixed.List {
 		if v := f.Fixed.Variables[term[0]]; len(term) == 1 && v.String() == response.String() {
@@ -66,7 +87,7 @@ func Parse(text source.Text, added []source.Text, columns []string) (f *Formula,
 	}
 	var problems source.Problems
 	for _, e := range f.Expressions() {
-		problems.Add(text.Pos, checkCalls(e.root))
+		problems.Add(e.root.in.Pos, checkCalls(e.root))
 	}
 	if len(f.Cluster) > 1 {
 		problems.Addf(f.Cluster[1].root.pos(), "a formula can have only one cluster()")

@@ -36,8 +36,8 @@ var binaryLevels = map[string]int{
 
 var unaryLevels = map[string]int{"~": tildeLevel, "!": notLevel, "+": signLevel, "-": signLevel}
 
-// slips are what users of other languages write.
-var slips = map[string]string{
+// foreignSyntax gives the advice for operators that belong to other languages.
+var foreignSyntax = map[string]string{
 	"=": "compare with ==", "<>": "write != for not equal", "<-": `write "< -" for less than a negative number`,
 	"and": "write &", "or": "write |", "in": "write %in% c(…)",
 }
@@ -80,7 +80,7 @@ func (p *parser) sees(symbol string) bool {
 func (p *parser) unexpected() {
 	t := p.token
 	written := p.in.Value[t.from:t.to]
-	switch hint, known := slips[strings.ToLower(written)]; {
+	switch hint, known := foreignSyntax[strings.ToLower(written)]; {
 	case t.kind == endToken:
 		p.failAt(p.end-1, "the expression ends too soon")
 	case known:

@@ -47,7 +47,7 @@ func quantile(c call) value {
 
 func (c call) summarise(x value, count int, of func([]float64) []float64) []float64 {
 	compute := func() []float64 {
-		// R's answer would be NA, and so would every row.
+		// R would give NA, which would make every row missing.
 		if slices.ContainsFunc(x.numbers(), math.IsNaN) && !c.flag("na.rm", false) {
 			c.node.fail("%s has missing values, so %s is missing too; add na.rm = TRUE", x.node, c.node)
 		}

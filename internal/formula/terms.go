@@ -39,7 +39,7 @@ func (x *expansion) terms(sides ...*node) Terms {
 func (x *expansion) expand(n *node, in context) []Term {
 	switch {
 	case n.kind == parenNode && n.args[0].isBar():
-		x.alone(n, in)
+		x.requireTopLevel(n, in)
 		x.random(n)
 		return nil
 	case n.isBar():
@@ -61,7 +61,7 @@ func (x *expansion) expand(n *node, in context) []Term {
 	case n.is(nameNode, "."):
 		return x.everyColumn(n)
 	case n.callee() == "offset" || n.callee() == "cluster":
-		x.alone(n, in)
+		x.requireTopLevel(n, in)
 		x.special(n)
 		return nil
 	case n.kind == binaryNode && slices.Contains([]string{"+", "-", "*", ":", "/", "%in%", "^"}, n.text):
@@ -88,7 +88,7 @@ func (x *expansion) combine(n *node, in context) []Term {
 		}
 		return x.distinct(n, left)
 	case "-":
-		x.spend(n, len(left))
+		x.countWork(n, len(left))
 		removed := map[string]bool{}
 		for _, term := range right {
 			removed[term.key()] = true
@@ -118,7 +118,7 @@ func (x *expansion) power(n *node, base []Term) []Term {
 }
 
 func (x *expansion) interact(n *node, left, right []Term) []Term {
-	x.spend(n, len(left)*len(right))
+	x.countWork(n, len(left)*len(right))
 	var terms []Term
 	for _, a := range left {
 		for _, b := range right {
@@ -132,7 +132,7 @@ func (x *expansion) interact(n *node, left, right []Term) []Term {
 }
 
 func (x *expansion) distinct(n *node, terms []Term) []Term {
-	x.spend(n, len(terms))
+	x.countWork(n, len(terms))
 	seen := make(map[string]bool, len(terms))
 	terms = slices.DeleteFunc(terms, func(term Term) bool {
 		key := term.key()
@@ -148,7 +148,7 @@ func (x *expansion) distinct(n *node, terms []Term) []Term {
 
 const tooManyTerms = "the formula expands to too many terms; it can have up to %d"
 
-func (x *expansion) spend(n *node, work int) {
+func (x *expansion) countWork(n *node, work int) {
 	if x.work += work; x.work > mostWork {
 		n.fail(tooManyTerms, mostTerms)
 	}
@@ -183,7 +183,7 @@ func (x *expansion) variable(n *node) Term {
 
 func (x *expansion) everyColumn(dot *node) []Term {
 	x.formula.HasDot = true
-	x.spend(dot, len(x.dot))
+	x.countWork(dot, len(x.dot))
 	terms := make([]Term, len(x.dot))
 	for k, name := range x.dot {
 		column := *dot
@@ -193,8 +193,8 @@ func (x *expansion) everyColumn(dot *node) []Term {
 	return terms
 }
 
-// alone refuses a special term anywhere but in the formula's own sum.
-func (x *expansion) alone(n *node, in context) {
+// requireTopLevel refuses a special term anywhere but in the formula's own sum.
+func (x *expansion) requireTopLevel(n *node, in context) {
 	if in.removed || in.interacted || x.inRandom {
 		n.fail("%s can only be added to a formula, with +", n)
 	}

@@ -29,8 +29,8 @@ var undefined = math.Float64frombits(undefinedBits)
 // IsUndefined tells a NaN that a computation made from a value that was missing in the data.
 func IsUndefined(x float64) bool { return math.Float64bits(x) == undefinedBits }
 
-// blame is the NaN for a result that failed on the given operands.
-func blame(a, b float64) float64 {
+// nanFrom is the NaN to give for a failed operation: missing if an operand is, and otherwise undefined.
+func nanFrom(a, b float64) float64 {
 	if math.IsNaN(a) && !IsUndefined(a) || math.IsNaN(b) && !IsUndefined(b) {
 		return math.NaN()
 	}
@@ -154,7 +154,7 @@ func zipped(a, b value, kind table.Kind, f func(x, y float64) float64) value {
 	parallel.Spans(len(out), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if out[i] = f(x[i*xStep], y[i*yStep]); math.IsNaN(out[i]) {
-				out[i] = blame(x[i*xStep], y[i*yStep])
+				out[i] = nanFrom(x[i*xStep], y[i*yStep])
 			}
 		}
 	})

@@ -16,12 +16,23 @@ type builder struct {
 	scope    *formula.Scope
 	inputs   []*input
 	problems source.Problems
-	// sideOnly asks for the right-hand side alone.
-	sideOnly bool
+	// rightSideOnly asks for the right-hand side alone.
+	rightSideOnly bool
 
-	response, fixed, offsets, strata, variables []*input
-	weights, predicted, cluster, counts         *input
-	effects, groups                             [][]*input // by random term
+	response, strata, variables         []*input
+	weights, predicted, cluster, counts *input
+	effects, groups                     [][]*input // by random term
+	sides                               []side     // the main formula's, then each part's
+}
+
+// side is the evaluated right-hand side of one formula.
+type side struct {
+	terms           formula.Terms
+	inputs, offsets []*input // inputs are by variable of terms
+}
+
+func (b *builder) addSide(f *formula.Formula) {
+	b.sides = append(b.sides, side{f.Fixed, b.addTerms(f.Fixed), b.addAll(f.Offsets, asNumber)})
 }
 
 // Build gathers a model's rows. Its errors are source.Problems.
@@ -33,7 +44,7 @@ func Build(recipe Recipe, data *table.Table) (*Frame, error) {
 	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p}).build()
 }
 
-// On gives the right-hand side (X, the offset and each Z) on other rows, with this frame's levels and
+// On gives the right-hand sides (each X, offset and Z) on other rows, with this frame's levels and
 // bases. It needs no response, weights or groups. Frequencies count where the rows have them.
 func (f *Frame) On(data *table.Table) (*Frame, error) {
 	p, err := f.Recipe.parse(columnNames(f.Data))
@@ -48,8 +59,8 @@ func (f *Frame) On(data *table.Table) (*Frame, error) {
 		withParams.Params, data = f.Data.Params, &withParams
 	}
 	recipe := f.Recipe
-	recipe.Encoding, recipe.KeepLevels = f.known(), true
-	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p, sideOnly: true}).build()
+	recipe.Encoding, recipe.KeepLevels = f.FixedEncoding(), true
+	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p, rightSideOnly: true}).build()
 }
 
 func columnNames(data *table.Table) []string {
@@ -81,11 +92,14 @@ func (b *builder) place() source.Pos {
 
 func (b *builder) evaluate() {
 	p := b.plan
-	b.fixed, b.offsets = b.addTerms(p.Fixed), b.addAll(p.Offsets, asNumber)
+	b.addSide(&p.Formula)
+	for _, part := range p.parts {
+		b.addSide(part.parsed)
+	}
 	for _, random := range p.Random {
 		b.effects = append(b.effects, b.addTerms(random.Terms))
 	}
-	if b.sideOnly {
+	if b.rightSideOnly {
 		return
 	}
 	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse),
@@ -101,9 +115,6 @@ func (b *builder) assemble() {
 	b.ResponseCall, b.ResponseName = p.ResponseCall, p.ResponseText
 	b.Response, b.Variables = firstColumns(b.response), firstColumns(b.variables)
 	b.Weights, b.Predicted = b.weights.values(), b.predicted.values()
-	for _, offset := range b.offsets {
-		b.Offset = added(b.Offset, offset.values())
-	}
 	if b.cluster != nil {
 		b.Cluster = group([]*input{b.cluster}, "")
 	}
@@ -113,13 +124,14 @@ func (b *builder) assemble() {
 	if !b.Recipe.Formula.Given() {
 		return
 	}
-	fixed := b.code(p.Fixed, b.fixed, b.Recipe.ImpliedIntercept)
-	b.X, b.Names, b.Terms, b.Intercept = fixed.matrix, fixed.names, fixed.terms, p.Fixed.Intercept &&
-		!b.Recipe.ImpliedIntercept
+	b.Design = b.code(b.sides[0], b.Recipe.ImpliedIntercept)
+	for k, part := range p.parts {
+		b.Parts = append(b.Parts, Part{part.PartFormula, b.code(b.sides[1+k], false)})
+	}
 	for k, term := range p.Random {
-		effects := b.code(term.Terms, b.effects[k], false)
-		random := Random{Text: term.Text, Z: effects.matrix, Names: effects.names, Independent: term.Independent}
-		if !b.sideOnly {
+		effects := b.code(side{terms: term.Terms, inputs: b.effects[k]}, false)
+		random := Random{Text: term.Text, Z: effects.X, Names: effects.Names, Independent: term.Independent}
+		if !b.rightSideOnly {
 			random.Group = group(b.groups[k], ":")
 		}
 		b.Random = append(b.Random, random)

@@ -12,21 +12,14 @@ import (
 
 const mostCoefficients = 5000
 
-// coded is a design matrix with its names.
-type coded struct {
-	matrix *design.Matrix
-	names  []string
-	terms  []Term
-}
-
-// part is one variable of a term.
-type part struct {
+// termVariable is one variable of a term.
+type termVariable struct {
 	*input
 	skipped int // 1 for a factor with contrasts, whose first level has no column
 }
 
-// names are those of the part's columns.
-func (p part) names() []string {
+// names are those of the variable's columns.
+func (p termVariable) names() []string {
 	label := p.expr.String()
 	var names []string
 	switch {
@@ -44,11 +37,15 @@ func (p part) names() []string {
 	return names
 }
 
-// code makes the design matrix of some terms, with treatment contrasts.
-func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bool) coded {
-	c := coded{matrix: &design.Matrix{Rows: b.Len}}
-	if terms.Intercept && !impliedIntercept {
-		c.names, c.matrix.Slots = []string{"(Intercept)"}, []design.Slot{{Columns: []int32{0}}}
+// code makes the design matrix of a right-hand side, with treatment contrasts.
+func (b *builder) code(s side, impliedIntercept bool) Design {
+	terms, inputs := s.terms, s.inputs
+	c := Design{X: &design.Matrix{Rows: b.Len}, Intercept: terms.Intercept && !impliedIntercept}
+	for _, offset := range s.offsets {
+		c.Offset = added(c.Offset, offset.values())
+	}
+	if c.Intercept {
+		c.Names, c.X.Slots = []string{"(Intercept)"}, []design.Slot{{Columns: []int32{0}}}
 	}
 	// Without an intercept, the first factor stands in for it with all its levels.
 	spanned := terms.Intercept || impliedIntercept
@@ -56,10 +53,10 @@ func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bo
 		if terms.IsStrata(term) {
 			continue
 		}
-		parts, width := make([]part, len(term)), 1
+		parts, width := make([]termVariable, len(term)), 1
 		var expressions []*formula.Expr
 		for k, v := range term {
-			parts[k], expressions = part{input: inputs[v]}, append(expressions, inputs[v].expr)
+			parts[k], expressions = termVariable{input: inputs[v]}, append(expressions, inputs[v].expr)
 			if parts[k].isFactor() {
 				if spanned && terms.HasMargin(i, v) {
 					parts[k].skipped = 1
@@ -70,7 +67,7 @@ func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bo
 		}
 		labels := terms.Labels(term)
 		made := Term{Label: strings.Join(labels, ":"), Variables: labels}
-		if len(c.names)+width > mostCoefficients {
+		if len(c.Names)+width > mostCoefficients {
 			b.problems = append(b.problems,
 				expressions[0].Errorf("with %s the model has more than the %d coefficients that it can have", made.Label,
 					mostCoefficients))
@@ -78,23 +75,23 @@ func (b *builder) code(terms formula.Terms, inputs []*input, impliedIntercept bo
 		}
 		made.Inputs = slices.DeleteFunc(columnsOf(expressions), func(name string) bool { return b.Data.Column(name) == nil })
 		for j := range width {
-			made.Columns = append(made.Columns, len(c.names)+j)
+			made.Columns = append(made.Columns, len(c.Names)+j)
 		}
-		slots := termSlots(parts, len(c.names))
+		slots := termSlots(parts, len(c.Names))
 		for _, slot := range slots {
 			if len(parts) > 1 { // finite numbers can have an infinite product
 				b.problems.Add(b.place(), b.checkValues(expressions[0], made.Label, slot.Values))
 			}
 		}
-		c.matrix.Slots, c.names, c.terms = append(c.matrix.Slots, slots...), append(c.names, termNames(parts)...),
-			append(c.terms, made)
+		c.X.Slots, c.Names, c.Terms = append(c.X.Slots, slots...), append(c.Names, termNames(parts)...),
+			append(c.Terms, made)
 	}
-	c.matrix.Cols = len(c.names)
+	c.X.Cols = len(c.Names)
 	return c
 }
 
-// termNames varies the first part fastest, as R does.
-func termNames(parts []part) []string {
+// termNames varies the first variable fastest, as R does.
+func termNames(parts []termVariable) []string {
 	names := parts[0].names()
 	for _, p := range parts[1:] {
 		var longer []string
@@ -110,7 +107,7 @@ func termNames(parts []part) []string {
 
 // termSlots gives a slot for each product of the term's numeric columns. They share one code a row,
 // which says in which cell of the term's factors it lies.
-func termSlots(parts []part, first int) []design.Slot {
+func termSlots(parts []termVariable, first int) []design.Slot {
 	type product struct {
 		shift  int32
 		values []float64
@@ -146,7 +143,7 @@ func termSlots(parts []part, first int) []design.Slot {
 
 // crossCells divides cells by a further factor. All cells without a column become one, code 0, so
 // that their number never exceeds the term's columns by more than one.
-func crossCells(cells design.Slot, p part, stride int32) design.Slot {
+func crossCells(cells design.Slot, p termVariable, stride int32) design.Slot {
 	factor := p.columns[0]
 	var crossed design.Slot
 	if p.skipped > 0 || cells.Columns[0] == design.None {

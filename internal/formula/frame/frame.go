@@ -15,6 +15,8 @@ import (
 type Recipe struct {
 	Formula                             source.Text
 	Weights, Offset, Frequency, Cluster source.Text
+	// Parts are the model's further formulas. One whose Formula is not given is left out.
+	Parts []PartFormula
 	// Predicted holds another system's predictions.
 	Predicted source.Text
 	// Variables are further values that every row must have. A model with no Formula lists its own here.
@@ -32,6 +34,12 @@ type Recipe struct {
 	added []source.Text // terms beyond Formula's, which keep their own places in the spec
 }
 
+// PartFormula is a formula without a response, such as ~ x + z, for one part of a model.
+type PartFormula struct {
+	Name    string // as in model.Part
+	Formula source.Text
+}
+
 // Frame is the rows that a model uses. Every slice has one element for each of them: rows that lack
 // a value or have weight 0 are gone, and a row with a frequency is repeated.
 type Frame struct {
@@ -45,20 +53,43 @@ type Frame struct {
 	ResponseCall string // "", "cbind" or "Surv"
 	ResponseName source.Text
 
-	X         *design.Matrix // aliased columns included
-	Names     []string       // of X's columns, as in R
-	Terms     []Term
-	Intercept bool // X's first column is the intercept
+	Design        // of the main formula
+	Parts  []Part // in the order of the recipe
 
-	Weights, Offset, Predicted []float64 // nil where not given
-	Variables                  []*table.Column
-	Cluster, Strata            *table.Column // Text with no unused level, or nil
-	Random                     []Random
+	Weights, Predicted []float64 // nil where not given
+	Variables          []*table.Column
+	Cluster, Strata    *table.Column // Text with no unused level, or nil
+	Random             []Random
 
 	Encoding []result.Encoding
 	Warnings []result.Warning // missing_rows and new_level
 
 	frequency []float64 // by row of Data; nil where not given
+}
+
+// Design is the right-hand side of one formula, on the frame's rows.
+type Design struct {
+	X         *design.Matrix // aliased columns included
+	Names     []string       // of X's columns, as in R
+	Terms     []Term
+	Intercept bool      // X's first column is the intercept
+	Offset    []float64 // nil where there is none
+}
+
+// Part is a further formula of a model, such as that for the probability of a zero.
+type Part struct {
+	PartFormula
+	Design
+}
+
+// Part finds a further formula by name. It is nil where the model has none of that name.
+func (f *Frame) Part(name string) *Part {
+	for k := range f.Parts {
+		if f.Parts[k].Name == name {
+			return &f.Parts[k]
+		}
+	}
+	return nil
 }
 
 // Term is one term of the formula, the intercept aside.
@@ -95,15 +126,6 @@ func (f *Frame) Number(row int) int { return f.Data.Number(f.Source(row)) }
 // Repeats reports whether a row is a further copy of the one before it, made for its frequency.
 func (f *Frame) Repeats(row int) bool {
 	return f.Rows != nil && row > 0 && f.Rows[row] == f.Rows[row-1]
-}
-
-// Grouping is the factor within whose levels rows are dependent: that of the random effects, or else
-// Cluster. It is nil where rows are independent.
-func (f *Frame) Grouping() *table.Column {
-	if len(f.Random) > 0 {
-		return f.Random[0].Group
-	}
-	return f.Cluster
 }
 
 // Surv names the columns of Surv(stop), Surv(stop, status) or Surv(start, stop, status). Those not given are nil.

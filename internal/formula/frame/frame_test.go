@@ -267,3 +267,45 @@ func BenchmarkBuild(b *testing.B) {
 		})
 	}
 }
+
+func TestPartsShareRowsAndEncoding(t *testing.T) {
+	recipe := recipeOf("y ~ scale(x)")
+	recipe.Parts = []PartFormula{{"zero", plain("~ 0 + a + scale(x) + offset(m)")}, {Name: "dispersion"}}
+	columns, _, _ := recipe.Columns()
+	equal(t, "columns", columns, "y", "x", "a", "m")
+	f := build(t, recipe, tableOf(t, small))
+	equal(t, "rows", f.Rows, 0, 3, 4, 5)
+	zero := f.Part("zero")
+	equal(t, "names", zero.Names, "ap", "aq", "ar", "scale(x)")
+	equal(t, "offset", zero.Offset, 1, 4, 5, 6)
+	equal(t, "shared basis", zero.X.Column(3), f.X.Column(1)...)
+	if f.Offset != nil || zero.Intercept || f.Part("dispersion") != nil || len(f.Covariates()) != 2 {
+		t.Errorf("got %+v", f)
+	}
+	on, err := f.On(tableOf(t, "x,a,m\n5,r,2\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	row := make([]float64, 4)
+	on.Part("zero").X.Row(0, row)
+	equal(t, "new row", row, 0, 0, 1, f.X.Column(1)[2])
+	for text, want := range map[string]string{
+		"y ~ x": "has no response", "~ y": "is the response", "~ (1 | id)": "main formula", "~ f(x)": "unknown function",
+	} {
+		recipe.Parts[0].Formula = plain(text)
+		if _, _, err := recipe.Columns(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestGroupingJoinsSeveralFactors(t *testing.T) {
+	data := tableOf(t, "y,a,b,c\n1,1,1,1\n1,1,2,2\n1,2,2,3\n1,3,3,4\n1,4,3,5\n1,4,3,5\n")
+	for formula, want := range map[string][]int32{
+		"y ~ (1 | c) + (1 | a)":     {0, 0, 1, 2, 3, 3},
+		"y ~ (1 | a) + (1 | b)":     {0, 0, 0, 1, 1, 1},
+		"y ~ (1 | b) + (0 + c | b)": {0, 1, 1, 2, 2, 2},
+	} {
+		equal(t, formula, build(t, recipeOf(formula), data).Grouping().Codes, want...)
+	}
+}

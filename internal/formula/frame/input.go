@@ -90,14 +90,14 @@ func (b *builder) addTerms(terms formula.Terms) []*input {
 		switch {
 		case coded[v]:
 			inputs[v] = b.add(e, asTerm)
-		case !b.sideOnly && b.Recipe.Encoding == nil:
+		case !b.rightSideOnly && b.Recipe.Encoding == nil:
 			b.add(e, asRemoved)
 		}
 	}
 	return inputs
 }
 
-// takeRows cuts every input down to the frame's rows, and settles the factors' levels.
+// takeRows cuts every input down to the frame's rows, and fixes the factors' levels.
 func (b *builder) takeRows() {
 	if b.counts != nil {
 		b.repeatRows()
@@ -111,12 +111,12 @@ func (b *builder) takeRows() {
 			b.problems.Add(b.place(), b.checkFinite(in.expr, in.columns[j]))
 		}
 		if in.role == asTerm || in.role == asResponse {
-			b.settleLevels(in)
+			b.fixLevels(in)
 		}
 	}
 }
 
-func (b *builder) settleLevels(in *input) {
+func (b *builder) fixLevels(in *input) {
 	column := in.columns[0]
 	switch {
 	case in.levels != nil:

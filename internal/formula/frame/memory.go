@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula"
 )
 
 // checkMemory refuses a model before its rows are repeated and its interactions multiplied out.
@@ -21,22 +22,9 @@ func (b *builder) checkMemory() {
 			bytesARow += float64(8*len(in.columns) - 4)
 		}
 	}
-	for _, term := range b.plan.Fixed.List {
-		numbers, products, factors := 0, 1.0, 0
-		for _, v := range term {
-			switch in := b.fixed[v]; {
-			case in == nil:
-			case in.isFactor() || in.levels != nil:
-				factors++
-			default:
-				numbers, products = numbers+1, products*float64(len(in.columns))
-			}
-		}
-		if numbers > 1 {
-			bytesARow += 8 * min(products, mostCoefficients)
-		}
-		if factors > 1 {
-			bytesARow += 4
+	for _, s := range b.sides {
+		for _, term := range s.terms.List {
+			bytesARow += s.interactionBytes(term)
 		}
 	}
 	const gigabyte = 1e9
@@ -45,6 +33,27 @@ func (b *builder) checkMemory() {
 			"the model needs at least %s GB of memory for %s, and there is %s GB; use fewer rows or terms",
 			content.Figure(need/gigabyte), content.Plural(b.Len, "row"), content.Figure(have/gigabyte))
 	}
+}
+
+// interactionBytes is the storage that one row of a term needs beyond that of its variables.
+func (s side) interactionBytes(term formula.Term) (bytes float64) {
+	numbers, products, factors := 0, 1.0, 0
+	for _, v := range term {
+		switch in := s.inputs[v]; {
+		case in == nil:
+		case in.isFactor() || in.levels != nil:
+			factors++
+		default:
+			numbers, products = numbers+1, products*float64(len(in.columns))
+		}
+	}
+	if numbers > 1 {
+		bytes += 8 * min(products, mostCoefficients)
+	}
+	if factors > 1 {
+		bytes += 4
+	}
+	return bytes
 }
 
 // machineMemory is the least of the limits that Linux reports, in bytes. Elsewhere it is infinite,

@@ -9,8 +9,9 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// known is never nil, since a nil encoding asks for one to be learned.
-func (f *Frame) known() []result.Encoding { return append([]result.Encoding{}, f.Encoding...) }
+// FixedEncoding is the Recipe.Encoding that gives other data this frame's levels and bases. It is
+// never nil, since nil asks for them to be learned.
+func (f *Frame) FixedEncoding() []result.Encoding { return append([]result.Encoding{}, f.Encoding...) }
 
 // Eval gives any expression on the frame's rows. It may hold missing values, but an infinite or
 // undefined one is an error. A factor has no unused level.
@@ -52,13 +53,17 @@ func (f *Frame) used(column *table.Column) *table.Column {
 	return column
 }
 
-// Covariates are the data columns that the fixed terms read, once each, on the frame's rows. One may
-// hold missing values where its term allows for them, as is.na(x) does. formula.Quote turns a
-// column's name into an expression.
+// Covariates are the data columns that the fixed terms of any part read, once each, on the frame's
+// rows. One may hold missing values where its term allows for them, as is.na(x) does. formula.Quote
+// turns a column's name into an expression.
 func (f *Frame) Covariates() []*table.Column {
+	terms := slices.Clone(f.Terms)
+	for _, part := range f.Parts {
+		terms = append(terms, part.Terms...)
+	}
 	var columns []*table.Column
 	seen := map[string]bool{}
-	for _, term := range f.Terms {
+	for _, term := range terms {
 		for _, name := range term.Inputs {
 			if !seen[name] {
 				seen[name], columns = true, append(columns, f.used(f.Data.Column(name)))
@@ -69,7 +74,7 @@ func (f *Frame) Covariates() []*table.Column {
 }
 
 // FindTerm gives a term's index in Terms, whatever its spaces and the order of an interaction's parts.
-func (f *Frame) FindTerm(text source.Text) (int, error) {
+func (d *Design) FindTerm(text source.Text) (int, error) {
 	parsed, err := formula.ParseTerms(text)
 	if err != nil {
 		return 0, err
@@ -82,7 +87,7 @@ func (f *Frame) FindTerm(text source.Text) (int, error) {
 	if len(parsed.List) == 1 {
 		wanted = parsed.Labels(parsed.List[0])
 	}
-	for i, term := range f.Terms {
+	for i, term := range d.Terms {
 		if len(wanted) == len(term.Variables) && containsAll(term.Variables, wanted) {
 			return i, nil
 		}
@@ -92,10 +97,10 @@ func (f *Frame) FindTerm(text source.Text) (int, error) {
 }
 
 // Droppable lists the terms that no other term contains, as R's drop1 does.
-func (f *Frame) Droppable() []int {
+func (d *Design) Droppable() []int {
 	var droppable []int
-	for i, term := range f.Terms {
-		if !slices.ContainsFunc(f.Terms, func(other Term) bool {
+	for i, term := range d.Terms {
+		if !slices.ContainsFunc(d.Terms, func(other Term) bool {
 			return len(other.Variables) > len(term.Variables) && containsAll(other.Variables, term.Variables)
 		}) {
 			droppable = append(droppable, i)

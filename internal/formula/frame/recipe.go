@@ -12,6 +12,12 @@ type plan struct {
 	formula.Formula
 	weights, frequency, cluster, predicted *formula.Expr
 	variables                              []*formula.Expr
+	parts                                  []parsedPart
+}
+
+type parsedPart struct {
+	PartFormula
+	parsed *formula.Formula
 }
 
 // parse reads every text of the recipe. A dot in the formula stands for the columns.
@@ -29,6 +35,14 @@ func (r Recipe) parse(columns []string) (*plan, error) {
 	if r.Formula.Given() {
 		if parsed, err := formula.Parse(r.Formula, r.added, columns); !problems.Add(r.Formula.Pos, err) {
 			p.Formula = *parsed
+		}
+	}
+	for _, part := range r.Parts {
+		if !part.Formula.Given() || p.Response == nil {
+			continue
+		}
+		if parsed, err := p.ParsePart(part.Formula, columns); !problems.Add(part.Formula.Pos, err) {
+			p.parts, p.HasDot = append(p.parts, parsedPart{part, parsed}), p.HasDot || parsed.HasDot
 		}
 	}
 	p.weights, p.frequency, p.cluster, p.predicted = optional(r.Weights), optional(r.Frequency), optional(r.Cluster),
@@ -50,15 +64,18 @@ func (r Recipe) parse(columns []string) (*plan, error) {
 	return &p, problems.Err()
 }
 
-// Columns checks the recipe's syntax, and lists the columns that it reads. all says that the
+// Columns checks the recipe's syntax, and lists the columns that it reads. all says that a
 // formula has a dot, and so reads every column.
 func (r Recipe) Columns() (columns []string, all bool, err error) {
 	p, err := r.parse(nil)
 	if err != nil {
 		return nil, false, err
 	}
-	return columnsOf(slices.Concat(p.Expressions(), p.variables,
-		[]*formula.Expr{p.weights, p.frequency, p.cluster, p.predicted})), p.HasDot, nil
+	expressions := slices.Concat(p.Expressions(), p.variables)
+	for _, part := range p.parts {
+		expressions = append(expressions, part.parsed.Expressions()...)
+	}
+	return columnsOf(append(expressions, p.weights, p.frequency, p.cluster, p.predicted)), p.HasDot, nil
 }
 
 // ExprColumns lists the columns that some expressions read. Those not given are passed over.

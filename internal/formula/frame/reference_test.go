@@ -124,7 +124,7 @@ func TestMatricesEqualRs(t *testing.T) {
 		}
 		expect(t, side+" on new rows", digest(on), freshSums)
 
-		stored, err := json.Marshal(f.known())
+		stored, err := json.Marshal(f.FixedEncoding())
 		if err != nil || json.Unmarshal(stored, &recipe.Encoding) != nil {
 			t.Fatal(side, err)
 		}

@@ -52,41 +52,41 @@ func allFinite(values []float64) bool {
 	return total-total == 0
 }
 
-// fate is what becomes of a row.
-type fate uint8
+// rowStatus says whether a row is used, or why not.
+type rowStatus uint8
 
 const (
-	kept fate = iota
-	uncounted
+	kept rowStatus = iota
+	zeroWeight
 	incomplete
-	unseen
+	hasNewLevel
 )
 
 // selectRows sets Len, and Rows before any repeats.
 func (b *builder) selectRows() {
-	fates := make([]fate, b.Data.Len)
+	statuses := make([]rowStatus, b.Data.Len)
 	for _, in := range []*input{b.weights, b.counts} {
 		for row, x := range in.values() {
 			if x == 0 {
-				fates[row] = uncounted
+				statuses[row] = zeroWeight
 			}
 		}
 	}
-	lacking, strangers := b.markIncomplete(fates), b.markUnseen(fates)
-	var tally [unseen + 1]int
-	for _, f := range fates {
-		tally[f]++
+	lacking, newLevels := b.markIncomplete(statuses), b.markNewLevels(statuses)
+	var counts [hasNewLevel + 1]int
+	for _, f := range statuses {
+		counts[f]++
 	}
-	if b.Len = tally[kept]; b.Len < len(fates) {
+	if b.Len = counts[kept]; b.Len < len(statuses) {
 		b.Rows = make([]int32, 0, b.Len)
-		for row, f := range fates {
+		for row, f := range statuses {
 			if f == kept {
 				b.Rows = append(b.Rows, int32(row))
 			}
 		}
 	}
-	b.warn("missing_rows", tally[incomplete], "a missing value", lacking)
-	b.warn("new_level", tally[unseen], "a level that the model has not seen", strangers)
+	b.warn("missing_rows", counts[incomplete], "a missing value", lacking)
+	b.warn("new_level", counts[hasNewLevel], "a level that the model has not seen", newLevels)
 	if b.Len == 0 {
 		b.problems.Addf(b.place(), "no row is left for the model: %s", b.whyEmpty())
 	}
@@ -124,16 +124,16 @@ func (b *builder) whyEmpty() string {
 }
 
 // markIncomplete returns, for each input that lacks values, its name and their number.
-func (b *builder) markIncomplete(fates []fate) (lacking []string) {
+func (b *builder) markIncomplete(statuses []rowStatus) (lacking []string) {
 	for _, in := range b.inputs {
 		column, count := in.columns[0], 0
 		if !slices.Contains(column.Codes, table.Missing) && allFinite(column.Values) {
 			continue
 		}
-		for row, f := range fates {
-			if f != uncounted && column.IsMissing(row) && (in.isFactor() || in.role == asRemoved ||
+		for row, f := range statuses {
+			if f != zeroWeight && column.IsMissing(row) && (in.isFactor() || in.role == asRemoved ||
 				isMissing(column.Values[row])) {
-				fates[row] = incomplete
+				statuses[row] = incomplete
 				count++
 			}
 		}
@@ -144,8 +144,8 @@ func (b *builder) markIncomplete(fates []fate) (lacking []string) {
 	return lacking
 }
 
-// markUnseen returns the levels that the encoding lacks.
-func (b *builder) markUnseen(fates []fate) (strangers []string) {
+// markNewLevels returns the levels that the encoding lacks.
+func (b *builder) markNewLevels(statuses []rowStatus) (newLevels []string) {
 	if b.Recipe.Encoding == nil {
 		return nil
 	}
@@ -157,15 +157,15 @@ func (b *builder) markUnseen(fates []fate) (strangers []string) {
 		listed := make([]bool, len(column.Levels))
 		for row, code := range column.Relevel(in.levels).Codes {
 			own := column.Codes[row]
-			if code != table.Missing || own == table.Missing || fates[row] == uncounted || fates[row] == incomplete {
+			if code != table.Missing || own == table.Missing || statuses[row] == zeroWeight || statuses[row] == incomplete {
 				continue
 			}
-			if fates[row] = unseen; !listed[own] {
-				listed[own], strangers = true, append(strangers, in.expr.String()+" = "+strconv.Quote(column.Levels[own]))
+			if statuses[row] = hasNewLevel; !listed[own] {
+				listed[own], newLevels = true, append(newLevels, in.expr.String()+" = "+strconv.Quote(column.Levels[own]))
 			}
 		}
 	}
-	return strangers
+	return newLevels
 }
 
 func (b *builder) checkWeights() {

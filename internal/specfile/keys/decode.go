@@ -214,7 +214,7 @@ func (d *decoder) members(node *yaml.Node, fields []Field, label string) ([]*yam
 	return nil, false
 }
 
-// missing reports a required key, as a slip of the pen where one of the other keys looks like it.
+// missing reports a required key, as a misspelling where one of the other keys looks like it.
 func (d *decoder) missing(field Field, rest *yaml.Node, known []string) {
 	for i := 0; i < len(rest.Content); i += 2 {
 		if nearest, _ := source.Nearest(rest.Content[i].Value, known); nearest == field.Key {

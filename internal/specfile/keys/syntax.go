@@ -32,7 +32,7 @@ func syntaxProblem(file *source.File, text string, err error) source.Problem {
 	return source.Errorf(pos, "not valid YAML: %s", message)
 }
 
-// explainSyntax finds the usual slips in a line, and returns the byte offset of the one it names.
+// explainSyntax finds the usual mistakes in a line, and returns the byte offset of the one it names.
 func explainSyntax(line, cause string) (offset int, message string) {
 	const quoteIt = "; put the whole value in quotes"
 	indent := len(line) - len(strings.TrimLeft(line, " \t"))
@@ -68,7 +68,8 @@ func explainSyntax(line, cause string) (offset int, message string) {
 	case strings.Contains(cause, "mapping values"):
 		return indent, `this key is indented too far, or the line above lacks its ": "`
 	case strings.Contains(cause, "expected ':'"):
-		return indent, `expected "key: value", with a space after the colon; a value that goes on over several lines must be indented`
+		return indent, `expected "key: value", with a space after the colon; ` +
+			"a value that goes on over several lines must be indented"
 	case strings.Contains(cause, "expected key") || strings.Contains(cause, "expected '-'"):
 		return indent, "the line does not fit those above; check its indentation (" + cause + ")"
 	default:

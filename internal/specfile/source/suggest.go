@@ -30,7 +30,7 @@ func Hint(name string, valid []string) string {
 	}
 }
 
-// Nearest finds the valid name that name is most likely a slip for.
+// Nearest finds the valid name of which name is most likely a misspelling.
 func Nearest(name string, valid []string) (nearest string, ok bool) {
 	name = strings.ToLower(name)
 	length := utf8.RuneCountInString
