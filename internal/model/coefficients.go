@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
@@ -56,6 +58,19 @@ func CoefficientTable(b *content.Builder, e *Estimates, all []string, extras ...
 		table.Note("An estimate without a standard error runs to infinity: only its sign has a meaning.")
 	}
 	return table
+}
+
+// ClusterErrors is the column of cluster-robust standard errors, where the fit has clusters and is not frozen.
+func ClusterErrors(fit Fit, sandwich func() *mat.SymDense) []Extra {
+	if fit.Frame().Cluster == nil || fit.Estimates().Frozen {
+		return nil
+	}
+	covariance := sandwich()
+	errors := make([]float64, covariance.SymmetricDim())
+	for j := range errors {
+		errors[j] = math.Sqrt(covariance.At(j, j))
+	}
+	return []Extra{{content.Real("robust_se", "Cluster-robust std. error"), errors}}
 }
 
 // WarnAliased adds the warning "aliased" for some columns, by index in names, if there are any.

@@ -48,6 +48,15 @@ type Unavailable string
 
 func (u Unavailable) Error() string { return string(u) }
 
+// The errors that several types of model share.
+const (
+	ErrFrozen         = Unavailable("The model is frozen: its coefficients were not estimated from these rows.")
+	ErrNoCoefficients = Unavailable("The model has no coefficient that a row could influence.")
+)
+
+// ErrNoRows is the error of a refit that leaves out every row.
+var ErrNoRows = &Failure{Code: "not_converged", Message: "No row is left to fit."}
+
 // Fit is a fitted or frozen model. It is safe for concurrent use, and callers do not change the
 // slices that it returns. What else it can do is found by asserting the interfaces of this package.
 type Fit interface {

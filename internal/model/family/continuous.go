@@ -19,7 +19,9 @@ func (gaussian) LogDensity(y float64, at Row) float64 {
 	return -(math.Log(2*math.Pi*at.Phi/at.W) + (y-at.Mu)*(y-at.Mu)*at.W/at.Phi) / 2
 }
 
-func (gaussian) NormalScore(y, _ float64, at Row) float64 { return (y - at.Mu) * math.Sqrt(at.W/at.Phi) }
+func (gaussian) NormalScore(y, _ float64, at Row) float64 {
+	return (y - at.Mu) * math.Sqrt(at.W/at.Phi)
+}
 
 func (gaussian) Draw(rng *rand.Rand, at Row) float64 {
 	return at.Mu + math.Sqrt(at.Phi/at.W)*rng.NormFloat64()

@@ -76,7 +76,9 @@ func (d NegativeBinomial) Recurrence(at Row) (a, b float64) {
 }
 
 // LogDensity implements Distribution.
-func (d NegativeBinomial) LogDensity(y float64, at Row) float64 { return d.LogMass(math.Round(at.W*y), at) }
+func (d NegativeBinomial) LogDensity(y float64, at Row) float64 {
+	return d.LogMass(math.Round(at.W*y), at)
+}
 
 // NormalScore implements Distribution.
 func (d NegativeBinomial) NormalScore(y, u float64, at Row) float64 { return countScore(d, y, u, at) }

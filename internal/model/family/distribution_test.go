@@ -15,7 +15,7 @@ import (
 func TestNormalScore(t *testing.T) {
 	tweedie := Tweedie{1.5}
 	for _, c := range []struct {
-		form Form
+		form                 Form
 		y, mu, w, phi, score float64
 	}{
 		{Poisson, 3, 2, 1, 1, 0.7286756},

@@ -2,7 +2,6 @@ package family
 
 import (
 	"fmt"
-
 )
 
 // Link maps a mean μ to a linear predictor η. Links can be compared with ==.

@@ -8,8 +8,8 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 )
 
-// basis leads from the estimated columns of the frame's X to the working ones. Its first step is
-// taken under the prior weights. Others follow where the working weights differ so much between
+// basis is a chain of transformations from the estimated columns of X to well-conditioned ones. The first
+// is found under the prior weights. Others follow where the working weights differ so much between
 // rows that columns become nearly dependent, as they do when an estimate runs to infinity.
 type basis []*design.Basis
 

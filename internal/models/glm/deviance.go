@@ -20,20 +20,15 @@ func (f *Fit) Deviance() float64 {
 // Pearson is Σ w(y − μ)²/V(μ).
 func (f *Fit) Pearson() float64 {
 	return f.pearson.get(func() float64 {
-		return sum(len(f.y), func(lo, hi int) (part float64) {
-			for row := lo; row < hi; row++ {
-				if w := f.weight(row); w > 0 {
-					mu, rest := f.at(row)
-					gap := f.gap(f.y[row], mu, rest)
-					part += w * gap * gap / f.family.Variance(mu, rest)
-				}
-			}
-			return part
+		return f.total(func(row int, w, y, _ float64) float64 {
+			mu, rest := f.at(row)
+			gap := f.residual(y, mu, rest)
+			return w * gap * gap / f.family.Variance(mu, rest)
 		})
 	})
 }
 
-// devianceAt sums the deviance over blocks of rows, whose means it asks for with space to hold them.
+// devianceAt sums the deviance over blocks of rows. meansOf gives a block's means, and may write them to space.
 func (p *problem) devianceAt(meansOf func(lo, hi int, space means) means) float64 {
 	return sum(len(p.y), func(from, to int) (part float64) {
 		size := min(block, to-from)
@@ -131,6 +126,7 @@ func (f *Fit) logLikelihood() float64 {
 	}
 	_, weight := f.average()
 	phi := f.Deviance() / weight
+	logResponse := func(_ int, w, y, _ float64) float64 { return w * math.Log(y) }
 	switch f.family.Form {
 	case family.Gaussian:
 		n, logWeights := float64(f.n), 0.0
@@ -140,9 +136,9 @@ func (f *Fit) logLikelihood() float64 {
 		return (logWeights - n*(math.Log(2*math.Pi*f.Deviance()/n)+1)) / 2
 	case family.Gamma:
 		shape := 1 / phi
-		return weight*(shape*math.Log(shape)-shape-dist.LogGamma(shape)-0.5) - f.sumLogResponse()
+		return weight*(shape*math.Log(shape)-shape-dist.LogGamma(shape)-0.5) - f.total(logResponse)
 	case family.InverseGaussian:
-		return -(weight*(1+math.Log(2*math.Pi*phi)) + 3*f.sumLogResponse()) / 2
+		return -(weight*(1+math.Log(2*math.Pi*phi)) + 3*f.total(logResponse)) / 2
 	case family.Binomial:
 		return f.binomialLogLik()
 	}
@@ -150,10 +146,6 @@ func (f *Fit) logLikelihood() float64 {
 		return f.countLogLik()
 	}
 	return math.NaN()
-}
-
-func (f *Fit) sumLogResponse() float64 {
-	return f.total(func(_ int, w, y, _ float64) float64 { return w * math.Log(y) })
 }
 
 func (f *Fit) binomialLogLik() float64 {

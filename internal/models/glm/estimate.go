@@ -2,8 +2,6 @@ package glm
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
@@ -42,56 +40,50 @@ func (m *Model) estimate(ctx context.Context, b *design.Basis, columns []int, h 
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case errors.Is(err, errNoStart):
-		return nil, &model.Failure{Code: "not_converged", Message: fmt.Sprintf(
-			`No starting values were found at which the %s link gives every row a mean that the %s family allows. `+
-				`Give some with "start", or choose another link.`, m.link, m.family.Name)}
 	case err != nil:
-		return nil, &model.Failure{Code: "not_converged", Message: fmt.Sprintf(
-			`The fit did not converge in %d iterations. Look for extreme values of the covariates, try another link, `+
-				`or give better starting values with "start".`, s.iterations)}
+		return nil, m.notConverged(err, s.iterations)
 	}
-	return m.conclude(s, columns)
+	return m.newFit(s, columns)
 }
 
-// conclude turns a converged solver into a fit.
-func (m *Model) conclude(s *solver, columns []int) (*Fit, error) {
+// newFit turns a converged solver into a fit.
+func (m *Model) newFit(s *solver, columns []int) (*Fit, error) {
 	f := &Fit{
 		Model: *m, means: s.means, basis: s.basis, beta: s.beta, information: s.factor,
-		columns: columns, n: m.count(), edge: m.edgeRows(s.means),
+		columns: columns, n: m.count(), onBoundary: m.boundaryRows(s.means),
 	}
 	if len(columns) == 0 {
 		return f, nil
 	}
-	switch vanishing := s.vanishing(); len(vanishing) {
+	switch perfect := s.perfectlyFitted(); len(perfect) {
 	case 0:
 	case f.n:
 		return nil, m.completeSeparation(columns)
 	default:
-		f.findInfinite(vanishing)
+		f.findInfinite(perfect)
 	}
 	return f, nil
 }
 
-// again fits the same columns to a changed problem, from this fit's estimate where that is of use.
-func (f *Fit) again(ctx context.Context, p problem) (*Fit, error) {
+// refit fits the same columns to a changed problem. It starts from this fit's estimate if that is finite
+// and inside the boundary.
+func (f *Fit) refit(ctx context.Context, p problem) (*Fit, error) {
 	m := f.Model
 	m.problem = p
-	if f.infinite == nil && f.edge == nil && p.link == f.link {
+	if f.infinite == nil && f.onBoundary == nil && p.link == f.link {
 		s := newSolver(p, f.basis)
 		s.borrowed = true
-		if err := s.descend(ctx, f.beta, true); err == nil && p.edgeRows(s.means) == nil {
-			return m.conclude(s, f.columns)
+		if err := s.iterate(ctx, f.beta, true); err == nil && p.boundaryRows(s.means) == nil {
+			return m.newFit(s, f.columns)
 		}
 	}
-	return m.onColumns(ctx, f.columns, f.carried(p.link))
+	return m.onColumns(ctx, f.columns, f.startUnder(p.link))
 }
 
-// carried is the linear predictor that gives the fitted means under a link; nil where they make a
-// poor start.
-func (f *Fit) carried(link family.Link) []float64 {
+// startUnder is the linear predictor that gives the fitted means under a link; nil where they are a poor start.
+func (f *Fit) startUnder(link family.Link) []float64 {
 	switch {
-	case f.infinite != nil || f.edge != nil:
+	case f.infinite != nil || f.onBoundary != nil:
 		return nil
 	case link == f.link:
 		return f.eta

@@ -27,9 +27,9 @@ type Fit struct {
 	aliased     []int
 	n           int
 
-	infinite  []bool // by coefficient
-	separated []int  // rows
-	edge      []int  // rows
+	infinite   []bool // by coefficient
+	separated  []int  // rows
+	onBoundary []int  // rows
 
 	frozen          bool
 	givenDispersion float64 // of a frozen model; 0 where none was
@@ -43,19 +43,6 @@ type Fit struct {
 	logLik            lazy[float64]
 	cumulative        lazy[cusum.Source]
 }
-
-// What checks may ask of a Fit.
-var _ interface {
-	model.Fit
-	model.Mean
-	model.Likelihood
-	model.Cumulative
-	model.Residual
-	model.Influential
-	model.Robust
-	model.Restrictable
-	model.Simulator
-} = (*Fit)(nil)
 
 type lazy[T any] struct {
 	once  sync.Once
@@ -80,9 +67,6 @@ func (m *Model) Link() family.Link { return m.link }
 // A binomial row without trials has weight 0.
 func (m *Model) Response() (y, weights []float64) { return m.y, m.w }
 
-// Weight is one row's prior weight.
-func (m *Model) Weight(row int) float64 { return m.weight(row) }
-
 // Binary reports whether every row is a single binomial trial, whatever its prior weight.
 func (m *Model) Binary() bool {
 	if !m.binomial() {
@@ -101,15 +85,7 @@ func (m *Model) trials(row int) float64 {
 	if m.rows.ResponseCall == "cbind" {
 		return m.rows.Response[0].Values[row] + m.rows.Response[1].Values[row]
 	}
-	return m.weight(row)
-}
-
-// Units gives each row's cluster and their number. Without clusters it is nil, and a unit is a row.
-func (m *Model) Units() (of []int32, count int) {
-	if cluster := m.rows.Cluster; cluster != nil {
-		return cluster.Codes, len(cluster.Levels)
-	}
-	return nil, len(m.y)
+	return m.Weight(row)
 }
 
 // MeanAt is the mean at a linear predictor.
@@ -117,9 +93,6 @@ func (m *Model) MeanAt(eta float64) float64 {
 	mu, _ := m.link.Mean(eta)
 	return mu
 }
-
-// Frozen reports whether the parameters were given, not estimated from these rows.
-func (f *Fit) Frozen() bool { return f.frozen }
 
 // LinearPredictor includes the offset.
 func (f *Fit) LinearPredictor() []float64 { return f.eta }
@@ -129,9 +102,6 @@ func (f *Fit) Fitted() []float64 { return f.mu }
 
 // MeanOf gives a row's μ and 1 − μ. For binomial data the latter keeps its digits near 0.
 func (f *Fit) MeanOf(row int) (mu, rest float64) { return f.at(row) }
-
-// N counts the rows with a weight above 0.
-func (f *Fit) N() int { return f.n }
 
 // Rank counts the estimated coefficients; 0 where frozen.
 func (f *Fit) Rank() int {
@@ -235,7 +205,7 @@ func (f *Fit) byRow(figure func(row int) float64) []float64 {
 func (f *Fit) total(figure func(row int, w, y, mu float64) float64) float64 {
 	return sum(len(f.y), func(lo, hi int) (part float64) {
 		for row := lo; row < hi; row++ {
-			if w := f.weight(row); w > 0 {
+			if w := f.Weight(row); w > 0 {
 				part += figure(row, w, f.y[row], f.mu[row])
 			}
 		}

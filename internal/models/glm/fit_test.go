@@ -69,10 +69,10 @@ func TestDerivativesOfTheLoss(t *testing.T) {
 		for _, link := range links {
 			p := problem{family: f, link: link}
 			at := func(y, eta float64, observed bool) (value, score, weight, deviance float64) {
-				b := terms{means: p.newMeans(1), y: []float64{y}, w: []float64{3}, score: []float64{0}, weight: []float64{0}}
+				b := rowBlock{means: p.newMeans(1), y: []float64{y}, w: []float64{3}, score: []float64{0}, weight: []float64{0}}
 				b.eta[0] = eta
-				p.invert(b.means)
-				l := p.derive(&b, observed)
+				p.applyInverseLink(b.means)
+				l := p.differentiate(&b, observed)
 				return l.value, b.score[0], b.weight[0], 3 * f.Deviance(y, b.mu[0], 1-b.mu[0])
 			}
 			const y, mu, step = 0.6, 0.35, 1e-6
@@ -138,7 +138,7 @@ func TestDegenerateModels(t *testing.T) {
 	empty := fit(t, data, "y ~ 0 + offset(log(k))", "family: poisson")
 	near(t, "no coefficient", float64(empty.Describe().Values["pearson"]), (1+4+64)/3.0, 1e-12)
 	trialless := fit(t, data, "cbind(x - 1, y - 2) ~ 1", "family: binomial")
-	near(t, "rows with trials", float64(trialless.N()), 2, 0)
+	near(t, "rows with trials", float64(trialless.n), 2, 0)
 	near(t, "odds", trialless.Estimates().Values[0], math.Log(4.0/12), 1e-9)
 }
 
@@ -197,7 +197,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 	for _, threads := range []int{1, 5} {
 		runtime.GOMAXPROCS(threads)
 		f := fit(t, data, "count ~ a + b + offset(c / 10)", "family: poisson")
-		text, err := json.Marshal([]any{f.Describe(), f.QuantileResiduals(random.Seed(2))[69_000:]})
+		text, err := json.Marshal([]any{f.Describe(), f.Residuals(random.Seed(2)).Normal.Values[69_000:]})
 		if first == nil {
 			first = text
 		}

@@ -47,7 +47,7 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 		return nil, err
 	}
 	for row, eta := range f.eta {
-		if mu, rest := f.at(row); f.weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
+		if mu, rest := f.at(row); f.Weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
 			return nil, source.Errorf(pos,
 				"the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
 				mu, m.rows.Number(row), m.family.Name, m.link)
@@ -77,5 +77,3 @@ func (f *Fit) takeCoefficients(given model.Parameters) (err error) {
 	parallel.Spans(len(f.y), func(lo, hi int) { f.predict(f.rows.X, f.beta, lo, f.slice(lo, hi)) })
 	return nil
 }
-
-const errFrozen = model.Unavailable("The model is frozen: its coefficients were not estimated from these rows.")

@@ -3,6 +3,7 @@ package glm
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -39,9 +40,9 @@ func (f *Fit) Leverage() []float64 {
 func (f *Fit) Influence() (*model.Influence, error) {
 	switch {
 	case f.frozen:
-		return nil, errFrozen
+		return nil, model.ErrFrozen
 	case f.Rank() == 0:
-		return nil, model.Unavailable("The model has no coefficient that a row could influence.")
+		return nil, model.ErrNoCoefficients
 	}
 	h, scores := f.Leverage(), f.Scores()
 	weights, scale := f.WorkingWeights(), f.Dispersion()*float64(f.Rank())
@@ -74,7 +75,7 @@ func (f *Fit) UnitChanges() (func(unit int, dst []float64), error) {
 	if err != nil {
 		return nil, err
 	}
-	of, count := f.Units()
+	of, count := model.Units(f)
 	if of == nil {
 		return byRow.Change, nil
 	}
@@ -124,7 +125,7 @@ func (f *Fit) largeDeletion(rows []int32, whole *mat.SymDense) []float64 {
 }
 
 // smallDeletion is the same by Woodbury's identity, I⁻¹A′(1 − AI⁻¹A′)⁻¹r with A = √W·X and Pearson
-// residuals r, which has an equation a row rather than one a coefficient.
+// residuals r. It solves one equation for each row of the unit, not one for each coefficient.
 func (f *Fit) smallDeletion(rows []int32) []float64 {
 	p, m := f.Rank(), len(rows)
 	A, solved := mat.NewDense(m, p, nil), mat.NewDense(m, p, nil)
@@ -158,10 +159,7 @@ func (f *Fit) smallDeletion(rows []int32) []float64 {
 
 // Without refits without one row. Coefficients that the rest cannot estimate are NaN.
 func (f *Fit) Without(ctx context.Context, row int) (*model.Estimates, error) {
-	times := make([]float64, len(f.y))
-	for i := range times {
-		times[i] = 1
-	}
+	times := slices.Repeat([]float64{1}, len(f.y))
 	times[row] = 0
 	return f.Resample(ctx, times)
 }

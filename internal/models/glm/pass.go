@@ -1,8 +1,6 @@
 package glm
 
 import (
-	"context"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
@@ -27,7 +25,7 @@ type worker struct {
 	gram          *design.Gram
 }
 
-// newWorkers divides the rows by their number and the design alone.
+// newWorkers divides the rows in a way that does not depend on the number of threads.
 func newWorkers(X *design.Matrix) []worker {
 	const (
 		leastRows = 16384
@@ -46,18 +44,18 @@ func newWorkers(X *design.Matrix) []worker {
 	return workers
 }
 
-// sweep makes one pass over the rows. For each block, fill sets the scores and weights.
-func (s *solver) sweep(fill func(lo int, t *terms) loss) point {
+// accumulate makes one pass over the rows. For each block, fill sets the scores and weights.
+func (s *solver) accumulate(fill func(lo int, t *rowBlock) loss) point {
 	X := s.basis.matrix()
-	run := func(part int) error {
+	parallel.Do(len(s.workers), func(part int) {
 		w := &s.workers[part]
 		w.loss = loss{}
 		clear(w.sum)
 		w.gram.Reset()
-		var t terms
+		var t rowBlock
 		for lo := w.lo; lo < w.hi && w.loss.valid(); lo += block {
 			hi := min(lo+block, w.hi)
-			t = terms{
+			t = rowBlock{
 				means: s.slice(lo, hi), y: s.y[lo:hi], w: s.weights(lo, hi), score: w.score[:hi-lo], weight: w.weight[:hi-lo],
 			}
 			l := fill(lo, &t)
@@ -65,13 +63,7 @@ func (s *solver) sweep(fill func(lo int, t *terms) loss) point {
 			X.AddTMulSpan(lo, hi, t.score, w.sum)
 			w.gram.AddSpan(lo, hi, t.weight)
 		}
-		return nil
-	}
-	if len(s.workers) == 1 {
-		_ = run(0) // nothing here fails
-	} else {
-		_ = parallel.Each(context.Background(), len(s.workers), run)
-	}
+	})
 	first := &s.workers[0]
 	total := first.loss
 	for _, w := range s.workers[1:] {
@@ -85,9 +77,9 @@ func (s *solver) sweep(fill func(lo int, t *terms) loss) point {
 // evaluate moves the means to beta. The point's score lasts until the next pass.
 func (s *solver) evaluate(beta []float64, observed bool) point {
 	X := s.basis.matrix()
-	at := s.sweep(func(lo int, t *terms) loss {
+	at := s.accumulate(func(lo int, t *rowBlock) loss {
 		s.predict(X, beta, lo, t.means)
-		return s.derive(t, observed)
+		return s.differentiate(t, observed)
 	})
 	at.observed = observed
 	return at
@@ -100,18 +92,18 @@ func (p *problem) predict(X *design.Matrix, beta []float64, lo int, m means) {
 	if p.offset != nil {
 		kernel.Axpy(1, p.offset[lo:hi], m.eta)
 	}
-	p.invert(m)
+	p.applyInverseLink(m)
 }
 
-// project gives the coefficients that come nearest to a linear predictor, in the working weights
-// that it implies, and with step a step of Fisher scoring beyond. It is nil where that is out of range.
+// project regresses a linear predictor on the design, under the working weights that it implies. With step it
+// regresses the working response, which is one step of Fisher scoring. It gives nil if a mean is out of range.
 func (s *solver) project(eta func(row int) float64, step bool) []float64 {
-	at := s.sweep(func(lo int, t *terms) loss {
+	at := s.accumulate(func(lo int, t *rowBlock) loss {
 		for i := range t.eta {
 			t.eta[i] = eta(lo + i)
 		}
-		s.invert(t.means)
-		l := s.derive(t, false)
+		s.applyInverseLink(t.means)
+		l := s.differentiate(t, false)
 		if !step {
 			clear(t.score)
 		}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
@@ -57,10 +56,10 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 		guess = min(max(excess/squares, 1e-3), 10)
 	}
 	current := f
-	root, err := fallingRoot(math.Log(guess), math.Log(least), math.Log(most), func(logPhi float64) (float64, error) {
+	root, err := findRoot(math.Log(guess), math.Log(least), math.Log(most), func(logPhi float64) (float64, error) {
 		p := f.problem
 		p.family.Form = family.NegativeBinomial{Phi: math.Exp(logPhi)}
-		next, err := current.again(ctx, p)
+		next, err := current.refit(ctx, p)
 		if err != nil {
 			return 0, err
 		}
@@ -73,17 +72,15 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 	case math.IsInf(root, -1):
 		return f, nil
 	case math.IsInf(root, 1) || math.IsNaN(root):
-		return nil, &model.Failure{
-			Code: "not_converged", Message: "The estimate of φ grows without bound: too few counts are above 0 to estimate it.",
-		}
+		return nil, errPhiUnbounded
 	}
 	return current, nil
 }
 
-// fallingRoot finds where g turns from positive to negative, searching out from x and then closing in
+// findRoot finds where g turns from positive to negative, searching out from x and then closing in
 // by the Anderson-Björck rule. The root is the last point at which g was called, or an infinity where
 // it lies beyond the limits.
-func fallingRoot(x, lowest, highest float64, g func(float64) (float64, error)) (float64, error) {
+func findRoot(x, lowest, highest float64, g func(float64) (float64, error)) (float64, error) {
 	const tolerance = 1e-9
 	value, err := g(x)
 	other, otherValue := x, value

@@ -12,17 +12,17 @@ import (
 func (f *Fit) HasDistribution() error {
 	switch {
 	case f.family.Quasi:
-		return model.Unavailable("A quasi-likelihood gives a mean and a variance, but no distribution.")
+		return errQuasi
 	case !f.family.CanSample():
-		return model.Unavailable("The Tweedie distribution is available only for powers from 1 to 2, and for 0 and 3.")
+		return errTweediePower
 	case !(f.Dispersion() > 0):
-		return model.Unavailable("The model leaves no residual variation from which to estimate its dispersion.")
+		return errNoDispersion
 	case !f.family.Discrete():
 		return nil
 	}
 	for row, w := range f.w {
 		if !family.IsWhole(w*f.y[row]) || f.binomial() && !family.IsWhole(w) {
-			return model.Unavailable("With these weights the responses are not whole counts, so they have no distribution.")
+			return errFractionalCounts
 		}
 	}
 	return nil
@@ -36,7 +36,7 @@ func (f *Fit) Predictive() (model.Distribution, error) {
 	phi := f.Dispersion()
 	return model.FamilyDistribution(f.family.Distribution(), f.y, func(row int) family.Row {
 		mu, rest := f.at(row)
-		return family.Row{Mu: mu, Rest: rest, W: f.weight(row), Phi: phi}
+		return family.Row{Mu: mu, Rest: rest, W: f.Weight(row), Phi: phi}
 	}), nil
 }
 

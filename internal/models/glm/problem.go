@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -17,21 +18,17 @@ var ones = slices.Repeat([]float64{1}, block)
 // leastMean stands in for a mean, or its complement, that underflows. Its cube is still above 0.
 const leastMean = 1e-100
 
-// problem is all of a model but its design.
+// problem holds the response, family and link: all of a model except its design matrix.
 type problem struct {
 	y, w, offset []float64 // nil weights are 1, and a nil offset is 0
 	family       family.Family
 	link         family.Link
 }
 
-func (p *problem) weight(row int) float64 {
-	if p.w == nil {
-		return 1
-	}
-	return p.w[row]
-}
+// Weight is one row's prior weight.
+func (p *problem) Weight(row int) float64 { return model.Weight(p.w, row) }
 
-// weights serves at most a block of rows.
+// weights gives the prior weights of rows lo to hi, which span at most one block.
 func (p *problem) weights(lo, hi int) []float64 {
 	if p.w == nil {
 		return ones[:hi-lo]
@@ -68,7 +65,7 @@ func (p *problem) canonical() bool {
 	return p.link == p.family.UsualLink()
 }
 
-// unreachable reports whether only an infinite linear predictor gives a mean.
+// unreachable reports whether the link maps a mean to ±∞.
 func (p *problem) unreachable(mu float64) bool { return math.IsInf(p.link.Eta(mu), 0) }
 
 // average gives the weighted mean of y, and the sum of the weights.
@@ -80,12 +77,13 @@ func (p *problem) average() (mean, total float64) {
 	return kernel.Dot(p.y, p.w) / total, total
 }
 
-// unit is a change in deviance that is small, but not negligible, whatever the units of y and w.
-func (p *problem) unit() float64 {
+// devianceScale is a small but meaningful change in deviance, whatever the units of y and w. The convergence
+// thresholds are multiples of it.
+func (p *problem) devianceScale() float64 {
 	mean, total := p.average()
 	squares := sum(len(p.y), func(lo, hi int) (part float64) {
 		for i := lo; i < hi; i++ {
-			part += p.weight(i) * (p.y[i] - mean) * (p.y[i] - mean)
+			part += p.Weight(i) * (p.y[i] - mean) * (p.y[i] - mean)
 		}
 		return part
 	})
@@ -108,15 +106,15 @@ func sum(rows int, part func(lo, hi int) float64) float64 {
 	return kernel.Sum(parallel.Gather(rows, part))
 }
 
-// gap is y − μ, which for a proportion keeps its digits near 1.
-func (p *problem) gap(y, mu, rest float64) float64 {
+// residual is y − μ, which for a proportion keeps its digits near 1.
+func (p *problem) residual(y, mu, rest float64) float64 {
 	if y == 1 && p.binomial() {
 		return rest
 	}
 	return y - mu
 }
 
-// means are a linear predictor by row with its mean. Only a binomial variance has rest, 1 − μ.
+// means hold each row's η and μ. rest is 1 − μ, and is nil unless the variance is binomial.
 type means struct{ eta, mu, rest []float64 }
 
 func (p *problem) newMeans(n int) means {
@@ -143,8 +141,8 @@ func (m *means) slice(lo, hi int) means {
 	return part
 }
 
-// invert sets the means from the linear predictor.
-func (p *problem) invert(m means) {
+// applyInverseLink sets the means from the linear predictor.
+func (p *problem) applyInverseLink(m means) {
 	switch {
 	case p.link == family.Log && m.rest == nil:
 		kernel.Exp(m.mu, m.eta)

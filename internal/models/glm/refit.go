@@ -24,7 +24,7 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 	if p.family.IsNegativeBinomial() {
 		p.family.Form = family.NegativeBinomial{}
 	}
-	refit, err := f.again(ctx, p)
+	refit, err := f.refit(ctx, p)
 	if err == nil && p.family.IsNegativeBinomial() {
 		refit, err = refit.estimatePhi(ctx, f.family.Phi())
 	}
@@ -39,32 +39,32 @@ func (f *Fit) Refit(ctx context.Context, y []float64) (model.Fit, error) {
 // on that link's scale; nil is none.
 func (f *Fit) WithLink(ctx context.Context, link family.Link, offset []float64) (model.HasDeviance, error) {
 	if f.frozen {
-		return nil, errFrozen
+		return nil, model.ErrFrozen
 	}
 	p := f.problem
 	p.link, p.offset = link, offset
-	return f.again(ctx, p)
+	return f.refit(ctx, p)
 }
 
 // Resample refits, from this fit, with each row counted some number of times: 0 deletes it. It serves
 // the bootstrap and the jackknife, and holds any negative binomial φ. The estimates are in this fit's
-// order, with NaN for those that the rows cannot estimate and Infinite marking any that run away.
+// order, with NaN for those that the rows cannot estimate and Infinite marking any that diverge.
 // Where there is no estimate at all the error is a *model.Failure.
 func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, error) {
 	if f.frozen {
-		return nil, errFrozen
+		return nil, model.ErrFrozen
 	}
 	p, n := f.problem, 0.0
 	p.w = make([]float64, len(times))
 	for row, count := range times {
-		if p.w[row] = count * f.weight(row); p.w[row] > 0 {
+		if p.w[row] = count * f.Weight(row); p.w[row] > 0 {
 			n += count
 		}
 	}
 	if n == 0 {
-		return nil, &model.Failure{Code: "not_converged", Message: "No row is left to fit."}
+		return nil, model.ErrNoRows
 	}
-	refit, err := f.again(ctx, p)
+	refit, err := f.refit(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -72,19 +72,18 @@ func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, 
 	if len(refit.columns) == len(f.columns) {
 		return refit.Estimates(), nil
 	}
-	entangled, from := refit.entangled(f.columns), make([]int, len(f.columns))
+	confounded, from := refit.confounded(f.columns), make([]int, len(f.columns))
 	for j, column := range f.columns {
-		if from[j] = slices.Index(refit.columns, column); from[j] >= 0 && entangled[from[j]] {
+		if from[j] = slices.Index(refit.columns, column); from[j] >= 0 && confounded[from[j]] {
 			from[j] = -1
 		}
 	}
 	return refit.Estimates().Aligned(f.Estimates(), from), nil
 }
 
-// entangled marks the coefficients whose meaning changed when some of the given columns were dropped:
-// those with a part in the combination that a dropped column equals. So go all levels of a factor
-// whose reference level has no row left.
-func (f *Fit) entangled(columns []int) []bool {
+// confounded marks the coefficients that are confounded with those of the given columns that the fit dropped
+// as aliased. An example is every level of a factor whose reference level has no row left.
+func (f *Fit) confounded(columns []int) []bool {
 	const negligible = 1e-7
 	marks, weights := make([]bool, len(f.columns)), f.WorkingWeights()
 	squares := f.rows.X.Gram(weights)
@@ -108,10 +107,10 @@ func (f *Fit) entangled(columns []int) []bool {
 // restriction's Fit is a *Fit.
 func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
 	if f.frozen {
-		return nil, errFrozen
+		return nil, model.ErrFrozen
 	}
 	kept, dropped := model.Partition(f.columns, drop)
-	small, err := f.onColumns(ctx, kept, f.carried(f.link))
+	small, err := f.onColumns(ctx, kept, f.startUnder(f.link))
 	if err != nil {
 		return nil, err
 	}

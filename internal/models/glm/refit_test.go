@@ -66,7 +66,7 @@ func TestOneStepDeletions(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		of, _ := f.Units()
+		of, _ := model.Units(f)
 		for unit := range 8 {
 			times, got := make([]float64, data.Len), make([]float64, f.Rank())
 			for row := range times {
@@ -143,7 +143,7 @@ func TestFreeze(t *testing.T) {
 				frozen.Deviance(), frozen.Dispersion(), float64(frozen.Describe().Values["df_residual"]),
 			},
 				[]float64{f.Deviance(), f.Dispersion(), 80}, 1e-12)
-			if _, err := frozen.Influence(); !errors.Is(err, errFrozen) {
+			if _, err := frozen.Influence(); !errors.Is(err, model.ErrFrozen) {
 				t.Errorf("influence on a frozen model: %v", err)
 			}
 		}
@@ -183,7 +183,7 @@ func TestSimulation(t *testing.T) {
 			slopes = append(slopes, (refit.Estimates().Values[1]-f.Estimates().Values[1])/f.Estimates().SE(1))
 			truth := &Fit{Model: f.Model, means: f.means, frozen: true, givenDispersion: f.Dispersion()}
 			truth.y = y
-			residuals = append(residuals, truth.QuantileResiduals(random.Seed(4).At(i))...)
+			residuals = append(residuals, truth.Residuals(random.Seed(4).At(i)).Normal.Values...)
 		}
 		for name, values := range map[string][]float64{"slopes": slopes, "residuals": residuals} {
 			mean, sd := stat.MeanStdDev(values, nil)

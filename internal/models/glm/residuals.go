@@ -11,7 +11,7 @@ import (
 )
 
 func (f *Fit) rowDerivatives() derivatives {
-	return f.derivatives.get(func() derivatives { return f.derived(f.means) })
+	return f.derivatives.get(func() derivatives { return f.derivativesAt(f.means) })
 }
 
 // WorkingWeights are W = w·μ′²/V(μ), with μ′ = dμ/dη.
@@ -33,7 +33,7 @@ func (f *Fit) Slope(row int) float64 {
 // Residual is a row's y − μ.
 func (f *Fit) Residual(row int) float64 {
 	mu, rest := f.at(row)
-	return f.gap(f.y[row], mu, rest)
+	return f.residual(f.y[row], mu, rest)
 }
 
 // WorkingResiduals are (y − μ)/μ′, in a new slice.
@@ -42,15 +42,13 @@ func (f *Fit) WorkingResiduals() []float64 {
 }
 
 // PearsonResiduals are (y − μ)·√(w/V(μ)), in a new slice.
-func (f *Fit) PearsonResiduals() []float64 { return f.byRow(f.pearsonResidual) }
-
-func (f *Fit) pearsonResidual(row int) float64 {
-	w := f.weight(row)
-	if w == 0 {
-		return 0
-	}
-	mu, rest := f.at(row)
-	return f.gap(f.y[row], mu, rest) * math.Sqrt(w/f.family.Variance(mu, rest))
+func (f *Fit) PearsonResiduals() []float64 {
+	return f.byRow(func(row int) float64 {
+		if f.Weight(row) == 0 {
+			return 0
+		}
+		return f.Residual(row) * math.Sqrt(f.Weight(row)/f.family.Variance(f.at(row)))
+	})
 }
 
 // DevianceResiduals are the signed roots of the rows' deviances, in a new slice.
@@ -59,20 +57,10 @@ func (f *Fit) DevianceResiduals() []float64 {
 	parallel.Spans(len(values), func(lo, hi int) {
 		f.unitDeviances(values[lo:hi], f.y[lo:hi], f.slice(lo, hi))
 		for row := lo; row < hi; row++ {
-			values[row] = math.Copysign(math.Sqrt(f.weight(row)*values[row]), f.Residual(row))
+			values[row] = math.Copysign(math.Sqrt(f.Weight(row)*values[row]), f.Residual(row))
 		}
 	})
 	return values
-}
-
-// QuantileResiduals are Dunn and Smyth's (1996), in a new slice; the key breaks the ties of counts.
-// They are nil where the model has no distribution.
-func (f *Fit) QuantileResiduals(key random.Key) []float64 {
-	d, err := f.Predictive()
-	if err != nil {
-		return nil
-	}
-	return model.QuantileResiduals(d, key)
 }
 
 // Residuals gives every kind, in new slices but for the first two figures, "fitted" and
@@ -82,7 +70,7 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 	pearson, deviance := f.PearsonResiduals(), f.DevianceResiduals()
 	standardized := func(raw []float64) []float64 {
 		return f.byRow(func(row int) float64 {
-			if h[row] == 1 || f.weight(row) == 0 {
+			if h[row] == 1 || f.Weight(row) == 0 {
 				return math.NaN()
 			}
 			return raw[row] / math.Sqrt(phi*(1-h[row]))
@@ -106,8 +94,8 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		stdPearson, stdDeviance,
 		{Key: "jackknife", Label: "Jackknife residual", Values: jackknife},
 	}}
-	if quantile := f.QuantileResiduals(key); quantile != nil {
-		residuals.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: quantile}
+	if d, err := f.Predictive(); err == nil {
+		residuals.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: model.QuantileResiduals(d, key)}
 		residuals.All = append(residuals.All, residuals.Normal)
 	}
 	return residuals
@@ -120,13 +108,11 @@ func (f *Fit) Cumulative() (residuals cusum.Source, predicted []float64) {
 		if f.countsOnLog() || f.binomial() && f.link == family.Logit {
 			l.E = f.Scores()
 		} else {
-			l.E = f.byRow(func(row int) float64 { return f.weight(row) * f.Residual(row) })
+			l.E = f.byRow(func(row int) float64 { return f.Weight(row) * f.Residual(row) })
 		}
-		if of, count := f.Units(); of != nil {
-			l.Unit, l.UnitCount = of, count
-		}
+		l.Unit, l.UnitCount = model.Units(f)
 		if f.Rank() > 0 {
-			l.Derivative, l.DerivativeScale = f.Design(), f.byRow(func(row int) float64 { return -f.weight(row) * f.Slope(row) })
+			l.Derivative, l.DerivativeScale = f.Design(), f.byRow(func(row int) float64 { return -f.Weight(row) * f.Slope(row) })
 			l.Score, l.ScoreScale, l.Inverse = f.Design(), f.Scores(), f.Inverse()
 		}
 		return l

@@ -24,7 +24,7 @@ func (f *Fit) Sandwich() *mat.SymDense {
 
 // derivativesOf gives the derivatives at this fit for any columns, given the inverse of their information.
 func (f *Fit) derivativesOf(X *design.Matrix, inverse *mat.SymDense) model.Derivatives {
-	of, count := f.Units()
+	of, count := model.Units(f)
 	return model.Derivatives{Scores: X, Factor: f.Scores(), Cluster: of, Clusters: count, Inverse: inverse}
 }
 
@@ -66,7 +66,7 @@ func (f *Fit) AddVariable(z []float64) model.AddedVariable {
 	}
 	scores := f.Scores()
 	score, variance := sum(len(z), func(lo, hi int) float64 { return kernel.Dot(z[lo:hi], scores[lo:hi]) }), 0.0
-	if of, count := f.Units(); of != nil {
+	if of, count := model.Units(f); of != nil {
 		sums := make([]float64, count)
 		for row, unit := range of {
 			sums[unit] += z[row] * scores[row]

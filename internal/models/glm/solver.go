@@ -15,16 +15,16 @@ import (
 const (
 	mostIterations = 200
 	mostHalvings   = 60
-	// Fisher scoring is the safer far from the estimate, but after a few steps it may crawl.
+	// Fisher scoring is safer far from the estimate, but converges slowly, so Newton's method takes over.
 	fisherSteps = 4
-	// The decrement U′I⁻¹U is the squared distance to the estimate in standard errors. From nearEnough
-	// one more Newton step reaches it; at arrived none is needed.
+	// The decrement U′I⁻¹U is the squared distance to the estimate in standard errors. Below nearEnough
+	// one more Newton step is taken, and below converged none.
 	nearEnough = 1e-9
-	arrived    = 1e-17
+	converged  = 1e-17
 	// A pivot below this share of its diagonal element calls for a new basis.
 	weakPivot = 1e-8
 	mostBases = 12
-	// Steps that leave the range of the mean this often are heading for its edge.
+	// Steps that leave the range of the mean this often mean that the estimate is on the boundary.
 	mostBlocked = 6
 )
 
@@ -44,24 +44,24 @@ type solver struct {
 	basis   basis
 	beta    []float64
 	workers []worker
-	scale   float64 // the problem's unit
+	scale   float64 // the problem's devianceScale
 	// borrowed says that the basis was made for other weights, under which a weak pivot may mean an
-	// aliased column. The solver then gives up rather than mend it.
+	// aliased column. The solver then fails, and does not change the basis.
 	borrowed bool
-	// guarded says that the responses keep the means off the edge of their range.
-	guarded    bool
+	// hasBarrier says that the responses were moved inwards, which keeps the means off the boundary.
+	hasBarrier bool
 	iterations int
 }
 
 func newSolver(p problem, b basis) *solver {
-	return &solver{problem: p, means: p.newMeans(len(p.y)), basis: b, workers: newWorkers(b.matrix()), scale: p.unit()}
+	return &solver{problem: p, means: p.newMeans(len(p.y)), basis: b, workers: newWorkers(b.matrix()), scale: p.devianceScale()}
 }
 
-// descend runs Fisher scoring and then Newton's method from start. A warm start needs only the latter.
-func (s *solver) descend(ctx context.Context, start []float64, warm bool) error {
-	curved := !s.canonical()
+// iterate runs Fisher scoring and then Newton's method from start. A warm start needs only the latter.
+func (s *solver) iterate(ctx context.Context, start []float64, warm bool) error {
+	nonCanonical := !s.canonical()
 	s.beta = slices.Clone(start)
-	at := s.evaluate(s.beta, warm && curved)
+	at := s.evaluate(s.beta, warm && nonCanonical)
 	if !at.valid() {
 		return errNoStart
 	}
@@ -78,14 +78,14 @@ func (s *solver) descend(ctx context.Context, start []float64, warm bool) error 
 		switch {
 		case math.IsNaN(decrement):
 			return errDiverged
-		case last || stalled || decrement <= arrived*s.scale:
-			return s.settle(at)
+		case last || stalled || decrement <= converged*s.scale:
+			return s.factorFisher(at)
 		}
 		s.iterations++
-		last, previous = decrement < nearEnough*s.scale && (at.observed || !curved), decrement
-		observed := curved && !last && (warm || iteration >= fisherSteps || decrement < s.scale)
+		last, previous = decrement < nearEnough*s.scale && (at.observed || !nonCanonical), decrement
+		observed := nonCanonical && !last && (warm || iteration >= fisherSteps || decrement < s.scale)
 		next, left, found := s.search(step, trial, at.value+rounding, observed)
-		if left && !s.guarded && s.hasEdge() {
+		if left && !s.hasBarrier && s.hasBoundary() {
 			if blocked++; blocked == mostBlocked {
 				return errBlocked
 			}
@@ -113,8 +113,8 @@ func (s *solver) search(step, trial []float64, limit float64, observed bool) (at
 	return at, left, false
 }
 
-// settle leaves Fisher's information factored.
-func (s *solver) settle(at point) error {
+// factorFisher factors Fisher's information at the estimate.
+func (s *solver) factorFisher(at point) error {
 	if !at.observed {
 		return nil
 	}
@@ -122,8 +122,8 @@ func (s *solver) settle(at point) error {
 	return s.factorAt(&at)
 }
 
-// factorAt factors the information. Where the observed one is of no use it turns to Fisher's, and
-// where that is weak to a better basis.
+// factorAt factors the information. It uses Fisher's where the observed one is not positive definite, and
+// changes the basis where that is nearly singular.
 func (s *solver) factorAt(at *point) error {
 	pivot := s.factor.Factorize(at.information)
 	if at.observed {
@@ -138,9 +138,9 @@ func (s *solver) factorAt(at *point) error {
 	case s.borrowed:
 		return errWeakBasis
 	case len(s.basis) < mostBases:
-		better := design.Condition(s.basis.matrix(), s.derived(s.means).weights)
+		better := design.Condition(s.basis.matrix(), s.derivativesAt(s.means).weights)
 		if len(better.Aliased) > 0 {
-			break // rows of no weight alone determine a direction; the factor's raised pivots stand in
+			break // only rows of weight 0 determine some direction, so rely on the raised pivots
 		}
 		s.basis, s.beta, s.workers = append(slices.Clip(s.basis), better), better.Working(s.beta), newWorkers(better.X)
 		if *at = s.evaluate(s.beta, false); !at.valid() {
@@ -154,7 +154,7 @@ func (s *solver) factorAt(at *point) error {
 // derivatives are each row's score and working weight.
 type derivatives struct{ scores, weights []float64 }
 
-func (p *problem) derived(m means) derivatives {
+func (p *problem) derivativesAt(m means) derivatives {
 	d := derivatives{make([]float64, len(p.y)), m.mu}
 	shared := p.w == nil && p.countsOnLog() // the weights are the means
 	if !shared {
@@ -169,7 +169,7 @@ func (p *problem) derived(m means) derivatives {
 		}
 		for lo := from; lo < to; lo += block {
 			hi := min(lo+block, to)
-			p.derive(&terms{means: m.slice(lo, hi), y: p.y[lo:hi], w: p.weights(lo, hi), score: d.scores[lo:hi],
+			p.differentiate(&rowBlock{means: m.slice(lo, hi), y: p.y[lo:hi], w: p.weights(lo, hi), score: d.scores[lo:hi],
 				weight: d.weights[lo:hi]}, false)
 		}
 	})

@@ -10,10 +10,10 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// manyRows is the size from which a pass saved matters more than the best start.
+// manyRows is the size from which the cheapest start is tried first.
 const manyRows = 50_000
 
-// hint is what is known of the estimate beforehand. Any part may be absent.
+// hint holds what is known of the estimate before fitting. Any field may be empty.
 type hint struct {
 	beta      []float64 // working coefficients
 	eta       []float64 // the linear predictor of a similar fit
@@ -40,12 +40,12 @@ func (s *solver) starts(h hint) []func() []float64 {
 			if beta[0] = s.link.Eta(mean); s.offset != nil {
 				beta[0] -= shift()
 			}
-			return s.lift(beta)
+			return s.inCurrentBasis(beta)
 		}
 	}
 	var starts []func() []float64
 	if h.beta != nil {
-		starts = append(starts, func() []float64 { return s.lift(h.beta) })
+		starts = append(starts, func() []float64 { return s.inCurrentBasis(h.beta) })
 	}
 	if h.eta != nil {
 		starts = append(starts, func() []float64 { return s.project(func(row int) float64 { return h.eta[row] }, true) })
@@ -64,8 +64,8 @@ func (s *solver) starts(h hint) []func() []float64 {
 	)
 }
 
-// lift carries coefficients of the first basis into the present one.
-func (s *solver) lift(beta []float64) []float64 {
+// inCurrentBasis converts coefficients from the first basis to the current one.
+func (s *solver) inCurrentBasis(beta []float64) []float64 {
 	for _, step := range s.basis[1:] {
 		beta = step.Working(beta)
 	}
@@ -74,7 +74,7 @@ func (s *solver) lift(beta []float64) []float64 {
 
 // guess is a row's response, moved into the range of the mean as R moves it.
 func (p *problem) guess(row int, mean float64) float64 {
-	y, w := p.y[row], p.weight(row)
+	y, w := p.y[row], p.Weight(row)
 	switch {
 	case p.binomial():
 		return (w*y + 0.5) / (w + 1)
@@ -123,13 +123,13 @@ func (s *solver) run(ctx context.Context, h hint) error {
 			continue
 		}
 		from := s.basis
-		err := s.descend(ctx, beta, false)
+		err := s.iterate(ctx, beta, false)
 		if errors.Is(err, errNoStart) {
 			continue
 		}
-		if ctx.Err() == nil && s.hasEdge() && (err != nil || len(s.edgeRows(s.means)) > 0) {
+		if ctx.Err() == nil && s.hasBoundary() && (err != nil || len(s.boundaryRows(s.means)) > 0) {
 			s.basis, s.workers = from, newWorkers(from.matrix())
-			err = s.approachEdge(ctx, beta)
+			err = s.fitOnBoundary(ctx, beta)
 		}
 		if err == nil || ctx.Err() != nil {
 			return err

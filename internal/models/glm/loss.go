@@ -16,16 +16,16 @@ type loss struct {
 
 func (l loss) valid() bool { return math.Abs(l.value) <= math.MaxFloat64 }
 
-// terms is a block of rows with the derivatives of each one's loss by its linear predictor.
-type terms struct {
+// rowBlock is a block of rows with the derivatives of each one's loss by its linear predictor.
+type rowBlock struct {
 	means
 	y, w   []float64
 	score  []float64 // minus the first
 	weight []float64 // the second: observed, or else expected
 }
 
-// derive sets a block's scores and weights from its means.
-func (p *problem) derive(t *terms, observed bool) loss {
+// differentiate sets a block's scores and weights from its means.
+func (p *problem) differentiate(t *rowBlock, observed bool) loss {
 	tweedie, isTweedie := p.family.Form.(family.Tweedie)
 	switch form := p.family.Form; {
 	case p.countsOnLog():
@@ -41,15 +41,15 @@ func (p *problem) derive(t *terms, observed bool) loss {
 	case p.link == family.Identity && form == family.Gaussian:
 		return t.leastSquares()
 	}
-	return p.deriveAny(t, observed)
+	return p.differentiateAny(t, observed)
 }
 
-func (p *problem) deriveAny(t *terms, observed bool) (l loss) {
+func (p *problem) differentiateAny(t *rowBlock, observed bool) (l loss) {
 	for i, y := range t.y {
 		w := t.w[i]
 		mu, rest := t.at(i)
 		t.score[i], t.weight[i] = 0, 0
-		gap := p.gap(y, mu, rest)
+		gap := p.residual(y, mu, rest)
 		switch underflow := mu == leastMean || rest == leastMean; {
 		case w == 0:
 			continue
@@ -76,7 +76,7 @@ func (p *problem) deriveAny(t *terms, observed bool) (l loss) {
 	return l
 }
 
-func (t *terms) poissonLog() loss {
+func (t *rowBlock) poissonLog() loss {
 	n := len(t.y)
 	eta, means, weights, score, weight := t.eta[:n], t.mu[:n], t.w[:n], t.score[:n], t.weight[:n]
 	var fitted, product float64
@@ -89,7 +89,7 @@ func (t *terms) poissonLog() loss {
 	return loss{fitted - product, fitted + math.Abs(product)}
 }
 
-func (t *terms) negativeBinomialLog(phi float64, observed bool) (l loss) {
+func (t *rowBlock) negativeBinomialLog(phi float64, observed bool) (l loss) {
 	logs := t.score // each is read before it is overwritten
 	for i, mu := range t.mu {
 		logs[i] = 1 + phi*mu
@@ -107,7 +107,7 @@ func (t *terms) negativeBinomialLog(phi float64, observed bool) (l loss) {
 	return l
 }
 
-func (t *terms) gammaLog(observed bool) (l loss) {
+func (t *rowBlock) gammaLog(observed bool) (l loss) {
 	for i, y := range t.y {
 		w, ratio := t.w[i], y/t.mu[i]
 		l.value += w * (ratio + t.eta[i])
@@ -119,7 +119,7 @@ func (t *terms) gammaLog(observed bool) (l loss) {
 	return l
 }
 
-func (t *terms) tweedieLog(power float64, observed bool) (l loss) {
+func (t *rowBlock) tweedieLog(power float64, observed bool) (l loss) {
 	a, b := 1-power, 2-power
 	for i, eta := range t.eta {
 		t.weight[i] = b * eta
@@ -136,7 +136,7 @@ func (t *terms) tweedieLog(power float64, observed bool) (l loss) {
 	return l
 }
 
-func (t *terms) logistic() (l loss) {
+func (t *rowBlock) logistic() (l loss) {
 	n := len(t.y)
 	etas, means, rests, weights, score, weight := t.eta[:n], t.mu[:n], t.rest[:n], t.w[:n], t.score[:n], t.weight[:n]
 	logs := score // of the likelier outcome's chance; each is read before it is overwritten
@@ -154,7 +154,7 @@ func (t *terms) logistic() (l loss) {
 	return l
 }
 
-func (t *terms) leastSquares() (l loss) {
+func (t *rowBlock) leastSquares() (l loss) {
 	for i, y := range t.y {
 		gap := y - t.mu[i]
 		t.score[i], t.weight[i] = t.w[i]*gap, t.w[i]
