@@ -54,7 +54,9 @@ type solver struct {
 }
 
 func newSolver(p problem, b basis) *solver {
-	return &solver{problem: p, means: p.newMeans(len(p.y)), basis: b, workers: newWorkers(b.matrix()), scale: p.devianceScale()}
+	return &solver{
+		problem: p, means: p.newMeans(len(p.y)), basis: b, workers: newWorkers(b.matrix()), scale: p.devianceScale(),
+	}
 }
 
 // iterate runs Fisher scoring and then Newton's method from start. A warm start needs only the latter.

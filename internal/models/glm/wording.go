@@ -11,10 +11,13 @@ import (
 
 // The reasons why a fit has no distribution.
 const (
-	errQuasi            = model.Unavailable("A quasi-likelihood gives a mean and a variance, but no distribution.")
-	errTweediePower     = model.Unavailable("The Tweedie distribution is available only for powers from 1 to 2, and for 0 and 3.")
-	errNoDispersion     = model.Unavailable("The model leaves no residual variation from which to estimate its dispersion.")
-	errFractionalCounts = model.Unavailable("With these weights the responses are not whole counts, so they have no distribution.")
+	errQuasi        = model.Unavailable("A quasi-likelihood gives a mean and a variance, but no distribution.")
+	errTweediePower = model.Unavailable("The Tweedie distribution is available only for powers " +
+		"from 1 to 2, and for 0 and 3.")
+	errNoDispersion = model.Unavailable("The model leaves no residual variation " +
+		"from which to estimate its dispersion.")
+	errFractionalCounts = model.Unavailable("With these weights the responses are not whole counts, " +
+		"so they have no distribution.")
 )
 
 var errPhiUnbounded = &model.Failure{
