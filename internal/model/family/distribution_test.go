@@ -44,7 +44,8 @@ func TestNormalScore(t *testing.T) {
 		{tweedie, 1, 3, 1, 0.02, -7.8314562},
 		{tweedie, 3, 3, 1, 0.002, 0.0084956},
 	} {
-		if got := c.form.(Distribution).NormalScore(c.y, 0.5, Row{c.mu, 1 - c.mu, c.w, c.phi}); !(math.Abs(got-c.score) < 1e-5) {
+		if got := c.form.(Distribution).NormalScore(c.y, 0.5, Row{c.mu, 1 - c.mu, c.w,
+			c.phi}); !(math.Abs(got-c.score) < 1e-5) {
 			t.Errorf("%+v: got %.8f", c, got)
 		}
 	}
