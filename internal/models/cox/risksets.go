@@ -4,8 +4,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
@@ -214,7 +212,13 @@ func sumRuns(values []float64, level int, left, right func([]float64)) {
 	}
 }
 
-func sumForward(values []float64) { floats.CumSum(values, values) }
+func sumForward(values []float64) {
+	sum := 0.0
+	for k, value := range values {
+		sum += value
+		values[k] = sum
+	}
+}
 
 func sumBackward(values []float64) {
 	sum := 0.0
