@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -27,9 +28,9 @@ type variableView struct {
 
 func (c *composer) data(d *result.Data) dataView {
 	view := dataView{Data: d, Anchor: c.links.of("data", d.Name), Notes: c.notes.render(d.Notes), Counts: []fact{
-		{Label: "Rows read", Text: count(float64(d.RowsRead))},
-		{Label: "Filtered out", Text: count(float64(max(0, d.RowsRead-d.Rows)))},
-		{Label: "Rows kept", Text: count(float64(d.Rows))},
+		{Label: "Rows read", Text: content.Whole(d.RowsRead)},
+		{Label: "Filtered out", Text: content.Whole(max(0, d.RowsRead-d.Rows))},
+		{Label: "Rows kept", Text: content.Whole(d.Rows)},
 	}}
 	if len(d.Variables) > 0 {
 		c.tables++
@@ -52,7 +53,7 @@ func valueRange(v *result.Variable) string {
 	case len(v.Labels) > 0 && max(v.Levels, len(v.Labels)) <= mostNamed:
 		return strings.Join(v.Labels, ", ")
 	case v.Levels > 0:
-		return plural(v.Levels, "level")
+		return content.Plural(v.Levels, "level")
 	}
 	return absent
 }
@@ -78,7 +79,7 @@ func histogram(v *result.Variable) string {
 func describeCounts(v *result.Variable) string {
 	parts := make([]string, len(v.Counts))
 	for i, n := range v.Counts {
-		if parts[i] = count(float64(n)); i < len(v.Labels) {
+		if parts[i] = content.Whole(n); i < len(v.Labels) {
 			parts[i] = v.Labels[i] + ": " + parts[i]
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -38,7 +39,7 @@ func Index(w io.Writer, entries []Entry, options Options) error {
 		return err
 	}
 	p := indexPage{frame: f, Verdict: result.Info}
-	troubled := 0
+	needAttention := 0
 	for _, entry := range entries {
 		view := entryView{Entry: entry, Verdict: result.Error, Title: entry.Name}
 		if r := entry.Result; r != nil {
@@ -50,8 +51,8 @@ func Index(w io.Writer, entries []Entry, options Options) error {
 				view.Worst = &found[0]
 			}
 		}
-		if alarming(view.Verdict) {
-			troubled++
+		if needsAttention(view.Verdict) {
+			needAttention++
 		}
 		p.Entries = append(p.Entries, view)
 	}
@@ -59,13 +60,13 @@ func Index(w io.Writer, entries []Entry, options Options) error {
 	if len(entries) > 0 {
 		p.Verdict = p.Entries[0].Verdict
 	}
-	switch all := plural(len(entries), "audit"); troubled {
+	switch all := content.Plural(len(entries), "audit"); needAttention {
 	case 0:
 		p.Headline = "No fault was found in " + all + "."
 	case 1:
 		p.Headline = "1 of " + all + " needs attention."
 	default:
-		p.Headline = count(float64(troubled)) + " of " + all + " need attention."
+		p.Headline = content.Whole(needAttention) + " of " + all + " need attention."
 	}
 	return execute(w, "index.html", p, nil, options)
 }

@@ -90,7 +90,7 @@ func (n *junitCounts) count(c junitCase) {
 
 func newCase(c *result.Check) junitCase {
 	lines := []string{word(c.Verdict) + ": " + c.Summary}
-	for _, line := range []string{c.Advice, aside(c)} {
+	for _, line := range []string{c.Advice, overrideNote(c)} {
 		if line != "" {
 			lines = append(lines, line)
 		}

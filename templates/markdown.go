@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -67,7 +68,7 @@ func (m *markdown) block(layout string, texts ...string) {
 func (m *markdown) rest(n int) {
 	m.line("")
 	if n > mostMarkdownRows {
-		m.block("The report has %s more.", count(float64(n-mostMarkdownRows)))
+		m.block("The report has %s more.", content.Whole(n-mostMarkdownRows))
 	}
 }
 
@@ -145,14 +146,6 @@ func (m *markdown) table(layout result.TableLayout, rows []result.Row) {
 		m.row(cells)
 	}
 	m.rest(len(rows))
-}
-
-func signed(v result.Verdict) string {
-	text, sign := wordAndSign(v)
-	if v == result.Info || v == result.Skipped {
-		return text
-	}
-	return strings.TrimSpace(sign + " " + text)
 }
 
 // escapeMarkdown keeps a text on one line, with no meaning to Markdown or HTML.

@@ -162,11 +162,3 @@ func sharedDecimals(sizes []float64) (decimals int, exact bool) {
 	}
 	return most, false
 }
-
-// plural writes "1 check" or "3 checks".
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return count(float64(n)) + " " + noun + "s"
-}

@@ -163,7 +163,7 @@ func checksByModel(r *result.Result) map[string][]*result.Check {
 
 func (c *composer) check(check *result.Check, model string) checkView {
 	view := checkView{
-		Check: check, Anchor: c.links.of("check", check.Name), Heading: checkTitle(check), Aside: aside(check),
+		Check: check, Anchor: c.links.of("check", check.Name), Heading: checkTitle(check), Aside: overrideNote(check),
 		Notes: c.notes.render(check.Notes),
 	}
 	content := withVotes(check)

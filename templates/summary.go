@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -32,10 +33,10 @@ func findings(r *result.Result) []finding {
 		}
 	}
 	for i := range r.Checks {
-		if c := &r.Checks[i]; alarming(c.Verdict) {
+		if c := &r.Checks[i]; needsAttention(c.Verdict) {
 			found = append(found, finding{
 				Verdict: c.Verdict, Name: c.Name, Model: c.Model, Title: checkTitle(c), Summary: c.Summary, Advice: c.Advice,
-				Aside: aside(c),
+				Aside: overrideNote(c),
 			})
 		}
 	}
@@ -59,8 +60,8 @@ func checkTitle(c *result.Check) string {
 	return c.Title + " (" + id + ")"
 }
 
-// aside says how the spec changed a verdict.
-func aside(c *result.Check) string {
+// overrideNote says how the spec changed a verdict.
+func overrideNote(c *result.Check) string {
 	var parts []string
 	if c.Severity != "" {
 		parts = append(parts, fmt.Sprintf("The spec limits this verdict to %s.", c.Severity))
@@ -68,15 +69,15 @@ func aside(c *result.Check) string {
 	switch accepted := c.Accepted; {
 	case accepted == nil:
 	case accepted.Expired:
-		parts = append(parts, fmt.Sprintf("Its acceptance ended on %s: %s", accepted.Until, closed(accepted.Reason)))
+		parts = append(parts, fmt.Sprintf("Its acceptance ended on %s: %s", accepted.Until, withFullStop(accepted.Reason)))
 	default:
-		parts = append(parts, fmt.Sprintf("Accepted until %s: %s", accepted.Until, closed(accepted.Reason)))
+		parts = append(parts, fmt.Sprintf("Accepted until %s: %s", accepted.Until, withFullStop(accepted.Reason)))
 	}
 	return strings.Join(parts, " ")
 }
 
-// closed ends a text with a full stop, unless it has one.
-func closed(text string) string {
+// withFullStop ends a text with a full stop, unless it has one.
+func withFullStop(text string) string {
 	text = strings.TrimSpace(text)
 	if text == "" || strings.ContainsAny(text[len(text)-1:], ".!?") {
 		return text
@@ -87,9 +88,9 @@ func closed(text string) string {
 // failure leads into an error's text, which may start with a name whose case matters.
 func failure(reason string) string {
 	if first, _ := utf8.DecodeRuneInString(reason); reason == "" || unicode.IsUpper(first) {
-		return strings.TrimSpace("The model could not be fitted. " + closed(reason))
+		return strings.TrimSpace("The model could not be fitted. " + withFullStop(reason))
 	}
-	return "The model could not be fitted: " + closed(reason)
+	return "The model could not be fitted: " + withFullStop(reason)
 }
 
 func tally(r *result.Result) map[result.Verdict]int {
@@ -110,7 +111,7 @@ func headline(r *result.Result) string {
 	}
 	var parts []string
 	if unfitted > 0 {
-		parts = append(parts, plural(unfitted, "model")+" could not be fitted")
+		parts = append(parts, content.Plural(unfitted, "model")+" could not be fitted")
 	}
 	for _, kind := range []struct {
 		verdict   result.Verdict
@@ -123,16 +124,14 @@ func headline(r *result.Result) string {
 		if n := counts[kind.verdict]; n == 1 {
 			parts = append(parts, "1 check "+kind.one)
 		} else if n > 1 {
-			parts = append(parts, plural(n, "check")+" "+kind.many)
+			parts = append(parts, content.Plural(n, "check")+" "+kind.many)
 		}
 	}
-	switch last := len(parts) - 1; {
-	case last > 0:
-		return strings.Join(parts[:last], ", ") + " and " + parts[last] + "."
-	case last == 0 && unfitted+counts[result.Error]+counts[result.Fail] == 0:
+	switch {
+	case len(parts) == 1 && unfitted+counts[result.Error]+counts[result.Fail] == 0:
 		return "No check fails, but " + parts[0] + "."
-	case last == 0:
-		return parts[0] + "."
+	case len(parts) > 0:
+		return content.List(parts) + "."
 	case counts[result.Pass] > 0:
 		return "No check found a fault."
 	case len(r.Checks) > 0:
@@ -160,10 +159,10 @@ func scope(r *result.Result) string {
 		{result.Pass, "passed"}, {result.Info, "for information"}, {result.Skipped, "skipped"},
 	} {
 		if n := counts[kind.verdict]; n > 0 {
-			parts = append(parts, count(float64(n))+" "+kind.label)
+			parts = append(parts, content.Whole(n)+" "+kind.label)
 		}
 	}
-	return fmt.Sprintf("%s on %s: %s.", plural(len(r.Checks), "check"), plural(len(r.Models), "model"),
+	return fmt.Sprintf("%s on %s: %s.", content.Plural(len(r.Checks), "check"), content.Plural(len(r.Models), "model"),
 		strings.Join(parts, ", "))
 }
 

@@ -5,6 +5,7 @@ import (
 	"html/template"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -39,7 +40,7 @@ func (c *composer) table(layout result.TableLayout, rows []result.Row, owner str
 	}
 	if len(rows) > mostRows {
 		view.Note = strings.TrimSpace(fmt.Sprintf("%s Shows the first %d of %s; results.json has them all.", view.Note,
-			mostRows, plural(len(rows), "row")))
+			mostRows, content.Plural(len(rows), "row")))
 		rows = rows[:mostRows]
 	}
 	cells := make([][]byte, len(rows))

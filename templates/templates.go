@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -66,9 +67,8 @@ func execute(w io.Writer, name string, view any, scripts []string, options Optio
 }
 
 func parse(dir string) (*template.Template, error) {
-	set, err := template.New("").Funcs(template.FuncMap{
-		"whole": func(n int) string { return count(float64(n)) }, "word": word, "badge": badge,
-	}).ParseFS(builtIn, "html/*.html")
+	set, err := template.New("").Funcs(template.FuncMap{"whole": content.Whole, "word": word, "badge": badge}).
+		ParseFS(builtIn, "html/*.html")
 	if err != nil || dir == "" {
 		return set, err
 	}

@@ -1,42 +1,30 @@
 package templates
 
 import (
+	"cmp"
 	"html/template"
+	"strings"
 
 	"github.com/gofreport/gofreport/result"
 )
 
-// wordAndSign shows a verdict without colour.
-func wordAndSign(v result.Verdict) (word, sign string) {
-	switch v {
-	case result.Pass:
-		return "Pass", "✓"
-	case result.Warn:
-		return "Warning", "▲"
-	case result.Fail:
-		return "Fail", "✕"
-	case result.Error:
-		return "Error", "!"
-	case result.Info:
-		return "Info", "i"
-	case result.Skipped:
-		return "Skipped", "–"
-	}
-	return string(v), ""
+// looks show each verdict without colour.
+var looks = map[result.Verdict]struct{ word, sign string }{
+	result.Pass: {"Pass", "✓"}, result.Warn: {"Warning", "▲"}, result.Fail: {"Fail", "✕"},
+	result.Error: {"Error", "!"}, result.Info: {"Info", ""}, result.Skipped: {"Skipped", ""},
 }
 
-func word(v result.Verdict) string {
-	text, _ := wordAndSign(v)
-	return text
-}
+func word(v result.Verdict) string { return cmp.Or(looks[v].word, string(v)) }
+
+func signed(v result.Verdict) string { return strings.TrimSpace(looks[v].sign + " " + word(v)) }
 
 // badge is a verdict's word; the style sheet adds its sign and colour.
 func badge(v result.Verdict) template.HTML {
-	text, sign := wordAndSign(v)
-	if sign == "" {
-		return template.HTML(template.HTMLEscapeString(text))
+	if _, known := looks[v]; !known {
+		return template.HTML(template.HTMLEscapeString(string(v)))
 	}
-	return template.HTML(`<span class="verdict ` + string(v) + `">` + text + `</span>`)
+	return template.HTML(`<span class="verdict ` + string(v) + `">` + word(v) + `</span>`)
 }
 
-func alarming(v result.Verdict) bool { return v.Compare(result.Warn) >= 0 }
+// needsAttention is true of a warning and anything worse.
+func needsAttention(v result.Verdict) bool { return v.Compare(result.Warn) >= 0 }

@@ -9,12 +9,8 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-// acceptance is a known finding. Its name is MODEL/ID, which covers every segment, or MODEL[VALUE]/ID.
-type acceptance struct {
-	name, reason, until string
-}
-
-func (p *Plan) planAcceptances() {
+// checkAcceptances validates the known findings. A name is MODEL/ID, which covers every segment, or MODEL[VALUE]/ID.
+func (p *Plan) checkAcceptances() {
 	var valid []string
 	for _, m := range p.Models {
 		for _, c := range m.Checks {
@@ -31,7 +27,6 @@ func (p *Plan) planAcceptances() {
 		if complete && !slices.Contains(valid, name) && !slices.Contains(valid, withoutSegment(name)) {
 			p.Problems = append(p.Problems, source.Unknown(entry.Check, "finding", valid))
 		}
-		p.accepted = append(p.accepted, acceptance{name, entry.Reason, entry.Until.Value})
 	}
 }
 
@@ -48,12 +43,10 @@ func (p *Plan) accept(c *result.Check, specName string, now time.Time) {
 	if c.Verdict != result.Fail {
 		return
 	}
-	for _, known := range p.accepted {
-		matches := known.name == c.Name || known.name == specName
-		if matches && (c.Accepted == nil || known.until > c.Accepted.Until) {
-			c.Accepted = &result.Acceptance{
-				Reason: known.reason, Until: known.until, Expired: now.Format(time.DateOnly) > known.until,
-			}
+	for _, known := range p.Spec.Accept {
+		name, until := known.Check.Value, known.Until.Value
+		if (name == c.Name || name == specName) && (c.Accepted == nil || until > c.Accepted.Until) {
+			c.Accepted = &result.Acceptance{Reason: known.Reason, Until: until, Expired: now.Format(time.DateOnly) > until}
 		}
 	}
 	if c.Accepted != nil && !c.Accepted.Expired {

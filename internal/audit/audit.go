@@ -82,10 +82,7 @@ func (a *Audit) newGroup(m *Model) (*group, error) {
 
 // Run fits every model, and then runs every check, since a check may need another model's fit.
 func (a *Audit) Run(ctx context.Context, key random.Key) error {
-	var instances []*Instance
-	for _, g := range a.groups {
-		instances = append(instances, g.instances...)
-	}
+	instances := a.instances()
 	if err := parallel.Each(ctx, len(instances), func(i int) error {
 		instances[i].estimate(ctx)
 		return nil
@@ -109,6 +106,13 @@ func (a *Audit) Run(ctx context.Context, key random.Key) error {
 		g.decide(a.Alpha)
 	}
 	return lateProblems(instances)
+}
+
+func (a *Audit) instances() (all []*Instance) {
+	for _, g := range a.groups {
+		all = append(all, g.instances...)
+	}
+	return all
 }
 
 // lateProblems gathers the mistakes in the spec that only showed once a model was fitted.

@@ -18,7 +18,7 @@ import (
 type frozenPlan struct {
 	pos    source.Pos
 	origin string // in words
-	// stored is the model in that file: one, or one for each of its segments.
+	// stored is the model that "from" names: one, or one for each of its segments.
 	stored []result.Model
 }
 
@@ -67,13 +67,10 @@ func (f *frozenPlan) inherit(options model.Options) error {
 
 // storedFor finds the stored model for a segment; a model stored whole serves every segment.
 func (f *frozenPlan) storedFor(segment *result.Segment) (*result.Model, error) {
-	for i := range f.stored {
-		stored := &f.stored[i]
-		if stored.Segment != nil && segment != nil && stored.Segment.Value != segment.Value {
-			continue
-		}
-		if stored.Status == result.StatusOK {
-			return stored, nil
+	for i, stored := range f.stored {
+		other := stored.Segment != nil && segment != nil && stored.Segment.Value != segment.Value
+		if !other && stored.Status == result.StatusOK {
+			return &f.stored[i], nil
 		}
 	}
 	return nil, source.Errorf(f.pos, "%s has no fit for this segment", f.origin)

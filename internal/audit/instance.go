@@ -33,7 +33,7 @@ type Instance struct {
 	runs    []*checkRun
 }
 
-// setUp makes the subject ready to fit, or freezes it. The whole is the same model on all its data;
+// setUp makes the instance ready to fit, or freezes it. The whole is the same model on all its data;
 // nil for the whole itself.
 func (s *Instance) setUp(whole *Instance) error {
 	if s.model.frozen != nil {
@@ -164,9 +164,5 @@ func (s *Instance) AppliedTo(data *table.Table) (model.Fit, error) {
 		err := applied.freeze(nil)
 		return applied.fit, err
 	}
-	prepared, err := s.prepareWith(data)
-	if err != nil {
-		return nil, err
-	}
-	return freezeAt(prepared, s.fit.Parameters())
+	return s.atEstimates(s.prepareWith(data))
 }

@@ -21,7 +21,6 @@ type Plan struct {
 	Models   []*Model
 	Problems source.Problems
 
-	accepted   []acceptance
 	readResult ResultReader
 }
 
@@ -75,7 +74,7 @@ func NewPlan(spec *outline.Spec, readResult ResultReader) *Plan {
 		p.Models = append(p.Models, p.PlanModel(entry))
 	}
 	p.planChecks()
-	p.planAcceptances()
+	p.checkAcceptances()
 	return p
 }
 

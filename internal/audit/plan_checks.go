@@ -71,8 +71,8 @@ func (p *Plan) planCheck(entry outline.Check) *Check {
 		return nil
 	}
 	p.Problems.Add(entry.Check.Pos, keys.DecodeRest(entry.Rest, c.analysis))
-	if needy, ok := c.analysis.(check.HasNeeds); ok {
-		c.needs = needy.Needs()
+	if declared, ok := c.analysis.(check.HasNeeds); ok {
+		c.needs = declared.Needs()
 	}
 	for _, name := range c.needs.Models {
 		p.FindModel(name)

@@ -15,14 +15,12 @@ type Rows struct {
 
 // SendRows passes on the per-row figures of each model that was fitted.
 func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
-	for _, g := range a.groups {
-		for _, s := range g.instances {
-			if s.err != nil {
-				continue
-			}
-			if err := send(s.name, s.rows()); err != nil {
-				return err
-			}
+	for _, s := range a.instances() {
+		if s.err != nil {
+			continue
+		}
+		if err := send(s.name, s.rows()); err != nil {
+			return err
 		}
 	}
 	return nil

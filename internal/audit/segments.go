@@ -15,6 +15,7 @@ import (
 
 const mostSegments = 1000
 
+// part is the rows of one segment.
 type part struct {
 	value string
 	rows  []int32

@@ -12,20 +12,18 @@ import (
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
-// A subject answers its checks' questions about the rest of the spec.
+// An instance answers its checks' questions about the rest of the spec.
 var _ check.Audit = (*Instance)(nil)
 
 func (s *Instance) Other(name string) (model.Fit, error) {
-	for _, g := range s.audit.groups {
-		for _, other := range g.instances {
-			if g.model.Name.Value != name || !sameSegment(s, other) {
-				continue
-			}
-			if other.err != nil {
-				return nil, model.Unavailable(fmt.Sprintf("Model %s could not be fitted.", other.name))
-			}
-			return other.fit, nil
+	for _, other := range s.audit.instances() {
+		if other.model.Name.Value != name || !sameSegment(s, other) {
+			continue
 		}
+		if other.err != nil {
+			return nil, model.Unavailable(fmt.Sprintf("Model %s could not be fitted.", other.name))
+		}
+		return other.fit, nil
 	}
 	return nil, model.Unavailable(fmt.Sprintf("Model %s was not fitted to the same segment.", name))
 }
@@ -61,7 +59,11 @@ func (s *Instance) extendedFrame(terms []source.Text) (*frame.Frame, error) {
 }
 
 func (s *Instance) Score(data string) (model.Fit, error) {
-	prepared, err := s.prepareOn(data)
+	return s.atEstimates(s.prepareOn(data))
+}
+
+// atEstimates freezes a model that was prepared on other rows at this fit's parameters.
+func (s *Instance) atEstimates(prepared model.Prepared, err error) (model.Fit, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +97,7 @@ func (s *Instance) Frame(data string) (*frame.Frame, error) {
 	return s.frame.On(other)
 }
 
-// otherData is the part of a data set that lies in the subject's segment.
+// otherData is the part of a data set that lies in the instance's segment.
 func (s *Instance) otherData(name string) (*table.Table, error) {
 	whole := s.audit.Tables[name]
 	if s.segment == nil {

@@ -53,15 +53,13 @@ func (a *Audit) Votes() (votes []result.Vote) {
 
 // FirstError returns the first step that could not be computed, which is "fit" or a check's id, and the reason.
 func (a *Audit) FirstError() (step string, err error) {
-	for _, g := range a.groups {
-		for _, s := range g.instances {
-			if s.err != nil {
-				return "fit", s.err
-			}
-			for _, t := range s.runs {
-				if t.err != nil {
-					return t.check.id.Value, t.err
-				}
+	for _, s := range a.instances() {
+		if s.err != nil {
+			return "fit", s.err
+		}
+		for _, t := range s.runs {
+			if t.err != nil {
+				return t.check.id.Value, t.err
 			}
 		}
 	}
