@@ -79,7 +79,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 	}
 	if scored.Frame().Data == pass.Fit.Frame().Data && !pass.Fit.Estimates().Frozen {
 		finding.Votes, finding.Verdict = nil, result.Info
-		finding.Summary = `These are the rows that the model was fitted to, which flatter it, so nothing is judged. Name other rows with "data".`
+		finding.Summary = `These are the rows that the model was fitted to, which flatter it, so nothing is judged. ` +
+			`Name other rows with "data".`
 	} else if pass.Fit.Estimates().DF <= 0 || model.FitsExactly(scored) {
 		finding.Votes, finding.Verdict = nil, result.Info
 		finding.Summary = "The model leaves no residual variation to measure its errors against, so nothing is judged."
@@ -90,16 +91,4 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 func testsTable(finding *check.Finding) content.Table {
 	return finding.Table("tests", "Tests", "Test", content.Text("where", "Worst group"),
 		content.Real("statistic", "Standard deviations"), content.P("p", "p"))
-}
-
-func (o *options) slopeVote(slope, p float64) check.Vote {
-	manner := "too extreme"
-	if slope > 1 {
-		manner = "too timid"
-	}
-	return check.Vote{
-		Name: "slope", P: p, Effect: slope - 1, Tolerance: o.SlopeTolerance,
-		Summary: "The predictions are " + manner + ": the calibration slope is " + content.Figure(slope) + " rather than 1",
-		Advice:  "Refit the model on recent data, or recalibrate it by multiplying its linear predictor by the slope.",
-	}
 }

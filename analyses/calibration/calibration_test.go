@@ -40,7 +40,8 @@ checks: [{check: calibration, data: rest}]`, nil).Checks[0]
 func TestExposureInClosedForm(t *testing.T) {
 	c := audittest.Run(t, `
 data: {d: {path: d.csv}}
-models: {m: {formula: y ~ g + offset(log(years)), family: poisson, coefficients: {(Intercept): 0, gb: 0.6931471805599453}}}
+models: {m: {formula: y ~ g + offset(log(years)), family: poisson, coefficients: {(Intercept): 0,
+  gb: 0.6931471805599453}}}
 checks: [calibration]`, audittest.Files{"d.csv": "g,years,y\na,2.5,2\na,0.5,0\nb,1,6\n"}).Checks[0]
 	for key, want := range map[string]float64{"expected": 5, "ratio": 1.6, "intercept": math.Log(1.6),
 		"slope": math.Log2(9), "gini": 0.5, "lift": 3} {
@@ -68,5 +69,6 @@ study:
   scenarios:
     fitted: {model: fitted}
     cox: {model: cox}
-    frozen: {model: frozen, rows: 600, covariates: {x: normal, g: {draw: factor, levels: [a, b]}}, departure: omitted_term, term: x, effect: [0, -0.3]}`, 0.08, 0.85)
+    frozen: {model: frozen, rows: 600, covariates: {x: normal, g: {draw: factor, levels: [a, b]}},
+      departure: omitted_term, term: x, effect: [0, -0.3]}`, 0.08, 0.85)
 }

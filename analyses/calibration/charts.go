@@ -24,15 +24,15 @@ func (s *scored) points(totals []total) (x, y, low, high []float64) {
 // smooth averages fine groups over a window of ranks. Actual and expected are smoothed alike, so a
 // calibrated model gives the diagonal whatever the window.
 func smooth(fine []total, rows int) []total {
-	reach := max(float64(len(fine))*min(0.9*math.Pow(float64(rows), -0.2), 0.4), 1)
+	bandwidth := max(float64(len(fine))*min(0.9*math.Pow(float64(rows), -0.2), 0.4), 1)
 	smoothed := make([]total, len(fine))
 	for centre := range fine {
 		sum := &smoothed[centre]
 		for k, t := range fine {
-			distance := math.Abs(float64(k-centre)) / reach
+			distance := math.Abs(float64(k-centre)) / bandwidth
 			w := math.Pow(max(1-distance*distance*distance, 0), 3)
 			sum.exposure, sum.actual, sum.expected = sum.exposure+w*t.exposure, sum.actual+w*t.actual, sum.expected+w*t.expected
-			sum.modelled, sum.noise = sum.modelled+w*w*t.modelled, sum.noise+w*w*t.noise
+			sum.modelled, sum.variance = sum.modelled+w*w*t.modelled, sum.variance+w*w*t.variance
 		}
 	}
 	return smoothed
@@ -45,10 +45,7 @@ func (s *scored) curve(groups []total) result.Chart {
 	line, band := plot.Line("Smooth", x, y), plot.Band("Smooth", x, low, high)
 	line.Role, band.Role = result.RoleFit, result.RoleFit
 	x, y, low, high = s.points(groups)
-	whiskers := result.Series{
-		Name: "Groups", Mark: result.MarkIntervals, X: plot.Round(x), Y: plot.Round(y), Low: plot.Round(low),
-		High: plot.Round(high),
-	}
+	whiskers := plot.Intervals("Groups", x, y, low, high)
 	unit := "mean"
 	if s.binomial() {
 		unit = "probability"
@@ -81,8 +78,6 @@ func (s *scored) levelChart(by split) result.Chart {
 		chart.X.Categories, x = append(chart.X.Categories, t.name), append(x, float64(k))
 		y, low, high = append(y, compare(t.actual, t)), append(low, compare(from, t)), append(high, compare(to, t))
 	}
-	chart.Series = []result.Series{
-		{Name: by.title, Mark: result.MarkIntervals, X: x, Y: plot.Round(y), Low: plot.Round(low), High: plot.Round(high)},
-	}
+	chart.Series = []result.Series{plot.Intervals(by.title, x, y, low, high)}
 	return chart
 }

@@ -82,30 +82,11 @@ func (s *scored) deviance() (sum float64) {
 	y, weights := s.fit.Response()
 	f := s.fit.Family()
 	for row, mu := range s.fit.Fitted() {
-		if weights == nil {
-			sum += f.Deviance(y[row], mu, 1-mu)
-		} else if weights[row] > 0 {
-			sum += weights[row] * f.Deviance(y[row], mu, 1-mu)
+		if w := model.Weight(weights, row); w > 0 {
+			sum += w * f.Deviance(y[row], mu, 1-mu)
 		}
 	}
 	return sum
-}
-
-func (o *options) totalVote(s *scored, name, where string, t total, p float64) check.Vote {
-	direction := "little"
-	if t.actual < t.expected {
-		direction = "much"
-	}
-	advice := "Refit the model on recent data, and use drift to see which covariates have moved."
-	if name == "overall" {
-		advice = "If the slope holds, add the intercept shown to the linear predictor. Otherwise refit the model on recent " +
-			"data."
-	}
-	return check.Vote{
-		Name: name, P: p, Effect: s.relativeError(t), Tolerance: o.Tolerance, Advice: advice,
-		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction, where,
-			content.Figure(t.actual), content.Figure(t.expected)),
-	}
 }
 
 // splits groups the rows by prediction, and then by each factor.

@@ -35,9 +35,7 @@ func (s *scored) shares(along func(row int) float64) (x, y []float64, area float
 }
 
 func diagonal(name string, from, to float64) result.Series {
-	line := plot.Line(name, []float64{from, to}, []float64{from, to})
-	line.Role = result.RoleReference
-	return line
+	return plot.ReferenceLine(name, []float64{from, to}, []float64{from, to})
 }
 
 // rank shows how well the predictions order the outcomes.

@@ -72,9 +72,9 @@ func (s *scored) recalibrate(
 				return 0, err
 			}
 		}
-		reach := dist.NormalQuantile(0.975) * se
+		halfWidth := dist.NormalQuantile(0.975) * se
 		finding.Value(content.Real(name, "Calibration "+name), estimate)
-		table.Add(name, estimate, se, estimate-reach, estimate+reach, float64(k))
+		table.Add(name, estimate, se, estimate-halfWidth, estimate+halfWidth, float64(k))
 		slope = estimate
 	}
 	return slope, nil

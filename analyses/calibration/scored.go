@@ -44,10 +44,7 @@ func newScored(fit model.Distributed, training model.Fit, exposure source.Text) 
 	y, weights := fit.Response()
 	f, link, phi := fit.Family(), fit.Link(), fit.Dispersion()
 	for row, mu := range fit.Fitted() {
-		w := 1.0
-		if weights != nil {
-			w = weights[row]
-		}
+		w := model.Weight(weights, row)
 		s.actual[row], s.expected[row], s.exposure[row], s.rate[row] = w*y[row], w*mu, w, mu
 		s.variance[row], s.gradient[row] = finiteOrZero(phi*w*f.Variance(mu, 1-mu)), finiteOrZero(w*link.Slope(link.Eta(mu)))
 		if s.offsetIsExposure() {
@@ -101,8 +98,8 @@ type total struct {
 	rows, exposure, actual, expected float64
 	// modelled is the variance of actual under the model, noise the larger of that and the observed one,
 	// and estimation that of expected.
-	modelled, noise, estimation float64
-	df                          float64 // of the training fit's dispersion
+	modelled, variance, estimation float64
+	df                             float64 // of the training fit's dispersion
 }
 
 func (t *total) z() float64 {
@@ -110,7 +107,7 @@ func (t *total) z() float64 {
 	if math.Abs(t.actual-t.expected) <= rounding*math.Abs(t.expected) {
 		return 0
 	}
-	return (t.actual - t.expected) / math.Sqrt(t.noise+t.estimation)
+	return (t.actual - t.expected) / math.Sqrt(t.variance+t.estimation)
 }
 
 func (t *total) p() float64 {
@@ -141,7 +138,7 @@ func (s *scored) totals(names []string, groups []int32, multipliers []float64) [
 		t.modelled += a * a * s.variance[row]
 		e := a * (s.actual[row] - s.expected[row])
 		if s.cluster == nil {
-			t.noise += e * e
+			t.variance += e * e
 			continue
 		}
 		c := cell{of[row], s.cluster.Codes[row]}
@@ -151,11 +148,11 @@ func (s *scored) totals(names []string, groups []int32, multipliers []float64) [
 		errors[place[c]] += e
 	}
 	for k, c := range cells {
-		totals[c.group].noise += errors[k] * errors[k]
+		totals[c.group].variance += errors[k] * errors[k]
 	}
 	totals = totals[:len(names)]
 	for g := range totals {
-		totals[g].name, totals[g].noise, totals[g].df = names[g], max(totals[g].noise, totals[g].modelled), s.trained.DF
+		totals[g].name, totals[g].variance, totals[g].df = names[g], max(totals[g].variance, totals[g].modelled), s.trained.DF
 	}
 	s.addEstimation(totals, of, gradient)
 	return totals
@@ -194,9 +191,9 @@ func (s *scored) relativeError(t total) float64 {
 func (s *scored) interval(t total) (low, high float64) {
 	z := dist.NormalQuantile(0.975)
 	if s.fit.Family().Support == family.Reals || !(t.expected > 0) {
-		return t.actual - z*math.Sqrt(t.noise), t.actual + z*math.Sqrt(t.noise)
+		return t.actual - z*math.Sqrt(t.variance), t.actual + z*math.Sqrt(t.variance)
 	}
-	k := z * z * max(t.modelled/t.expected, t.noise/max(t.actual, t.expected))
+	k := z * z * max(t.modelled/t.expected, t.variance/max(t.actual, t.expected))
 	centre, half := t.actual+k/2, math.Sqrt(k*t.actual+k*k/4)
 	if s.binomial() {
 		return centre - half, min(centre+half, t.exposure)

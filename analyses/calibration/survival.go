@@ -72,17 +72,11 @@ func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
 		return nil
 	}
 	times, status := rows.Response[0].Values, rows.Response[1].Values
-	dead := frame.EventCode(status)
+	event := frame.EventCode(status)
 	bins := cusum.Bin(eta, 4)
 	members := make([][]int, len(bins.Edges)+1)
 	for row, bin := range bins.Of {
 		members[bin] = append(members[bin], row)
-	}
-	weight := func(row int) float64 {
-		if rows.Weights == nil {
-			return 1
-		}
-		return rows.Weights[row]
 	}
 	chart := result.Chart{
 		Name: "risk_groups", Title: "Survival by predicted risk", X: result.Axis{Title: "Time"},
@@ -97,14 +91,14 @@ func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
 		})
 		atRisk, survival := 0.0, 1.0
 		for _, row := range group {
-			atRisk += weight(row)
+			atRisk += model.Weight(rows.Weights, row)
 		}
 		x, y := []float64{0}, []float64{1}
 		for _, row := range group {
-			if status[row] == dead {
-				survival *= max(1-weight(row)/atRisk, 0)
+			if status[row] == event {
+				survival *= max(1-model.Weight(rows.Weights, row)/atRisk, 0)
 			}
-			atRisk -= weight(row)
+			atRisk -= model.Weight(rows.Weights, row)
 			x, y = append(x, times[row]), append(y, survival)
 		}
 		steps := plot.Steps(fmt.Sprint("Risk group ", g+1), x, y)

@@ -101,9 +101,9 @@ func (o *options) charts(orderings []ordering, results []cusum.Result) (charts [
 
 func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum.Result) *check.Finding {
 	finding := &check.Finding{}
-	doubt := unreliable(pass.Fit, results[0].Units)
+	caveat := unreliable(pass.Fit, results[0].Units)
 	var tested, exact []string
-	var voters []*ordering
+	var voting []*ordering
 	largest := 0.0
 	for i := range results {
 		r, by := &results[i], &orderings[i]
@@ -118,13 +118,13 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 			continue
 		}
 		tested, largest = append(tested, r.Name), max(largest, r.Effect)
-		if doubt == "" {
+		if caveat == "" {
 			var summary, advice string
 			if r.P <= pass.Alpha { // no other vote is ever quoted
 				summary, advice = explain(pass.Fit, by, r)
 			}
 			finding.Votes = append(finding.Votes, process.Vote(r, o.Tolerance, summary, advice))
-			voters = append(voters, by)
+			voting = append(voting, by)
 		}
 	}
 	if !pass.VotesOnly {
@@ -138,15 +138,15 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 			content.List(exact))
 	}
 
-	blameCovariate(finding.Votes, voters, pass.Alpha)
+	citeCovariate(finding.Votes, voting, pass.Alpha)
 	finding.Value(content.Count("units", "Independent units"), float64(results[0].Units))
 	finding.Value(content.Count("simulations", "Null paths"), float64(o.Options(pass, len(results)).Simulations))
 	process.Table(&finding.Builder, "Tests of the cumulative residuals", "Ordered by", results)
 	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of "+
 		"all absolute residuals.",
 		content.List(tested), content.Share(largest))
-	if doubt != "" {
-		finding.Summary, finding.Advice = doubt,
+	if caveat != "" {
+		finding.Summary, finding.Advice = caveat,
 			"Read the plots as a description. The bands and the p-values cannot be trusted here."
 	}
 	if len(exact) > 0 {

@@ -48,10 +48,8 @@ func tested(c result.Check) (names []string) {
 //	x <- signif(x, 12); at <- sort(unique(x)); X <- model.matrix(f); e <- f$y - fitted(f)
 //	inside <- outer(at, x, ">=") & outer(at - window, x, "<")
 //	U <- rowsum(X * f$weights * f$residuals, unit)
-//	terms <- t(rowsum(t(inside) * e, unit)) - inside %*% (X * f$family$mu.eta(predict(f))) %*% summary(f)$cov.unscaled
-//
-// %*% t(U)
-//
+//	terms <- t(rowsum(t(inside) * e, unit)) - inside %*% (X * f$family$mu.eta(predict(f))) %*%
+//		summary(f)$cov.unscaled %*% t(U)
 //	stats <- function(w) rbind(apply(abs(w), 2, max), colSums(c(diff(at), 0) * w^2))
 //	n <- ncol(terms); seen <- drop(stats(inside %*% e))
 //	c(seen / c(sqrt(n), n), rowMeans(stats(terms %*% matrix(rnorm(n * 5e4), n)) >= seen))
@@ -132,7 +130,8 @@ func TestSummaryGivesTheSizeOfTheFault(t *testing.T) {
 	x := column("x", 90, func(i int) float64 { return float64(i % 3) })
 	y := column("y", 90, func(i int) float64 { return float64(6*(i%3%2) + i%2*2) }) // means 1, 7 and 1
 	found := auditColumns(t, "formula: y ~ x", "order_by: x", y, x)
-	if want := "Residuals run high where x is 1: the response averages 7 there, where the model gives 3"; !strings.HasPrefix(found.Summary, want) {
+	want := "Residuals run high where x is 1: the response averages 7 there, where the model gives 3"
+	if !strings.HasPrefix(found.Summary, want) {
 		t.Errorf("summary %q", found.Summary)
 	}
 	audittest.Near(t, "effect", audittest.Cell(t, found.Content, "tests", "x", "effect"), 0.25, 1e-9)

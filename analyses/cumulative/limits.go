@@ -64,10 +64,7 @@ func events(fit model.Mean) (observed int, expected float64, rare bool) {
 	}
 	total := 0.0
 	for row, mean := range fit.Fitted() {
-		w := 1.0
-		if weights != nil {
-			w = weights[row]
-		}
+		w := model.Weight(weights, row)
 		total, expected = total+w*sign*(y[row]-usual), expected+w*sign*(mean-usual)
 	}
 	if observed > 0 {

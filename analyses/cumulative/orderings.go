@@ -31,7 +31,7 @@ type role int
 const (
 	prediction role = iota
 	covariate
-	outsider // a variable that no term reads
+	omitted // a variable that no term reads
 	equation
 )
 
@@ -96,13 +96,10 @@ func evaluate(rows *frame.Frame, by source.Text) (*table.Column, error) {
 }
 
 func (o *options) orderings(fit model.Fit) ([]ordering, error) {
-	switch able := fit.(type) {
-	case model.Equations:
-		return byPairs(able, o.Residuals)
-	case model.Cumulative:
-		return o.byVariables(fit, able)
+	if equations, ok := fit.(model.Equations); ok {
+		return byPairs(equations, o.Residuals)
 	}
-	return nil, model.Unavailable("This model has no residuals to sum.")
+	return o.byVariables(fit)
 }
 
 func byPairs(fit model.Equations, pairs []source.Text) ([]ordering, error) {
@@ -115,9 +112,9 @@ func byPairs(fit model.Equations, pairs []source.Text) ([]ordering, error) {
 	return orderings, err
 }
 
-func (o *options) byVariables(fit model.Fit, able model.Cumulative) ([]ordering, error) {
+func (o *options) byVariables(fit model.Fit) ([]ordering, error) {
 	rows := fit.Frame()
-	residuals, predictions := able.Cumulative()
+	residuals, predictions := fit.(model.Cumulative).Cumulative()
 	byPrediction := ordering{
 		Series: cusum.Series{Name: predicted, Source: residuals, X: predictions}, variable: "the predicted mean",
 	}
@@ -168,7 +165,7 @@ func (o *options) byVariables(fit model.Fit, able model.Cumulative) ([]ordering,
 func roleOf(rows *frame.Frame, inputs []string) role {
 	for _, input := range inputs {
 		if !slices.ContainsFunc(rows.Terms, func(term frame.Term) bool { return slices.Contains(term.Inputs, input) }) {
-			return outsider
+			return omitted
 		}
 	}
 	return covariate

@@ -17,7 +17,8 @@ func TestSmallSamplesKeepTheirSize(t *testing.T) {
 models:
   wide: {formula: "Surv(t, d) ~ x + z + f"}
   narrow: {formula: "Surv(t, d) ~ x", coefficients: {x: 0.5}}
-  frozen: {formula: y ~ x, family: gamma, link: log, coefficients: {(Intercept): 0, x: 0.5}, parameters: {dispersion: 1}}
+  frozen: {formula: y ~ x, family: gamma, link: log, coefficients: {(Intercept): 0, x: 0.5},
+    parameters: {dispersion: 1}}
 checks: [{check: cumulative_residuals, order_by: x, simulations: 199}]
 study:
   replicates: 1000

@@ -53,7 +53,8 @@ func TestSeriesFollowsTime(t *testing.T) {
 func TestServesEveryTypeOfModel(t *testing.T) {
 	r := audittest.Run(t, `
 data: {pbc: {path: examples/data/pbc.csv}, sem: {path: examples/data/simulated_sem.csv}}
-models: {cox: {data: pbc, formula: 'Surv(time, status == 2) ~ age + sex'}, sem: {data: sem, formula: 'eta =~ y1 + y2 + y3'}}
+models: {cox: {data: pbc, formula: 'Surv(time, status == 2) ~ age + sex'}, sem: {data: sem,
+  formula: 'eta =~ y1 + y2 + y3'}}
 checks: [explore]`, nil)
 	for _, c := range r.Checks {
 		if len(c.Charts) != 2 {

@@ -93,7 +93,5 @@ func (p *points) meanLine(sorted []int32) result.Series {
 		count++
 		means[len(x)-1] += (p.y[i] - means[len(x)-1]) / count
 	}
-	line := plot.Line("", x, means)
-	line.Role = result.RoleFit
-	return line
+	return plot.FitLine("", x, means)
 }

@@ -3,7 +3,6 @@ package goodnessoffit
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -36,8 +35,8 @@ var Check = &check.Check{
 	},
 	Requires: model.Is[model.ExponentialFamily],
 	Default: func(fit model.Fit) bool {
-		f, ok := fit.(model.ExponentialFamily)
-		return ok && obstacle(f) == "" && (f.Binary() || chiSquareHolds(f))
+		f := fit.(model.ExponentialFamily)
+		return skipReason(f) == "" && (f.Binary() || chiSquareHolds(f))
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -60,25 +59,6 @@ type test struct {
 
 	p, nullMean float64
 	draws       int
-}
-
-// obstacle says why no test holds for a fit; "" where one may.
-func obstacle(fit model.ExponentialFamily) string {
-	switch f := fit.Family(); {
-	case f.FreeDispersion():
-		return "The " + f.Name + " family estimates its dispersion from these same statistics, so they cannot test the fit."
-	case fit.DF() <= 0:
-		return "The model has a coefficient for every row, so nothing is left to test."
-	case fit.Frame().Cluster != nil:
-		return "The tests take rows as independent, and the model has clusters."
-	case fit.Binary() && fit.Frame().Weights != nil:
-		return "Weighted binary rows have no distribution to test against. If the weights count observations, give them as " +
-			"frequency."
-	}
-	if err := fit.HasDistribution(); err != nil {
-		return err.Error()
-	}
-	return ""
 }
 
 // chiSquareHolds asks whether the counts are large enough. A count of variance v adds about 1/(6v) to the
@@ -118,16 +98,16 @@ func (o *options) tests(fit model.ExponentialFamily) []test {
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	fit := pass.Fit.(model.ExponentialFamily)
-	tests, void := o.tests(fit), obstacle(fit)
-	var voters []*test
+	tests, reason := o.tests(fit), skipReason(fit)
+	var voting []*test
 	for k := range tests {
 		t := &tests[k]
-		if t.p = math.NaN(); t.votes && void == "" {
-			voters = append(voters, t)
+		if t.p = math.NaN(); t.votes && reason == "" {
+			voting = append(voting, t)
 		}
 	}
 	finding := new(check.Finding)
-	if err := o.refer(ctx, pass, voters, finding); err != nil {
+	if err := o.computeP(ctx, pass, voting, finding); err != nil {
 		return nil, err
 	}
 	o.report(finding, tests)
@@ -137,23 +117,24 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	switch {
 	case len(finding.Votes) > 0:
 		return finding, nil
-	case void != "":
-		finding.Summary = void
-	case len(voters) == 0:
+	case reason != "":
+		finding.Summary = reason
+	case len(voting) == 0:
 		finding.Summary = "The deviance of binary data says nothing about fit, and there are too few distinct fitted " +
 			"probabilities to group the rows by."
 	default:
-		finding.Summary = `The expected counts are too small for χ², and the model is too large to simulate unasked. Set "simulations" to do so.`
+		finding.Summary = `The expected counts are too small for χ², and the model is too large to simulate unasked. ` +
+			`Set "simulations" to do so.`
 	}
 	finding.Verdict = result.Skipped
 	return finding, nil
 }
 
-// refer gives the tests their p-values.
-func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, finding *check.Finding) error {
+// computeP gives the tests their p-values.
+func (o *options) computeP(ctx context.Context, pass *check.Pass, voting []*test, finding *check.Finding) error {
 	fit := pass.Fit.(model.ExponentialFamily)
 	var observed []float64
-	for _, t := range voters {
+	for _, t := range voting {
 		if o.Simulations == 0 && t.chiSquareHolds {
 			t.p, t.nullMean = dist.ChiSquareTail(t.statistic, t.df), t.df
 		} else {
@@ -164,7 +145,7 @@ func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, f
 		return nil
 	}
 	tails, failed, err := resample.Test{
-		Observed: observed, Draws: pass.Simulations(o.Simulations, len(voters)), Early: o.Simulations == 0,
+		Observed: observed, Draws: pass.Simulations(o.Simulations, len(voting)), Early: o.Simulations == 0,
 		Draw: func(ctx context.Context, rng *rand.Rand) ([]float64, error) {
 			refit, err := model.SimulateFit(ctx, fit, rng)
 			if err != nil {
@@ -177,39 +158,11 @@ func (o *options) refer(ctx context.Context, pass *check.Pass, voters []*test, f
 		},
 	}.Run(ctx, pass.Key)
 	for k, tail := range tails {
-		voters[k].p, voters[k].nullMean, voters[k].draws = tail.P(), tail.Mean(), tail.Draws
+		voting[k].p, voting[k].nullMean, voting[k].draws = tail.P(), tail.Mean(), tail.Draws
 	}
 	if failed > 0 {
 		finding.Warn("failed_resamples", "%s could not be fitted and are left out.",
 			content.Plural(failed, "simulated data set"))
 	}
 	return err
-}
-
-func (o *options) report(finding *check.Finding, tests []test) {
-	table := finding.Table("tests", "Tests of fit", "Test",
-		content.Real("statistic", "Statistic"), content.Count("df", "df"), content.P("p", "p"),
-		content.Text("reference", "Reference"))
-	for _, t := range tests {
-		row := table.Add(t.name, t.statistic, t.df, t.p)
-		if row.Texts["reference"] = "none holds"; math.IsNaN(t.p) {
-			continue
-		}
-		if row.Texts["reference"] = "χ²"; t.draws > 0 {
-			row.Texts["reference"] = content.Plural(t.draws, "simulation")
-		}
-		sizes := fmt.Sprintf("%s is %s, where a correct model would give about %s", t.label, content.Figure(t.statistic),
-			content.Figure(t.nullMean))
-		if math.IsNaN(t.effect) {
-			t.effect = t.statistic/t.nullMean - 1
-		}
-		if len(finding.Votes) == 0 {
-			finding.Summary = "The tests show no lack of fit. " + sizes + "."
-		}
-		finding.Votes = append(finding.Votes, check.Vote{
-			Name: t.name, P: t.p, Effect: t.effect, Tolerance: o.Tolerance, Simulations: t.draws,
-			Summary: "The model does not fit. " + sizes,
-			Advice:  "Look to the other checks for the cause: a missing term, the link, outliers or overdispersion.",
-		})
-	}
 }

@@ -46,5 +46,6 @@ study:
   scenarios:
     large: {model: counts, coefficients: {(Intercept): 3, x: 0.3}, departure: extra_dispersion, effect: [0, 1]}
     sparse: {model: counts, coefficients: {(Intercept): -1, x: 0.5}}
-    binary: {model: binary, rows: 500, coefficients: {(Intercept): 0, x: 1}, departure: omitted_term, term: x^2, effect: [0, 0.8]}`, 0.09, 0.85)
+    binary: {model: binary, rows: 500, coefficients: {(Intercept): 0, x: 1},
+      departure: omitted_term, term: x^2, effect: [0, 0.8]}`, 0.09, 0.85)
 }

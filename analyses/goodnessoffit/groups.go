@@ -62,12 +62,11 @@ func showGroups(finding *check.Finding, fit model.ExponentialFamily, count int) 
 	const mostBins = 60
 	var x, residual, low, high []float64
 	for _, g := range groupRows(fit, min(max(int(math.Sqrt(float64(fit.DF()+fit.Rank()))), 2), mostBins)) {
-		reach := dist.NormalQuantile(0.975) * math.Sqrt(g.variance) / g.rows
+		halfWidth := dist.NormalQuantile(0.975) * math.Sqrt(g.variance) / g.rows
 		x, residual = append(x, g.expected/g.rows), append(residual, (g.observed-g.expected)/g.rows)
-		low, high = append(low, -reach), append(high, reach)
+		low, high = append(low, -halfWidth), append(high, halfWidth)
 	}
-	band := plot.Band("95% range under the model", x, low, high)
-	band.Role = result.RoleNull
+	band := plot.NullBand("95% range under the model", x, low, high)
 	points, _ := plot.Scatter("Group of rows", x, residual, nil)
 	finding.Chart(result.Chart{
 		Name: "binned", Title: "Binned residuals", X: result.Axis{Title: "Fitted probability"},

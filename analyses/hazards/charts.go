@@ -18,27 +18,26 @@ func addCharts(b *content.Builder, effects []effect) {
 	for _, e := range worstFirst(effects)[:min(len(effects), mostDrawn)] {
 		path := process.Chart(e.test, "Score process of "+e.Name, timeAxis, "Summed Schoenfeld residuals / √n",
 			"The path rises while the effect is above its estimate, and falls while it is below.")
-		course := e.courseChart()
+		smooth := e.smoothChart()
 		if len(effects) > mostDrawn {
-			course.Note = "Charts are drawn for the " + content.Plural(mostDrawn, "coefficient") + " with the smallest p."
+			smooth.Note = "Charts are drawn for the " + content.Plural(mostDrawn, "coefficient") + " with the smallest p."
 		}
-		b.Chart(path, course)
+		b.Chart(path, smooth)
 	}
 }
 
-func (e effect) courseChart() result.Chart {
-	course := e.scores.Smooth(e.index)
-	reach := dist.NormalQuantile(0.975)
-	low, high := make([]float64, len(course.Times)), make([]float64, len(course.Times))
-	for k, value := range course.Values {
-		low[k], high[k] = value-reach*course.SE[k], value+reach*course.SE[k]
+func (e effect) smoothChart() result.Chart {
+	smooth := e.scores.Smooth(e.index)
+	z := dist.NormalQuantile(0.975)
+	low, high := make([]float64, len(smooth.Times)), make([]float64, len(smooth.Times))
+	for k, value := range smooth.Values {
+		low[k], high[k] = value-z*smooth.SE[k], value+z*smooth.SE[k]
 	}
-	band, curve := plot.Band("95% pointwise band", course.Times, low, high),
-		plot.Line("Smooth effect", course.Times, course.Values)
+	band, curve := plot.Band("95% pointwise band", smooth.Times, low, high),
+		plot.Line("Smooth effect", smooth.Times, smooth.Values)
 	band.Role, curve.Role = result.RoleFit, result.RoleFit
-	ends := []float64{course.Times[0], course.Times[len(course.Times)-1]}
-	constant := plot.Line("In the model", ends, []float64{e.Estimate, e.Estimate})
-	constant.Role = result.RoleReference
+	ends := []float64{smooth.Times[0], smooth.Times[len(smooth.Times)-1]}
+	constant := plot.ReferenceLine("In the model", ends, []float64{e.Estimate, e.Estimate})
 	y := result.Axis{Title: "Log hazard ratio"}
 	if e.fit.Frame().Predicted != nil {
 		y.Title += ", beyond the predictions"

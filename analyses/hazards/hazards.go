@@ -48,10 +48,7 @@ type options struct {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(model.ProportionalHazards)
-	if !ok {
-		return check.Skip("The model has no hazard ratios."), nil
-	}
+	fit := pass.Fit.(model.ProportionalHazards)
 	scores, err := fit.ScoreProcesses(o.Options(pass, 0).Points)
 	if err != nil {
 		return nil, err
@@ -70,7 +67,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			untested = append(untested, results[i].Name)
 			continue
 		}
-		tested = append(tested, effect{HazardEffect: paths.Effects[i], index: i, scores: scores, test: &results[i], fit: pass.Fit})
+		tested = append(tested, effect{paths.Effects[i], i, scores, &results[i], pass.Fit})
 	}
 	if len(tested) == 0 {
 		return check.Skip(

@@ -40,10 +40,7 @@ type options struct{}
 
 // Run tests one fit.
 func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(model.VarianceTester)
-	if !ok {
-		return check.Skip("This model has no random effects."), nil
-	}
+	fit := pass.Fit.(model.VarianceTester)
 	tests, err := fit.TestVariances(ctx)
 	if err != nil {
 		return nil, err
@@ -53,7 +50,7 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 		content.Real("statistic", "Likelihood ratio"), content.Count("parameters", "Parameters"), content.P("p", "p"),
 		content.Text("against", "Against"))
 	rows.Note("A variance cannot be negative, so p comes from a mixture of χ² distributions.")
-	var idle []string
+	var unneeded []string
 	for _, test := range tests {
 		name, against := "lr", "no random effect"
 		if test.Effect != "" {
@@ -61,7 +58,7 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 			if test.Effect == "(Intercept)" {
 				against = "no random intercept"
 			} else if test.P > pass.Alpha {
-				idle = append(idle, test.Effect)
+				unneeded = append(unneeded, test.Effect)
 			}
 		}
 		rows.Add(name, test.Statistic, float64(test.Parameters), test.P).Texts["against"] = against
@@ -78,9 +75,9 @@ func (*options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, erro
 			group, content.Figure(math.Sqrt(fit.RandomCovariance().At(0, 0))), evidence)
 	default:
 		finding.Summary = fmt.Sprintf("The levels of %s differ by more than chance (%s).", group, evidence)
-		if len(idle) > 0 {
+		if len(unneeded) > 0 {
 			finding.Advice = fmt.Sprintf("The data do not show that the slope of %s varies between them; a model without that "+
-				"random slope fits about as well.", content.List(idle))
+				"random slope fits about as well.", content.List(unneeded))
 		}
 	}
 	return finding, nil

@@ -47,7 +47,8 @@ func TestNoVariance(t *testing.T) {
 }
 
 func TestFrozenModelIsSkipped(t *testing.T) {
-	c := run(t, `formula: "seizures ~ (1 | subject)", family: poisson, coefficients: {(Intercept): 1.6}, parameters: {"sd:(Intercept)": 0.9}`)
+	c := run(t, `formula: "seizures ~ (1 | subject)", family: poisson,
+  coefficients: {(Intercept): 1.6}, parameters: {"sd:(Intercept)": 0.9}`)
 	if c.Verdict != result.Skipped {
 		t.Errorf("%s: %s", c.Verdict, c.Summary)
 	}

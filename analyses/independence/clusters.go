@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gofreport/gofreport/internal/check"
-	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
@@ -90,22 +88,4 @@ func (s series) autocorrelations(lags int) (acf []float64, firstPairs float64) {
 		acf, firstPairs = append(acf, products/squares), max(firstPairs, pairs)
 	}
 	return acf, firstPairs
-}
-
-func (o *options) reportClusters(finding *check.Finding, pass *check.Pass, fit model.ExponentialFamily, s series, lags int) {
-	const name = "within_clusters"
-	t := withinClusters(fit, s)
-	finding.Value(content.Real("correlation", "Correlation within clusters"), t.Effect)
-	addTest(finding, name, t)
-	acf, pairs := s.autocorrelations(lags)
-	showAutocorrelations(finding, pass, acf, pairs)
-	correlation := content.Figure(t.Effect)
-	finding.Summary = "The test does not show correlation within clusters; the estimate is " + correlation + "."
-	advice := `Set "cluster" on the model and report the robust errors of standard_errors, or fit a mixed model.`
-	if !o.Cluster.Given() {
-		advice = "The model's own standard errors take rows as independent. Report those of standard_errors, which work by " +
-			"cluster, or fit a mixed model."
-	}
-	o.vote(finding, name, t, "Rows that share a value of "+s.cluster.Name+
-		" are alike: their residuals have a correlation of "+correlation, advice)
 }

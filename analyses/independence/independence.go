@@ -4,7 +4,6 @@ package independence
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -130,7 +129,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	fit := pass.Fit.(model.ExponentialFamily)
 	residuals := fit.PearsonResiduals()
 	if cluster != nil {
-		o.reportClusters(finding, pass, fit, series{residuals, time, cluster}, lags)
+		s := series{residuals, time, cluster}
+		o.reportClusters(finding, pass, withinClusters(fit, s), s, lags)
 		return finding, nil
 	}
 	return finding, o.serial(ctx, finding, pass, series{residuals, time, nil}, lags)
@@ -153,23 +153,6 @@ func (o *options) vote(finding *check.Finding, name string, t model.Test, summar
 			Advice: advice,
 		},
 	}
-}
-
-func (o *options) reportSerial(finding *check.Finding, pass *check.Pass, t model.Test, acf []float64, subject string) {
-	const name = "ljung_box"
-	addTest(finding, name, t)
-	for len(acf) > 0 && math.IsNaN(acf[len(acf)-1]) { // lags longer than any cluster
-		acf = acf[:len(acf)-1]
-	}
-	showAutocorrelations(finding, pass, acf, float64(pass.Fit.Frame().Len))
-	largest := "none could be estimated"
-	if lag := strongest(acf); lag > 0 {
-		largest = fmt.Sprintf("the largest autocorrelation is %s, at lag %d", content.Figure(acf[lag-1]), lag)
-	}
-	finding.Summary = "The test does not show serial correlation; " + largest + "."
-	o.vote(finding, name, t, subject+" are correlated over time: "+largest,
-		"Add the missing trend, season or lagged response. Until then the standard errors and the other tests, which "+
-			"assume independence, are not to be trusted.")
 }
 
 // strongest is the lag, from 1, of the largest autocorrelation in size; 0 where there is none.

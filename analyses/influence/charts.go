@@ -144,8 +144,7 @@ func (u *units) exactChart(refitted []deletion) []result.Chart {
 	series, note := plot.Scatter(u.heading()+"s", oneStep, exact, func(i int) string { return names[i] })
 	plot.Label(&series, labelled)
 	ends := []float64{max(-reach, slices.Min(exact)), min(reach, slices.Max(exact))}
-	equal := plot.Line("Equal", ends, ends)
-	equal.Role = result.RoleReference
+	equal := plot.ReferenceLine("Equal", ends, ends)
 	return []result.Chart{{
 		Name: "exact", Title: "One-step against exact deletion", Note: note, Series: []result.Series{equal, series},
 		X: result.Axis{Title: "One-step change (standard errors)"}, Y: result.Axis{Title: "Exact change (standard errors)"},

@@ -35,11 +35,11 @@ func (u *units) deleteEach(list []int) []deletion {
 	return deletions
 }
 
-func refitEach(ctx context.Context, fit model.Influential, u *units, deletions []deletion) error {
+func refitEach(ctx context.Context, u *units, deletions []deletion) error {
 	advance := progress.Start(ctx, len(deletions))
 	return parallel.Each(ctx, len(deletions), func(i int) error {
 		defer advance(1)
-		refit, err := fit.Without(progress.WithListener(ctx, nil), deletions[i].unit)
+		refit, err := u.fit.Without(progress.WithListener(ctx, nil), deletions[i].unit)
 		if failure, ok := errors.AsType[*model.Failure](err); ok {
 			deletions[i].failure = failure
 			return nil

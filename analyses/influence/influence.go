@@ -33,11 +33,8 @@ var Check = &check.Check{
 	},
 	Requires:    model.Is[model.Influential],
 	Descriptive: true,
-	Default: func(fit model.Fit) bool {
-		_, can := fit.(model.Influential)
-		return can && !fit.Estimates().Frozen
-	},
-	New: func() check.Analysis { return keys.Defaults(&options{Exact: automatic}) },
+	Default:     func(fit model.Fit) bool { return !fit.Estimates().Frozen },
+	New:         func() check.Analysis { return keys.Defaults(&options{Exact: automatic}) },
 }
 
 const automatic = -1
@@ -61,15 +58,15 @@ func (o *options) refits(rows int) int {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, can := pass.Fit.(model.Influential)
-	if !can || pass.Fit.Estimates().Frozen {
+	fit := pass.Fit.(model.Influential)
+	if pass.Fit.Estimates().Frozen {
 		return check.Skip("The coefficients were not estimated from these rows, so no row influences them."), nil
 	}
 	influence, err := fit.Influence()
 	if err != nil {
 		return nil, err
 	}
-	u := &units{Influence: influence, fit: pass.Fit, rows: pass.Fit.Frame(), estimates: pass.Fit.Estimates()}
+	u := &units{Influence: influence, fit: fit, rows: pass.Fit.Frame(), estimates: pass.Fit.Estimates()}
 	if len(u.estimates.Names) == 0 {
 		return check.Skip("The model has no coefficient for a row to influence."), nil
 	}
@@ -79,18 +76,18 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		return check.Skip("The model fits every %s exactly, so leaving one out shows nothing.", u.noun()), nil
 	}
 	refitted := deletions[:min(exact, len(deletions))]
-	if err := refitEach(ctx, fit, u, refitted); err != nil {
+	if err := refitEach(ctx, u, refitted); err != nil {
 		return nil, err
 	}
 	if o.Exact == automatic {
-		if err := confirm(ctx, fit, u, deletions, pass.Alpha); err != nil {
+		if err := confirm(ctx, u, deletions, pass.Alpha); err != nil {
 			return nil, err
 		}
 	}
 
 	finding := new(check.Finding)
 	o.tabulate(finding, u, deletions)
-	o.judge(finding, u, deletions, pass.Alpha)
+	o.conclude(finding, u, deletions, pass.Alpha)
 	finding.Chart(u.charts(deletions, refitted)...)
 	if pass.WantRows {
 		finding.Rows = u.figures(refitted)
@@ -100,15 +97,15 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 
 // confirm refits the deletion that the finding would quote. One step can be far off: without a level's only
 // event it moves the coefficient by about 1, where in truth no estimate is left.
-func confirm(ctx context.Context, fit model.Influential, u *units, deletions []deletion, alpha float64) error {
+func confirm(ctx context.Context, u *units, deletions []deletion, alpha float64) error {
 	const mostRefits = 3
 	for range mostRefits {
-		turned := turns(u.estimates, deletions, alpha)
-		if len(turned) == 0 || turned[0].tried() {
+		reversed := reversals(u.estimates, deletions, alpha)
+		if len(reversed) == 0 || reversed[0].tried() {
 			break
 		}
-		at := slices.IndexFunc(deletions, func(d deletion) bool { return d.unit == turned[0].unit })
-		if err := refitEach(ctx, fit, u, deletions[at:at+1]); err != nil {
+		at := slices.IndexFunc(deletions, func(d deletion) bool { return d.unit == reversed[0].unit })
+		if err := refitEach(ctx, u, deletions[at:at+1]); err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,7 @@ import (
 // units are what is deleted in turn: a fit's rows, or its clusters.
 type units struct {
 	*model.Influence
-	fit       model.Fit
+	fit       model.Influential
 	rows      *frame.Frame
 	estimates *model.Estimates
 }

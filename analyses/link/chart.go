@@ -41,20 +41,16 @@ func bendChart(fit model.ExponentialFamily, z []float64, coefficient float64) []
 		if g.weight > 0 && g.weight < least {
 			note = "Leaves out groups that say next to nothing about the link."
 		} else if g.weight > 0 {
-			mean, reach := g.score/g.weight, dist.NormalQuantile(0.975)*math.Sqrt(scale/g.weight)
+			mean, halfWidth := g.score/g.weight, dist.NormalQuantile(0.975)*math.Sqrt(scale/g.weight)
 			x, residual, bend = append(x, g.eta/g.weight), append(residual, mean), append(bend, coefficient*g.bend/g.weight)
-			low, high = append(low, mean-reach), append(high, mean+reach)
+			low, high = append(low, mean-halfWidth), append(high, mean+halfWidth)
 		}
 	}
 	if len(x) < leastGroups {
 		return nil
 	}
-	curve := plot.Line("Bend that the test fits", x, bend)
-	curve.Role = result.RoleFit
-	means := result.Series{
-		Name: "Group mean with 95% interval", Mark: result.MarkIntervals,
-		X: plot.Round(x), Y: plot.Round(residual), Low: plot.Round(low), High: plot.Round(high),
-	}
+	curve := plot.FitLine("Bend that the test fits", x, bend)
+	means := plot.Intervals("Group mean with 95% interval", x, residual, low, high)
 	return []result.Chart{{
 		Name: "bend", Title: "Residuals along the linear predictor", Note: note,
 		Reading: "Under the right link the groups' means scatter about 0 and the line is nearly flat. A U or an arch " +

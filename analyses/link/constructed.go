@@ -10,26 +10,26 @@ import (
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
-// embedding is a family of links g(μ; λ) that holds the model's.
-type embedding struct {
+// linkFamily is a family of links g(μ; λ) that holds the model's.
+type linkFamily struct {
 	own   float64 // the model's λ
 	link  func(lambda float64) family.Link
 	named []float64 // the λ of the links that a spec can name
 	power bool
 }
 
-// embeddingOf is nil for a link that is in no family.
-func embeddingOf(link family.Link) *embedding {
+// familyOf is nil for a link that is in no family.
+func familyOf(link family.Link) *linkFamily {
 	if lambda, ok := link.Power(); ok {
-		return &embedding{lambda, family.PowerLink, []float64{-2, -1, 0, 0.5, 1}, true}
+		return &linkFamily{lambda, family.PowerLink, []float64{-2, -1, 0, 0.5, 1}, true}
 	}
 	if lambda, ok := link.Odds(); ok {
-		return &embedding{lambda, family.OddsLink, []float64{0, 1}, false}
+		return &linkFamily{lambda, family.OddsLink, []float64{0, 1}, false}
 	}
 	return nil
 }
 
-func (e *embedding) nearest(lambda float64) family.Link {
+func (e *linkFamily) nearest(lambda float64) family.Link {
 	best := e.own
 	for _, candidate := range e.named {
 		if math.Abs(candidate-lambda) < math.Abs(best-lambda) {
@@ -40,9 +40,9 @@ func (e *embedding) nearest(lambda float64) family.Link {
 }
 
 // construct gives the variable z = −∂g/∂λ with its family of links, or else η² and nil.
-func construct(fit model.ExponentialFamily) (z []float64, within *embedding) {
+func construct(fit model.ExponentialFamily) (z []float64, within *linkFamily) {
 	eta, mu, link := fit.LinearPredictor(), fit.Fitted(), fit.Link()
-	within = embeddingOf(link)
+	within = familyOf(link)
 	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Support == family.Reals &&
 		slices.Min(mu) <= 0 {
 		within = nil
@@ -74,7 +74,7 @@ func construct(fit model.ExponentialFamily) (z []float64, within *embedding) {
 		}
 	})
 	if fit.Estimates().Frozen {
-		keepBend(fit, z)
+		removeLinearPart(fit, z)
 	}
 	return z, within
 }
@@ -104,9 +104,9 @@ func oddsVariable(dst []float64, fit model.ExponentialFamily, lo int) {
 	}
 }
 
-// keepBend takes from z its weighted regression on 1 and η. A frozen model has no estimates to absorb
+// removeLinearPart takes from z its weighted regression on 1 and η. A frozen model has no estimates to absorb
 // a shift in level or slope, which is a fault of calibration and not of the link.
-func keepBend(fit model.ExponentialFamily, z []float64) {
+func removeLinearPart(fit model.ExponentialFamily, z []float64) {
 	const spanned = 1e-20
 	weights, weighted := fit.WorkingWeights(), make([]float64, len(z))
 	inner := func(a, b []float64) float64 {

@@ -65,7 +65,7 @@ func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
 				farthest)
 		}
 	}
-	if m, ok := prepared.(interface{ Link() family.Link }); ok && o.profiles() && embeddingOf(m.Link()) == nil {
+	if m, ok := prepared.(interface{ Link() family.Link }); ok && o.profiles() && familyOf(m.Link()) == nil {
 		return source.Errorf(pos, "the %s link has no λ to vary; the logit, the cloglog and the power links have", m.Link())
 	}
 	return nil
@@ -73,10 +73,8 @@ func (o *options) Validate(_ *frame.Frame, prepared model.Prepared) error {
 
 // Run tests one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(model.ExponentialFamily)
+	fit := pass.Fit.(model.ExponentialFamily)
 	switch {
-	case !ok:
-		return check.Skip("This model has no link to test."), nil
 	case fit.DF() <= 0:
 		return check.Skip("The model has a coefficient for every row, so every link fits alike."), nil
 	case fit.OnBoundary():
@@ -144,15 +142,6 @@ func guardedP(fit model.ExponentialFamily, added model.AddedVariable) float64 {
 	return dist.ChiSquareTail(min(added.Robust, added.Score/least), 1)
 }
 
-// unreliable says why the robust test may not vote; "" where it may.
-func unreliable(fit model.ExponentialFamily, added model.AddedVariable) string {
-	const leastUnits = 4 // the statistic cannot exceed their number
-	if _, units := model.Units(fit); units < leastUnits || math.IsNaN(added.Robust) {
-		return "There are too few independent rows or clusters for the robust test of the link."
-	}
-	return ""
-}
-
 // effectOf is Σ w|Δμ| / Σ w|y − μ| for a change of coefficient·z in the linear predictor.
 func effectOf(fit model.ExponentialFamily, z []float64, coefficient float64) float64 {
 	y, _ := fit.Response()
@@ -170,18 +159,4 @@ func effectOf(fit model.ExponentialFamily, z []float64, coefficient float64) flo
 		shift, residual = shift+part[0], residual+part[1]
 	}
 	return math.Abs(coefficient) * shift / residual
-}
-
-func explain(fit model.ExponentialFamily, within *embedding, lambda, effect float64) (summary, advice string) {
-	summary = fmt.Sprintf("The %s link does not fit: the residuals bend with the linear predictor, by %s of their size",
-		fit.Link(), content.Share(effect))
-	advice = "A missing square or interaction looks the same, so see the cumulative residuals first. "
-	if within == nil {
-		return summary, advice + "Otherwise try another link."
-	}
-	summary += fmt.Sprintf(", and point to λ near %s rather than %g", content.Figure(lambda), within.own)
-	if nearest := within.nearest(lambda); nearest != fit.Link() {
-		return summary, advice + "Otherwise try link: " + nearest.String() + "."
-	}
-	return summary, advice + "No other link of this family lies nearer, so add such terms."
 }

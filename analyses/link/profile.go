@@ -19,10 +19,10 @@ import (
 // gridPoints is the number of values of λ at which the deviance is shown.
 const gridPoints = 21
 
-// curve is the deviance as a function of λ.
-type curve struct {
+// profileCurve is the deviance as a function of λ.
+type profileCurve struct {
 	fit             model.ExponentialFamily
-	within          *embedding
+	within          *linkFamily
 	grid, deviances []float64 // NaN where there is no fit
 	// The least deviance so far, and that fit's Pearson statistic.
 	least, pearson float64
@@ -33,7 +33,7 @@ type curve struct {
 func (o *options) profile(
 	ctx context.Context, fit model.ExponentialFamily, added model.AddedVariable, finding *check.Finding,
 ) (float64, error) {
-	c := curve{fit: fit, within: embeddingOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
+	c := profileCurve{fit: fit, within: familyOf(fit.Link()), least: fit.Deviance(), pearson: fit.Pearson()}
 	if fit.Estimates().Frozen || c.within == nil || !model.Is[model.Relinker](fit) {
 		finding.Warn("no_profile", "The model cannot be refitted under other values of λ, so there is no profile.")
 		return math.NaN(), nil
@@ -73,8 +73,8 @@ func (o *options) profile(
 	if clusters, _ := model.Units(fit); clusters != nil {
 		scale = max(scale, added.RobustVariance/added.Information)
 	}
-	reach := dist.NormalQuantile(0.975) * math.Sqrt(scale)
-	lower, upper := c.crossing(best, least, reach, -1), c.crossing(best, least, reach, 1)
+	halfWidth := dist.NormalQuantile(0.975) * math.Sqrt(scale)
+	lower, upper := c.crossing(best, least, halfWidth, -1), c.crossing(best, least, halfWidth, 1)
 	finding.Value(content.Real("lambda_best", "λ of least deviance"), best)
 	finding.Value(content.Real("lambda_lower", "Lower 95% limit of λ"), lower)
 	finding.Value(content.Real("lambda_upper", "Upper 95% limit of λ"), upper)
@@ -93,14 +93,14 @@ func (o *options) profile(
 		chart.Note = `The least deviance lies at an end of the range that could be fitted; "lambda" sets another.`
 	} else {
 		chart.Reading += " Links below the horizontal line fit about as well as the best."
-		chart.Guides = append(chart.Guides, result.Guide{Label: "95% limit", At: result.Number(least + reach*reach)})
+		chart.Guides = append(chart.Guides, result.Guide{Label: "95% limit", At: result.Number(least + halfWidth*halfWidth)})
 	}
 	finding.Chart(chart)
 	return best, nil
 }
 
 // at refits under one λ. It gives NaN where that fails.
-func (c *curve) at(ctx context.Context, lambda float64) (float64, error) {
+func (c *profileCurve) at(ctx context.Context, lambda float64) (float64, error) {
 	if lambda == c.within.own {
 		return c.fit.Deviance(), nil
 	}
@@ -118,7 +118,7 @@ func (c *curve) at(ctx context.Context, lambda float64) (float64, error) {
 
 // offset keeps the model's offset, and a lack of intercept, on the scale (μ^λ − 1)/λ, on which the
 // powers pass smoothly through the log.
-func (c *curve) offset(lambda float64) []float64 {
+func (c *profileCurve) offset(lambda float64) []float64 {
 	rows, own := c.fit.Frame(), c.within.own
 	if !c.within.power || rows.Offset == nil && (rows.Intercept || own != 0) {
 		return rows.Offset
@@ -137,7 +137,7 @@ func (c *curve) offset(lambda float64) []float64 {
 }
 
 // minimum refines the grid's lowest point by successive parabolas. It is NaN at an end of the range.
-func (c *curve) minimum(ctx context.Context) (lambda, deviance float64, err error) {
+func (c *profileCurve) minimum(ctx context.Context) (lambda, deviance float64, err error) {
 	const refinements = 6
 	at := -1
 	for i, value := range c.deviances {
@@ -173,7 +173,7 @@ func (c *curve) minimum(ctx context.Context) (lambda, deviance float64, err erro
 
 // crossing finds where, to one side of the best λ, the root of the excess deviance reaches a height.
 // That root is nearly a line. It is NaN beyond the range.
-func (c *curve) crossing(best, least, height float64, direction int) float64 {
+func (c *profileCurve) crossing(best, least, height float64, direction int) float64 {
 	x, root := best, 0.0
 	i, _ := slices.BinarySearch(c.grid, best)
 	for i += min(direction, 0); !math.IsNaN(best) && 0 <= i && i < len(c.grid); i += direction {

@@ -20,7 +20,7 @@ func (c *counts) chart() []result.Chart {
 	if c.w != nil || c.separated != nil {
 		variances = make([]float64, len(c.y))
 		for row := range variances {
-			if variances[row] = c.at(row).v; c.idle(row) {
+			if variances[row] = c.at(row).v; c.uninformative(row) {
 				variances[row] = math.NaN()
 			}
 		}
@@ -33,23 +33,23 @@ func (c *counts) chart() []result.Chart {
 		g.variance += k.v
 		g.observed += k.e * k.e
 		g.expected += left * k.v
-		g.noise += left * (k.spread + k.tilt*k.tilt*k.v)
+		g.noise += left * (k.quadVariance + k.skew*k.skew*k.v)
 	}
 	var x, ratio, low, high []float64
 	for _, g := range groups[:len(bins.Edges)] {
 		if g.expected > 1e-6*g.variance {
 			// Wilson and Hilferty's limits for a χ² over its degrees of freedom.
-			spread := g.noise / (9 * g.expected * g.expected)
-			reach := dist.NormalQuantile(0.975) * math.Sqrt(spread)
+			variance := g.noise / (9 * g.expected * g.expected)
+			halfWidth := dist.NormalQuantile(0.975) * math.Sqrt(variance)
 			x, ratio = append(x, g.variance/g.rows), append(ratio, g.observed/g.expected)
-			low, high = append(low, math.Pow(max(1-spread-reach, 0), 3)), append(high, math.Pow(max(1-spread+reach, 1), 3))
+			low = append(low, math.Pow(max(1-variance-halfWidth, 0), 3))
+			high = append(high, math.Pow(max(1-variance+halfWidth, 1), 3))
 		}
 	}
 	if len(x) < 2 {
 		return nil
 	}
-	band := plot.Band("95% range under the model", x, low, high)
-	band.Role = result.RoleNull
+	band := plot.NullBand("95% range under the model", x, low, high)
 	points, _ := plot.Scatter("Group of rows", x, ratio, nil)
 	title := "Expected count"
 	if c.binomial {

@@ -30,20 +30,17 @@ func newCounts(fit model.ExponentialFamily) *counts {
 //
 //	E d² = spread,  E d·e² = spread,  E d²e = 2·spread·tilt,  E d³ = spread·(2·tilt² + 4·bulk).
 type count struct {
-	e, v   float64
-	tilt   float64 // the third cumulant over v
-	spread float64
-	bulk   float64
+	e, v         float64
+	skew         float64 // the third cumulant over v
+	quadVariance float64
+	thirdFactor  float64
 }
 
 func (c *counts) at(row int) count {
-	w := 1.0
-	if c.w != nil {
-		w = c.w[row]
-	}
+	w := model.Weight(c.w, row)
 	if !c.binomial {
 		mean := w * c.mu[row]
-		return count{e: w*c.y[row] - mean, v: mean, tilt: 1, spread: 2 * mean * mean, bulk: mean}
+		return count{e: w*c.y[row] - mean, v: mean, skew: 1, quadVariance: 2 * mean * mean, thirdFactor: mean}
 	}
 	return c.proportionAt(row, w)
 }
@@ -52,12 +49,12 @@ func (c *counts) proportionAt(row int, trials float64) count {
 	mu, rest := c.fit.MeanOf(row)
 	unit := mu * rest
 	return count{
-		e: trials * c.fit.Residual(row), v: trials * unit, tilt: rest - mu,
-		spread: 2 * trials * max(trials-1, 0) * unit * unit, bulk: (trials - 2) * unit,
+		e: trials * c.fit.Residual(row), v: trials * unit, skew: rest - mu,
+		quadVariance: 2 * trials * max(trials-1, 0) * unit * unit, thirdFactor: (trials - 2) * unit,
 	}
 }
 
-// idle reports whether a row has no variance: it has no trial, or is fitted exactly by separation.
-func (c *counts) idle(row int) bool {
+// uninformative reports whether a row has no variance: it has no trial, or is fitted exactly by separation.
+func (c *counts) uninformative(row int) bool {
 	return c.w != nil && c.w[row] == 0 || c.separated != nil && c.separated[row]
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/result"
 )
@@ -53,54 +52,31 @@ func applies(fit model.Fit) bool {
 		return false
 	}
 	f, ok := fit.(model.Distributed)
-	return ok && obstacle(f) == ""
-}
-
-// obstacle says why a model has no dispersion to test; "" where it has.
-func obstacle(fit model.Distributed) string {
-	switch f := fit.Family(); {
-	case f.FreeDispersion():
-		return "The " + f.Name + " family estimates its dispersion, so there is no fixed one to test."
-	case f.IsNegativeBinomial():
-		return "The negative binomial family allows for overdispersion through its φ, so there is no fixed dispersion to " +
-			"test."
-	case f.Form == family.Poisson:
-		return ""
-	}
-	_, trials := fit.Response()
-	for _, m := range trials {
-		if m > 1 {
-			return ""
-		}
-	}
-	return "Binary responses cannot show overdispersion: their mean fixes their variance."
+	return ok && skipReason(f) == ""
 }
 
 // Run tests one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	if fit, ok := pass.Fit.(model.Distributed); ok {
-		if reason := obstacle(fit); reason != "" {
+		if reason := skipReason(fit); reason != "" {
 			return check.Skip("%s", reason), nil
 		}
 	}
 	if mixed, ok := pass.Fit.(model.Mixed); ok {
 		return o.beyondRandomEffects(ctx, pass, mixed)
 	}
-	fit, ok := pass.Fit.(model.ExponentialFamily)
-	switch {
-	case !ok:
-		return check.Skip("This model has no test of its dispersion."), nil
-	case fit.DF() <= 0:
+	fit := pass.Fit.(model.ExponentialFamily)
+	if fit.DF() <= 0 {
 		return check.Skip("The model has a coefficient for every row, so no residual is left to show its dispersion."), nil
 	}
 	c := newCounts(fit)
 	tests := c.scoreTests()
 	switch {
 	case pass.VotesOnly, o.SmithHeitjan.Given() && !o.SmithHeitjan.Value:
-	case o.SmithHeitjan.Value || len(c.y) <= mostRowsUnasked:
+	case o.SmithHeitjan.Value || len(c.y) <= mostRowsByDefault:
 		tests = append(tests, c.smithHeitjan())
 	default:
-		tests = append(tests, uncomputed("at this size, only with smith_heitjan: true"))
+		tests = append(tests, withoutStatistic("at this size, only with smith_heitjan: true"))
 	}
 	if err := o.simulateWhereNeeded(ctx, pass, c, tests); err != nil {
 		return nil, err
@@ -136,15 +112,16 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 	dispersion := c.fit.Pearson() / df
 	finding.Value(content.Real("pearson_dispersion", "Pearson dispersion"), dispersion)
 	finding.Value(content.Real("deviance_dispersion", "Deviance dispersion"), c.fit.Deviance()/df)
-	table, void := testsTable(finding), c.void()
+	table, invalid := testsTable(finding), c.invalid()
 	sparse := slices.ContainsFunc(tests, func(t test) bool { return t.sparse })
 	for _, t := range tests {
 		switch {
-		case void != "":
+		case invalid != "":
 			t.p, t.reference = math.NaN(), "none holds"
 		case t.sparse && t.draws == 0:
 			t.p, t.reference = math.NaN(), "none holds"
-			table.Note(`A test without a p-value rests on counts too small for its reference, and does not vote. Set "simulations" to simulate it.`)
+			table.Note(`A test without a p-value rests on counts too small for its reference, and does not vote. ` +
+				`Set "simulations" to simulate it.`)
 		}
 		table.Add(t.name, t.statistic, t.df, t.p).Texts["reference"] = t.reference
 		if t.votes && !math.IsNaN(t.p) {
@@ -158,8 +135,8 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 	finding.Summary = "The tests do not show that the counts vary more or less than the model allows; the Pearson " +
 		"dispersion is " + content.Figure(dispersion) + "."
 	switch {
-	case void != "":
-		finding.Verdict, finding.Summary = result.Skipped, void
+	case invalid != "":
+		finding.Verdict, finding.Summary = result.Skipped, invalid
 	case len(finding.Votes) == 0:
 		finding.Verdict, finding.Summary = result.Skipped,
 			"The expected counts are too small for any test of the dispersion to hold."

@@ -146,9 +146,9 @@ func TestSizeAndPower(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a simulation")
 	}
-	trials := func(spread float64) func(*rand.Rand, float64) float64 {
+	trials := func(quadVariance float64) func(*rand.Rand, float64) float64 {
 		return func(rng *rand.Rand, x float64) float64 {
-			return family.DrawBinomial(rng, 8, 1/(1+math.Exp(1-x-spread*rng.NormFloat64())))
+			return family.DrawBinomial(rng, 8, 1/(1+math.Exp(1-x-quadVariance*rng.NormFloat64())))
 		}
 	}
 	slopes := func(rng *rand.Rand, x float64) float64 {

@@ -43,7 +43,7 @@ func (c *counts) term(alt alternative, row int, k count) (a, term float64) {
 	default:
 		m := c.w[row]
 		a = m / k.v
-		return a, a*(k.e*k.e-k.tilt*k.e) - m + h*(m-1)
+		return a, a*(k.e*k.e-k.skew*k.e) - m + h*(m-1)
 	}
 }
 
@@ -78,10 +78,10 @@ func (c *counts) sum(alt alternative) (total sums) {
 				continue
 			}
 			a, term := c.term(alt, row, k)
-			variance := a * a * k.spread
+			variance := a * a * k.quadVariance
 			s.score += term
 			s.published += variance
-			if c.idle(row) {
+			if c.uninformative(row) {
 				s.bias += term
 				continue
 			}
@@ -95,10 +95,10 @@ func (c *counts) sum(alt alternative) (total sums) {
 			s.floor += a * k.v * (1 - h)
 			s.absorbed += a * k.v * h
 			s.second += variance * (1 - 2*h)
-			s.third += 4 * a * variance * k.bulk * (1 - 3*h)
+			s.third += 4 * a * variance * k.thirdFactor * (1 - 3*h)
 			s.levered += variance * h
 			s.discreteSecond += b * b * k.v
-			s.discreteThird += 2*variance*k.tilt*(a*k.tilt+3*b)*(1-h)*(1-h) + b*b*(3*a*k.spread+b*k.tilt*k.v)
+			s.discreteThird += 2*variance*k.skew*(a*k.skew+3*b)*(1-h)*(1-h) + b*b*(3*a*k.quadVariance+b*k.skew*k.v)
 		}
 		return s
 	}) {
@@ -148,11 +148,11 @@ func (c *counts) addTraces(alt alternative, s *sums) {
 	weights := c.fit.WorkingWeights()
 	once, twice := make([]float64, len(weights)), make([]float64, len(weights))
 	for row, weight := range weights {
-		if !c.idle(row) {
+		if !c.uninformative(row) {
 			k := c.at(row)
 			a, _ := c.term(alt, row, k)
-			size := a * math.Sqrt(k.spread/2)
-			once[row], twice[row] = weight*size, weight*size*max(a*k.bulk, 0)
+			size := a * math.Sqrt(k.quadVariance/2)
+			once[row], twice[row] = weight*size, weight*size*max(a*k.thirdFactor, 0)
 		}
 	}
 	var first, second, square mat.Dense
@@ -183,7 +183,7 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	sd := math.Sqrt(variance * widening)
 	perThird := math.Sqrt(widening) / math.Pow(variance, 1.5)
 	skew := (max(s.third, 0) + max(s.discreteThird, 0)) * perThird
-	t.z, t.sparse = (s.score-s.bias)/sd, !(s.discreteThird*perThird <= mostDiscreteSkew) || c.crowded()
+	t.z, t.sparse = (s.score-s.bias)/sd, !(s.discreteThird*perThird <= mostDiscreteSkew) || c.fewTrials()
 	if t.z < 0 { // estimates absorb more of correlated residuals than the leverages say
 		t.z = min(t.z+(widening-1)*s.absorbed/sd, 0)
 	}
@@ -200,9 +200,9 @@ func (c *counts) scoreTest(name string, alt alternative) test {
 	return t
 }
 
-// crowded reports whether a binomial model has so few trials for each coefficient that the bias of its
+// fewTrials reports whether a binomial model has so few trials for each coefficient that the bias of its
 // estimates tells on the score.
-func (c *counts) crowded() bool {
+func (c *counts) fewTrials() bool {
 	const leastTrials = 15
 	return c.binomial && kernel.Sum(c.w) < leastTrials*float64(c.fit.Rank())
 }
@@ -212,7 +212,7 @@ func (c *counts) designEffect(alt alternative, s sums) float64 {
 	of, clusters := model.Units(c.fit)
 	excess := (s.score - s.bias) / s.floor
 	return model.DesignEffect(of, clusters, func(row int) float64 {
-		if c.idle(row) {
+		if c.uninformative(row) {
 			return 0
 		}
 		k := c.at(row)

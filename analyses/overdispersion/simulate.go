@@ -18,28 +18,28 @@ const mostCells = 50_000
 // request, and otherwise those of sparse tests in a model that is cheap to refit.
 func (o *options) simulateWhereNeeded(ctx context.Context, pass *check.Pass, c *counts, tests []test) error {
 	asked := o.Simulations > 0
-	var open []int
+	var simulated []int
 	for k, t := range tests {
 		if !math.IsNaN(t.p) && (asked || t.sparse && len(c.y)*max(c.fit.Rank(), 1) <= mostCells) {
-			open = append(open, k)
+			simulated = append(simulated, k)
 		}
 	}
 	clusters, _ := model.Units(c.fit)
-	if simulable := clusters == nil && c.void() == "" && c.fit.HasDistribution() == nil; len(open) == 0 || !simulable {
+	if len(simulated) == 0 || clusters != nil || c.invalid() != "" || c.fit.HasDistribution() != nil {
 		return nil
 	}
-	last := len(open) - 1
-	joint := !tests[open[last]].votes // Smith and Heitjan's test is slow, so it is drawn only while needed
+	last := len(simulated) - 1
+	joint := !tests[simulated[last]].votes // Smith and Heitjan's test is slow, so it is drawn only while needed
 	tails, _, err := resample.Test{
-		Observed: departures(tests, open), Draws: pass.Simulations(o.Simulations, 2), Early: !asked,
+		Observed: departures(tests, simulated), Draws: pass.Simulations(o.Simulations, 2), Early: !asked,
 		Settled: func(i int) { joint = joint && i != last },
 		Draw: func(ctx context.Context, rng *rand.Rand) ([]float64, error) {
-			simulated, err := c.replicate(ctx, rng, joint)
-			return departures(simulated, open), err
+			drawn, err := c.replicate(ctx, rng, joint)
+			return departures(drawn, simulated), err
 		},
 	}.Run(ctx, pass.Key)
 	for i, tail := range tails {
-		if t := &tests[open[i]]; tail.Draws > 0 {
+		if t := &tests[simulated[i]]; tail.Draws > 0 {
 			t.p, t.draws, t.reference = tail.P(), tail.Draws, content.Plural(tail.Draws, "simulation")
 		}
 	}

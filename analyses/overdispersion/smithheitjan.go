@@ -16,12 +16,12 @@ import (
 
 // The largest models for which Smith and Heitjan's test is computed.
 const (
-	mostCoefficients = 250
-	mostRowsUnasked  = 100_000
+	mostCoefficients  = 250
+	mostRowsByDefault = 100_000
 )
 
-// uncomputed is the row of Smith and Heitjan's test where it has no statistic.
-func uncomputed(reason string) test {
+// withoutStatistic is the row of Smith and Heitjan's test where it has no statistic.
+func withoutStatistic(reason string) test {
 	return test{
 		name: "smith_heitjan", statistic: math.NaN(), df: math.NaN(), p: math.NaN(), z: math.NaN(), reference: reason,
 	}
@@ -32,15 +32,15 @@ func uncomputed(reason string) test {
 func (c *counts) smithHeitjan() test {
 	columns := c.fit.Estimates().Columns
 	if len(columns) == 0 || len(columns) > mostCoefficients {
-		return uncomputed("needs 1 to " + content.Plural(mostCoefficients, "coefficient"))
+		return withoutStatistic("needs 1 to " + content.Plural(mostCoefficients, "coefficient"))
 	}
 	X := c.fit.Frame().X.Select(columns)
 	scores, covariance, sizes := c.squareScores(X)
 	inverse, rank := pseudoInverse(covariance, sizes)
 	if rank == 0 {
-		return uncomputed("the scores have no variance")
+		return withoutStatistic("the scores have no variance")
 	}
-	t, u := uncomputed(""), mat.NewVecDense(len(scores), scores)
+	t, u := withoutStatistic(""), mat.NewVecDense(len(scores), scores)
 	t.statistic, t.df = mat.Inner(u, inverse, u), float64(rank)
 	t.z = (t.statistic - t.df) / math.Sqrt(2*t.df)
 	if of, _ := model.Units(c.fit); of != nil {
@@ -103,10 +103,10 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 			hi := min(lo+chunk, to)
 			for i := range hi - lo {
 				excess[i], variance[i], drift[i] = 0, 0, 0
-				if row := lo + i; !c.idle(row) {
+				if row := lo + i; !c.uninformative(row) {
 					k := c.at(row)
-					excess[i], variance[i] = k.e*k.e-k.v, k.spread+k.tilt*k.tilt*k.v
-					drift[i] = k.tilt * c.fit.Weight(row) * c.fit.Slope(row)
+					excess[i], variance[i] = k.e*k.e-k.v, k.quadVariance+k.skew*k.skew*k.v
+					drift[i] = k.skew * c.fit.Weight(row) * c.fit.Slope(row)
 				}
 			}
 			squares := squared(rowsOf(X, lo, hi), &space)
@@ -182,10 +182,10 @@ func (c *counts) kurtosis(X *design.Matrix, inverse *mat.SymDense) float64 {
 	}
 	total := 0.0
 	for i, form := range squared(X.Take(rows), new([]float64)).QuadForms(inverse) {
-		if row := int(rows[i]); !c.idle(row) {
+		if row := int(rows[i]); !c.uninformative(row) {
 			k := c.at(row)
-			tilt2 := k.tilt * k.tilt
-			total += form * form * k.spread * (12*k.spread + 72*max(k.bulk, 0)*tilt2 + 4*tilt2*tilt2)
+			skew2 := k.skew * k.skew
+			total += form * form * k.quadVariance * (12*k.quadVariance + 72*max(k.thirdFactor, 0)*skew2 + 4*skew2*skew2)
 		}
 	}
 	return total * float64(X.Rows) / float64(len(rows))

@@ -5,14 +5,15 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 )
 
 const underdispersionAdvice = "Underdispersion makes standard errors too large. Look for duplicated or smoothed " +
 	"rows, or counts with a cap or a quota; a quasi family scales the errors to the data."
 
-// void says why no test holds on these data; "" where some may.
-func (c *counts) void() string {
+// invalid says why no test holds on these data; "" where some may.
+func (c *counts) invalid() string {
 	if c.fit.OnBoundary() {
 		return "The estimate lies on the boundary, where the tests of dispersion do not hold."
 	}
@@ -67,4 +68,24 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 			"refit with " + remedy + "."
 	}
 	return summary, "Rule out a missing term and outliers. Then use " + remedy + ", or report sandwich standard errors."
+}
+
+// skipReason says why a model has no dispersion to test; "" where it has.
+func skipReason(fit model.Distributed) string {
+	switch f := fit.Family(); {
+	case f.FreeDispersion():
+		return "The " + f.Name + " family estimates its dispersion, so there is no fixed one to test."
+	case f.IsNegativeBinomial():
+		return "The negative binomial family allows for overdispersion through its φ, so there is no fixed dispersion to " +
+			"test."
+	case f.Form == family.Poisson:
+		return ""
+	}
+	_, trials := fit.Response()
+	for _, m := range trials {
+		if m > 1 {
+			return ""
+		}
+	}
+	return "Binary responses cannot show overdispersion: their mean fixes their variance."
 }

@@ -149,8 +149,7 @@ func (o *options) chart(fit model.HasScores, term frame.Term, part, partial []fl
 	}
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(x[a], x[b]) })
 	order = slices.CompactFunc(order, func(a, b int32) bool { return x[a] == x[b] })
-	fitted := plot.Line("The model's term", table.Take(x, order), table.Take(part, order))
-	fitted.Role = result.RoleReference
+	fitted := plot.ReferenceLine("The model's term", table.Take(x, order), table.Take(part, order))
 	return result.Chart{
 		Name: "partial:" + term.Label, Title: "Partial residuals of " + term.Label, X: axis,
 		Y: result.Axis{Title: "Partial residual"}, Note: note,

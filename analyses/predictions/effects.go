@@ -19,7 +19,7 @@ func (p *predictor) effects() (charts []result.Chart) {
 	covariates := p.fit.Frame().Covariates()
 	for _, covariate := range covariates[:min(len(covariates), mostCovariates)] {
 		if values := p.values(covariate); values != nil {
-			charts = append(charts, p.effect(values, p.partner(covariate)))
+			charts = append(charts, p.effect(values, p.moderator(covariate)))
 		}
 	}
 	return charts
@@ -51,8 +51,8 @@ func (p *predictor) values(covariate *table.Column) *table.Column {
 	return nil
 }
 
-// partner gives the levels of the first factor that a covariate interacts with, or nil.
-func (p *predictor) partner(covariate *table.Column) *table.Column {
+// moderator gives the levels of the first factor that a covariate interacts with, or nil.
+func (p *predictor) moderator(covariate *table.Column) *table.Column {
 	rows := p.fit.Frame()
 	for _, term := range rows.Terms {
 		for _, other := range rows.Covariates() {
@@ -66,7 +66,7 @@ func (p *predictor) partner(covariate *table.Column) *table.Column {
 	return nil
 }
 
-func (p *predictor) effect(values, partner *table.Column) result.Chart {
+func (p *predictor) effect(values, moderator *table.Column) result.Chart {
 	continuous := values.Len() == curvePoints
 	shown := values
 	if !continuous {
@@ -83,12 +83,7 @@ func (p *predictor) effect(values, partner *table.Column) result.Chart {
 			return
 		}
 		at := p.predict(rows)
-		series := []result.Series{
-			{
-				Name: name, Mark: result.MarkIntervals, X: x, Y: plot.Round(at.estimate), Low: plot.Round(at.low),
-				High: plot.Round(at.high),
-			},
-		}
+		series := []result.Series{plot.Intervals(name, x, at.estimate, at.low, at.high)}
 		if continuous {
 			series = []result.Series{plot.Band(name, x, at.low, at.high), plot.Line(name, x, at.estimate)}
 		}
@@ -97,12 +92,12 @@ func (p *predictor) effect(values, partner *table.Column) result.Chart {
 			chart.Series = append(chart.Series, s)
 		}
 	}
-	if partner == nil {
+	if moderator == nil {
 		draw(p.quantity, 0, p.typical)
 		return chart
 	}
-	for k := range partner.Len() {
-		draw(partner.Name+" = "+partner.Format(k), k, p.typical.With(partner.Take([]int32{int32(k)})))
+	for k := range moderator.Len() {
+		draw(moderator.Name+" = "+moderator.Format(k), k, p.typical.With(moderator.Take([]int32{int32(k)})))
 	}
 	return chart
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
-// precise is a fit that keeps the digits of a prediction's variance in a badly scaled design.
-type precise interface {
+// hasPredict is a fit that keeps the digits of a prediction's variance in a badly scaled design.
+type hasPredict interface {
 	Predict(X *design.Matrix) (eta, variance []float64)
 }
 
@@ -23,7 +23,7 @@ type predictor struct {
 	typical  *table.Table
 	quantity string
 	inverse  func(eta float64) float64
-	reach    float64 // of an interval, in standard errors
+	quantile float64 // of an interval, in standard errors
 	// A hazard ratio is against this row of the design and its linear predictor. A mean's are zeros.
 	base    []float64
 	baseEta float64
@@ -32,7 +32,8 @@ type predictor struct {
 func newPredictor(fit model.Fit, level float64) (*predictor, error) {
 	rows, e := fit.Frame(), fit.Estimates()
 	p := &predictor{
-		fit: fit, typical: grid.Typical(rows), reach: dist.TQuantile((1+level)/2, e.DF), base: make([]float64, rows.X.Cols),
+		fit: fit, typical: grid.Typical(rows), quantile: dist.TQuantile((1+level)/2, e.DF),
+		base: make([]float64, rows.X.Cols),
 	}
 	if mean, ok := fit.(model.Mean); ok {
 		p.quantity, p.inverse = "Fitted mean", mean.MeanAt
@@ -58,7 +59,7 @@ func (p *predictor) predict(rows *frame.Frame) (at predictions) {
 	for row, variance := range p.variances(rows) {
 		at.eta[row] -= p.baseEta
 		eta, se := at.eta[row], math.Sqrt(variance)
-		low, estimate, high := p.inverse(eta-p.reach*se), p.inverse(eta), p.inverse(eta+p.reach*se)
+		low, estimate, high := p.inverse(eta-p.quantile*se), p.inverse(eta), p.inverse(eta+p.quantile*se)
 		if (low-estimate)*(high-estimate) > 0 { // the interval spans a pole of the link
 			low, high = math.NaN(), math.NaN()
 		} else if low > estimate || high < estimate {
@@ -75,7 +76,7 @@ func (p *predictor) variances(rows *frame.Frame) []float64 {
 	e := p.fit.Estimates()
 	variances := make([]float64, rows.Len)
 	var exact []float64
-	if fit, ok := p.fit.(precise); ok {
+	if fit, ok := p.fit.(hasPredict); ok {
 		_, exact = fit.Predict(rows.X)
 	}
 	x := make([]float64, rows.X.Cols)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -20,25 +19,25 @@ import (
 )
 
 // caterpillar plots the predictions in their order, with intervals.
-func caterpillar(group *table.Column, effect model.PredictedEffect) result.Chart {
+func caterpillar(effect model.PredictedEffect) result.Chart {
 	const most, ends = 200, 20
 	order := ranked(effect)
 	stride := (len(order) + most - 1) / most
 	series := result.Series{Name: "Prediction and 95% interval", Mark: result.MarkIntervals}
 	for rank, i := range order {
 		if rank%stride == 0 || rank < ends || rank >= len(order)-ends {
-			mode, half := effect.Mode[i], reach*effect.SE[i]
-			series.X, series.Rows = append(series.X, float64(rank+1)), append(series.Rows, group.Levels[i])
+			mode, half := effect.Mode[i], z95*effect.SE[i]
+			series.X, series.Rows = append(series.X, float64(rank+1)), append(series.Rows, effect.Group.Levels[i])
 			series.Y, series.Low, series.High = append(series.Y, mode), append(series.Low, mode-half),
 				append(series.High, mode+half)
 		}
 	}
 	series.Y, series.Low, series.High = plot.Round(series.Y), plot.Round(series.Low), plot.Round(series.High)
 	chart := result.Chart{
-		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), group.Name),
+		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), effect.Group.Name),
 		Reading: "Each point is one cluster's predicted effect, with its 95% interval. An interval clear of 0 marks a " +
 			"cluster that differs from the typical one.",
-		X: result.Axis{Title: "Rank of " + group.Name}, Y: result.Axis{Title: "Predicted effect"},
+		X: result.Axis{Title: "Rank of " + effect.Group.Name}, Y: result.Axis{Title: "Predicted effect"},
 		Series: []result.Series{series}, Guides: []result.Guide{{At: 0}},
 	}
 	if len(series.X) < len(order) {
@@ -88,19 +87,8 @@ func simulateQuantiles(
 	})
 }
 
-// atRank gives the simulated values of one order statistic, sorted.
-func (p *quantilePlot) atRank(k int) (values []float64) {
-	for _, ordered := range p.simulated {
-		if ordered != nil {
-			values = append(values, ordered[k])
-		}
-	}
-	slices.Sort(values)
-	return values
-}
-
-func (p *quantilePlot) chart(group *table.Column, effect model.PredictedEffect) result.Chart {
-	points, note := p.scores.Series("Clusters", effect.Standardized, func(i int) string { return group.Levels[i] })
+func (p *quantilePlot) chart(effect model.PredictedEffect) result.Chart {
+	points, note := p.scores.Series("Clusters", effect.Standardized, func(i int) string { return effect.Group.Levels[i] })
 	plot.Label(&points, 3)
 	chart := result.Chart{
 		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the " + inWords(effect), Note: note,
@@ -108,17 +96,8 @@ func (p *quantilePlot) chart(group *table.Column, effect model.PredictedEffect) 
 			"suggests skewness, a step two kinds of cluster, and a lone point an outlier.",
 		X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: "Standardized prediction"},
 	}
-	var low, high []float64
-	for k := range p.scores.Ranks {
-		if values := p.atRank(k); len(values) > 0 {
-			cut := max((len(values)+1)/40-1, 0)
-			low, high = append(low, values[cut]), append(high, values[len(values)-1-cut])
-		}
-	}
-	if low != nil {
-		envelope := plot.Band("95% envelope", p.scores.Quantiles, low, high)
-		envelope.Role = result.RoleNull
-		chart.Series = append(chart.Series, envelope)
+	if low, high, _ := plot.Envelope(p.simulated, 0, len(p.scores.Ranks), 1); low != nil {
+		chart.Series = append(chart.Series, plot.NullBand("95% envelope", p.scores.Quantiles, low, high))
 	}
 	chart.Series = append(chart.Series, points)
 	return chart
@@ -127,7 +106,7 @@ func (p *quantilePlot) chart(group *table.Column, effect model.PredictedEffect) 
 // outlier finds a cluster beyond both Bonferroni's bound and the simulated extremes; -1 if there is none.
 func (p *quantilePlot) outlier(effect model.PredictedEffect, alpha float64) (level int, z float64) {
 	level = -1
-	lowest, highest := p.atRank(0), p.atRank(len(p.scores.Ranks)-1)
+	lowest, highest := plot.SortedAt(p.simulated, 0), plot.SortedAt(p.simulated, len(p.scores.Ranks)-1)
 	if len(lowest) == 0 {
 		return level, 0
 	}

@@ -46,14 +46,11 @@ type options struct {
 	Simulations int `key:"simulations" min:"19" max:"10000" doc:"Responses to simulate for the envelope: by default 199, and fewer for large data."`
 }
 
-var reach = dist.NormalQuantile(0.975)
+var z95 = dist.NormalQuantile(0.975)
 
 // Run describes one fit.
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(model.HasRandomEffects)
-	if !ok {
-		return check.Skip("This model has no random effects."), nil
-	}
+	fit := pass.Fit.(model.HasRandomEffects)
 	effects := fit.PredictEffects()
 	group := effects[0].Group
 	if !slices.ContainsFunc(effects, func(e model.PredictedEffect) bool { return e.SD > 0 }) {
@@ -67,30 +64,31 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	finding := &check.Finding{}
 	var outliers []string
 	for d, effect := range effects {
-		group := effect.Group
 		if pass.WantRows {
 			finding.Rows = append(finding.Rows,
 				model.Figure{
-					Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect), Values: table.Take(effect.Mode, group.Codes),
+					Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect),
+					Values: table.Take(effect.Mode, effect.Group.Codes),
 				},
 				model.Figure{
-					Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, group.Codes),
+					Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, effect.Group.Codes),
 				})
 		}
 		if effect.SD == 0 {
 			continue
 		}
-		o.tabulate(finding, group, effect)
-		finding.Chart(caterpillar(group, effect))
+		o.tabulate(finding, effect)
+		finding.Chart(caterpillar(effect))
 		if plots[d] != nil {
-			finding.Chart(plots[d].chart(group, effect))
+			finding.Chart(plots[d].chart(effect))
 			if level, z := plots[d].outlier(effect, pass.Alpha/float64(len(effects))); level >= 0 {
-				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in the %s)", group.Name, group.Levels[level],
+				outliers = append(outliers, fmt.Sprintf("%s %s (%s standard deviations in the %s)",
+					effect.Group.Name, effect.Group.Levels[level],
 					content.Figure(z), inWords(effect)))
 			}
 		}
 		if finding.Summary == "" {
-			finding.Summary = summarize(group, effect)
+			finding.Summary = summarize(effect)
 		}
 	}
 	if len(outliers) > 0 {
@@ -107,17 +105,17 @@ func inWords(effect model.PredictedEffect) string {
 	return "random slope of " + effect.Name
 }
 
-func summarize(group *table.Column, effect model.PredictedEffect) string {
+func summarize(effect model.PredictedEffect) string {
 	apart := 0
 	for i, mode := range effect.Mode {
-		if math.Abs(mode) > reach*effect.SE[i] {
+		if math.Abs(mode) > z95*effect.SE[i] {
 			apart++
 		}
 	}
 	return fmt.Sprintf("The predicted %s runs from %s to %s, and its 95%% interval excludes 0 in %s of the %s of %s.",
 		inWords(effect),
 		content.Figure(slices.Min(effect.Mode)), content.Figure(slices.Max(effect.Mode)), content.Whole(apart),
-		content.Plural(len(group.Levels), "level"), group.Name)
+		content.Plural(len(effect.Group.Levels), "level"), effect.Group.Name)
 }
 
 // ranked lists the clusters from the lowest prediction to the highest.
@@ -130,8 +128,8 @@ func ranked(effect model.PredictedEffect) []int {
 	return order
 }
 
-func (o *options) tabulate(finding *check.Finding, group *table.Column, effect model.PredictedEffect) {
-	rows := finding.Table("effects:"+effect.Name, "Predicted "+inWords(effect), group.Name,
+func (o *options) tabulate(finding *check.Finding, effect model.PredictedEffect) {
+	rows := finding.Table("effects:"+effect.Name, "Predicted "+inWords(effect), effect.Group.Name,
 		content.Real("estimate", "Prediction"), content.Real("se", "Std. error"), content.Real("lower", "Lower 95%"),
 		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))
 	order := ranked(effect)
@@ -147,6 +145,6 @@ func (o *options) tabulate(finding *check.Finding, group *table.Column, effect m
 			order = order[1:]
 		}
 		mode, se := effect.Mode[i], effect.SE[i]
-		rows.Add(group.Levels[i], mode, se, mode-reach*se, mode+reach*se, effect.Standardized[i])
+		rows.Add(effect.Group.Levels[i], mode, se, mode-z95*se, mode+z95*se, effect.Standardized[i])
 	}
 }

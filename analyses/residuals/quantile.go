@@ -49,9 +49,10 @@ func (o *options) quantilePlots(
 	if err != nil {
 		return nil, err
 	}
+	const leastDraws = 10
 	first := 0
 	for _, q := range plots {
-		low, high, drawn := envelope(samples, first, len(q.scores.Ranks))
+		low, high, drawn := plot.Envelope(samples, first, len(q.scores.Ranks), leastDraws)
 		first += len(q.scores.Ranks)
 		source := fmt.Sprintf("The envelope is from %d simulated data sets.", drawn)
 		if low == nil {
@@ -98,26 +99,6 @@ func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quanti
 	return samples, err
 }
 
-// envelope gives the pointwise 95% range of some places in the samples: with 39 of them, their extremes.
-func envelope(samples [][]float64, first, count int) (low, high []float64, drawn int) {
-	const fewest = 10
-	for k := first; k < first+count; k++ {
-		var values []float64
-		for _, sample := range samples {
-			if sample != nil && !math.IsNaN(sample[k]) {
-				values = append(values, sample[k])
-			}
-		}
-		if drawn = len(values); drawn < fewest {
-			return nil, nil, drawn
-		}
-		slices.Sort(values)
-		beyond := max((drawn+1)/40-1, 0)
-		low, high = append(low, values[beyond]), append(high, values[drawn-1-beyond])
-	}
-	return low, high, drawn
-}
-
 // normalEnvelope uses that the kth of n uniform values is Beta(k, n + 1 − k), which is normal away from the ends.
 func (q quantilePlot) normalEnvelope() (low, high []float64) {
 	bound := func(k, p float64) float64 {
@@ -156,8 +137,7 @@ func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) r
 		chart.Reading = "Ends that bend away from a straight line are heavy tails or skewness. Residuals of small counts " +
 			"bend even under a correct model."
 	default:
-		band := plot.Band("95% envelope", q.scores.Quantiles, low, high)
-		band.Role = result.RoleNull
+		band := plot.NullBand("95% envelope", q.scores.Quantiles, low, high)
 		chart.Series = []result.Series{band, points}
 	}
 	return chart

@@ -44,7 +44,8 @@ checks: [{check: residuals, simulations: 199}, {check: residuals, id: analytic, 
 
 func TestEveryTypeOfModelHasItsPlots(t *testing.T) {
 	r := audittest.Run(t, `
-data: {pbc: {path: examples/data/pbc.csv}, herds: {path: examples/data/cbpp.csv}, trees: {path: examples/data/trees.csv}}
+data: {pbc: {path: examples/data/pbc.csv}, herds: {path: examples/data/cbpp.csv},
+  trees: {path: examples/data/trees.csv}}
 models:
   cox: {data: pbc, formula: 'Surv(time, status == 2) ~ age + sex'}
   mixed: {data: herds, formula: 'cbind(incidence, size - incidence) ~ period + (1 | herd)', family: binomial}

@@ -50,9 +50,7 @@ func (s scatter) chart(rows *frame.Frame) result.Chart {
 	}
 	if s.diagonal && len(points.X) > 0 {
 		ends := []float64{slices.Min(points.X), slices.Max(points.X)}
-		line := plot.Line("The fit", ends, ends)
-		line.Role = result.RoleReference
-		chart.Series = append(chart.Series, line)
+		chart.Series = append(chart.Series, plot.ReferenceLine("The fit", ends, ends))
 	}
 	return chart
 }

@@ -21,7 +21,7 @@ type scalable interface {
 	Unscaled() *mat.SymDense
 }
 
-type job struct {
+type resampling struct {
 	fit   model.Resampler
 	key   random.Key
 	draws int
@@ -31,17 +31,19 @@ type method struct {
 	key, label string
 	refits     bool
 	requires   check.Requirement
-	compute    func(context.Context, job) (column, error)
+	compute    func(context.Context, resampling) (column, error)
 }
 
 var methods = []method{
-	{"scaled_deviance", "Scaled by deviance", false, model.Is[scalable], func(_ context.Context, j job) (column, error) {
-		return j.scaled(scalable.Deviance), nil
-	}},
-	{"scaled_pearson", "Scaled by Pearson", false, model.Is[scalable], func(_ context.Context, j job) (column, error) {
-		return j.scaled(scalable.Pearson), nil
-	}},
-	{"sandwich", "Sandwich", false, model.Is[model.Robust], func(_ context.Context, j job) (column, error) {
+	{"scaled_deviance", "Scaled by deviance", false, model.Is[scalable],
+		func(_ context.Context, j resampling) (column, error) {
+			return j.scaled(scalable.Deviance), nil
+		}},
+	{"scaled_pearson", "Scaled by Pearson", false, model.Is[scalable],
+		func(_ context.Context, j resampling) (column, error) {
+			return j.scaled(scalable.Pearson), nil
+		}},
+	{"sandwich", "Sandwich", false, model.Is[model.Robust], func(_ context.Context, j resampling) (column, error) {
 		return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil
 	}},
 	{"jackknife_one_step", "One-step jackknife", false, model.Is[model.HasUnitChanges], oneStepJackknife},
@@ -57,26 +59,26 @@ func diagonal(covariance *mat.SymDense, scale, df float64) column {
 	return c
 }
 
-func (j job) scaled(statistic func(scalable) float64) column {
+func (j resampling) scaled(statistic func(scalable) float64) column {
 	fit := j.fit.(scalable)
 	df := float64(fit.DF())
 	return diagonal(fit.Unscaled(), statistic(fit)/df, df)
 }
 
-func (j job) unitDF() float64 {
+func (j resampling) unitDF() float64 {
 	_, units := model.Units(j.fit)
 	return float64(units - 1)
 }
 
-// spread sums changes in one coefficient. They are near 0, so their squares lose no digits.
-type spread struct{ n, sum, squares float64 }
+// moments sums changes in one coefficient. They are near 0, so their squares lose no digits.
+type moments struct{ n, sum, squares float64 }
 
-type spreads struct {
-	of                  []spread
+type summary struct {
+	of                  []moments
 	drawn, failed, gaps int
 }
 
-func (s *spreads) add(changes []float64) {
+func (s *summary) add(changes []float64) {
 	if s.drawn++; changes == nil {
 		s.failed++
 	} else if slices.ContainsFunc(changes, math.IsNaN) {
@@ -84,13 +86,13 @@ func (s *spreads) add(changes []float64) {
 	}
 	for j, change := range changes {
 		if !math.IsNaN(change) {
-			s.of[j] = spread{s.of[j].n + 1, s.of[j].sum + change, s.of[j].squares + change*change}
+			s.of[j] = moments{s.of[j].n + 1, s.of[j].sum + change, s.of[j].squares + change*change}
 		}
 	}
 }
 
 // column turns each sum of squares about the mean into a variance, by a factor of the count.
-func (s *spreads) column(df float64, factor func(n float64) float64) column {
+func (s *summary) column(df float64, factor func(n float64) float64) column {
 	c := column{df: df, drawn: s.drawn, failed: s.failed, incomplete: s.gaps}
 	for _, of := range s.of {
 		se := math.NaN()
@@ -104,16 +106,16 @@ func (s *spreads) column(df float64, factor func(n float64) float64) column {
 
 func jackknifeFactor(n float64) float64 { return (n - 1) / n }
 
-func oneStepJackknife(_ context.Context, j job) (column, error) {
+func oneStepJackknife(_ context.Context, j resampling) (column, error) {
 	change, err := j.fit.(model.HasUnitChanges).UnitChanges()
 	if err != nil {
 		return column{}, err
 	}
 	_, units := model.Units(j.fit)
 	p := len(j.fit.Estimates().Names)
-	total := spreads{of: make([]spread, p)}
-	for _, part := range parallel.Gather(units, func(lo, hi int) spreads {
-		s, changes := spreads{of: make([]spread, p)}, make([]float64, p)
+	total := summary{of: make([]moments, p)}
+	for _, part := range parallel.Gather(units, func(lo, hi int) summary {
+		s, changes := summary{of: make([]moments, p)}, make([]float64, p)
 		for unit := lo; unit < hi; unit++ {
 			change(unit, changes)
 			s.add(changes)
@@ -122,13 +124,13 @@ func oneStepJackknife(_ context.Context, j job) (column, error) {
 	}) {
 		total.drawn, total.gaps = total.drawn+part.drawn, total.gaps+part.gaps
 		for k, of := range part.of {
-			total.of[k] = spread{total.of[k].n + of.n, total.of[k].sum + of.sum, total.of[k].squares + of.squares}
+			total.of[k] = moments{total.of[k].n + of.n, total.of[k].sum + of.sum, total.of[k].squares + of.squares}
 		}
 	}
 	return total.column(j.unitDF(), jackknifeFactor), nil
 }
 
-func jackknife(ctx context.Context, j job) (column, error) {
+func jackknife(ctx context.Context, j resampling) (column, error) {
 	_, units := model.Units(j.fit)
 	return j.refit(ctx, units, jackknifeFactor, func(deleted int) []float64 {
 		times := slices.Repeat([]float64{1}, units)
@@ -137,7 +139,7 @@ func jackknife(ctx context.Context, j job) (column, error) {
 	})
 }
 
-func bootstrap(ctx context.Context, j job) (column, error) {
+func bootstrap(ctx context.Context, j resampling) (column, error) {
 	_, units := model.Units(j.fit)
 	return j.refit(ctx, j.draws, func(n float64) float64 { return 1 / (n - 1) }, func(draw int) []float64 {
 		rng, times := j.key.At(draw).Rand(), make([]float64, units)
@@ -149,7 +151,7 @@ func bootstrap(ctx context.Context, j job) (column, error) {
 }
 
 // refit fits n resamples, each given by how many times it counts each unit.
-func (j job) refit(
+func (j resampling) refit(
 	ctx context.Context, n int, factor func(float64) float64, timesOf func(i int) []float64,
 ) (column, error) {
 	full := j.fit.Estimates()
@@ -173,7 +175,7 @@ func (j job) refit(
 		}
 		return changes, nil
 	})
-	total := spreads{of: make([]spread, len(full.Values))}
+	total := summary{of: make([]moments, len(full.Values))}
 	for _, changes := range resamples {
 		total.add(changes)
 	}

@@ -82,7 +82,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		if !m.requires(fit) || !byDefault && !slices.Contains(o.Methods, m.key) {
 			continue
 		}
-		c, err := m.compute(ctx, job{fit, pass.Key, o.Simulations})
+		c, err := m.compute(ctx, resampling{fit, pass.Key, o.Simulations})
 		if err != nil {
 			return nil, err
 		}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -96,8 +95,8 @@ func (o *options) dropped(rows *frame.Frame) (sets []set, err error) {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit, ok := pass.Fit.(model.Restrictable)
-	if !ok || fit.Estimates().Frozen {
+	fit := pass.Fit.(model.Restrictable)
+	if fit.Estimates().Frozen {
 		return check.Skip("A frozen model is not refitted, so its terms cannot be tested."), nil
 	}
 	if len(fit.Frame().Terms) == 0 && len(o.Add) == 0 {
@@ -167,31 +166,4 @@ func extend(
 		t.tested = nil
 	}
 	return t, nil
-}
-
-func summary(tests []*test, alpha float64) string {
-	var significant, fragile, untested []string
-	for _, t := range tests {
-		if p := t.classicalP(); math.IsNaN(p) {
-			untested = append(untested, t.name)
-		} else if p <= alpha {
-			significant = append(significant, t.name)
-			if t.p(t.robustWald) > alpha {
-				fragile = append(fragile, t.name)
-			}
-		}
-	}
-	var sentence string
-	if len(significant) > 0 {
-		sentence = fmt.Sprintf("Significant by the likelihood ratio: %s.", content.List(significant))
-	} else if len(untested) < len(tests) {
-		sentence = "No tested term is significant by the likelihood ratio."
-	}
-	if len(fragile) > 0 {
-		sentence += fmt.Sprintf(" The robust Wald test does not confirm %s.", content.List(fragile))
-	}
-	if len(untested) > 0 {
-		sentence += fmt.Sprintf(" These rows allow no test of %s.", content.List(untested))
-	}
-	return strings.TrimSpace(sentence)
 }

@@ -15,14 +15,17 @@ import (
 
 // rootogram hangs the root of each count's frequency from the root of its expected one. There is none
 // where every count is large.
-func rootogram(fit model.ExponentialFamily) []result.Chart {
+func rootogram(d model.CountDistribution) []result.Chart {
 	const largestCount = 50
-	y, _ := fit.Response()
+	n := len(d.Observed())
 	observed, beyond, last := make([]float64, largestCount+1), 0, -1
-	for row := range y {
-		if count := math.Round(fit.Weight(row) * y[row]); count > largestCount {
+	for row := range n {
+		if !d.Has(row) {
+			continue
+		}
+		if count := d.Count(row); count > largestCount {
 			beyond++
-		} else if fit.Weight(row) > 0 {
+		} else {
 			observed[int(count)]++
 			last = max(last, int(count))
 		}
@@ -32,13 +35,12 @@ func rootogram(fit model.ExponentialFamily) []result.Chart {
 	}
 	counts := min(last+2, largestCount+1)
 	expected := make([]float64, counts)
-	for _, part := range parallel.Gather(len(y), func(lo, hi int) []float64 {
-		sums := make([]float64, counts)
+	for _, part := range parallel.Gather(n, func(lo, hi int) []float64 {
+		sums, probabilities := make([]float64, counts), make([]float64, counts)
 		for row := lo; row < hi; row++ {
-			l := lawOf(fit, row)
-			for k, p := 0, l.zero(); k < counts && l.size > 0; k++ {
-				sums[k] += p
-				p *= l.step(float64(k))
+			if d.Has(row) {
+				d.Probabilities(row, probabilities)
+				floats.Add(sums, probabilities)
 			}
 		}
 		return sums
@@ -50,8 +52,7 @@ func rootogram(fit model.ExponentialFamily) []result.Chart {
 		x[k], top[k] = float64(k), math.Sqrt(expected[k])
 		foot[k] = top[k] - math.Sqrt(observed[k])
 	}
-	curve := plot.Line("Expected", x, top)
-	curve.Role = result.RoleFit
+	curve := plot.FitLine("Expected", x, top)
 	chart := result.Chart{
 		Name: "rootogram", Title: "Hanging rootogram", X: result.Axis{Title: "Count"},
 		Y: result.Axis{Title: "Square root of the frequency"},

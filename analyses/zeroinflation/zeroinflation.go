@@ -31,10 +31,10 @@ var Check = &check.Check{
 			"size. Too few zeros suggest that they were not recorded.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
-	Requires: model.Is[model.ExponentialFamily],
+	Requires: model.Is[predictive],
 	Default: func(fit model.Fit) bool {
-		f, ok := fit.(model.ExponentialFamily)
-		return ok && f.Family().Support != family.Proportions && obstacle(f) == ""
+		_, err := distribution(fit.(predictive))
+		return err == nil && fit.(predictive).Family().Support == family.Counts
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -43,27 +43,34 @@ type options struct {
 	Tolerance float64 `key:"tolerance" min:"0" default:"0.02" doc:"The excess up to which a significant test only warns."`
 }
 
-func obstacle(fit model.ExponentialFamily) string {
-	switch f := fit.Family(); {
-	case !f.Discrete():
-		return "The " + f.Name + " family gives no probabilities of counts, so it expects no number of zeros."
-	case fit.Binary():
-		return "The zeros of a binary response are fixed by its mean, so they cannot be in excess."
-	case fit.DF() <= 0:
-		return "The model has a coefficient for every row, so nothing is left to test."
+type predictive interface {
+	model.Distributed
+	model.Predictive
+}
+
+// distribution returns a model.Unavailable where the zeros cannot be tested.
+func distribution(fit predictive) (model.CountDistribution, error) {
+	switch glm, isGLM := fit.(model.ExponentialFamily); {
+	case !fit.Family().Discrete():
+		return nil, model.Unavailable("The " + fit.Family().Name +
+			" family gives no probabilities of counts, so it expects no number of zeros.")
+	case isGLM && glm.Binary():
+		return nil, model.Unavailable("The zeros of a binary response are fixed by its mean, so they cannot be in excess.")
+	case isGLM && glm.DF() <= 0:
+		return nil, model.Unavailable("The model has a coefficient for every row, so nothing is left to test.")
 	}
-	if err := fit.HasDistribution(); err != nil {
-		return err.Error()
-	}
-	return ""
+	d, err := fit.Predictive()
+	counts, _ := d.(model.CountDistribution)
+	return counts, err
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(model.ExponentialFamily)
-	if reason := obstacle(fit); reason != "" {
-		return check.Skip("%s", reason), nil
+	fit := pass.Fit.(predictive)
+	d, err := distribution(fit)
+	if err != nil {
+		return nil, err
 	}
-	z := countZeros(fit)
+	z := countZeros(fit, d)
 	excess := (z.observed - z.expected) / (z.rows - z.expected)
 	finding := new(check.Finding)
 	finding.Value(content.Count("observed_zeros", "Zeros"), z.observed)
@@ -91,7 +98,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	}
 	finding.Summary, finding.Votes = "The test shows no excess or lack of zeros: "+counts+".", []check.Vote{vote}
 	if !pass.VotesOnly {
-		finding.Chart(rootogram(fit)...)
+		finding.Chart(rootogram(d)...)
 	}
 	return finding, nil
 }

@@ -32,7 +32,9 @@ study:
   scenarios:
     poisson: {model: poisson, coefficients: &line {(Intercept): 1, x: 0.4}, departure: excess_zeros, effect: [0, 0.15]}
     sparse: {model: poisson, coefficients: {(Intercept): -3, x: 0.4}}
-    ml: {model: ml, coefficients: {(Intercept): 2, x: 0.4}, parameters: {phi: 0.3}, departure: excess_zeros, effect: [0, 0.2]}
+    ml: {model: ml, coefficients: {(Intercept): 2, x: 0.4}, parameters: {phi: 0.3},
+      departure: excess_zeros, effect: [0, 0.2]}
     moments: {model: moments, coefficients: *line, parameters: {phi: 0.8}}
-    binomial: {model: binomial, coefficients: {(Intercept): -0.5, x: 0.4}, departure: excess_zeros, effect: [0, 0.15]}`, 0.08, 0.85)
+    binomial: {model: binomial, coefficients: {(Intercept): -0.5, x: 0.4}, departure: excess_zeros,
+      effect: [0, 0.15]}`, 0.08, 0.85)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/loess"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -38,17 +39,12 @@ func Smooth(name string, axis result.Axis, x, y, weights []float64, span float64
 		if at == nil {
 			return nil
 		}
-		line := Line(name, at, smooth)
-		line.Role = result.RoleFit
-		return []result.Series{line}
+		return []result.Series{FitLine(name, at, smooth)}
 	}
 	places, sums, totals := make([]float64, len(axis.Categories)), make([]float64, len(axis.Categories)),
 		make([]float64, len(axis.Categories))
 	for row, place := range x {
-		w := 1.0
-		if weights != nil {
-			w = weights[row]
-		}
+		w := model.Weight(weights, row)
 		if term := w * y[row]; !math.IsNaN(place+term) && !math.IsInf(term, 0) {
 			sums[int(place)] += term
 			totals[int(place)] += w
@@ -57,7 +53,5 @@ func Smooth(name string, axis result.Axis, x, y, weights []float64, span float64
 	for k := range sums {
 		places[k], sums[k] = float64(k), sums[k]/totals[k]
 	}
-	line := Line(name, places, sums)
-	line.Role = result.RoleFit
-	return []result.Series{line}
+	return []result.Series{FitLine(name, places, sums)}
 }

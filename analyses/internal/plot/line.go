@@ -58,3 +58,28 @@ func peaks(low, high []float64) []int {
 	}
 	return slices.Compact(append(kept, n-1))
 }
+
+// FitLine is a Line that shows a fit or a smooth.
+func FitLine(name string, x, y []float64) result.Series { return as(result.RoleFit, Line(name, x, y)) }
+
+// ReferenceLine is a Line that shows what the model assumes.
+func ReferenceLine(name string, x, y []float64) result.Series {
+	return as(result.RoleReference, Line(name, x, y))
+}
+
+// NullBand is a Band that shows the range expected under a correct model.
+func NullBand(name string, x, low, high []float64) result.Series {
+	return as(result.RoleNull, Band(name, x, low, high))
+}
+
+func as(role result.Role, series result.Series) result.Series {
+	series.Role = role
+	return series
+}
+
+// Intervals returns points with their intervals.
+func Intervals(name string, x, y, low, high []float64) result.Series {
+	return result.Series{
+		Name: name, Mark: result.MarkIntervals, X: Round(x), Y: Round(y), Low: Round(low), High: Round(high),
+	}
+}

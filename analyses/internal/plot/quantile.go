@@ -142,3 +142,28 @@ func reserve(slots []int32, ranks []int) (places, bounds []int) {
 	}
 	return places, bounds
 }
+
+// Envelope gives the pointwise 95% range of simulated order statistics (Atkinson 1981): with 39 samples, their
+// extremes. It covers the places from first on. It is nil where a place has fewer than least values.
+func Envelope(samples [][]float64, first, count, least int) (low, high []float64, drawn int) {
+	for k := first; k < first+count; k++ {
+		values := SortedAt(samples, k)
+		if drawn = len(values); drawn < least {
+			return nil, nil, drawn
+		}
+		beyond := max((drawn+1)/40-1, 0)
+		low, high = append(low, values[beyond]), append(high, values[drawn-1-beyond])
+	}
+	return low, high, drawn
+}
+
+// SortedAt sorts the values at one place in the samples, without nil samples and NaN values.
+func SortedAt(samples [][]float64, k int) (values []float64) {
+	for _, sample := range samples {
+		if sample != nil && !math.IsNaN(sample[k]) {
+			values = append(values, sample[k])
+		}
+	}
+	slices.Sort(values)
+	return values
+}

@@ -31,8 +31,8 @@ func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
 
 // Unreliable is the fit's own reason why multiplier tests may not vote; "" where it has none.
 func Unreliable(fit model.Fit) string {
-	if doubter, ok := fit.(interface{ UnreliablePaths() string }); ok {
-		return doubter.UnreliablePaths()
+	if own, ok := fit.(interface{ UnreliablePaths() string }); ok {
+		return own.UnreliablePaths()
 	}
 	return ""
 }
@@ -84,9 +84,8 @@ func Chart(r *cusum.Result, title string, x result.Axis, yTitle, meaning string)
 		null.Paths = append(null.Paths, coarse(path, r.Band))
 	}
 	ends := []float64{r.Edges[0], r.Edges[len(r.Edges)-1]}
-	band := plot.Band(content.Share(cusum.Coverage)+" simultaneous band", ends, []float64{-r.Band, -r.Band},
+	band := plot.NullBand(content.Share(cusum.Coverage)+" simultaneous band", ends, []float64{-r.Band, -r.Band},
 		[]float64{r.Band, r.Band})
-	band.Role = result.RoleNull
 	chart := result.Chart{
 		Name: r.Name, Title: title, X: x, Y: result.Axis{Title: yTitle},
 		Reading: fmt.Sprintf("The grey paths are what a correct model gives, and %s of such paths stay inside the band "+

@@ -24,32 +24,32 @@ func explain(fit model.Fit, by *ordering, r *cusum.Result) (summary, advice stri
 	}
 	size := fmt.Sprintf("the largest cumulative sum is %s of all absolute residuals", content.Share(r.Effect))
 	if mean, ok := fit.(model.Mean); ok {
-		observed, fitted := apart(averages(mean, by.X, r.Edges, s))
+		observed, fitted := distinguish(averages(mean, by.X, r.Edges, s))
 		size = fmt.Sprintf("the response averages %s there, where the model gives %s", observed, fitted)
 	}
 	return fmt.Sprintf("%s run %s %s: %s.", by.residuals("Residuals"), direction, by.where(s, r.Edges), size),
 		advise(fit, by, r, s)
 }
 
-// blameCovariate has the prediction's vote point to the covariate that fails most clearly. A wrong form
+// citeCovariate has the prediction's vote point to the covariate that fails most clearly. A wrong form
 // for a covariate bends the prediction's path too, and that vote may be the one that is quoted.
-func blameCovariate(votes []check.Vote, voters []*ordering, alpha float64) {
-	var symptom, cause *check.Vote
-	for i, by := range voters {
+func citeCovariate(votes []check.Vote, voting []*ordering, alpha float64) {
+	var predictedVote, cause *check.Vote
+	for i, by := range voting {
 		switch vote := &votes[i]; {
 		case by.role == prediction:
-			symptom = vote
+			predictedVote = vote
 		case vote.P*float64(len(votes)) > alpha:
 		case cause == nil || vote.P < cause.P || vote.P == cause.P && vote.Effect > cause.Effect:
 			cause = vote
 		}
 	}
 	switch {
-	case symptom == nil || cause == nil:
-	case cause.P == symptom.P && cause.Effect > cause.Tolerance: // the same adjusted p and verdict
-		symptom.Summary, symptom.Advice = cause.Summary, cause.Advice
+	case predictedVote == nil || cause == nil:
+	case cause.P == predictedVote.P && cause.Effect > cause.Tolerance: // the same adjusted p and verdict
+		predictedVote.Summary, predictedVote.Advice = cause.Summary, cause.Advice
 	default:
-		symptom.Advice = fmt.Sprintf("The path for %s strays too, so start there. %s", cause.Name, cause.Advice)
+		predictedVote.Advice = fmt.Sprintf("The path for %s strays too, so start there. %s", cause.Name, cause.Advice)
 	}
 }
 
@@ -62,7 +62,7 @@ func (by *ordering) residuals(noun string) string {
 }
 
 func (by *ordering) where(s stretch, edges []float64) string {
-	from, to := apart(edges[s.first], edges[s.last])
+	from, to := distinguish(edges[s.first], edges[s.last])
 	if by.kind != table.Number {
 		from, to = table.FormatValue(by.kind, edges[s.first]), table.FormatValue(by.kind, edges[s.last])
 	}
@@ -81,8 +81,8 @@ func (by *ordering) where(s stretch, edges []float64) string {
 	return fmt.Sprintf("where %s is between %s and %s", by.variable, from, to)
 }
 
-// apart writes two numbers with enough digits to tell them apart.
-func apart(a, b float64) (string, string) {
+// distinguish writes two numbers with enough digits to tell them distinguish.
+func distinguish(a, b float64) (string, string) {
 	first, second := content.Figure(a), content.Figure(b)
 	for digits := 4; first == second && a != b; digits++ {
 		first, second = strconv.FormatFloat(a, 'g', digits, 64), strconv.FormatFloat(b, 'g', digits, 64)
@@ -100,10 +100,7 @@ func averages(fit model.Mean, x, edges []float64, s stretch) (observed, fitted f
 	total := 0.0
 	for row, mean := range fit.Fitted() {
 		if low < x[row] && x[row] <= high {
-			w := 1.0
-			if weights != nil {
-				w = weights[row]
-			}
+			w := model.Weight(weights, row)
 			observed, fitted, total = observed+w*y[row], fitted+w*mean, total+w
 		}
 	}
@@ -135,16 +132,16 @@ func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
 		return "Try an interaction, or a curve in the strongest covariate."
 	case len(r.Edges) <= fewValues && !r.Quantile:
 		return fmt.Sprintf("Give each value its own coefficient, with factor(%s).", x)
-	case by.role == outsider && s.bends():
+	case by.role == omitted && s.bends():
 		return fmt.Sprintf("Add %s to the model as a curve, such as ns(%s, 3).", x, x)
-	case by.role == outsider:
+	case by.role == omitted:
 		return fmt.Sprintf("Add %s to the model.", x)
 	}
-	return reshape(fit, by, longTailed(&r.Process))
+	return suggestForm(fit, by, longTailed(&r.Process))
 }
 
-// reshape suggests other forms for a covariate, passing over those that the model already has.
-func reshape(fit model.Fit, by *ordering, longTailed bool) string {
+// suggestForm suggests other forms for a covariate, passing over those that the model already has.
+func suggestForm(fit model.Fit, by *ordering, longTailed bool) string {
 	x := by.variable
 	has := func(starts ...string) bool {
 		for _, term := range fit.Frame().Terms {

@@ -1,0 +1,61 @@
+package hazards
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gofreport/gofreport/internal/content"
+)
+
+// describe says how the effect changes, and what to do, for the case that its test is significant.
+// With refit its figures are those that the advice would give; otherwise they are one step towards them.
+func (e effect) describe(ctx context.Context, refit bool) (summary, advice string) {
+	at := e.turningPoint()
+	before, after := e.scores.Split(e.index, at)
+	if refit {
+		if early, late, err := e.scores.Refit(ctx, e.index, at); err == nil {
+			before, after = early, late
+		}
+	}
+	found := fmt.Sprintf("about %s up to time %s and %s after that", content.Figure(before), timeText(at),
+		content.Figure(after))
+	if e.fit.Estimates().Frozen {
+		given := "where the model has " + content.Figure(e.Estimate)
+		if e.fit.Frame().Predicted != nil {
+			given = "beyond what the predictions hold"
+		}
+		return fmt.Sprintf("The effect of %s is not the frozen one at all times: its log hazard ratio is %s, %s.", e.Name,
+				found, given),
+			"Refit the model on recent data, and check whether the effect then stays the same over time."
+	}
+	change := "weakens with"
+	switch {
+	case before*after < 0 && max(-before/after, -after/before) < 4:
+		change = "reverses with"
+	case math.Abs(after) > math.Abs(before):
+		change = "grows with"
+	}
+	summary = fmt.Sprintf("The effect of %s %s time: its log hazard ratio is %s, where the model has %s.",
+		e.Name, change, found, content.Figure(e.Estimate))
+	var times []string
+	for _, time := range slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, e.Changes...)))) {
+		times = append(times, timeText(time))
+	}
+	return summary, fmt.Sprintf("Let it change: give the model time_varying: {%s: [%s]}. For a factor whose effect is "+
+		"of no interest, use strata().",
+		yamlKey(e.Term), strings.Join(times, ", "))
+}
+
+func timeText(time float64) string { return strconv.FormatFloat(time, 'f', -1, 64) }
+
+// yamlKey quotes a term where YAML would not read it as one plain key.
+func yamlKey(term string) string {
+	if strings.ContainsAny(term, ",:[]{}#&*!|>'\"%@`") {
+		return strconv.Quote(term)
+	}
+	return term
+}
