@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -120,10 +121,7 @@ func (c call) recurrence(degree int) []float64 {
 	}
 	center := mean(x)
 	alpha, norm := []float64{center}, []float64{float64(len(x))}
-	before, p := make([]float64, len(x)), make([]float64, len(x))
-	for i := range p {
-		p[i] = 1
-	}
+	before, p := make([]float64, len(x)), slices.Repeat([]float64{1}, len(x))
 	for k := range degree {
 		ratio, squares, moment := norm[k]/norm[max(k-1, 0)], 0.0, 0.0
 		for i, xi := range x {

@@ -187,7 +187,7 @@ func (c call) observed(v value) []float64 {
 	return values
 }
 
-// Fault words an infinite or undefined value, for a message.
+// Fault describes an infinite or undefined value, for a message.
 func Fault(x float64) string {
 	if math.IsInf(x, 0) {
 		return "infinite (" + formatNumber(x) + ")"

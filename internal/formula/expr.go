@@ -54,16 +54,31 @@ func (e *Expr) Text() source.Text { return e.root.in.Slice(e.root.from, e.root.t
 
 // Columns lists the names that the expression reads, once each. They include pi, T and F, which
 // are constants only where no column has that name.
-func (e *Expr) Columns() []string {
-	var names []string
-	seen := map[string]bool{}
-	e.root.walk(func(n *node) {
-		if n.kind == nameNode && !seen[n.text] {
-			seen[n.text] = true
-			names = append(names, n.text)
+func (e *Expr) Columns() []string { return Columns(e) }
+
+// Columns lists the names that some expressions read, once each. A nil one reads none.
+func Columns(expressions ...*Expr) (names []string) {
+	for _, e := range expressions {
+		if e != nil {
+			e.root.walk(func(n *node) {
+				if n.kind == nameNode {
+					names = append(names, n.text)
+				}
+			})
 		}
+	}
+	return withoutRepeats(names, func(name string) string { return name })
+}
+
+// withoutRepeats keeps the first item with each key, in place.
+func withoutRepeats[T any](items []T, key func(T) string) []T {
+	seen := make(map[string]bool, len(items))
+	return slices.DeleteFunc(items, func(item T) bool {
+		k := key(item)
+		repeated := seen[k]
+		seen[k] = true
+		return repeated
 	})
-	return names
 }
 
 // Eval gives a value for each row. A bare name gives the table's own column, so copy the result

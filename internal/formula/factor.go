@@ -86,12 +86,7 @@ func (c call) labelled(column *table.Column) *table.Column {
 	if len(labels) != len(column.Levels) {
 		c.named["labels"].node.fail("there are %d labels for %d levels", len(labels), len(column.Levels))
 	}
-	seen := map[string]bool{}
-	return renamed(column, labels, slices.DeleteFunc(slices.Clone(labels), func(label string) bool {
-		repeated := seen[label]
-		seen[label] = true
-		return repeated
-	}))
+	return renamed(column, labels, withoutRepeats(slices.Clone(labels), func(label string) string { return label }))
 }
 
 func relevel(c call) value {

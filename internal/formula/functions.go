@@ -23,8 +23,8 @@ var functions = map[string]function{
 	"plogis": elementwise(plogis), "qlogis": elementwise(qlogis), "pnorm": elementwise(pnorm), "qnorm": elementwise(qnorm),
 	"log":   {"x base", 1, logarithm},
 	"round": {"x digits", 1, rounded},
-	"pmin":  {"... na.rm", 1, func(c call) value { return extreme(c, math.Min) }},
-	"pmax":  {"... na.rm", 1, func(c call) value { return extreme(c, math.Max) }},
+	"pmin":  {"... na.rm", 1, func(c call) value { return parallelExtreme(c, math.Min) }},
+	"pmax":  {"... na.rm", 1, func(c call) value { return parallelExtreme(c, math.Max) }},
 
 	"I":      {"x", 1, call.x},
 	"c":      {"...", 1, func(c call) value { return concatenate(c.rest) }},
@@ -94,10 +94,10 @@ func rounded(c call) value {
 	return mapped(c.x(), table.Number, math.RoundToEven)
 }
 
-// extreme is pmin or pmax.
-func extreme(c call, pick func(x, y float64) float64) value {
+// parallelExtreme is pmin or pmax.
+func parallelExtreme(c call, pick func(x, y float64) float64) value {
 	skipMissing := c.flag("na.rm", false)
-	values, kind := alike(c.rest)
+	values, kind := commonKind(c.rest)
 	if kind == table.Logical {
 		kind = table.Number
 	}
@@ -119,8 +119,8 @@ func extreme(c call, pick func(x, y float64) float64) value {
 	return best
 }
 
-// alike finds the kind that can hold all the values. Beside a date, a string is read as one.
-func alike(values []value) ([]value, table.Kind) {
+// commonKind finds the kind that can hold all the values. Beside a date, a string is read as one.
+func commonKind(values []value) ([]value, table.Kind) {
 	has := func(kind table.Kind) bool {
 		return slices.ContainsFunc(values, func(v value) bool { return v.Kind == kind })
 	}
@@ -155,7 +155,7 @@ func onSharedLevels(values []value) []value {
 }
 
 func concatenate(values []value) value {
-	values, kind := alike(values)
+	values, kind := commonKind(values)
 	if kind == table.Text {
 		values = onSharedLevels(values)
 	}
@@ -202,7 +202,7 @@ func sequence(n *node, from, by, count float64) value {
 
 func ifelse(c call) value {
 	test := c.named["test"]
-	branches, kind := alike([]value{c.named["yes"], c.named["no"]})
+	branches, kind := commonKind([]value{c.named["yes"], c.named["no"]})
 	if kind == table.Text {
 		branches = onSharedLevels(branches)
 	}

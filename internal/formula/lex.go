@@ -87,11 +87,12 @@ func (l *lexer) scan() token {
 		return take(quotedNameToken, text, length)
 	}
 	first, _ := utf8.DecodeRuneInString(rest)
-	l.failAt(from, "unexpected %q%s", string(first), strayHint(first))
+	l.failAt(from, "unexpected %q%s", string(first), characterHint(first))
 	return token{}
 }
 
-func strayHint(r rune) string {
+// characterHint says what to write in place of a character that the language lacks.
+func characterHint(r rune) string {
 	switch r {
 	case '$':
 		return "; name a column by itself, and a parameter as ${name}"

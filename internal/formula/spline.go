@@ -152,12 +152,11 @@ func reflection(x []float64) []float64 {
 	return x
 }
 
+// reflect applies I − vv′/v₀ to y.
 func reflect(v, y []float64) {
-	dot := 0.0
+	along := 0.0
 	for i := range v {
-		dot += v[i] * y[i]
+		along += v[i] * y[i]
 	}
-	for i := range v {
-		y[i] -= dot / v[0] * v[i]
-	}
+	floats.AddScaled(y[:len(v)], -along/v[0], v)
 }

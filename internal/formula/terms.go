@@ -133,13 +133,7 @@ func (x *expansion) interact(n *node, left, right []Term) []Term {
 
 func (x *expansion) distinct(n *node, terms []Term) []Term {
 	x.countWork(n, len(terms))
-	seen := make(map[string]bool, len(terms))
-	terms = slices.DeleteFunc(terms, func(term Term) bool {
-		key := term.key()
-		repeated := seen[key]
-		seen[key] = true
-		return repeated
-	})
+	terms = withoutRepeats(terms, Term.key)
 	if len(terms) > mostTerms {
 		n.fail(tooManyTerms, mostTerms)
 	}

@@ -3,6 +3,7 @@ package design
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -78,7 +79,8 @@ func (b *Basis) Transform(raw *Matrix) *Matrix {
 		values := X.Column(r.column)
 		subtractFit(values, X, r.fit)
 		subtractFit(values, X, r.refit)
-		X = X.withColumn(r.column, scaleBy(values, r.scale))
+		floats.Scale(r.scale, values)
+		X = X.withColumn(r.column, values)
 	}
 	return X
 }
@@ -88,11 +90,4 @@ func subtractFit(values []float64, X *Matrix, fit []float64) {
 	beta := make([]float64, X.Cols)
 	copy(beta, fit)
 	kernel.Axpy(-1, X.Mul(beta), values)
-}
-
-func scaleBy(values []float64, scale float64) []float64 {
-	for i := range values {
-		values[i] *= scale
-	}
-	return values
 }

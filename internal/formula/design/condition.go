@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
@@ -130,7 +131,8 @@ func (c *conditioner) replace(j int, fit []float64) bool {
 	}
 	scale := towardsOne(size / math.Sqrt(c.total))
 	c.basis.replacements = append(c.basis.replacements, replacement{len(c.lower), scale, fit, refit})
-	c.X = c.X.withColumn(j, scaleBy(residual, scale))
+	floats.Scale(scale, residual)
+	c.X = c.X.withColumn(j, residual)
 	for k, product := range c.X.TMul(c.weigh(residual)) {
 		c.gram.SetSym(j, k, product)
 	}

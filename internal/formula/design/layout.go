@@ -1,15 +1,11 @@
 package design
 
+import "slices"
+
 // block is the number of rows that a product keeps in cache at a time.
 const block = 512
 
-var ones = func() []float64 {
-	values := make([]float64, block)
-	for i := range values {
-		values[i] = 1
-	}
-	return values
-}()
+var ones = slices.Repeat([]float64{1}, block)
 
 // layout sorts a matrix's slots into those that vector kernels serve and those read through codes.
 type layout struct {
@@ -44,19 +40,13 @@ func part(values []float64, lo, hi int) []float64 {
 	return values[lo:hi]
 }
 
-// pick is values[column], and 0 for None.
-func pick(values []float64, column int32) float64 {
-	if column == None {
-		return 0
-	}
-	return values[column]
-}
-
 // byCode looks up the value of each of a slot's codes in a vector by column.
 func (s *Slot) byCode(values []float64) []float64 {
 	table := make([]float64, len(s.Columns))
 	for code, column := range s.Columns {
-		table[code] = pick(values, column)
+		if column != None {
+			table[code] = values[column]
+		}
 	}
 	return table
 }

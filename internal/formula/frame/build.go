@@ -51,7 +51,7 @@ func (f *Frame) On(data *table.Table) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	if names := columnsOf([]*formula.Expr{p.frequency}); names == nil || data.Column(names[0]) == nil {
+	if names := formula.Columns(p.frequency); len(names) == 0 || data.Column(names[0]) == nil {
 		p.frequency = nil
 	}
 	if data.Params == nil {
@@ -80,6 +80,11 @@ func (b *builder) build() (*Frame, error) {
 	}
 	b.Encoding = b.scope.Used
 	return b.Frame, nil
+}
+
+// fail records a problem with an expression.
+func (b *builder) fail(e *formula.Expr, format string, args ...any) {
+	b.problems = append(b.problems, e.Errorf(format, args...))
 }
 
 // place is where a problem with the model as a whole is shown.

@@ -68,12 +68,12 @@ func (b *builder) code(s side, impliedIntercept bool) Design {
 		labels := terms.Labels(term)
 		made := Term{Label: strings.Join(labels, ":"), Variables: labels}
 		if len(c.Names)+width > mostCoefficients {
-			b.problems = append(b.problems,
-				expressions[0].Errorf("with %s the model has more than the %d coefficients that it can have", made.Label,
-					mostCoefficients))
+			b.fail(expressions[0], "with %s the model has more than the %d coefficients that it can have", made.Label,
+				mostCoefficients)
 			return c
 		}
-		made.Inputs = slices.DeleteFunc(columnsOf(expressions), func(name string) bool { return b.Data.Column(name) == nil })
+		isConstant := func(name string) bool { return b.Data.Column(name) == nil } // as pi is
+		made.Inputs = slices.DeleteFunc(formula.Columns(expressions...), isConstant)
 		for j := range width {
 			made.Columns = append(made.Columns, len(c.Names)+j)
 		}

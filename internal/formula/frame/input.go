@@ -54,15 +54,14 @@ func (b *builder) add(e *formula.Expr, use role) *input {
 	}
 	switch first, known := in.columns[0], b.scope.Levels(e.String()); {
 	case use == asNumber && in.isFactor():
-		b.problems = append(b.problems, e.Errorf("%s is text%s, but a number is needed here", e, formula.Example(first)))
+		b.fail(e, "%s is text%s, but a number is needed here", e, formula.Example(first))
 		return nil
 	case use == asTerm && known != nil, use == asResponse && in.isFactor():
 		in.levels = known
 	case use == asTerm && first.Kind == table.Logical:
 		in.levels = logicalLevels
 	case use == asTerm && in.isFactor() && b.Recipe.Encoding != nil && b.Recipe.added == nil:
-		b.problems = append(b.problems,
-			e.Errorf("%s is text here%s, but was a number in the data that the model was fitted to", e, formula.Example(first)))
+		b.fail(e, "%s is text here%s, but was a number in the data that the model was fitted to", e, formula.Example(first))
 		return nil
 	}
 	b.inputs = append(b.inputs, in)
@@ -133,13 +132,11 @@ func (b *builder) fixLevels(in *input) {
 	switch levels := len(column.Levels); {
 	case in.role != asTerm:
 	case levels < 2:
-		b.problems = append(b.problems,
-			in.expr.Errorf("%s has only the level %q in the rows used, and a factor needs two; take it out of the formula",
-				in.expr, column.Levels[0]))
+		b.fail(in.expr, "%s has only the level %q in the rows used, and a factor needs two; take it out of the formula",
+			in.expr, column.Levels[0])
 	case levels > mostCoefficients:
-		b.problems = append(b.problems,
-			in.expr.Errorf("%s has %d levels, and a factor in a formula can have up to %d; is it an id?",
-				in.expr, levels, mostCoefficients))
+		b.fail(in.expr, "%s has %d levels, and a factor in a formula can have up to %d; is it an id?",
+			in.expr, levels, mostCoefficients)
 	}
 }
 

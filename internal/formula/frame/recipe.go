@@ -75,7 +75,7 @@ func (r Recipe) Columns() (columns []string, all bool, err error) {
 	for _, part := range p.parts {
 		expressions = append(expressions, part.parsed.Expressions()...)
 	}
-	return columnsOf(append(expressions, p.weights, p.frequency, p.cluster, p.predicted)), p.HasDot, nil
+	return formula.Columns(append(expressions, p.weights, p.frequency, p.cluster, p.predicted)...), p.HasDot, nil
 }
 
 // ExprColumns lists the columns that some expressions read. Those not given are passed over.
@@ -83,22 +83,6 @@ func ExprColumns(texts ...source.Text) ([]string, error) {
 	columns, _, err := Recipe{Variables: slices.DeleteFunc(slices.Clone(texts),
 		func(t source.Text) bool { return !t.Given() })}.Columns()
 	return columns, err
-}
-
-func columnsOf(expressions []*formula.Expr) []string {
-	var names []string
-	seen := map[string]bool{}
-	for _, e := range expressions {
-		if e == nil {
-			continue
-		}
-		for _, name := range e.Columns() {
-			if !seen[name] {
-				seen[name], names = true, append(names, name)
-			}
-		}
-	}
-	return names
 }
 
 // Extended is the recipe with more terms in its formula. Its Formula reads as before.

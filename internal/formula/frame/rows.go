@@ -26,18 +26,16 @@ func (b *builder) countRows() {
 		switch {
 		case isMissing(count):
 		case count < 0 || count-math.Round(count) != 0:
-			b.problems = append(b.problems,
-				b.counts.expr.Errorf("a frequency must be a whole number, 0 or more, but %s is %v in row %d",
-					b.counts.expr, count, b.Data.Number(row)))
+			b.fail(b.counts.expr, "a frequency must be a whole number, 0 or more, but %s is %v in row %d",
+				b.counts.expr, count, b.Data.Number(row))
 			return
 		default:
 			total += count
 		}
 	}
 	if total > mostRepeatedRows {
-		b.problems = append(b.problems,
-			b.counts.expr.Errorf("the frequencies add up to %.0f rows, and can add up to %s; use weights or cbind() instead",
-				total, content.Whole(mostRepeatedRows)))
+		b.fail(b.counts.expr, "the frequencies add up to %.0f rows, and can add up to %s; use weights or cbind() instead",
+			total, content.Whole(mostRepeatedRows))
 	}
 	b.frequency = b.counts.values()
 	b.scope.Frequency = b.frequency
@@ -172,8 +170,8 @@ func (b *builder) checkWeights() {
 	weights := b.weights.values()
 	for row := 0; row < b.Len && weights != nil; row++ {
 		if w := weights[b.Source(row)]; w < 0 {
-			b.problems = append(b.problems, b.weights.expr.Errorf("a weight may not be negative, but %s is %v in row %d",
-				b.weights.expr, w, b.Number(row)))
+			b.fail(b.weights.expr, "a weight may not be negative, but %s is %v in row %d",
+				b.weights.expr, w, b.Number(row))
 			return
 		}
 	}
