@@ -149,21 +149,8 @@ func scope(r *result.Result) string {
 	if len(r.Checks) == 0 {
 		return ""
 	}
-	counts := tally(r)
-	var parts []string
-	for _, kind := range []struct {
-		verdict result.Verdict
-		label   string
-	}{
-		{result.Error, "not computed"}, {result.Fail, "failed"}, {result.Warn, "warned"},
-		{result.Pass, "passed"}, {result.Info, "for information"}, {result.Skipped, "skipped"},
-	} {
-		if n := counts[kind.verdict]; n > 0 {
-			parts = append(parts, content.Whole(n)+" "+kind.label)
-		}
-	}
 	return fmt.Sprintf("%s on %s: %s.", content.Plural(len(r.Checks), "check"), content.Plural(len(r.Models), "model"),
-		strings.Join(parts, ", "))
+		strings.Join(content.Tally(r.Checks), ", "))
 }
 
 // caution is a warning about a data set or a model.

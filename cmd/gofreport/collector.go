@@ -21,11 +21,11 @@ func tuneCollector() (ballast []byte) {
 	}
 	debug.SetGCPercent(-1)
 	defer debug.SetGCPercent(growth)
-	return untouched(headroom * 100 / growth)
+	return allocateUncleared(headroom * 100 / growth)
 }
 
-// untouched claims heap without clearing it, as make may do, so that none of its pages becomes resident.
-func untouched(bytes int) []byte {
+// allocateUncleared allocates heap without zeroing it, which make may do, so that its pages use no memory yet.
+func allocateUncleared(bytes int) []byte {
 	var claim strings.Builder
 	claim.Grow(bytes)
 	claim.WriteByte(0)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 
 	"github.com/spf13/cobra"
@@ -73,10 +72,7 @@ func (f *initFlags) write(ctx context.Context, c *console, data string) error {
 		c.printError(err)
 		return fmt.Errorf("%s is not written, as it would not run", request.Spec)
 	}
-	fill := func(w io.Writer) error {
-		_, err := io.WriteString(w, draft.Text)
-		return err
-	}
+	fill := atomicfile.Bytes([]byte(draft.Text))
 	switch {
 	case f.out == "-":
 		return fill(c.out)

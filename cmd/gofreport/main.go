@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -71,4 +72,18 @@ func takes(least, most int, wanted string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// version is set by the linker in a release.
+var version string
+
+// currentVersion is the release's number, or else the one that Go derives from the commit.
+func currentVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
 }

@@ -17,6 +17,6 @@ func preferHugePages(bytes int) {
 		return
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	_ = unix.Madvise(untouched(bytes), unix.MADV_HUGEPAGE) // it is only advice
+	_ = unix.Madvise(allocateUncleared(bytes), unix.MADV_HUGEPAGE) // it is only advice
 	runtime.GC()
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,32 +19,23 @@ const (
 
 const findingIndent = 2 + labelWidth + 2
 
-// finding is a verdict that calls for action.
-type finding struct {
-	verdict               result.Verdict
-	name, summary, advice string
-}
-
-// findingsOf lists them worst first.
-func findingsOf(r *result.Result) (findings []finding) {
-	for _, m := range r.Models {
-		if m.Status == result.StatusFailed {
-			findings = append(findings, finding{verdict: result.Error, name: m.Name, summary: "The model could not be fitted."})
-		}
+// findingsOf lists the unfitted models and the checks that call for action, worst first.
+func findingsOf(r *result.Result) (findings []result.Check) {
+	for _, name := range unfitted(r) {
+		findings = append(findings,
+			result.Check{Verdict: result.Error, Name: name, Summary: "The model could not be fitted."})
 	}
 	for _, c := range r.Checks {
-		if c.Verdict.Compare(result.Pass) <= 0 {
-			continue
-		}
-		f := finding{c.Verdict, c.Name, c.Summary, c.Advice}
 		if known := c.Accepted; known != nil && known.Expired {
-			f.summary += " Its acceptance ended on " + known.Until + "."
+			c.Summary += " Its acceptance ended on " + known.Until + "."
 		} else if known != nil {
-			f.advice = "Accepted until " + known.Until + ": " + known.Reason
+			c.Advice = "Accepted until " + known.Until + ": " + known.Reason
 		}
-		findings = append(findings, f)
+		if c.Verdict.Compare(result.Pass) > 0 {
+			findings = append(findings, c)
+		}
 	}
-	slices.SortStableFunc(findings, func(a, b finding) int { return b.verdict.Compare(a.verdict) })
+	slices.SortStableFunc(findings, func(a, b result.Check) int { return b.Verdict.Compare(a.Verdict) })
 	return findings
 }
 
@@ -70,13 +62,13 @@ func (c *console) printSummary(r *result.Result, report string) {
 	c.printFooter(r.Verdict, tally(r), report)
 }
 
-func (c *console) printFindings(findings []finding) {
+func (c *console) printFindings(findings []result.Check) {
 	margin := strings.Repeat(" ", findingIndent)
 	for _, f := range findings[:min(len(findings), mostFindings)] {
-		c.printf("  %s  %s\n%s%s\n", c.label(f.verdict), c.paint(bold, oneLine(f.name)), margin,
-			c.wrap(f.summary, findingIndent))
-		if f.advice != "" {
-			c.printf("%s%s\n", margin, c.paint(faint, c.wrap(f.advice, findingIndent)))
+		c.printf("  %s  %s\n%s%s\n", c.label(f.Verdict), c.paint(bold, oneLine(f.Name)), margin,
+			c.wrap(f.Summary, findingIndent))
+		if f.Advice != "" {
+			c.printf("%s%s\n", margin, c.paint(faint, c.wrap(f.Advice, findingIndent)))
 		}
 	}
 	if more := len(findings) - mostFindings; more > 0 {
@@ -98,33 +90,22 @@ func checksWith(r *result.Result, verdict result.Verdict) (names []string) {
 	return names
 }
 
-// tally counts the verdicts: "1 failed, 3 passed".
-func tally(r *result.Result) string {
-	var parts []string
-	unfitted := 0
+func unfitted(r *result.Result) (names []string) {
 	for _, m := range r.Models {
 		if m.Status == result.StatusFailed {
-			unfitted++
+			names = append(names, m.Name)
 		}
 	}
-	if unfitted > 0 {
-		parts = append(parts, content.Plural(unfitted, "model")+" not fitted")
+	return names
+}
+
+// tally counts the verdicts: "1 model not fitted, 1 failed, 3 passed".
+func tally(r *result.Result) string {
+	parts := content.Tally(r.Checks)
+	if n := len(unfitted(r)); n > 0 {
+		parts = slices.Insert(parts, 0, content.Plural(n, "model")+" not fitted")
 	}
-	for _, kind := range []struct {
-		verdict result.Verdict
-		words   string
-	}{
-		{result.Error, "not computed"}, {result.Fail, "failed"}, {result.Warn, "warned"},
-		{result.Pass, "passed"}, {result.Info, "for information"}, {result.Skipped, "skipped"},
-	} {
-		if count := len(checksWith(r, kind.verdict)); count > 0 {
-			parts = append(parts, content.Whole(count)+" "+kind.words)
-		}
-	}
-	if len(parts) == 0 {
-		return "no checks"
-	}
-	return strings.Join(parts, ", ")
+	return cmp.Or(strings.Join(parts, ", "), "no checks")
 }
 
 // printWarnings tells standard error what could not be computed, and what the data and the models warn of.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/gofreport/gofreport/result"
 )
 
 // Figure writes a number for a sentence, to three significant digits; whole parts stay whole.
@@ -57,4 +59,19 @@ func List(names []string) string {
 	default:
 		return strings.Join(names[:n-1], ", ") + " and " + names[n-1]
 	}
+}
+
+// Tally counts the checks of each verdict, worst first: "1 failed", "3 passed".
+func Tally(checks []result.Check) (parts []string) {
+	counts := map[result.Verdict]int{}
+	for i := range checks {
+		counts[checks[i].Verdict]++
+	}
+	words := []string{"not computed", "failed", "warned", "passed", "for information", "skipped"}
+	for i, v := range []result.Verdict{result.Error, result.Fail, result.Warn, result.Pass, result.Info, result.Skipped} {
+		if counts[v] > 0 {
+			parts = append(parts, Whole(counts[v])+" "+words[i])
+		}
+	}
+	return parts
 }

@@ -19,7 +19,7 @@ import (
 // Merge joins the shards in some folders, and writes the files that a single run would. It returns the
 // summary of a study, or else the outcomes of a set of specs. Empty settings are taken from the shards.
 func (r *Runner) Merge(dirs []string) (summary *result.Result, outcomes []*Outcome, err error) {
-	ofStudy, err := holdStudy(dirs)
+	ofStudy, err := holdStudyShards(dirs)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -46,8 +46,8 @@ func (r *Runner) checkVersion(ofShards string) error {
 	return nil
 }
 
-// holdStudy reports whether the folders hold the shards of a study, rather than of a set of specs.
-func holdStudy(dirs []string) (bool, error) {
+// holdStudyShards reports whether the folders hold the shards of a study, rather than of a set of specs.
+func holdStudyShards(dirs []string) (bool, error) {
 	var ofStudy, ofSpecs string
 	for _, dir := range dirs {
 		if info, err := os.Stat(dir); err != nil {

@@ -49,9 +49,9 @@ type Plan struct {
 // Plan divides the work into shards, and finds which are still to be sent.
 func (r *Runner) Plan(ctx context.Context, set *Set, s Submission) (*Plan, error) {
 	p := &Plan{Submission: s, runner: r}
-	divide := p.divideStudy
+	divide := p.shardStudy
 	if set.Many {
-		divide = p.divideSpecs
+		divide = p.shardSpecs
 	}
 	if err := divide(ctx, set.Specs); err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func (r *Runner) Plan(ctx context.Context, set *Set, s Submission) (*Plan, error
 	return p, nil
 }
 
-func (p *Plan) divideStudy(ctx context.Context, specs []Spec) error {
+func (p *Plan) shardStudy(ctx context.Context, specs []Spec) error {
 	r := p.runner
 	p.Shards = cmp.Or(p.Shards, defaultShards)
 	p.command, p.files, p.Page, p.work = "study", study.Journals, filepath.Join(r.OutDir, ReportFile), r.work(specs)
@@ -86,7 +86,7 @@ func (p *Plan) divideStudy(ctx context.Context, specs []Spec) error {
 	return r.CheckStudy(specs[0])
 }
 
-func (p *Plan) divideSpecs(_ context.Context, specs []Spec) error {
+func (p *Plan) shardSpecs(_ context.Context, specs []Spec) error {
 	r := p.runner
 	specs = r.withoutStudies(specs)
 	if !slices.ContainsFunc(specs, func(f Spec) bool { return f.spec != nil && !f.onlyStudy() }) {

@@ -65,7 +65,7 @@ func Open(dir string, plan *Plan) (*Journal, error) {
 	case !errors.Is(err, fs.ErrNotExist):
 		why := fmt.Errorf("%s cannot be read", path)
 		if err == nil {
-			why = shard.Foreign(earlier.plan.differs(plan), path, "this run")
+			why = shard.Mismatch(earlier.plan.differs(plan), path, "this run")
 		}
 		j.SetAside = fmt.Sprintf("%v; it is set aside as %s.old", why, filepath.Base(path))
 		if err := os.Rename(path, path+".old"); err != nil {

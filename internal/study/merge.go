@@ -33,7 +33,7 @@ func Merge(dirs []string) (*result.Result, error) {
 	}
 	var whole *Journal
 	var problems []error
-	var roll shard.Roll
+	var roll shard.Checklist
 	for _, file := range files {
 		j, err := readJournal(file.Path)
 		if err != nil {
@@ -63,7 +63,7 @@ func Merge(dirs []string) (*result.Result, error) {
 }
 
 func (j *Journal) checkMergeable(first *Plan, path, firstPath string) error {
-	if err := shard.Foreign(first.differs(j.plan), path, firstPath); err != nil {
+	if err := shard.Mismatch(first.differs(j.plan), path, firstPath); err != nil {
 		return err
 	}
 	if j.plan.Replicates != first.Replicates {

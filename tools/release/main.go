@@ -10,7 +10,6 @@ import (
 	"crypto/sha256"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"os"
 	"os/exec"
@@ -63,23 +62,16 @@ func release(version, out string, targets []string) error {
 		if err != nil {
 			return err
 		}
-		if err := batch.Stage(filepath.Join(out, name), writing(archive)); err != nil {
+		if err := batch.Stage(filepath.Join(out, name), atomicfile.Bytes(archive)); err != nil {
 			return err
 		}
 		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
 		log.Printf("%s (%.1f MB)", filepath.Join(out, name), float64(len(archive))/1e6)
 	}
-	if err := batch.Stage(filepath.Join(out, "SHA256SUMS"), writing(sums.Bytes())); err != nil {
+	if err := batch.Stage(filepath.Join(out, "SHA256SUMS"), atomicfile.Bytes(sums.Bytes())); err != nil {
 		return err
 	}
 	return batch.Commit()
-}
-
-func writing(data []byte) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	}
 }
 
 // archive builds the target and packs it.

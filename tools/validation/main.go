@@ -6,15 +6,15 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
+	"log"
 	"os"
 	"path/filepath"
 	"regexp"
 
-	"github.com/gofreport/gofreport/result"
+	"github.com/gofreport/gofreport/internal/runs"
 )
 
 const page = "docs/validation.md"
@@ -23,13 +23,12 @@ const page = "docs/validation.md"
 var place = regexp.MustCompile(`(?s)<!-- study: ([\w-]+) -->\n.*?<!-- end -->`)
 
 func main() {
+	log.SetFlags(0)
 	if len(os.Args) != 2 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./tools/validation DIR")
-		os.Exit(2)
+		log.Fatal("usage: go run ./tools/validation DIR")
 	}
 	if err := rewrite(page, os.Args[1]); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
+		log.Fatal(err)
 	}
 }
 
@@ -42,7 +41,10 @@ func rewrite(path, dir string) error {
 	found := 0
 	text = place.ReplaceAllFunc(text, func(old []byte) []byte {
 		name := string(place.FindSubmatch(old)[1])
-		r, err := read(filepath.Join(dir, name, "results.json"))
+		r, file, err := runs.ReadResult(filepath.Join(dir, name, runs.ResultsFile))
+		if err == nil && (len(r.Sections) == 0 || r.Sections[0].Name != "study") {
+			err = fmt.Errorf("%s: these are not the results of a study", file)
+		}
 		if err != nil {
 			if !errors.Is(err, fs.ErrNotExist) {
 				problems = append(problems, err)
@@ -59,19 +61,4 @@ func rewrite(path, dir string) error {
 		return err
 	}
 	return os.WriteFile(path, text, 0o600)
-}
-
-func read(path string) (*result.Result, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	r, err := result.Read(bytes.NewReader(data))
-	if err == nil && (len(r.Sections) == 0 || r.Sections[0].Name != "study") {
-		err = errors.New("these are not the results of a study")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return r, nil
 }

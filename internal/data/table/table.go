@@ -1,7 +1,10 @@
 // Package table holds data as typed columns.
 package table
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // Table is a set of columns of one length. Tables and columns do not change once made, and so
 // share their storage freely.
@@ -33,14 +36,12 @@ func (t *Table) Column(name string) *Column {
 // With returns the table with a column added, or put in place of the one of that name.
 func (t *Table) With(column *Column) *Table {
 	with := *t
-	with.Columns = append([]*Column(nil), t.Columns...)
-	for i, old := range with.Columns {
-		if old.Name == column.Name {
-			with.Columns[i] = column
-			return &with
-		}
+	with.Columns = slices.Clone(t.Columns)
+	if at := slices.Index(t.Columns, t.Column(column.Name)); at >= 0 {
+		with.Columns[at] = column
+	} else {
+		with.Columns = append(with.Columns, column)
 	}
-	with.Columns = append(with.Columns, column)
 	return &with
 }
 

@@ -4,6 +4,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -39,6 +40,14 @@ type Batch struct {
 
 type stagedFile struct{ staged, path string }
 
+// Bytes is the write function of a file whose content is in memory.
+func Bytes(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
 // Write writes one file.
 func Write(path string, write func(io.Writer) error) error {
 	var batch Batch
@@ -71,19 +80,10 @@ func (b *Batch) Stage(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return writeError(path, err)
 	}
-	defer func() { _ = file.Close() }()
+	defer func() { _ = file.Close() }() // in case write panics
 	buffer := bufio.NewWriterSize(file, 1<<16)
-	if err = write(buffer); err == nil {
-		err = buffer.Flush()
-	}
-	if err == nil {
-		err = file.Sync() // a full disk may show only here
-	}
-	if err == nil {
-		err = file.Close()
-	}
-	if err != nil {
-		_ = file.Close()
+	// The calls run in this order. A full disk may show only in Sync.
+	if err = cmp.Or(write(buffer), buffer.Flush(), file.Sync(), file.Close()); err != nil {
 		_ = os.Remove(file.Name())
 		return writeError(path, err)
 	}

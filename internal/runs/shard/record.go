@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -66,11 +65,8 @@ type Entry struct {
 // Write puts the record in its output folder.
 func (r *Record) Write() error {
 	r.Format = recordFormat
-	return atomicfile.Write(Records.Path(r.Dir, r.Shard), func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(r)
-	})
+	text, _ := json.MarshalIndent(r, "", "  ") // texts and whole numbers always encode
+	return atomicfile.Write(Records.Path(r.Dir, r.Shard), atomicfile.Bytes(append(text, '\n')))
 }
 
 func readRecord(dir, path string) (*Record, error) {
@@ -135,7 +131,7 @@ func Done(dir string, s Shard, work Work) bool {
 
 // Gather reads the records in some folders. It refuses shards that are missing, unfinished, repeated or of other work.
 func Gather(dirs []string) (records []*Record, err error) {
-	var roll Roll
+	var checklist Checklist
 	var problems []error
 	for _, dir := range dirs {
 		files, err := Records.In(dir)
@@ -151,12 +147,12 @@ func Gather(dirs []string) (records []*Record, err error) {
 				return nil, err
 			}
 			records = append(records, r)
-			if err = errors.Join(roll.Add(r.Shard, file.Path),
-				Foreign(records[0].Work.differs(r.Work), file.Path, roll.first.Path)); err == nil {
+			if err = errors.Join(checklist.Add(r.Shard, file.Path),
+				Mismatch(records[0].Work.differs(r.Work), file.Path, checklist.first.Path)); err == nil {
 				err = r.complete()
 			}
 			problems = append(problems, err)
 		}
 	}
-	return records, errors.Join(append(problems, roll.Missing())...)
+	return records, errors.Join(append(problems, checklist.Missing())...)
 }

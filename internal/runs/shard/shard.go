@@ -77,14 +77,14 @@ func (f Files) In(dir string) (files []File, err error) {
 	return files, err
 }
 
-// Roll lists the shards to be merged, to find those that are repeated or missing.
-type Roll struct {
+// Checklist lists the shards to be merged, to find those that are repeated or missing.
+type Checklist struct {
 	first File
 	paths map[int]string
 }
 
 // Add refuses a shard that is repeated, or whose Count differs from the first shard's.
-func (r *Roll) Add(s Shard, path string) error {
+func (r *Checklist) Add(s Shard, path string) error {
 	if r.paths == nil {
 		r.first, r.paths = File{path, s}, map[int]string{}
 	}
@@ -100,7 +100,7 @@ func (r *Roll) Add(s Shard, path string) error {
 }
 
 // Missing names the shards that were not added.
-func (r *Roll) Missing() error {
+func (r *Checklist) Missing() error {
 	var names []string
 	for s := (Shard{1, r.first.Shard.Count}); s.Index <= s.Count; s.Index++ {
 		if r.paths[s.Index] == "" {
@@ -116,8 +116,8 @@ func (r *Roll) Missing() error {
 	return fmt.Errorf("shards %s are missing", content.List(names))
 }
 
-// Foreign is the error for a shard whose "spec", "data" or the like differs from the first's. It is nil for "".
-func Foreign(what, path, firstPath string) error {
+// Mismatch is the error for a shard whose "spec", "data" or the like differs from the first's. It is nil for "".
+func Mismatch(what, path, firstPath string) error {
 	switch what {
 	case "":
 		return nil

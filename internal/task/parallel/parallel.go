@@ -50,10 +50,8 @@ func EachWith[S any](ctx context.Context, n int, scratch func() S, work func(scr
 }
 
 func onThreads(threads int, stopped *atomic.Bool, loop func()) {
-	if threads <= 1 {
-		if threads == 1 {
-			loop()
-		}
+	if threads == 1 {
+		loop()
 		return
 	}
 	var group sync.WaitGroup

@@ -65,12 +65,8 @@ func (c *converter) chooseDecimal(texts []*text) {
 	if c.mark != 0 {
 		c.sheet.Set("decimal", string(c.mark), c.Decimal == 0)
 	}
-	if c.Thousands != "" {
-		c.sheet.Set("thousands", c.Thousands, false)
-	}
-	if c.Dates != "" {
-		c.sheet.Set("dates", c.Dates, false)
-	}
+	c.sheet.Set("thousands", c.Thousands, false)
+	c.sheet.Set("dates", c.Dates, false)
 }
 
 func (c *converter) declaredText(name string) bool {

@@ -48,9 +48,7 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *cellError) {
 		return nil, nil
 	}
 	c.dropCodes(values, mark)
-	if thousands != "" {
-		c.sheet.Set("thousands", thousands, true)
-	}
+	c.sheet.Set("thousands", thousands, true)
 	return values, nil
 }
 

@@ -86,9 +86,9 @@ type Sheet struct {
 	Warnings []result.Warning
 }
 
-// Set records how the source is written, unless that key is recorded already.
+// Set records how the source is written, unless the value is "" or that key is recorded already.
 func (s *Sheet) Set(key, value string, detected bool) {
-	if !slices.ContainsFunc(s.Settings, func(old result.Setting) bool { return old.Key == key }) {
+	if value != "" && !slices.ContainsFunc(s.Settings, func(old result.Setting) bool { return old.Key == key }) {
 		s.Settings = append(s.Settings, result.Setting{Key: key, Value: value, Detected: detected})
 	}
 }

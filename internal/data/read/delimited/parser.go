@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 )
 
@@ -136,11 +137,7 @@ func (p *parser) ragged(c chunk, start int) error {
 			advice += `, and if each row starts with its name, set "row_names: true"`
 		}
 	}
-	noun := "cells"
-	if count == 1 {
-		noun = "cell"
-	}
 	line, column := c.position(at)
-	return p.problem(line, column, "this row has %d %s, but the header on line %d has %d%s", count, noun, p.skip+1,
-		len(p.header), advice)
+	return p.problem(line, column, "this row has %s, but the header on line %d has %d%s", content.Plural(count, "cell"),
+		p.skip+1, len(p.header), advice)
 }

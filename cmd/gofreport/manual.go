@@ -72,3 +72,40 @@ func (c *console) printKeys(fields []keys.Field, prefix string) {
 		c.printKeys(field.Fields(), name+".")
 	}
 }
+
+func newChecksCommand(c *console) *cobra.Command {
+	return &cobra.Command{
+		Use:               "checks",
+		Short:             "List the checks",
+		Args:              takes(0, 0, `no arguments; for one check use "gofreport explain NAME"`),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		Run:               func(*cobra.Command, []string) { listChecks(c) },
+	}
+}
+
+func listChecks(c *console) {
+	checks, width := reference.Checks(), 0
+	for _, check := range checks {
+		width = max(width, len(check.Name))
+	}
+	for _, check := range checks {
+		c.printf("%s%*s  %s\n", c.paint(bold, check.Name), width-len(check.Name), "", c.wrap(check.Question, width+2))
+		c.printf("%*s  %s\n", width, "", c.paint(faint, check.Applies))
+	}
+	c.printf("\n\"gofreport explain NAME\" gives a check's options and says how to read it.\n")
+}
+
+func newSchemaCommand(c *console) *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print a JSON Schema of the spec, for editors",
+		Long: `Schema prints a JSON Schema made from the definitions that validate uses. An editor with the YAML
+language server then completes and checks any spec whose first line is
+
+  # yaml-language-server: $schema=gofreport.schema.json`,
+		Example:           "  gofreport schema > gofreport.schema.json",
+		Args:              takes(0, 0, "no arguments"),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE:              func(*cobra.Command, []string) error { return reference.WriteSchema(c.out) },
+	}
+}
