@@ -3,34 +3,36 @@ package sem
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
+// The thresholds are for the Newton decrement per row.
 const (
-	maxSteps     = 300
-	scoringSteps = 20 // between tries of Newton's method, for scoring crawls where the model fits badly
-	// The decrement g′I⁻¹g per row is the squared distance from the maximum, in standard errors of one row.
-	converged  = 1e-20
+	tolerance  = 1e-20
 	acceptable = 1e-11 // where rounding stops further progress
 )
 
-// climb is where one start led.
-type climb struct {
+// solution is where the search from one start ended.
+type solution struct {
 	*state
 	converged bool
 }
 
-// Fit climbs from one start. Where that ends badly it tries others, and takes the highest maximum.
+// Fit maximizes the likelihood. If the first start gives no proper, identified solution, it tries
+// others and keeps the highest maximum.
 func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	var best climb
+	var best solution
 	for attempt := range min(max(400/p.Parameters, 4), 12) { // small models can afford more
 		s := p.start(func(cell syntax.Cell) float64 {
 			switch {
@@ -47,7 +49,7 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 		if s == nil {
 			continue
 		}
-		c, err := s.climb(ctx)
+		c, err := s.maximize(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -62,7 +64,7 @@ func (p *problem) Fit(ctx context.Context) (model.Fit, error) {
 	return p.conclude(best)
 }
 
-func (p *problem) conclude(best climb) (model.Fit, error) {
+func (p *problem) conclude(best solution) (model.Fit, error) {
 	if best.state == nil {
 		return nil, noStartingValues
 	}
@@ -81,7 +83,7 @@ func (p *problem) conclude(best climb) (model.Fit, error) {
 	return newFit(best.state, inverse), nil
 }
 
-// largest is the path or covariance that is largest beside its variables' scales.
+// largest finds the path or covariance that is largest relative to its variables' scales.
 func (s *state) largest() syntax.Cell {
 	size := func(cell syntax.Cell) float64 {
 		switch value := math.Abs(s.value(cell)) / s.scale[cell.To]; cell.Kind {
@@ -96,80 +98,56 @@ func (s *state) largest() syntax.Cell {
 	return slices.MaxFunc(s.free, func(a, b syntax.Cell) int { return cmp.Compare(size(a), size(b)) })
 }
 
-func (s *state) climb(ctx context.Context) (climb, error) {
-	ridge, last, newton := 0.0, math.Inf(1), false
-	for step := range maxSteps {
-		if err := ctx.Err(); err != nil {
-			return climb{}, err
-		}
-		gradient, curvature := s.gradient(), s.information()
-		factor := curvature.factor(singular / 100)
-		if factor == nil {
-			break
-		}
-		decrement := floats.Dot(gradient, factor.solve(gradient))
-		if decrement < converged || decrement < acceptable && decrement >= last && step > scoringSteps {
-			return climb{s, true}, nil
-		}
-		// Newton's steps are dear, so they go on only while they pay.
-		if newton, last = step%scoringSteps == scoringSteps-1 || newton && decrement < last/2, decrement; newton {
-			if observed := s.observedInformation(gradient, factor.scale); observed != nil && observed.factor(0) != nil {
-				curvature = observed
-			}
-		}
-		var next *state
-		if next, ridge = s.step(gradient, curvature, ridge); next == nil {
-			return climb{s, decrement < acceptable}, nil
-		}
-		s = next
+// maximize uses Fisher scoring, and changes to Newton's method if that is slow, as it is where the model fits badly.
+func (s *state) maximize(ctx context.Context) (solution, error) {
+	objective := optimize.Objective[iterate]{
+		At:     func(theta []float64, near iterate) (iterate, error) { return iterate{s.at(theta), near.newton}, nil },
+		Refine: func(at iterate) (iterate, error) { return iterate{at.state, true}, nil },
 	}
-	return climb{s, false}, nil
+	best, err := optimize.Maximize(ctx, objective, s.theta, iterate{state: s}, optimize.Settings{
+		Tolerance: tolerance * s.n(), MaxSteps: 300,
+		Stalled: func(decrement, previous float64) bool { return decrement < acceptable*s.n() && decrement >= previous },
+	})
+	if best == nil {
+		return solution{state: s}, ctx.Err()
+	}
+	return solution{best.Point.state, err == nil && best.Decrement < acceptable*s.n()}, nil
 }
 
-// step is Levenberg and Marquardt's: the ridge grows until the objective rises by a fair share of what
-// the quadratic promises. It also gives the ridge for the next step.
-func (s *state) step(gradient []float64, curvature matrix, ridge float64) (*state, float64) {
-	rounding := 1e-15 * (math.Abs(s.objective) + s.sigma.Cond() + s.cancellation())
-	for ; ridge < 1e8; ridge = max(4*ridge, 1e-9) {
-		factor := curvature.factor(ridge)
-		if factor == nil {
-			continue
-		}
-		move := factor.solve(gradient)
-		promised := floats.Dot(gradient, move)
-		floats.Add(move, s.theta)
-		if next := s.at(move); next != nil && next.objective-s.objective >= promised/10-rounding {
-			if ridge /= 10; ridge < 1e-9 {
-				ridge = 0
-			}
-			return next, ridge
-		}
-	}
-	return nil, 0
+// iterate is an optimize.Point. Its state is nil where θ implies no positive definite covariance.
+type iterate struct {
+	*state
+	newton bool // use the observed information
 }
 
-// cancellation is the size of the terms whose difference is tr W·rr.
-func (s *state) cancellation() float64 {
-	sum := 0.0
+// LogLik bounds the rounding error by the condition of Σ and the size of the terms that cancel in tr W·rr.
+func (s iterate) LogLik() (value, rounding float64) {
+	if s.state == nil {
+		return math.NaN(), 0
+	}
+	rounding = math.Abs(s.objective) + s.sigma.Cond()
 	for i := range s.Outcomes {
-		sum += s.W[i][i] * s.covariance[i][i]
+		rounding += s.W[i][i] * s.covariance[i][i]
 	}
-	return sum
+	return s.logLik(), 1e-15 * s.n() * rounding
 }
 
-// observedInformation differences the gradient. scale has the roots of the information's diagonal.
-func (s *state) observedInformation(gradient, scale []float64) matrix {
-	observed := make(matrix, s.Parameters)
-	for k := range observed {
-		theta := slices.Clone(s.theta)
-		theta[k] += 1e-7 / scale[k]
-		moved := s.at(theta)
-		if moved == nil {
-			return nil
+// Derivatives keeps to the expected information where the observed one is not positive definite.
+func (s iterate) Derivatives() ([]float64, *mat.SymDense) {
+	score, information := s.gradient(), s.information().sym()
+	if s.newton {
+		step := func(k int) float64 { return 1e-6 / math.Sqrt(information.At(k, k)) }
+		observed, err := optimize.NumericalInformation(s.theta, step, func(theta []float64) ([]float64, error) {
+			if moved := s.at(theta); moved != nil {
+				return moved.gradient(), nil
+			}
+			return nil, errors.New("the covariance is not positive definite")
+		})
+		if err == nil && rowsOf(observed).factor(0) != nil {
+			information = observed
 		}
-		observed[k] = moved.gradient()
-		floats.Sub(observed[k], gradient)
-		floats.Scale(1/(s.theta[k]-theta[k]), observed[k])
 	}
-	return observed
+	floats.Scale(s.n(), score)
+	information.ScaleSym(s.n(), information)
+	return score, information
 }
