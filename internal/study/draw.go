@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
@@ -63,7 +65,7 @@ func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
 		switch w.truth.Type.Response {
 		case model.SurvivalTime: // an entry time that is not generated is the origin
 			clear(values)
-		case model.Multivariate: // which refuses a constant
+		case model.Multivariate: // a constant outcome would be refused
 			rng := w.key.Named("placeholder").At(i).Rand()
 			for row := range values {
 				values[row] = rng.NormFloat64()
@@ -72,15 +74,21 @@ func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
 		data = data.With(&table.Column{Name: name, Values: values})
 	}
 	if w.truth.Type.Response == model.SurvivalTime {
-		// or the truth will say what is wrong
+		// Until its time is drawn, each row has an event after it enters. The truth reports any error.
 		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil {
-			data.Simulated = simulate.UnobservedTimes(rows)
+			ones := slices.Repeat([]float64{1}, rows.Len)
+			stop := slices.Clone(ones)
+			if start, _, _ := rows.Surv(); start != nil && start.Kind != table.Text {
+				floats.Add(stop, start.Values)
+			}
+			data.Simulated = model.SurvivalResponse(rows, stop, ones)
 		}
 	}
 	return data
 }
 
-// responseRecipe has only what is left of the ~. A SEM's has all its variables, of which respond checks the rest.
+// responseRecipe reads only the left side of the formula. For several equations it reads every variable,
+// and respond checks that each was generated or drawn.
 func responseRecipe(m *audit.Model) frame.Recipe {
 	if left, _, found := strings.Cut(m.Formula.Value, "~"); found && m.Type.Response != model.Multivariate {
 		return frame.Recipe{Formula: source.Plain(left + "~ 1")}

@@ -97,7 +97,7 @@ func (p *Design) withLink(entry keys.Entry[outline.Model], link source.Text) *au
 		return nil
 	}
 	m := p.PlanModel(entry)
-	if m.Type.Response != model.Univariate {
+	if !model.Is[model.Distributed](m.Type.Fit) {
 		return nil
 	}
 	err := keys.FromText("link: "+link.Value, m.Options)
@@ -113,7 +113,7 @@ func (p *Design) withLink(entry keys.Entry[outline.Model], link source.Text) *au
 func (p *Design) checkScenario(s *scenarioPlan) {
 	var err error
 	pos := s.name.Pos
-	s.effects, err = s.Effects(s.Effect, s.truth.Type.Name, pos)
+	s.effects, err = s.Effects(s.Effect, s.truth.Type, pos)
 	p.Problems.Add(pos, err)
 	p.Problems.Add(pos, simulate.CheckCovariates(s.Covariates))
 	if wrong := s.mistake(); wrong != "" {
@@ -140,9 +140,9 @@ func (s *scenarioPlan) mistake() string {
 		return `has no data to fit its truth to, so it needs "coefficients"`
 	case !s.generated() && s.audited.Data == nil:
 		return `has no data, so it needs "covariates"`
-	case s.truth.Type.Response != model.SurvivalTime && s.FollowUp != simulate.FollowUp{}:
+	case s.truth.Type.Response != model.SurvivalTime && (s.Censored.Given() || s.TimeStep > 0):
 		return `has "censored" or "time_step", which are for Cox models`
-	case !s.generated() && s.Censored != nil:
+	case !s.generated() && s.Censored.Given():
 		return `takes its censoring from the data; "censored" is for generated covariates`
 	case s.Kind.Value == simulate.ShiftedCovariate && !slices.ContainsFunc(s.audited.Checks, func(c *audit.Check) bool {
 		return c.Data != nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
@@ -117,12 +118,9 @@ func TestDrawsFollowTheModel(t *testing.T) {
 	const rows = 40_000
 	data := sample(rows)
 	s := randomState(t, data)
-	drawn, err := newFit(s, nil).Draw(rand.New(rand.NewPCG(5, 6)), "", nil)
+	data, err := newFit(s, nil).Sample(rand.New(rand.NewPCG(5, 6)), model.Departure{})
 	if err != nil {
 		t.Fatal(err)
-	}
-	for _, column := range drawn {
-		data = data.With(column)
 	}
 	again := randomState(t, data).at(s.theta)
 	want, scale := again.information().correlation()
@@ -145,14 +143,16 @@ func TestAShiftReachesTheOutcomesThroughItsPaths(t *testing.T) {
 		t.Fatal(err)
 	}
 	f := newFit(p.start(func(cell syntax.Cell) float64 { return p.startingValue(cell, 1) }), nil)
-	plain, _ := f.Draw(rand.New(rand.NewPCG(1, 1)), "", nil)
-	shifted, _ := f.Draw(rand.New(rand.NewPCG(1, 1)), "f", slices.Repeat([]float64{10}, 20))
+	plain, _ := f.Sample(rand.New(rand.NewPCG(1, 1)), model.Departure{})
+	d := model.Departure{Equation: source.Plain("f"), Shift: slices.Repeat([]float64{10}, 20)}
+	shifted, _ := f.Sample(rand.New(rand.NewPCG(1, 1)), d)
 	var moved []float64
-	for k := range plain {
-		moved = append(moved, stat.Mean(shifted[k].Values, nil)-stat.Mean(plain[k].Values, nil))
+	for _, name := range strings.Fields("a b c h") {
+		moved = append(moved, stat.Mean(shifted.Column(name).Values, nil)-stat.Mean(plain.Column(name).Values, nil))
 	}
 	agree(t, "a, b, c and h", moved, []float64{10, 20, 30, 10}, 1e-12)
-	if _, err := f.Draw(nil, "ff", nil); err == nil {
+	d.Equation.Value = "ff"
+	if _, err := f.Sample(nil, d); err == nil {
 		t.Error("an unknown variable was accepted")
 	}
 }

@@ -125,19 +125,16 @@ func (p *problem) equationOf(name source.Text) (int, error) {
 	}
 }
 
-// Draw gives new outcomes for the covariates. Where a variable is named, shift is added to its
-// equation, row by row.
-func (f *fit) Draw(rng *rand.Rand, variable string, shift []float64) ([]*table.Column, error) {
+// Sample implements model.Sampler. A shift in one equation reaches the outcomes through its total effects.
+func (f *fit) Sample(rng *rand.Rand, d model.Departure) (data *table.Table, err error) {
 	var shifted int
-	if variable != "" {
-		var err error
-		if shifted, err = f.equationOf(source.Plain(variable)); err != nil {
+	if d.Shift != nil {
+		if shifted, err = f.equationOf(d.Equation); err != nil {
 			return nil, err
 		}
 	}
-	root := f.sigma.RawU()
-	columns, normals := make([]*table.Column, f.Outcomes), zeros(f.Outcomes, f.rows.Len)
-	for i := range columns {
+	data, root, normals := f.rows.Data, f.sigma.RawU(), zeros(f.Outcomes, f.rows.Len)
+	for i := range normals {
 		for row := range normals[i] {
 			normals[i][row] = rng.NormFloat64()
 		}
@@ -145,10 +142,10 @@ func (f *fit) Draw(rng *rand.Rand, variable string, shift []float64) ([]*table.C
 		for k := range i + 1 {
 			floats.AddScaled(values, f.sigma.scale[i]*root.At(k, i), normals[k])
 		}
-		if variable != "" && shift != nil {
-			floats.AddScaled(values, f.B[i][shifted], shift)
+		if d.Shift != nil {
+			floats.AddScaled(values, f.B[i][shifted], d.Shift)
 		}
-		columns[i] = &table.Column{Name: f.Name(i), Values: values}
+		data = data.With(&table.Column{Name: f.Name(i), Values: values})
 	}
-	return columns, nil
+	return data, nil
 }

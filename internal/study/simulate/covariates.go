@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,21 +13,16 @@ import (
 
 // Covariate says how one column is generated.
 type Covariate struct {
-	Draw   source.Text `key:"draw" short:"true" required:"true" enum:"normal,lognormal,uniform,binary,factor,constant,cluster,index" doc:"The distribution. cluster numbers the clusters; index counts the rows, within each cluster if there are any."`
-	Mean   *float64    `key:"mean" otherwise:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column, or of the logarithm of a lognormal one."`
-	SD     *float64    `key:"sd" above:"0" otherwise:"1" doc:"The standard deviation of a normal column, or of the logarithm of a lognormal one."`
-	Range  []float64   `key:"range" otherwise:"[0, 1]" doc:"The ends of a uniform column."`
-	Levels []string    `key:"levels" doc:"The equally likely levels of a factor."`
-	Size   int         `key:"size" min:"1" doc:"The rows in each cluster."`
-	Per    string      `key:"per" enum:"row,cluster" otherwise:"row" doc:"Whether each row or each cluster gets a draw."`
+	Draw   source.Text          `key:"draw" short:"true" required:"true" enum:"normal,lognormal,uniform,binary,factor,constant,cluster,index" doc:"The distribution. cluster numbers the clusters; index counts the rows, within each cluster if there are any."`
+	Mean   *float64             `key:"mean" otherwise:"0; 0.5 for binary; 1 for constant" doc:"The mean of a normal, binary or constant column, or of the logarithm of a lognormal one."`
+	SD     keys.Placed[float64] `key:"sd" above:"0" default:"1" doc:"The standard deviation of a normal column, or of the logarithm of a lognormal one."`
+	Range  []float64            `key:"range" otherwise:"[0, 1]" doc:"The ends of a uniform column."`
+	Levels []string             `key:"levels" doc:"The equally likely levels of a factor."`
+	Size   int                  `key:"size" min:"1" doc:"The rows in each cluster."`
+	Per    keys.Placed[string]  `key:"per" enum:"row,cluster" default:"row" doc:"Whether each row or each cluster gets a draw."`
 }
 
-func or(value *float64, fallback float64) float64 {
-	if value == nil {
-		return fallback
-	}
-	return *value
-}
+func (c *Covariate) mean(otherwise float64) float64 { return *cmp.Or(c.Mean, &otherwise) }
 
 // clusterSize is 0 where no column numbers clusters.
 func clusterSize(covariates keys.Map[Covariate]) (size int) {
@@ -49,11 +45,11 @@ func CheckCovariates(covariates keys.Map[Covariate]) error {
 			}
 		}
 		allow("mean", c.Mean != nil, "normal", "lognormal", "binary", "constant")
-		allow("sd", c.SD != nil, "normal", "lognormal")
+		allow("sd", c.SD.Given(), "normal", "lognormal")
 		allow("range", c.Range != nil, "uniform")
 		allow("levels", c.Levels != nil, "factor")
 		allow("size", c.Size > 0, "cluster")
-		allow("per", c.Per != "", "normal", "lognormal", "uniform", "binary", "factor")
+		allow("per", c.Per.Given(), "normal", "lognormal", "uniform", "binary", "factor")
 		if wrong := c.mistake(size); wrong != "" {
 			problems.Addf(pos, "%s", wrong)
 		}
@@ -68,11 +64,11 @@ func (c *Covariate) mistake(size int) string {
 	case draw == "factor" &&
 		(len(c.Levels) < 2 || len(slices.Compact(slices.Sorted(slices.Values(c.Levels)))) < len(c.Levels)):
 		return `a factor needs two or more different "levels"`
-	case draw == "binary" && math.Abs(or(c.Mean, 0.5)-0.5) >= 0.5:
+	case draw == "binary" && math.Abs(c.mean(0.5)-0.5) >= 0.5:
 		return `the "mean" of a binary column lies between 0 and 1`
 	case c.Range != nil && (len(c.Range) != 2 || c.Range[0] >= c.Range[1]):
 		return `"range" is a lower and a higher number`
-	case c.Per == "cluster" && size == 0:
+	case c.Per.Value == "cluster" && size == 0:
 		return `"per: cluster" needs a column with "draw: cluster"`
 	}
 	return ""
@@ -89,7 +85,7 @@ func Generate(rng *rand.Rand, covariates keys.Map[Covariate], rows int) *table.T
 		c := entry.Value
 		column := &table.Column{Name: entry.Name.Value, Values: make([]float64, rows)}
 		for row := range rows {
-			if c.Per == "cluster" && row%size > 0 {
+			if c.Per.Value == "cluster" && row%size > 0 {
 				column.Values[row] = column.Values[row-1]
 			} else {
 				column.Values[row] = c.draw(rng, row, size)
@@ -110,16 +106,16 @@ func Generate(rng *rand.Rand, covariates keys.Map[Covariate], rows int) *table.T
 func (c *Covariate) draw(rng *rand.Rand, row, size int) float64 {
 	switch c.Draw.Value {
 	case "normal":
-		return or(c.Mean, 0) + or(c.SD, 1)*rng.NormFloat64()
+		return c.mean(0) + c.SD.Value*rng.NormFloat64()
 	case "lognormal":
-		return math.Exp(or(c.Mean, 0) + or(c.SD, 1)*rng.NormFloat64())
+		return math.Exp(c.mean(0) + c.SD.Value*rng.NormFloat64())
 	case "uniform":
 		if c.Range == nil {
 			return rng.Float64()
 		}
 		return c.Range[0] + (c.Range[1]-c.Range[0])*rng.Float64()
 	case "binary":
-		if rng.Float64() < or(c.Mean, 0.5) {
+		if rng.Float64() < c.mean(0.5) {
 			return 1
 		}
 		return 0
@@ -130,7 +126,7 @@ func (c *Covariate) draw(rng *rand.Rand, row, size int) float64 {
 	case "index":
 		return float64(row%size + 1)
 	}
-	return or(c.Mean, 1)
+	return c.mean(1)
 }
 
 // Resample draws rows with replacement. Where cluster names a column, it draws whole clusters until
@@ -157,7 +153,7 @@ func Resample(rng *rand.Rand, data *table.Table, cluster string, rows int) *tabl
 	return Renumbered(data.Take(picked).With(numbers))
 }
 
-// Renumbered names a table's rows 1, 2, 3, …, as copies of a row may no longer share its name.
+// Renumbered names a table's rows 1, 2, 3, …, so that copies of a row get different names.
 func Renumbered(data *table.Table) *table.Table {
 	renumbered := *data
 	renumbered.IDs, renumbered.Numbers = nil, nil

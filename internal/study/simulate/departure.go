@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -29,33 +30,31 @@ type Departure struct {
 	Equation source.Text `key:"equation" doc:"In a SEM, the variable whose equation gains the omitted term."`
 }
 
-// kind says where a departure applies, and the range of its effect.
+// kind says which fits a departure applies to, whether it has a term, and the range of its effect.
 type kind struct {
-	types     []string
+	applies   func(model.Fit) bool
 	term      bool
 	low, high float64
 }
 
 var (
-	means     = []string{"glm", "glmm"}
-	all       = []string{"glm", "glmm", "cox", "sem"}
 	unbounded = math.Inf(1)
 	kinds     = map[string]kind{
-		OmittedTerm:       {all, true, -unbounded, unbounded},
-		OtherLink:         {means, false, 0, 1},
-		ExtraDispersion:   {means, false, 0, unbounded},
-		ExcessZeros:       {means, false, 0, 1},
-		SerialCorrelation: {means, false, 0, unbounded},
-		SkewedEffects:     {[]string{"glmm"}, false, -10, 10},
-		TwoHumpedEffects:  {[]string{"glmm"}, false, 0, 1},
-		ChangingHazard:    {[]string{"cox"}, true, -unbounded, unbounded},
-		ShiftedCovariate:  {all, true, -unbounded, unbounded},
+		OmittedTerm:       {model.Is[model.Sampler], true, -unbounded, unbounded},
+		OtherLink:         {model.Is[model.Distributed], false, 0, 1},
+		ExtraDispersion:   {model.Is[model.Distributed], false, 0, unbounded},
+		ExcessZeros:       {model.Is[model.Distributed], false, 0, 1},
+		SerialCorrelation: {model.Is[model.Distributed], false, 0, unbounded},
+		SkewedEffects:     {model.Is[model.Mixed], false, -10, 10},
+		TwoHumpedEffects:  {model.Is[model.Mixed], false, 0, 1},
+		ChangingHazard:    {model.Is[model.Survival], true, -unbounded, unbounded},
+		ShiftedCovariate:  {model.Is[model.Sampler], true, -unbounded, unbounded},
 	}
 )
 
 // Effects checks the departure's keys against a type of model, and returns the effects to run.
 // Problems with no better place are put at pos.
-func (d *Departure) Effects(given []float64, of string, pos source.Pos) ([]float64, error) {
+func (d *Departure) Effects(given []float64, of *model.Type, pos source.Pos) ([]float64, error) {
 	var problems source.Problems
 	name := d.Kind.Value
 	k, departs := kinds[name]
@@ -71,14 +70,14 @@ func (d *Departure) Effects(given []float64, of string, pos source.Pos) ([]float
 	}
 	need("term", d.Term, k.term)
 	need("link", d.Link, name == OtherLink)
-	need("equation", d.Equation, name == OmittedTerm && of == "sem")
+	need("equation", d.Equation, name == OmittedTerm && of.Response == model.Multivariate)
 	switch {
 	case !departs && len(given) > 0:
 		problems.Addf(pos, `"effect" is the size of a departure, and this scenario has no "departure"`)
 	case !departs:
 		given = []float64{0}
-	case !slices.Contains(k.types, of):
-		problems.Addf(pos, "the departure %s does not apply to a model of type %s", name, of)
+	case !k.applies(of.Fit):
+		problems.Addf(pos, "the departure %s does not apply to a model of type %s", name, of.Name)
 	case len(given) == 0 && name == OtherLink:
 		given = []float64{1}
 	case len(given) == 0:

@@ -1,7 +1,9 @@
 package simulate
 
 import (
-	"errors"
+	"cmp"
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -10,9 +12,17 @@ import (
 
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
+
+// FollowUp says how survival times are observed.
+type FollowUp struct {
+	Censored keys.Placed[float64] `key:"censored" min:"0" below:"1" default:"0.3" doc:"With generated covariates in a Cox model, about what share of times is censored."`
+	TimeStep float64              `key:"time_step" above:"0" doc:"In a Cox model, rounds times up to a multiple of this, which makes ties."`
+}
 
 // Truth is a model on the rows for which responses are drawn, with a departure from it.
 type Truth struct {
@@ -28,37 +38,72 @@ type Truth struct {
 	Unscaled bool
 }
 
-// system is a fit of several equations.
-type system interface {
-	Draw(rng *rand.Rand, variable string, shift []float64) ([]*table.Column, error)
-}
-
 // Respond returns the fit's data with a new response. Every row of the data is in the fit's frame.
-func (t *Truth) Respond(rng *rand.Rand) (*table.Table, error) {
-	omitted, err := t.term(OmittedTerm)
-	if err != nil {
+func (t *Truth) Respond(rng *rand.Rand) (drawn *table.Table, err error) {
+	sampler, ok := t.Fit.(model.Sampler)
+	if !ok {
+		return nil, model.Unavailable("responses cannot be drawn from this type of model")
+	}
+	d := model.Departure{
+		Equation: t.Equation, LinkShare: t.size(OtherLink), ExtraDispersion: t.size(ExtraDispersion),
+		ExcessZeros: t.size(ExcessZeros), TimeStep: t.FollowUp.TimeStep,
+	}
+	if d.OtherLink, _ = t.Linked.(model.Mean); t.Generated {
+		d.Censored = &t.FollowUp.Censored.Value
+	}
+	switch t.Kind.Value {
+	case OmittedTerm:
+		d.Shift, err = t.term()
+	case ChangingHazard:
+		d.HazardChange, err = t.term()
+	case SerialCorrelation:
+		d.Shift = autoregression(rng, t.Effect, t.Fit.Frame().Len)
+	case SkewedEffects, TwoHumpedEffects:
+		d.RandomEffect = func() float64 { return t.standardEffect(rng) }
+	}
+	if err = cmp.Or(err, t.checkFamily()); err != nil {
 		return nil, err
 	}
-	data := *t.Fit.Frame().Data
-	switch fit := t.Fit.(type) {
-	case system:
-		columns, err := fit.Draw(rng, t.Equation.Value, omitted)
-		if problem, ok := errors.AsType[source.Problem](err); ok {
-			return nil, source.Errorf(t.Equation.Pos, "%s", problem.Message)
-		}
-		drawn := &data
-		for _, column := range columns {
-			drawn = drawn.With(column)
-		}
-		return drawn, err
-	case model.Survival:
-		data.Simulated, err = t.survivalTimes(rng, fit, omitted)
-	case model.Distributed:
-		data.Simulated, err = t.observations(rng, fit, omitted)
-	default:
-		err = model.Unavailable("responses cannot be drawn from this type of model")
+	return sampler.Sample(rng, d)
+}
+
+// checkFamily refuses a departure that the fit's family cannot have.
+func (t *Truth) checkFamily() error {
+	fit, ok := t.Fit.(model.Distributed)
+	if !ok || !fit.Family().CanSample() { // Sample explains the latter
+		return nil
 	}
-	return &data, err
+	switch f, kind := fit.Family(), t.Kind.Value; {
+	case t.Unscaled && t.Generated && f.FreeDispersion():
+		return model.Unavailable(fmt.Sprintf(`a truth of the %s family needs its dispersion under "parameters"`, f.Name))
+	case kind == ExtraDispersion && f.Support == family.Proportions &&
+		floats.Max(model.TrialsOrWeights(fit, t.Fit.Frame())) <= 1:
+		return source.Errorf(t.Kind.Pos, "a binary response cannot have extra dispersion: its mean fixes its variance")
+	case kind == ExcessZeros && f.Support == family.Positive:
+		return source.Errorf(t.Kind.Pos, "the %s family does not allow a response of 0", f.Name)
+	}
+	return nil
+}
+
+// autoregression draws a stationary first-order autoregression.
+func autoregression(rng *rand.Rand, sd float64, n int) []float64 {
+	const correlation = 0.7
+	series, state := make([]float64, n), rng.NormFloat64()
+	for row := range series {
+		series[row] = sd * state
+		state = correlation*state + math.Sqrt(1-correlation*correlation)*rng.NormFloat64()
+	}
+	return series
+}
+
+// standardEffect has mean 0 and variance 1: a gamma of the stated skewness, or an even mixture of two normals.
+func (t *Truth) standardEffect(rng *rand.Rand) float64 {
+	if skewness := t.size(SkewedEffects); skewness != 0 {
+		shape := 4 / (skewness * skewness)
+		return (family.DrawGamma(rng, shape) - shape) * skewness / 2
+	}
+	between := t.size(TwoHumpedEffects)
+	return float64(2*rng.IntN(2)-1)*math.Sqrt(between) + math.Sqrt(1-between)*rng.NormFloat64()
 }
 
 // size is the effect where the departure is of this kind, and otherwise 0.
@@ -70,13 +115,8 @@ func (t *Truth) size(kind string) float64 {
 }
 
 // term is the effect times the departure's term, centred so that it leaves the average level alone.
-// It is all zeros where the departure is of another kind.
-func (t *Truth) term(kind string) ([]float64, error) {
-	rows := t.Fit.Frame()
-	if t.Kind.Value != kind {
-		return make([]float64, rows.Len), nil
-	}
-	column, err := rows.Eval(t.Term)
+func (t *Truth) term() ([]float64, error) {
+	column, err := t.Fit.Frame().Eval(t.Term)
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,139 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+)
+
+// Sampler is a fit from which a study can draw data.
+type Sampler interface {
+	// Sample returns the frame's data with a new response. Every row of the data must be in the frame.
+	Sample(rng *rand.Rand, d Departure) (*table.Table, error)
+}
+
+// Departure says how drawn data differ from a fit. The zero value is the fit itself.
+type Departure struct {
+	// Shift is added to each row's linear predictor; in a fit with Equations, to that of Equation.
+	Shift    []float64
+	Equation source.Text
+
+	// These apply to a Distributed fit. The share LinkShare of the mean comes from OtherLink, the same model
+	// under another link. ExcessZeros is the chance that a response is replaced by 0.
+	OtherLink                               Mean
+	LinkShare, ExtraDispersion, ExcessZeros float64
+
+	// RandomEffect replaces the standard normal as the source of a Mixed fit's random effects.
+	RandomEffect func() float64
+
+	// These apply to a Survival fit. HazardChange is the rise in each row's log hazard from the first half of
+	// the events to the second. Censored is the share of times to censor; where it is nil, the baseline hazard
+	// and the censoring follow the observed data. Times are rounded up to a multiple of TimeStep.
+	HazardChange []float64
+	Censored     *float64
+	TimeStep     float64
+}
+
+// Shifts returns a copy of Shift, with zeros where there is none.
+func (d Departure) Shifts(rows int) []float64 {
+	shift := make([]float64, rows)
+	copy(shift, d.Shift)
+	return shift
+}
+
+// SampleFamily implements Sample for independent responses from the fit's family. A mixed model first
+// adds its random effects to the Shift.
+func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departure) (*table.Table, error) {
+	f := fit.Family()
+	if !f.CanSample() {
+		return nil, Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`,
+			f.Name))
+	}
+	weights, y := TrialsOrWeights(fit, rows), d.means(fit)
+	for row, mu := range y {
+		w := weights[row]
+		if certain := mu == 0 && f.Discrete() || mu == 1 && f.Support == family.Proportions; certain || w == 0 {
+			continue
+		}
+		if !f.Allows(mu, 1-mu) {
+			return nil, fmt.Errorf("the truth gives a mean of %.3g, which the %s family does not allow", mu, f.Name)
+		}
+		if y[row] = drawOverdispersed(rng, f, mu, w, fit.Dispersion(), d.ExtraDispersion); rng.Float64() < d.ExcessZeros {
+			y[row] = 0
+		}
+	}
+	data := *rows.Data
+	data.Simulated = []*table.Column{{Name: rows.Response[0].Name, Values: y}}
+	if rows.ResponseCall == "cbind" {
+		for row := range y {
+			y[row] = math.Round(y[row] * weights[row])
+			weights[row] -= y[row]
+		}
+		data.Simulated = append(data.Simulated, &table.Column{Name: rows.Response[1].Name, Values: weights})
+	}
+	return &data, nil
+}
+
+// TrialsOrWeights gives, in a new slice, the trials of a cbind() response and otherwise the prior weights.
+func TrialsOrWeights(fit Mean, rows *frame.Frame) []float64 {
+	_, prior := fit.Response()
+	weights := slices.Repeat([]float64{1}, rows.Len)
+	if copy(weights, prior); rows.ResponseCall == "cbind" {
+		floats.AddTo(weights, rows.Response[0].Values, rows.Response[1].Values)
+	}
+	return weights
+}
+
+func (d Departure) means(fit Mean) []float64 {
+	n := len(fit.LinearPredictor())
+	means, shift := make([]float64, n), d.Shifts(n)
+	add := func(share float64, of Mean) {
+		if share > 0 {
+			for row, eta := range of.LinearPredictor() {
+				means[row] += share * of.MeanAt(eta+shift[row])
+			}
+		}
+	}
+	add(1-d.LinkShare, fit)
+	add(d.LinkShare, d.OtherLink)
+	return means
+}
+
+// drawOverdispersed draws one response. Extra dispersion e multiplies the variance of a Poisson or binomial
+// count by 1 + e, through a gamma or beta mean. A free dispersion would absorb that, so there each row's
+// dispersion is multiplied by a gamma variable of mean 1 and variance e.
+func drawOverdispersed(rng *rand.Rand, f family.Family, mu, w, phi, extra float64) float64 {
+	unitGamma := func(variance float64) float64 { return max(family.DrawGamma(rng, 1/variance)*variance, 1e-300) }
+	switch {
+	case extra == 0:
+	case f.FreeDispersion():
+		phi *= max(unitGamma(extra), 1e-6)
+	case f.Support != family.Proportions:
+		mu *= unitGamma(extra / (w * mu))
+	case w > 1:
+		// The beta-binomial's variance is 1 + (m − 1)ρ times the binomial's.
+		size := 1/min(extra/(w-1), 0.99) - 1
+		yes, no := family.DrawGamma(rng, mu*size), family.DrawGamma(rng, (1-mu)*size)
+		if yes+no > 0 {
+			mu = yes / (yes + no)
+		}
+	}
+	return f.Sample(rng, mu, w, phi)
+}
+
+// SurvivalResponse gives the columns of Surv() with new exit times and statuses. It keeps any entry times.
+func SurvivalResponse(rows *frame.Frame, stop, status []float64) []*table.Column {
+	columns := []*table.Column{{Name: "stop", Values: stop}, {Name: "status", Values: status}}
+	if start, _, _ := rows.Surv(); start != nil {
+		return slices.Insert(columns, 0, start)
+	}
+	return columns
+}
