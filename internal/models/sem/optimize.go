@@ -98,30 +98,48 @@ func (s *state) largest() syntax.Cell {
 	return slices.MaxFunc(s.free, func(a, b syntax.Cell) int { return cmp.Compare(size(a), size(b)) })
 }
 
-// maximize uses Fisher scoring, and changes to Newton's method if that is slow, as it is where the model fits badly.
+// maximize alternates between Fisher scoring, which is slow where the model fits badly, and Newton's
+// method. Newton's steps cost more, so they go on only while each halves the decrement.
 func (s *state) maximize(ctx context.Context) (solution, error) {
-	objective := optimize.Objective[iterate]{
-		At:     func(theta []float64, near iterate) (iterate, error) { return iterate{s.at(theta), near.newton}, nil },
-		Refine: func(at iterate) (iterate, error) { return iterate{at.state, true}, nil },
+	const rounds, steps = 24, 20
+	for round := range rounds {
+		newton := round%2 == 1
+		at := func(theta []float64, _ *iterate) (*iterate, error) { return &iterate{state: s.at(theta), newton: newton}, nil }
+		best, _ := optimize.Maximize(ctx, optimize.Objective[*iterate]{At: at, StepLimit: (*iterate).stepLimit}, s.theta,
+			&iterate{state: s, newton: newton}, optimize.Settings{
+				Tolerance: tolerance * s.n(), MaxSteps: steps,
+				Stalled: func(decrement, previous float64) bool { return newton && decrement > previous/2 },
+			})
+		if best == nil {
+			break
+		}
+		s = best.Point.state
+		if decrement := best.Decrement / s.n(); decrement < tolerance || newton && decrement < acceptable {
+			return solution{s, true}, nil
+		}
 	}
-	best, err := optimize.Maximize(ctx, objective, s.theta, iterate{state: s}, optimize.Settings{
-		Tolerance: tolerance * s.n(), MaxSteps: 300,
-		Stalled: func(decrement, previous float64) bool { return decrement < acceptable*s.n() && decrement >= previous },
-	})
-	if best == nil {
-		return solution{state: s}, ctx.Err()
-	}
-	return solution{best.Point.state, err == nil && best.Decrement < acceptable*s.n()}, nil
+	return solution{state: s}, ctx.Err()
 }
 
 // iterate is an optimize.Point. Its state is nil where θ implies no positive definite covariance.
 type iterate struct {
 	*state
-	newton bool // use the observed information
+	newton   bool   // use the observed information
+	expected matrix // the expected information per row, set by Derivatives
+}
+
+// stepLimit keeps each parameter's move within 1/√Iₖₖ of one row, so that a nearly singular information
+// does not throw the search far away.
+func (s *iterate) stepLimit(step []float64) float64 {
+	largest := 0.0
+	for k, move := range step {
+		largest = max(largest, math.Abs(move)*math.Sqrt(s.expected[k][k]))
+	}
+	return 1 / largest
 }
 
 // LogLik bounds the rounding error by the condition of Σ and the size of the terms that cancel in tr W·rr.
-func (s iterate) LogLik() (value, rounding float64) {
+func (s *iterate) LogLik() (value, rounding float64) {
 	if s.state == nil {
 		return math.NaN(), 0
 	}
@@ -133,8 +151,9 @@ func (s iterate) LogLik() (value, rounding float64) {
 }
 
 // Derivatives keeps to the expected information where the observed one is not positive definite.
-func (s iterate) Derivatives() ([]float64, *mat.SymDense) {
-	score, information := s.gradient(), s.information().sym()
+func (s *iterate) Derivatives() ([]float64, *mat.SymDense) {
+	s.expected = s.information()
+	score, information := s.gradient(), s.expected.sym()
 	if s.newton {
 		step := func(k int) float64 { return 1e-6 / math.Sqrt(information.At(k, k)) }
 		observed, err := optimize.NumericalInformation(s.theta, step, func(theta []float64) ([]float64, error) {
