@@ -1,16 +1,17 @@
 package study
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
 
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/internal/runs/shard"
 )
 
@@ -77,25 +78,16 @@ func Open(dir string, plan *Plan) (*Journal, error) {
 
 // rewrite replaces the file by one with this plan and no incomplete line, and keeps it open for more.
 func (j *Journal) rewrite(path string) (err error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+	err = atomicfile.Write(path, func(out io.Writer) error {
+		lines := json.NewEncoder(out)
+		err := lines.Encode(j.plan)
+		for _, outcome := range j.outcomes {
+			err = errors.Join(err, lines.Encode(outcome))
+		}
 		return err
-	}
-	draft := path + ".new"
-	file, err := os.Create(draft)
+	})
 	if err != nil {
 		return err
-	}
-	out := bufio.NewWriter(file)
-	lines := json.NewEncoder(out)
-	err = lines.Encode(j.plan)
-	for _, outcome := range j.outcomes {
-		err = errors.Join(err, lines.Encode(outcome))
-	}
-	if err = errors.Join(err, out.Flush(), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(draft))
 	}
 	j.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	return err

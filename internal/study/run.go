@@ -33,7 +33,7 @@ func (p *Design) NewRunner(ctx context.Context, tables map[string]*table.Table, 
 	var problems source.Problems
 	for _, s := range p.scenarios {
 		problems.Add(s.name.Pos, guard.Run(func() error {
-			w, err := newSampler(ctx, p.Spec, tables, s)
+			w, err := s.newSampler(ctx, p.Spec, tables)
 			if err != nil {
 				return err
 			}

@@ -28,7 +28,9 @@ type sampler struct {
 	cluster string
 }
 
-func newSampler(ctx context.Context, spec *outline.Spec, tables map[string]*table.Table, s *scenarioPlan) (w *sampler, err error) {
+func (s *scenarioPlan) newSampler(
+	ctx context.Context, spec *outline.Spec, tables map[string]*table.Table,
+) (w *sampler, err error) {
 	w = &sampler{scenarioPlan: s, spec: spec, tables: tables, model: s.audited.WithoutFrequency()}
 	w.key = random.Seed(spec.Seed).Named("study").Named(s.name.Value)
 	w.model.Checks = slices.DeleteFunc(slices.Clone(w.model.Checks), func(c *audit.Check) bool {

@@ -108,7 +108,7 @@ func rowLogLiks(s *state) []float64 {
 	for i := range values {
 		byRow.Row(i, row)
 		r := row[1+s.covariates():]
-		values[i] = -(s.sigma.logDet() + floats.Dot(r, s.W.apply(r))) / 2
+		values[i] = -(s.sigma.logDet + floats.Dot(r, s.W.apply(r))) / 2
 	}
 	return values
 }
@@ -123,7 +123,11 @@ func TestDrawsFollowTheModel(t *testing.T) {
 		t.Fatal(err)
 	}
 	again := randomState(t, data).at(s.theta)
-	want, scale := again.information().correlation()
+	information := again.information()
+	want, scale := information.correlation(), make([]float64, len(information))
+	for i := range scale {
+		scale[i] = math.Sqrt(information[i][i])
+	}
 	meat := newFit(again, nil).meat()
 	for i, slope := range again.gradient() {
 		if z := slope / scale[i] * math.Sqrt(rows); math.Abs(z) > 4 {

@@ -68,8 +68,8 @@ func logDet(a matrix) float64 {
 	if len(a) == 0 {
 		return 0
 	}
-	if factor := a.factor(0); factor != nil {
-		return factor.logDet()
+	if factor := a.factor(); factor != nil {
+		return factor.logDet
 	}
 	return math.NaN()
 }

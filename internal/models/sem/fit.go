@@ -13,6 +13,8 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -133,15 +135,14 @@ func (f *fit) Sample(rng *rand.Rand, d model.Departure) (data *table.Table, err 
 			return nil, err
 		}
 	}
-	data, root, normals := f.rows.Data, f.sigma.RawU(), zeros(f.Outcomes, f.rows.Len)
+	data, normals := f.rows.Data, zeros(f.Outcomes, f.rows.Len)
+	root := cholesky.Factorize(f.V.block(0, f.Outcomes, 0, f.Outcomes).sym(), nil, 0)
 	for i := range normals {
 		for row := range normals[i] {
 			normals[i][row] = rng.NormFloat64()
 		}
 		values := f.meanOf(i)
-		for k := range i + 1 {
-			floats.AddScaled(values, f.sigma.scale[i]*root.At(k, i), normals[k])
-		}
+		kernel.Combine(values, normals[:i+1], root[i])
 		if d.Shift != nil {
 			floats.AddScaled(values, f.B[i][shifted], d.Shift)
 		}

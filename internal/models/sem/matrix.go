@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
@@ -83,70 +84,35 @@ func rowsOf(m mat.Matrix) matrix {
 
 // correlation scales a symmetric matrix to a unit diagonal. Where the diagonal is not positive, the
 // row becomes 0.
-func (a matrix) correlation() (r matrix, scale []float64) {
-	r, scale = zeros(len(a), len(a)), make([]float64, len(a))
-	for i := range a {
-		scale[i] = math.Sqrt(a[i][i])
-	}
+func (a matrix) correlation() matrix {
+	r := zeros(len(a), len(a))
 	for i, row := range a {
 		for j, x := range row {
-			if scale[i] > 0 && scale[j] > 0 {
-				r[i][j] = x / scale[i] / scale[j]
+			if a[i][i] > 0 && a[j][j] > 0 {
+				r[i][j] = x / math.Sqrt(a[i][i]) / math.Sqrt(a[j][j])
 			}
 		}
 	}
-	return r, scale
+	return r
 }
 
-// factored is a positive definite matrix, factored on the scale of correlations so that units do not matter.
+// factored is the Cholesky factor of a positive definite matrix.
 type factored struct {
-	mat.Cholesky
-	scale []float64
+	cholesky.Raised
+	logDet float64
+	pivot  float64 // the smallest, as a share of its diagonal element
 }
 
-// factor is the Cholesky factorization of the correlations, with a ridge added to their diagonal. It
-// gives nil where that matrix is not positive definite.
-func (a matrix) factor(ridge float64) *factored {
-	r, scale := a.correlation()
-	for i := range r {
-		if r[i][i] += ridge; !(scale[i] > 0) {
-			scale[i] = 1
-		}
-		if !kernel.Finite(floats.Sum(r[i])) {
-			return nil
-		}
-	}
-	f := &factored{scale: scale}
-	if !f.Factorize(r.sym()) || !(f.Cond() < 1e15) {
+// factor gives nil where the matrix is not positive definite.
+func (a matrix) factor() *factored {
+	f := new(factored)
+	if f.pivot = f.Factorize(a.sym()); !(f.pivot > cholesky.LeastPivot) {
 		return nil
 	}
+	for j := range a {
+		f.logDet += 2 * math.Log(f.Diagonal(j))
+	}
 	return f
-}
-
-func (f *factored) logDet() float64 {
-	sum := f.LogDet()
-	for _, s := range f.scale {
-		sum += 2 * math.Log(s)
-	}
-	return sum
-}
-
-func (f *factored) solve(b []float64) []float64 {
-	x := mat.NewVecDense(len(b), floats.DivTo(make([]float64, len(b)), b, f.scale))
-	_ = f.SolveVecTo(x, x) // factor has checked the condition
-	floats.Div(x.RawVector().Data, f.scale)
-	return x.RawVector().Data
-}
-
-func (f *factored) inverse() matrix {
-	var sym mat.SymDense
-	_ = f.InverseTo(&sym) // factor has checked the condition
-	inverse := rowsOf(&sym)
-	for i, row := range inverse {
-		floats.Div(row, f.scale)
-		floats.Scale(1/f.scale[i], row)
-	}
-	return inverse
 }
 
 // totalEffects is (I − paths)⁻¹, or nil where a loop makes that singular. It inverts on the variables'
@@ -176,12 +142,12 @@ const singular = 1e-11
 
 // dependent lists the rows of a semi-definite matrix that take part in a linear dependence.
 func (a matrix) dependent() []int {
-	if f := a.factor(0); f != nil && f.Cond() < 1/singular {
+	if f := a.factor(); f != nil && f.pivot > math.Sqrt(singular) {
 		return nil
 	}
-	r, _ := a.correlation()
+	r := a.correlation().sym()
 	var eigen mat.EigenSym
-	if !kernel.Finite(mat.Sum(r.sym())) || !eigen.Factorize(r.sym(), true) {
+	if !kernel.Finite(mat.Sum(r)) || !eigen.Factorize(r, true) {
 		return nil
 	}
 	var vectors mat.Dense
@@ -202,10 +168,12 @@ func (a matrix) dependent() []int {
 
 // isSemidefinite reports whether a symmetric matrix can be a covariance matrix.
 func (a matrix) isSemidefinite() bool {
+	r := a.correlation()
 	for i, row := range a {
 		if row[i] < 0 || row[i] == 0 && floats.Norm(row, 1) > 0 {
 			return false
 		}
+		r[i][i] += 1e-8 // allows for rounding
 	}
-	return a.factor(1e-8) != nil
+	return r.factor() != nil
 }

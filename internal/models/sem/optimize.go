@@ -72,11 +72,11 @@ func (p *problem) conclude(best solution) (model.Fit, error) {
 		return nil, best.diverged()
 	}
 	information := best.information()
-	unidentified, factor := information.dependent(), information.factor(0)
+	unidentified, factor := information.dependent(), information.factor()
 	if unidentified != nil || factor == nil {
 		return nil, p.empiricallyUnidentified(unidentified)
 	}
-	inverse := factor.inverse()
+	inverse := rowsOf(factor.Inverse())
 	for _, row := range inverse {
 		floats.Scale(1/p.n(), row)
 	}
@@ -104,7 +104,9 @@ func (s *state) maximize(ctx context.Context) (solution, error) {
 	const rounds, steps = 24, 20
 	for round := range rounds {
 		newton := round%2 == 1
-		at := func(theta []float64, _ *iterate) (*iterate, error) { return &iterate{state: s.at(theta), newton: newton}, nil }
+		at := func(theta []float64, _ *iterate) (*iterate, error) {
+			return &iterate{state: s.at(theta), newton: newton}, nil
+		}
 		best, _ := optimize.Maximize(ctx, optimize.Objective[*iterate]{At: at, StepLimit: (*iterate).stepLimit}, s.theta,
 			&iterate{state: s, newton: newton}, optimize.Settings{
 				Tolerance: tolerance * s.n(), MaxSteps: steps,
@@ -143,7 +145,7 @@ func (s *iterate) LogLik() (value, rounding float64) {
 	if s.state == nil {
 		return math.NaN(), 0
 	}
-	rounding = math.Abs(s.objective) + s.sigma.Cond()
+	rounding = math.Abs(s.objective) + float64(s.Outcomes)/s.sigma.pivot
 	for i := range s.Outcomes {
 		rounding += s.W[i][i] * s.covariance[i][i]
 	}
@@ -162,7 +164,7 @@ func (s *iterate) Derivatives() ([]float64, *mat.SymDense) {
 			}
 			return nil, errors.New("the covariance is not positive definite")
 		})
-		if err == nil && rowsOf(observed).factor(0) != nil {
+		if err == nil && rowsOf(observed).factor() != nil {
 			information = observed
 		}
 	}

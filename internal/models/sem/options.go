@@ -46,7 +46,8 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 		return nil, err
 	}
 	if rows.Recipe.Predicted.Given() {
-		return nil, source.Errorf(rows.Recipe.Predicted.Pos, `a structural equation model has several outcomes, so it cannot be given as predictions; use "from" or "coefficients"`)
+		return nil, source.Errorf(rows.Recipe.Predicted.Pos, "a structural equation model has several outcomes, so it "+
+			`cannot be given as predictions; use "from" or "coefficients"`)
 	}
 	p, err := newProblem(m, rows)
 	if err != nil {

@@ -63,10 +63,10 @@ func (p *problem) at(theta []float64) *state {
 		return nil
 	}
 	s.mu, s.Pi, s.V = append(s.C.apply(constants), p.means[y:]...), s.B.times(gamma, q), s.B.times(s.P, m).dots(s.B)
-	if s.sigma = s.V.block(0, y, 0, y).factor(0); s.sigma == nil {
+	if s.sigma = s.V.block(0, y, 0, y).factor(); s.sigma == nil {
 		return nil
 	}
-	s.W = s.sigma.inverse()
+	s.W = rowsOf(s.sigma.Inverse())
 	if s.setResiduals(); !kernel.Finite(s.objective) {
 		return nil
 	}
@@ -89,7 +89,7 @@ func (s *state) setResiduals() {
 		}
 		trace += floats.Dot(s.W[i], s.rr[i])
 	}
-	s.objective = -(s.sigma.logDet() + trace) / 2
+	s.objective = -(s.sigma.logDet + trace) / 2
 }
 
 func (s *state) logLik() float64 {
