@@ -129,8 +129,8 @@ func (s *scenario) pValueChart(cell *tally) result.Chart {
 				Y: result.Numbers{0, 1},
 			},
 		},
-		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test rejects " +
-			"too often; below it, the test is cautious. Chance keeps each point within the band 95% of the time.",
+		Reading: "Where the audited model is true, a valid test follows the diagonal. Above it at small p, the test " +
+			"rejects too often; below it, the test is cautious. Chance keeps each point within the band 95% of the time.",
 	}
 	band := result.Series{Name: "Chance", Mark: result.MarkBand, Role: result.RoleNull}
 	for step := range steps + 1 {
