@@ -53,10 +53,15 @@ func events(fit model.Mean) (observed int, expected float64, rare bool) {
 	y, weights := fit.Response()
 	zeros, ones, proportions := 0, 0, true
 	for _, v := range y {
-		if v < 0 {
+		switch {
+		case v < 0:
 			return 0, 0, false
+		case v == 0:
+			zeros++
+		case v == 1:
+			ones++
 		}
-		zeros, ones, proportions = zeros+oneIf(v == 0), ones+oneIf(v == 1), proportions && v <= 1
+		proportions = proportions && v <= 1
 	}
 	usual, sign := 0.0, 1.0
 	if observed = len(y) - zeros; proportions && ones > zeros {
@@ -71,11 +76,4 @@ func events(fit model.Mean) (observed int, expected float64, rare bool) {
 		expected *= float64(observed) / total
 	}
 	return observed, expected, 2*observed < len(y)
-}
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -146,17 +146,13 @@ func guardedP(fit model.ExponentialFamily, added model.AddedVariable) float64 {
 func effectOf(fit model.ExponentialFamily, z []float64, coefficient float64) float64 {
 	y, _ := fit.Response()
 	mu := fit.Fitted()
-	var shift, residual float64
-	for _, part := range parallel.Gather(len(z), func(lo, hi int) (sums [2]float64) {
+	sums := parallel.Sum(len(z), 2, func(lo, hi int, sums []float64) {
 		for row := lo; row < hi; row++ {
 			if w := fit.Weight(row); w > 0 {
 				sums[0] += w * math.Abs(z[row]*fit.Slope(row))
 				sums[1] += w * math.Abs(y[row]-mu[row])
 			}
 		}
-		return sums
-	}) {
-		shift, residual = shift+part[0], residual+part[1]
-	}
-	return math.Abs(coefficient) * shift / residual
+	})
+	return math.Abs(coefficient) * sums[0] / sums[1]
 }

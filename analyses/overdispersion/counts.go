@@ -25,10 +25,10 @@ func newCounts(fit model.ExponentialFamily) *counts {
 	return c
 }
 
-// count is one row, with residual e and variance v. Its excess e² − v is the sum of tilt·e and a
-// quadratic part d that is uncorrelated with e. Under the model,
+// count is one row, with residual e and variance v. Its excess e² − v is the sum of skew·e and a
+// quadratic part d that is uncorrelated with e. Under the model, with q for quadVariance,
 //
-//	E d² = spread,  E d·e² = spread,  E d²e = 2·spread·tilt,  E d³ = spread·(2·tilt² + 4·bulk).
+//	E d² = q,  E d·e² = q,  E d²e = 2·q·skew,  E d³ = q·(2·skew² + 4·thirdFactor).
 type count struct {
 	e, v         float64
 	skew         float64 // the third cumulant over v
@@ -42,15 +42,11 @@ func (c *counts) at(row int) count {
 		mean := w * c.mu[row]
 		return count{e: w*c.y[row] - mean, v: mean, skew: 1, quadVariance: 2 * mean * mean, thirdFactor: mean}
 	}
-	return c.proportionAt(row, w)
-}
-
-func (c *counts) proportionAt(row int, trials float64) count {
 	mu, rest := c.fit.MeanOf(row)
 	unit := mu * rest
 	return count{
-		e: trials * c.fit.Residual(row), v: trials * unit, skew: rest - mu,
-		quadVariance: 2 * trials * max(trials-1, 0) * unit * unit, thirdFactor: (trials - 2) * unit,
+		e: w * c.fit.Residual(row), v: w * unit, skew: rest - mu,
+		quadVariance: 2 * w * max(w-1, 0) * unit * unit, thirdFactor: (w - 2) * unit,
 	}
 }
 

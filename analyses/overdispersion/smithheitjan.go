@@ -9,6 +9,7 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -30,48 +31,34 @@ func withoutStatistic(reason string) test {
 // smithHeitjan is the joint test of the scores Σ xⱼ²(e² − v), one for a random effect on each coefficient.
 // Their covariance is Σ x²x²′·Var(e²) − C·I⁻¹·C′, where C = Σ x²x′·dv/dη is their loss to the estimates.
 func (c *counts) smithHeitjan() test {
+	const dependent = 1e-10
 	columns := c.fit.Estimates().Columns
 	if len(columns) == 0 || len(columns) > mostCoefficients {
 		return withoutStatistic("needs 1 to " + content.Plural(mostCoefficients, "coefficient"))
 	}
 	X := c.fit.Frame().X.Select(columns)
 	scores, covariance, sizes := c.squareScores(X)
-	inverse, rank := pseudoInverse(covariance, sizes)
-	if rank == 0 {
+	factor := cholesky.Factorize(covariance, sizes, dependent)
+	if factor.Rank() == 0 {
 		return withoutStatistic("the scores have no variance")
 	}
-	t, u := withoutStatistic(""), mat.NewVecDense(len(scores), scores)
-	t.statistic, t.df = mat.Inner(u, inverse, u), float64(rank)
+	t := withoutStatistic("")
+	t.statistic, t.df = kernel.Dot(scores, factor.Solve(scores)), float64(factor.Rank())
 	t.z = (t.statistic - t.df) / math.Sqrt(2*t.df)
 	if of, _ := model.Units(c.fit); of != nil {
 		t.reference = "none holds with clusters"
 		return t
 	}
 	// The statistic has the mean of χ², but the rows' kurtosis widens it.
-	scale := 1 + c.kurtosis(X, inverse)/(2*t.df)
+	scale := 1 + c.kurtosis(X, factor.Inverse())/(2*t.df)
 	t.p, t.reference = max(dist.ChiSquareTail(t.statistic/scale, t.df/scale), dist.ChiSquareTail(t.statistic, t.df)),
 		"scaled χ²"
 	return t
 }
 
-// rowsOf is rows [lo, hi) of X, sharing its storage.
-func rowsOf(X *design.Matrix, lo, hi int) *design.Matrix {
-	part := &design.Matrix{Rows: hi - lo, Cols: X.Cols, Slots: slices.Clone(X.Slots)}
-	for k := range part.Slots {
-		slot := &part.Slots[k]
-		if slot.Codes != nil {
-			slot.Codes = slot.Codes[lo:hi]
-		}
-		if slot.Values != nil {
-			slot.Values = slot.Values[lo:hi]
-		}
-	}
-	return part
-}
-
 // squared is X with every element squared. It keeps the squares in space, which it grows as needed.
 func squared(X *design.Matrix, space *[]float64) *design.Matrix {
-	squares := rowsOf(X, 0, X.Rows)
+	squares := X.Span(0, X.Rows)
 	free := (*space)[:0]
 	for k := range squares.Slots {
 		if slot := &squares.Slots[k]; slot.Values != nil {
@@ -109,11 +96,11 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 					drift[i] = k.skew * c.fit.Weight(row) * c.fit.Slope(row)
 				}
 			}
-			squares := squared(rowsOf(X, lo, hi), &space)
+			squares := squared(X.Span(lo, hi), &space)
 			squares.AddTMulSpan(0, hi-lo, excess, s.scores)
 			s.own.AddSym(s.own, squares.Gram(variance[:hi-lo]))
 			if p > 0 {
-				s.joint.AddSym(s.joint, squares.Append(rowsOf(c.fit.Design(), lo, hi)).Gram(drift[:hi-lo]))
+				s.joint.AddSym(s.joint, squares.Append(c.fit.Design().Span(lo, hi)).Gram(drift[:hi-lo]))
 			}
 		}
 		return s
@@ -134,41 +121,6 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 		total.own.AddSym(total.own, mat.NewSymDense(q, loss.RawMatrix().Data))
 	}
 	return total.scores, total.own, sizes
-}
-
-// pseudoInverse inverts V on the scores that add something to the earlier ones, judged against their
-// sizes, and is 0 for the rest.
-func pseudoInverse(V *mat.SymDense, sizes []float64) (inverse *mat.SymDense, rank int) {
-	const dependent = 1e-10
-	n := len(sizes)
-	A, kept := mat.DenseCopyOf(V), make([]bool, n)
-	for k, size := range sizes {
-		pivot, row := A.At(k, k), A.RawRowView(k)
-		if !(pivot > dependent*size) {
-			continue
-		}
-		kept[k], row[k] = true, 1
-		rank++
-		for j := range row {
-			row[j] /= pivot
-		}
-		for i := range n {
-			if other := A.RawRowView(i); i != k {
-				factor := other[k]
-				other[k] = 0
-				kernel.Axpy(-factor, row, other)
-			}
-		}
-	}
-	inverse = mat.NewSymDense(n, nil)
-	for i := range n {
-		for j := i; j < n; j++ {
-			if kept[i] && kept[j] {
-				inverse.SetSym(i, j, A.At(i, j))
-			}
-		}
-	}
-	return inverse, rank
 }
 
 // kurtosis is what the rows add to the variance of the statistic: Σ (x²′V⁻¹x²)² times the fourth

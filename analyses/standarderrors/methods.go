@@ -35,14 +35,8 @@ type method struct {
 }
 
 var methods = []method{
-	{"scaled_deviance", "Scaled by deviance", false, model.Is[scalable],
-		func(_ context.Context, j resampling) (column, error) {
-			return j.scaled(scalable.Deviance), nil
-		}},
-	{"scaled_pearson", "Scaled by Pearson", false, model.Is[scalable],
-		func(_ context.Context, j resampling) (column, error) {
-			return j.scaled(scalable.Pearson), nil
-		}},
+	{"scaled_deviance", "Scaled by deviance", false, model.Is[scalable], scaledBy(scalable.Deviance)},
+	{"scaled_pearson", "Scaled by Pearson", false, model.Is[scalable], scaledBy(scalable.Pearson)},
 	{"sandwich", "Sandwich", false, model.Is[model.Robust], func(_ context.Context, j resampling) (column, error) {
 		return diagonal(j.fit.Sandwich(), 1, j.unitDF()), nil
 	}},
@@ -59,10 +53,12 @@ func diagonal(covariance *mat.SymDense, scale, df float64) column {
 	return c
 }
 
-func (j resampling) scaled(statistic func(scalable) float64) column {
-	fit := j.fit.(scalable)
-	df := float64(fit.DF())
-	return diagonal(fit.Unscaled(), statistic(fit)/df, df)
+func scaledBy(statistic func(scalable) float64) func(context.Context, resampling) (column, error) {
+	return func(_ context.Context, j resampling) (column, error) {
+		fit := j.fit.(scalable)
+		df := float64(fit.DF())
+		return diagonal(fit.Unscaled(), statistic(fit)/df, df), nil
+	}
 }
 
 func (j resampling) unitDF() float64 {

@@ -34,19 +34,15 @@ func rootogram(d model.CountDistribution) []result.Chart {
 		return nil
 	}
 	counts := min(last+2, largestCount+1)
-	expected := make([]float64, counts)
-	for _, part := range parallel.Gather(n, func(lo, hi int) []float64 {
-		sums, probabilities := make([]float64, counts), make([]float64, counts)
+	expected := parallel.Sum(n, counts, func(lo, hi int, sums []float64) {
+		probabilities := make([]float64, counts)
 		for row := lo; row < hi; row++ {
 			if d.Has(row) {
 				d.Probabilities(row, probabilities)
 				floats.Add(sums, probabilities)
 			}
 		}
-		return sums
-	}) {
-		floats.Add(expected, part)
-	}
+	})
 	x, top, foot := make([]float64, counts), make([]float64, counts), make([]float64, counts)
 	for k := range x {
 		x[k], top[k] = float64(k), math.Sqrt(expected[k])

@@ -23,7 +23,7 @@ type zeros struct {
 func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 	n := fit.Frame().Len
 	probability, departure := make([]float64, n), make([]float64, n)
-	for _, part := range parallel.Gather(n, func(lo, hi int) (z zeros) {
+	sums := parallel.Sum(n, 4, func(lo, hi int, sums []float64) {
 		for row := lo; row < hi; row++ {
 			if !counts.Has(row) {
 				continue
@@ -32,15 +32,12 @@ func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 			p := probability[row]
 			if departure[row] = -p; counts.Count(row) == 0 {
 				departure[row]++
-				z.observed++
+				sums[1]++
 			}
-			z.rows, z.expected, z.variance = z.rows+1, z.expected+p, z.variance+p*(1-p)
+			sums[0], sums[2], sums[3] = sums[0]+1, sums[2]+p, sums[3]+p*(1-p)
 		}
-		return z
-	}) {
-		z.rows, z.observed, z.expected, z.variance = z.rows+part.rows, z.observed+part.observed, z.expected+part.expected,
-			z.variance+part.variance
-	}
+	})
+	z = zeros{rows: sums[0], observed: sums[1], expected: sums[2], variance: sums[3]}
 	z.score = z.observed - z.expected
 	if glm, ok := fit.(model.ExponentialFamily); ok && !fit.Estimates().Frozen {
 		z.allowForCoefficients(glm, probability, departure)
@@ -85,19 +82,16 @@ func (z *zeros) allowForCoefficients(fit model.ExponentialFamily, probability, d
 func (z *zeros) allowForSize(fit model.ExponentialFamily, probability, departure []float64) {
 	y, _ := fit.Response()
 	scores, mu, phi := make([]float64, len(y)), fit.Fitted(), fit.Family().Phi()
-	var covariance, information float64
-	for _, part := range parallel.Gather(len(y), func(lo, hi int) (sums [2]float64) {
+	sums := parallel.Sum(len(y), 2, func(lo, hi int, sums []float64) {
 		for row := lo; row < hi; row++ {
 			w := fit.Weight(row)
 			d := negativeBinomial{mean: w * mu[row], size: w / phi}
 			scores[row] = d.sizeScore(w*y[row], dist.DigammaRise(d.size, w*y[row]))
-			sums = [2]float64{sums[0] + probability[row]*d.sizeScore(0, 0), sums[1] + d.sizeInformation()}
+			sums[0] += probability[row] * d.sizeScore(0, 0)
+			sums[1] += d.sizeInformation()
 		}
-		return sums
-	}) {
-		covariance, information = covariance+part[0], information+part[1]
-	}
-	if information > 0 {
+	})
+	if covariance, information := sums[0], sums[1]; information > 0 {
 		z.variance -= covariance * covariance / information
 		z.score -= covariance / information * kernel.Sum(scores)
 		kernel.Axpy(-covariance/information, scores, departure)

@@ -78,19 +78,11 @@ func (m *Matrix) Mul(beta []float64) []float64 {
 
 // TMul is X′v. A nil v is all 1.
 func (m *Matrix) TMul(v []float64) []float64 {
-	parts := parallel.Gather(m.Rows, func(lo, hi int) []float64 {
-		sum := make([]float64, m.Cols)
-		m.AddTMulSpan(lo, hi, span(v, lo, hi), sum)
-		return sum
-	})
-	for _, sum := range parts[1:] {
-		kernel.Axpy(1, sum, parts[0])
-	}
-	return parts[0]
+	return parallel.Sum(m.Rows, m.Cols, func(lo, hi int, sum []float64) { m.AddTMulSpan(lo, hi, span(v, lo, hi), sum) })
 }
 
 // span is values[lo:hi], and nil for nil.
-func span(values []float64, lo, hi int) []float64 {
+func span[T any](values []T, lo, hi int) []T {
 	if values == nil {
 		return nil
 	}

@@ -44,6 +44,16 @@ func (m *Matrix) Take(rows []int32) *Matrix {
 	return taken
 }
 
+// Span is rows [lo, hi). It shares their storage.
+func (m *Matrix) Span(lo, hi int) *Matrix {
+	rows := &Matrix{Rows: hi - lo, Cols: m.Cols, Slots: slices.Clone(m.Slots)}
+	for k := range rows.Slots {
+		slot := &rows.Slots[k]
+		slot.Codes, slot.Values = span(slot.Codes, lo, hi), span(slot.Values, lo, hi)
+	}
+	return rows
+}
+
 // Append is the matrix with other's columns after its own. It shares the storage of both.
 func (m *Matrix) Append(other *Matrix) *Matrix {
 	shifted := other.renumbered(func(j int32) int32 { return j + int32(m.Cols) })

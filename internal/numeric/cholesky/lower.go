@@ -52,6 +52,16 @@ func (L Lower) eliminate(A *mat.SymDense, j int) float64 {
 // Depends reports whether column j depends on the earlier ones.
 func (L Lower) Depends(j int) bool { return L[j][j] == 0 }
 
+// Rank counts the columns that do not depend on earlier ones.
+func (L Lower) Rank() (rank int) {
+	for j := range L {
+		if !L.Depends(j) {
+			rank++
+		}
+	}
+	return rank
+}
+
 // Forward replaces b by L⁻¹b, and returns it.
 func (L Lower) Forward(b []float64) []float64 {
 	for j, row := range L {
@@ -78,7 +88,7 @@ func (L Lower) Backward(b []float64) []float64 {
 // Solve gives x with LL′x = b, and leaves b as it is.
 func (L Lower) Solve(b []float64) []float64 { return L.Backward(L.Forward(slices.Clone(b))) }
 
-// Inverse is (LL′)⁻¹. No column may depend on the earlier ones.
+// Inverse is (LL′)⁻¹. It is 0 in the row and column of one that depends on earlier ones.
 func (L Lower) Inverse() *mat.SymDense {
 	n := len(L)
 	if n == 0 {
@@ -87,10 +97,14 @@ func (L Lower) Inverse() *mat.SymDense {
 	data := make([]float64, n*n) // row j is first column j of L⁻¹, then that of A⁻¹
 	for j := range n {
 		column := data[j*n : (j+1)*n]
+		if L.Depends(j) {
+			continue
+		}
 		column[j] = 1 / L[j][j]
 		for i := j + 1; i < n; i++ {
-			row := L[i]
-			column[i] = -kernel.Dot(row[j:i], column[j:]) / row[i]
+			if row := L[i]; row[i] != 0 {
+				column[i] = -kernel.Dot(row[j:i], column[j:]) / row[i]
+			}
 		}
 	}
 	for i := range n {

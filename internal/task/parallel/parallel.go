@@ -105,3 +105,18 @@ func Do(n int, work func(i int)) {
 		return nil
 	})
 }
+
+// Sum adds up size figures over the rows. Each call of work adds those of rows [lo, hi) to its own sums.
+func Sum(rows, size int, work func(lo, hi int, sums []float64)) []float64 {
+	parts := Gather(rows, func(lo, hi int) []float64 {
+		sums := make([]float64, size)
+		work(lo, hi, sums)
+		return sums
+	})
+	for _, part := range parts[1:] {
+		for k, value := range part {
+			parts[0][k] += value
+		}
+	}
+	return parts[0]
+}
