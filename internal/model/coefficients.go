@@ -60,17 +60,13 @@ func CoefficientTable(b *content.Builder, e *Estimates, all []string, extras ...
 	return table
 }
 
-// ClusterErrors is the column of cluster-robust standard errors, where the fit has clusters and is not frozen.
-func ClusterErrors(fit Fit, sandwich func() *mat.SymDense) []Extra {
-	if fit.Frame().Cluster == nil || fit.Estimates().Frozen {
-		return nil
-	}
-	covariance := sandwich()
-	errors := make([]float64, covariance.SymmetricDim())
+// ClusterErrors is the column of cluster-robust standard errors.
+func ClusterErrors(sandwich *mat.SymDense) Extra {
+	errors := make([]float64, sandwich.SymmetricDim())
 	for j := range errors {
-		errors[j] = math.Sqrt(covariance.At(j, j))
+		errors[j] = math.Sqrt(sandwich.At(j, j))
 	}
-	return []Extra{{content.Real("robust_se", "Cluster-robust std. error"), errors}}
+	return Extra{content.Real("robust_se", "Cluster-robust std. error"), errors}
 }
 
 // WarnAliased adds the warning "aliased" for some columns, by index in names, if there are any.

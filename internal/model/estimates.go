@@ -12,6 +12,16 @@ import (
 // IsInfinite reports whether coefficient j runs to infinity.
 func (e *Estimates) IsInfinite(j int) bool { return e.Infinite != nil && e.Infinite[j] }
 
+// InfiniteNames lists the coefficients that run to infinity.
+func (e *Estimates) InfiniteNames() (names []string) {
+	for j, infinite := range e.Infinite {
+		if infinite {
+			names = append(names, e.Names[j])
+		}
+	}
+	return names
+}
+
 // SE is the standard error of coefficient j; NaN for a frozen model.
 func (e *Estimates) SE(j int) float64 {
 	if e.Covariance == nil {

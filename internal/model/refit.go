@@ -62,6 +62,18 @@ func (e *Estimates) Aligned(full *Estimates, from []int) *Estimates {
 	return &aligned
 }
 
+// AlignedByColumn is Aligned for a refit that has some of the full fit's columns. Its coefficients that are marked
+// as confounded with the lost columns have changed their meaning, and are NaN too.
+func (e *Estimates) AlignedByColumn(full *Estimates, confounded []bool) *Estimates {
+	from := make([]int, len(full.Columns))
+	for j, column := range full.Columns {
+		if from[j] = slices.Index(e.Columns, column); from[j] >= 0 && confounded[from[j]] {
+			from[j] = -1
+		}
+	}
+	return e.Aligned(full, from)
+}
+
 // Restrictable is a fit whose coefficients can be tested against 0.
 type Restrictable interface {
 	Fit

@@ -25,7 +25,11 @@ func (f *Fit) Describe() result.Content {
 	b.Value(content.Real("loglik", "Log-likelihood"), logLik)
 	b.Value(content.Real("aic", "AIC"), 2*(float64(parameters)-logLik))
 	if f.rows.Predicted == nil {
-		model.CoefficientTable(&b, f.Estimates(), f.rows.Names, model.ClusterErrors(f, f.Sandwich)...)
+		var extras []model.Extra
+		if f.rows.Cluster != nil && !f.frozen {
+			extras = append(extras, model.ClusterErrors(f.Sandwich()))
+		}
+		model.CoefficientTable(&b, f.Estimates(), f.rows.Names, extras...)
 	}
 	f.warn(&b)
 	return b.Content()

@@ -7,7 +7,6 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // Refit fits the same model to another response, from this fit. The result is a *Fit. A negative
@@ -72,35 +71,8 @@ func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, 
 	if len(refit.columns) == len(f.columns) {
 		return refit.Estimates(), nil
 	}
-	confounded, from := refit.confounded(f.columns), make([]int, len(f.columns))
-	for j, column := range f.columns {
-		if from[j] = slices.Index(refit.columns, column); from[j] >= 0 && confounded[from[j]] {
-			from[j] = -1
-		}
-	}
-	return refit.Estimates().Aligned(f.Estimates(), from), nil
-}
-
-// confounded marks the coefficients that are confounded with those of the given columns that the fit dropped
-// as aliased. An example is every level of a factor whose reference level has no row left.
-func (f *Fit) confounded(columns []int) []bool {
-	const negligible = 1e-7
-	marks, weights := make([]bool, len(f.columns)), f.WorkingWeights()
-	squares := f.rows.X.Gram(weights)
-	for _, column := range columns {
-		if slices.Contains(f.columns, column) {
-			continue
-		}
-		x := f.rows.X.Column(column)
-		kernel.Mul(x, x, weights)
-		combination := f.Design().TMul(x)
-		f.information.SolveInPlace(combination)
-		for k, part := range f.basis.coefficients(combination) {
-			size := part * part * squares.At(f.columns[k], f.columns[k])
-			marks[k] = marks[k] || size > negligible*negligible*squares.At(column, column)
-		}
-	}
-	return marks
+	lost := slices.DeleteFunc(slices.Clone(f.columns), func(j int) bool { return slices.Contains(refit.columns, j) })
+	return refit.Estimates().AlignedByColumn(f.Estimates(), f.rows.X.Confounded(refit.columns, lost, p.w)), nil
 }
 
 // Restrict refits with some coefficients held at 0, and any negative binomial φ held too. The

@@ -54,12 +54,7 @@ func (f *Fit) warn(b *content.Builder) {
 }
 
 func (f *Fit) warnSeparation(b *content.Builder) {
-	var names []string
-	for j, infinite := range f.infinite {
-		if infinite {
-			names = append(names, f.Estimates().Names[j])
-		}
-	}
+	names := f.Estimates().InfiniteNames()
 	if names == nil {
 		return
 	}

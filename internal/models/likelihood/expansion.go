@@ -1,0 +1,90 @@
+package likelihood
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+// Expansion implements model.Extensible for the main formula, with the observed information. Weights that multiply
+// the log-likelihood make the information differ from the variance of the score, so they call for robust tests.
+func (f *Fit) Expansion() (*model.Expansion, error) {
+	if f.Frozen() {
+		return nil, model.ErrFrozen
+	}
+	return &model.Expansion{Scores: f.Scores(), Weights: f.WorkingWeights(), Adjust: f.adjust, Robust: f.l.Weights != nil},
+		nil
+}
+
+// adjust projects an added column z on all parameters. With c the information between z's coefficient and θ, a
+// coefficient of 1 moves θ by −I⁻¹c.
+func (f *Fit) adjust(z []float64) model.Adjusted {
+	l, terms, n := f.l, f.terms(), len(z)
+	cross := make([]float64, l.size())
+	for _, part := range parallel.Gather(n, func(first, last int) []float64 {
+		sums, weighted := make([]float64, l.size()), make([]float64, min(spanRows, last-first))
+		for lo := first; lo < last; lo += spanRows {
+			hi := min(lo+spanRows, last)
+			for k, X := range l.X {
+				kernel.Mul(weighted[:hi-lo], terms.information[0][k][lo:hi], z[lo:hi])
+				X.AddTMulSpan(lo, hi, weighted[:hi-lo], l.of(l.Predictors[k].Block, sums))
+			}
+		}
+		return sums
+	}) {
+		kernel.Axpy(1, part, cross)
+	}
+	step := make([]float64, len(cross))
+	for i := range step {
+		for j, value := range cross {
+			step[i] -= f.inverse.At(i, j) * value
+		}
+	}
+	a := model.Adjusted{Change: make([]float64, n), Information: make([]float64, n), Scores: make([]float64, n)}
+	parallel.Spans(n, func(first, last int) {
+		space := make([]float64, min(spanRows, last-first))
+		for lo := first; lo < last; lo += spanRows {
+			hi := min(lo+spanRows, last)
+			for k, X := range l.X {
+				change := space[:hi-lo]
+				if X.MulSpan(lo, hi, l.of(l.Predictors[k].Block, step), change); k == 0 {
+					kernel.Axpy(1, z[lo:hi], change)
+					copy(a.Change[lo:hi], change)
+				}
+				kernel.AddMul(a.Information[lo:hi], terms.information[0][k][lo:hi], change)
+				kernel.AddMul(a.Scores[lo:hi], terms.score[k][lo:hi], change)
+			}
+		}
+	})
+	if weights := f.WorkingWeights(); l.Rows.Recipe.ImpliedIntercept { // another block takes up a constant
+		mean := kernel.Dot(a.Change, weights) / kernel.Sum(weights)
+		for row := range a.Change {
+			a.Change[row] -= mean
+		}
+	}
+	return a
+}
+
+// scoreTest gives the model-based and the robust χ² for adding columns to the main formula. Each is NaN where its
+// variance is singular.
+func (f *Fit) scoreTest(Z *design.Matrix) (score, robust float64) {
+	if Z.Cols == 0 {
+		return math.NaN(), math.NaN()
+	}
+	var information []float64
+	scores := make([][]float64, Z.Cols)
+	for j := range scores {
+		adjusted := f.adjust(Z.Column(j))
+		information, scores[j] = slices.Concat(information, Z.TMul(adjusted.Information)), adjusted.Scores
+	}
+	d := f.Derivatives()
+	d.Scores = design.Dense(Z.Rows, scores...)
+	total := d.Scores.TMul(nil)
+	return model.ChiSquare(total, mat.NewSymDense(Z.Cols, information)), model.ChiSquare(total, d.Meat())
+}
