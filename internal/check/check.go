@@ -109,6 +109,9 @@ type Audit interface {
 	Other(name string) (model.Fit, error)
 	// Extend fits the model with more terms.
 	Extend(ctx context.Context, terms []source.Text) (model.Fit, error)
+	// FitAgain estimates the model afresh, even a frozen one, with more terms and without some rows of its frame.
+	// A row goes with all the copies that its frequency made.
+	FitAgain(ctx context.Context, without []int, terms ...source.Text) (model.Fit, error)
 	// Score returns the model, frozen, on another data set.
 	Score(data string) (model.Fit, error)
 	// Frame returns the model's covariates in another data set, with the fit's levels and bases.
