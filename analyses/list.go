@@ -1,10 +1,12 @@
 package analyses
 
 import (
+	"github.com/gofreport/gofreport/analyses/backtest"
 	"github.com/gofreport/gofreport/analyses/calibration"
 	"github.com/gofreport/gofreport/analyses/collinearity"
 	"github.com/gofreport/gofreport/analyses/compare"
 	"github.com/gofreport/gofreport/analyses/cumulative"
+	"github.com/gofreport/gofreport/analyses/discrimination"
 	"github.com/gofreport/gofreport/analyses/drift"
 	"github.com/gofreport/gofreport/analyses/explore"
 	"github.com/gofreport/gofreport/analyses/goodnessoffit"
@@ -17,6 +19,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/partialresiduals"
 	"github.com/gofreport/gofreport/analyses/predictions"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
+	"github.com/gofreport/gofreport/analyses/relativities"
 	"github.com/gofreport/gofreport/analyses/residuals"
 	"github.com/gofreport/gofreport/analyses/standarderrors"
 	"github.com/gofreport/gofreport/analyses/terms"
@@ -43,6 +46,9 @@ var list = []*check.Check{
 	terms.Check,
 	compare.Check,
 	predictions.Check,
+	relativities.Check,
+	discrimination.Check,
 	calibration.Check,
+	backtest.Check,
 	drift.Check,
 }

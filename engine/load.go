@@ -50,9 +50,11 @@ func prepare(ctx context.Context, s *spec.Spec, options Options) (*prepared, err
 			return err
 		}))
 	}
+	plan.AddPredictions(ctx, settings.Tables)
 	var err error
-	ready.audit, err = audit.New(ctx, plan.Models, settings)
-	plan.Problems.Add(source.Pos{}, err)
+	if ready.audit, err = audit.New(ctx, plan.Models, settings); !plan.Problems.Add(source.Pos{}, err) {
+		plan.Problems.Add(source.Pos{}, ready.audit.ValidateRules())
+	}
 	return ready, cmp.Or(ctx.Err(), plan.Problems.Err())
 }
 

@@ -98,6 +98,9 @@ type Model struct {
 	Frozen  bool     `json:"frozen,omitempty"`
 	Segment *Segment `json:"segment,omitempty"`
 	Notes   string   `json:"notes,omitempty"`
+	Owner   string   `json:"owner,omitempty"`
+	Tier    string   `json:"tier,omitempty"`
+	Tags    []string `json:"tags,omitempty"`
 	Status  Status   `json:"status"`
 	Error   string   `json:"error,omitempty"` // why it failed
 	Verdict Verdict  `json:"verdict"`         // the worst of its checks

@@ -24,24 +24,34 @@ var Check = &check.Check{
 		Method: "AIC and BIC rank the models that have a likelihood. Where one model is a special case of the other, " +
 			"which is found from their columns, a likelihood ratio tests it: as an F test where the dispersion is estimated, " +
 			"and against a mixture of χ² where one variance is tested at 0. Fits to different rows, responses or weights are " +
-			"refused. It casts no vote.",
+			"refused. With `data`, each model scores those rows instead, and the deviances of their predictions are " +
+			"compared by a paired test. Models of a positive mean also get a double-lift chart. It casts no vote.",
 		Results: "Table `models`, with `parameters`, `df_residual`, `deviance`, `loglik`, `aic`, `bic` and `delta_aic`. " +
-			"Table `tests`, a row for each other model that is nested, with `df`, `lr` and `p`.",
+			"Table `tests`, a row for each other model that is nested, with `df`, `lr` and `p`. With `data`: " +
+			"value `n`; `models` has `deviance`, `loglik`, `ratio` and `rmse`, and `tests` has `difference`, `se` and `p`.",
 		Reading: "The lowest AIC predicts best; a difference under 2 is slight. A small p says that the larger of two " +
 			"nested models is needed.",
 		Remedy: "Audit the better model too: the best of several can still be wrong.",
-		Source: "Faraway (2006); Akaike (1974); Self and Liang (1987).",
+		Source: "Faraway (2006); Akaike (1974); Self and Liang (1987); Diebold and Mariano (1995).",
 	},
-	Requires:    model.Is[model.Linear],
+	Requires:    func(fit model.Fit) bool { return model.Is[model.Linear](fit) && !model.Is[*model.Scored](fit) },
 	Descriptive: true,
 	New:         func() check.Analysis { return new(options) },
 }
 
 type options struct {
-	With []source.Text `key:"with" required:"true" doc:"The other models."`
+	With     []source.Text `key:"with" required:"true" doc:"The other models."`
+	Data     source.Text   `key:"data" otherwise:"the rows that they were fitted to" doc:"A holdout data set, which each model scores."`
+	Exposure source.Text   `key:"exposure" otherwise:"the weights, times exp(offset) under a log link" doc:"Each row's exposure, for the double-lift chart."`
 }
 
-func (o *options) Needs() check.Needs { return check.Needs{Models: o.With} }
+func (o *options) Needs() check.Needs {
+	needs := check.Needs{Models: o.With, Data: o.Data}
+	if o.Exposure.Given() {
+		needs.Expressions = []source.Text{o.Exposure}
+	}
+	return needs
+}
 
 // candidate is a named fit. Figures that it lacks are NaN.
 type candidate struct {
@@ -77,10 +87,15 @@ func (c *candidate) size() float64 {
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
-	own := newCandidate(pass.Model, pass.Fit)
+	finding := new(check.Finding)
+	scored, err := pass.On(o.Data, finding)
+	if err != nil {
+		return nil, err
+	}
+	own := newCandidate(pass.Model, scored)
 	all := []*candidate{own}
 	for _, name := range o.With {
-		fit, err := pass.Other(name.Value)
+		fit, err := pass.OtherOn(name.Value, o.Data)
 		if err != nil {
 			return nil, err
 		}
@@ -96,7 +111,15 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if len(all) == 1 {
 		return check.Skip("There is no other model to compare it with."), nil
 	}
-	finding := new(check.Finding)
+	for _, other := range all[1:] {
+		if err := o.doubleLift(finding, own, other); err != nil {
+			return nil, err
+		}
+	}
+	if o.Data.Given() {
+		onHoldout(finding, all, o.Data.Value)
+		return finding, nil
+	}
 	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all))
 	if finding.Summary == "" {
 		finding.Summary = "The models are not nested, and have no likelihoods of one kind, so neither a test nor AIC can " +

@@ -138,11 +138,7 @@ func jackknife(ctx context.Context, j resampling) (column, error) {
 func bootstrap(ctx context.Context, j resampling) (column, error) {
 	_, units := model.Units(j.fit)
 	return j.refit(ctx, j.draws, func(n float64) float64 { return 1 / (n - 1) }, func(draw int) []float64 {
-		rng, times := j.key.At(draw).Rand(), make([]float64, units)
-		for range units {
-			times[rng.IntN(units)]++
-		}
-		return times
+		return resample.Counts(j.key.At(draw).Rand(), units)
 	})
 }
 

@@ -31,12 +31,18 @@ func (p *Plan) planFrozen(m *Model) error {
 	if entry.Predicted.Given() {
 		ways = append(ways, &frozenPlan{pos: entry.Predicted.Pos, origin: "the predictions in " + entry.Predicted.Value})
 	}
+	if entry.Score.Given() {
+		ways = append(ways, &frozenPlan{pos: entry.Score.Pos, origin: "the score " + entry.Score.Value})
+	}
+	if (entry.Predicted.Given() || entry.Score.Given()) && m.Formula.Given() {
+		m.Formula.Value = withRightSide(m.Formula.Value)
+	}
 	if entry.From != nil {
 		ways = append(ways, &frozenPlan{pos: entry.From.Path.Pos})
 	}
 	switch {
 	case len(ways) > 1:
-		return source.Errorf(ways[1].pos, `a model is frozen by only one of "coefficients", "predicted" and "from"`)
+		return source.Errorf(ways[1].pos, `a model is frozen by only one of "coefficients", "predicted", "score" and "from"`)
 	case len(entry.Parameters) > 0 && (len(ways) == 0 || entry.From != nil):
 		return source.Errorf(entry.Parameters[0].Name.Pos, `"parameters" goes with "coefficients" or "predicted"`)
 	case len(ways) == 0:
@@ -121,6 +127,17 @@ func (s *Instance) frozenParameters(stored *result.Model) (model.Parameters, err
 			stored.Formula)
 	}
 	return model.StoredParameters(&stored.Content), nil
+}
+
+// withRightSide completes a formula that has only its response.
+func withRightSide(formula string) string {
+	switch {
+	case !strings.Contains(formula, "~"):
+		return strings.TrimRight(formula, " \n") + " ~ 1"
+	case rightSide(formula) == "":
+		return strings.TrimRight(formula, " \n") + " 1"
+	}
+	return formula
 }
 
 // rightSide is what follows a formula's ~, without spaces.

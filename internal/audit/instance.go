@@ -31,6 +31,7 @@ type Instance struct {
 	figures result.Content // the fit's description
 	err     error          // why there is no fit
 	runs    []*checkRun
+	scored  *scoredData
 }
 
 // setUp makes the instance ready to fit, or freezes it. The whole is the same model on all its data;
@@ -129,8 +130,9 @@ func (s *Instance) estimate(ctx context.Context) {
 }
 
 func (s *Instance) newRuns(segments int) (runs []*checkRun) {
+	s.scored = &scoredData{fits: map[string]func() (model.Fit, error){}}
 	for _, c := range s.model.Checks {
-		if !s.model.byDefault || s.err == nil && c.Check.Default(s.fit) {
+		if c.rule == nil && (!s.model.byDefault || s.err == nil && c.Check.Default(s.fit)) {
 			runs = append(runs, &checkRun{instance: s, check: c, segments: segments})
 		}
 	}

@@ -21,7 +21,9 @@ type Plan struct {
 	Models   []*Model
 	Problems source.Problems
 
-	readResult ResultReader
+	readResult  ResultReader
+	declared    []*Model // Models before any selection
+	predictions []prediction
 }
 
 // ResultReader loads the results file that a model's "from" names. It also returns the path with its parameters
@@ -34,6 +36,8 @@ type DataSet struct {
 	Columns []string
 	All     bool // every column is read
 	used    bool // by a selected model or check
+	// incomplete says that a column of predictions that it needs is wrong.
+	incomplete bool
 }
 
 // Model is one model of the spec, with its keys decoded and its checks.
@@ -51,6 +55,7 @@ type Model struct {
 	frozen *frozenPlan       // nil for a model that is fitted
 	// byDefault says that Checks lists candidates, of which each fit gets those that suit it.
 	byDefault bool
+	inCycle   bool // of predict(), which has been reported
 }
 
 // FrozenAt says in words where a frozen model's parameters come from. It is empty for a model that is fitted.
@@ -73,7 +78,9 @@ func NewPlan(spec *outline.Spec, readResult ResultReader) *Plan {
 	for _, entry := range spec.Models {
 		p.Models = append(p.Models, p.PlanModel(entry))
 	}
+	p.declared = slices.Clone(p.Models)
 	p.planChecks()
+	p.planRules()
 	p.checkAcceptances()
 	return p
 }
@@ -83,6 +90,9 @@ func (p *Plan) Select(only []string) {
 	p.selectOnly(only)
 	for _, m := range p.Models {
 		p.planColumns(m)
+	}
+	for _, m := range p.Models {
+		p.planPredictionsOf(m)
 	}
 	if len(only) > 0 {
 		p.Data = slices.DeleteFunc(p.Data, func(d *DataSet) bool { return !d.used })
@@ -124,7 +134,10 @@ func (p *Plan) PlanModel(entry keys.Entry[outline.Model]) *Model {
 		}
 		return m
 	}
-	recipe.Predicted = m.Entry.Predicted
+	if recipe.Predicted = m.Entry.Predicted; m.Entry.Score.Given() {
+		recipe.Predicted = m.Entry.Score
+		m.Type, options = model.WithScore(m.Type, options)
+	}
 	m.Options, m.Recipe = options, recipe
 	return m
 }
@@ -195,8 +208,23 @@ func (p *Plan) planColumns(m *Model) {
 		m.Data.Require(read, false)
 		if c.Data != nil {
 			c.Data.Require(slices.Concat(columns, read), all)
+			for _, other := range p.others(c) {
+				theirs, all, _ := other.Recipe.Columns() // its mistakes are reported with it
+				c.Data.Require(theirs, all)
+			}
 		}
 	}
+}
+
+// others lists the models that a check compares with.
+func (p *Plan) others(c *Check) (others []*Model) {
+	for _, m := range p.declared {
+		named := func(name source.Text) bool { return name.Value == m.Name.Value }
+		if m.Options != nil && slices.ContainsFunc(c.needs.Models, named) {
+			others = append(others, m)
+		}
+	}
+	return others
 }
 
 // Require adds to the columns that are read.

@@ -22,6 +22,7 @@ type Check struct {
 	analysis check.Analysis
 	needs    check.Needs
 	Data     *DataSet // that needs.Data names
+	rule     *rule    // where the entry is one of the rules, which has no analysis
 }
 
 // listed reports whether the spec names the check, rather than getting it by default.
@@ -90,6 +91,9 @@ func (p *Plan) assign(c *Check) {
 	for _, name := range c.entry.Model {
 		switch m := p.FindModel(name); {
 		case m == nil || m.Options == nil:
+		case !m.servedBy(c.Check) && m.Entry.Score.Given():
+			p.Problems.Addf(name.Pos, "%s does not serve model %q, whose score only ranks; discrimination does", c.Check.Name,
+				name.Value)
 		case !m.servedBy(c.Check):
 			p.Problems.Addf(name.Pos, "%s does not serve model %q, whose type is %s; it serves %s", c.Check.Name, name.Value,
 				m.Type.Name, c.served())
@@ -107,7 +111,9 @@ func (p *Plan) assign(c *Check) {
 			p.attach(c, m)
 		}
 	}
-	if !accounted {
+	if !accounted && !slices.ContainsFunc(p.Models, func(m *Model) bool { return !m.Entry.Score.Given() }) {
+		p.Problems.Addf(c.entry.Check.Pos, "%s does not serve a score, which only ranks; discrimination does", c.Check.Name)
+	} else if !accounted {
 		p.Problems.Addf(c.entry.Check.Pos, "%s serves none of these models: it needs one of type %s", c.Check.Name,
 			c.served())
 	}

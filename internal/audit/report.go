@@ -28,8 +28,19 @@ func (p *Plan) Header(data []result.Data) *result.Result {
 // Report is the result of an audit that has run. The time decides whether an accepted finding has expired.
 func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Result {
 	r := p.Header(data)
-	for _, g := range a.groups {
-		models, checks := p.reportGroup(g, now)
+	results := make([][]instanceResult, len(a.groups))
+	for i, g := range a.groups {
+		for _, s := range g.instances {
+			of := instanceResult{model: s.result()}
+			for _, t := range s.runs {
+				of.checks, of.planned = append(of.checks, t.result(g.tests)), append(of.planned, t.check)
+			}
+			results[i] = append(results[i], of)
+		}
+	}
+	p.applyRules(a.groups, results)
+	for i, g := range a.groups {
+		models, checks := p.reportGroup(g, results[i], now)
 		for _, m := range models {
 			r.Verdict = verdict.Worse(r.Verdict, m.Verdict)
 		}
@@ -41,17 +52,19 @@ func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Resul
 	return r
 }
 
-func (p *Plan) reportGroup(g *group, now time.Time) (models []result.Model, checks []result.Check) {
-	for _, s := range g.instances {
-		m := s.result()
-		for _, t := range s.runs {
-			c := t.result(g.tests)
-			for _, severity := range []string{t.check.entry.Severity, g.model.Entry.Severity} {
+// reportGroup applies severity and acceptances to a group's findings, and gives each model its verdict.
+func (p *Plan) reportGroup(
+	g *group, results []instanceResult, now time.Time,
+) (models []result.Model, checks []result.Check) {
+	for _, of := range results {
+		m := of.model
+		for k, c := range of.checks {
+			for _, severity := range []string{of.planned[k].entry.Severity, g.model.Entry.Severity} {
 				if limited := verdict.Limit(c.Verdict, result.Verdict(severity)); limited != c.Verdict {
 					c.Verdict, c.Severity = limited, limited
 				}
 			}
-			p.accept(&c, checkName(g.model.Name.Value, t.check), now)
+			p.accept(&c, checkName(g.model.Name.Value, of.planned[k]), now)
 			m.Verdict = verdict.Worse(m.Verdict, c.Verdict)
 			checks = append(checks, c)
 		}
@@ -65,6 +78,7 @@ func (s *Instance) result() result.Model {
 		Name: s.name, Type: s.model.Type.Name, Data: s.model.Data.Name.Value,
 		Formula: strings.TrimSpace(s.model.Formula.Value),
 		Keys:    s.model.keys, Frozen: s.model.frozen != nil, Segment: s.segment, Notes: s.model.Entry.Notes,
+		Owner: s.model.Entry.Owner, Tier: s.model.Entry.Tier, Tags: s.model.Entry.Tags,
 		Status: result.StatusOK, Verdict: result.Info, Content: s.figures,
 	}
 	if s.prepared != nil {

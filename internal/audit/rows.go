@@ -1,9 +1,12 @@
 package audit
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 // Rows are the figures that a model's checks computed for each row that it used.
@@ -13,7 +16,8 @@ type Rows struct {
 	Values [][]float64 // by figure, then by row; NaN where there is none
 }
 
-// SendRows passes on the per-row figures of each model that was fitted.
+// SendRows passes on the per-row figures of each model that was fitted. Its predictions for each other data set that a
+// check scored go by the name MODEL.DATA.
 func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
 	for _, s := range a.instances() {
 		if s.err != nil {
@@ -22,34 +26,61 @@ func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
 		if err := send(s.name, s.rows()); err != nil {
 			return err
 		}
+		for _, data := range slices.Sorted(maps.Keys(s.scored.fits)) {
+			scored, err := s.Score(data)
+			if err != nil {
+				continue // the check that asked for it says why
+			}
+			if err := send(s.name+"."+data, byRow(scored.Frame(), predictionsOf(scored))); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
-// rows lists each row once, whatever its frequency. Where two checks give the same figure, the first is kept.
 func (s *Instance) rows() Rows {
-	var rows Rows
-	var firsts []int32
-	frame := s.fit.Frame()
-	for row := range frame.Len {
-		if !frame.Repeats(row) {
-			firsts, rows.IDs = append(firsts, int32(row)), append(rows.IDs, frame.ID(row))
+	var figures []model.Figure
+	for _, t := range s.runs {
+		if t.finding != nil {
+			figures = append(figures, t.finding.Rows...)
 		}
 	}
-	for _, t := range s.runs {
-		if t.finding == nil {
+	return byRow(s.fit.Frame(), figures)
+}
+
+// predictionsOf gives the per-row figures of a model on other data.
+func predictionsOf(fit model.Fit) (figures []model.Figure) {
+	if mean, ok := fit.(model.Mean); ok {
+		y, _ := mean.Response()
+		figures = []model.Figure{{Key: "observed", Values: y}, {Key: "predicted", Values: mean.Fitted()}}
+	}
+	if scored, ok := fit.(*model.Scored); ok {
+		return []model.Figure{{Key: "score", Values: scored.LinearPredictor()}}
+	}
+	if linear, ok := fit.(model.Linear); ok {
+		figures = append(figures, model.Figure{Key: "linear_predictor", Values: linear.LinearPredictor()})
+	}
+	return figures
+}
+
+// byRow lists each row once, whatever its frequency. Where two figures have the same key, the first is kept.
+func byRow(of *frame.Frame, figures []model.Figure) (rows Rows) {
+	var firsts []int32
+	for row := range of.Len {
+		if !of.Repeats(row) {
+			firsts, rows.IDs = append(firsts, int32(row)), append(rows.IDs, of.ID(row))
+		}
+	}
+	for _, figure := range figures {
+		if slices.Contains(rows.Names, figure.Key) {
 			continue
 		}
-		for _, figure := range t.finding.Rows {
-			if slices.Contains(rows.Names, figure.Key) {
-				continue
-			}
-			values := figure.Values
-			if len(firsts) < frame.Len {
-				values = table.Take(values, firsts)
-			}
-			rows.Names, rows.Values = append(rows.Names, figure.Key), append(rows.Values, values)
+		values := figure.Values
+		if len(firsts) < of.Len {
+			values = table.Take(values, firsts)
 		}
+		rows.Names, rows.Values = append(rows.Names, figure.Key), append(rows.Values, values)
 	}
 	return rows
 }

@@ -21,7 +21,13 @@ func (p *Plan) selectOnly(only []string) {
 	picked := p.parseSelection(only)
 	needed := slices.Clone(picked.models)
 	for _, m := range p.Models {
-		m.Checks = slices.DeleteFunc(m.Checks, func(c *Check) bool { return !picked.has(m, c) })
+		var read []*Check // by the rules that are picked
+		for _, c := range m.Checks {
+			if c.rule != nil && picked.has(m, c) {
+				read = append(read, c.rule.checksOf(m)...)
+			}
+		}
+		m.Checks = slices.DeleteFunc(m.Checks, func(c *Check) bool { return !picked.has(m, c) && !slices.Contains(read, c) })
 		for _, c := range m.Checks {
 			needed = append(needed, m.Name.Value)
 			for _, other := range c.needs.Models {

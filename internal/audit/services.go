@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -15,13 +16,18 @@ import (
 // An instance answers its checks' questions about the rest of the spec.
 var _ check.Audit = (*Instance)(nil)
 
-func (s *Instance) Other(name string) (model.Fit, error) {
+func (s *Instance) Other(name string) (model.Fit, error) { return s.OtherOn(name, source.Text{}) }
+
+func (s *Instance) OtherOn(name string, data source.Text) (model.Fit, error) {
 	for _, other := range s.audit.instances() {
 		if other.model.Name.Value != name || !sameSegment(s, other) {
 			continue
 		}
 		if other.err != nil {
 			return nil, model.Unavailable(fmt.Sprintf("Model %s could not be fitted.", other.name))
+		}
+		if data.Given() {
+			return other.Score(data.Value)
 		}
 		return other.fit, nil
 	}
@@ -58,8 +64,20 @@ func (s *Instance) extendedFrame(terms []source.Text) (*frame.Frame, error) {
 	return buildFrame(recipe, s.data)
 }
 
+// scoredData holds a model on each other data set that its checks ask for, so that each is scored once.
+type scoredData struct {
+	sync.Mutex
+	fits map[string]func() (model.Fit, error)
+}
+
 func (s *Instance) Score(data string) (model.Fit, error) {
-	return s.atEstimates(s.prepareOn(data))
+	s.scored.Lock()
+	if s.scored.fits[data] == nil {
+		s.scored.fits[data] = sync.OnceValues(func() (model.Fit, error) { return s.atEstimates(s.prepareOn(data)) })
+	}
+	score := s.scored.fits[data]
+	s.scored.Unlock()
+	return score()
 }
 
 // atEstimates freezes a model that was prepared on other rows at this fit's parameters.

@@ -5,6 +5,8 @@ package check
 import (
 	"context"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
@@ -35,6 +37,19 @@ func (c *Check) Served(types []*model.Type) (names []string) {
 		}
 	}
 	return names
+}
+
+// ResultNames lists the keys that its results can have, which are those in its help and those that votes add.
+func (c *Check) ResultNames() (names []string) {
+	for k, piece := range strings.Split(c.Help.Results, "`") {
+		if k%2 == 1 {
+			names = append(names, piece)
+		}
+	}
+	if !c.Descriptive {
+		names = append(names, "effect", "tolerance", "p_adjusted")
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names)))
 }
 
 // Requirement reports whether a fit has the interfaces that a check needs, such as model.Is[model.Linear].
@@ -107,6 +122,8 @@ type Pass struct {
 type Audit interface {
 	// Other returns another model's fit, in the same segment.
 	Other(name string) (model.Fit, error)
+	// OtherOn is Other, frozen on a data set where one is given.
+	OtherOn(name string, data source.Text) (model.Fit, error)
 	// Extend fits the model with more terms.
 	Extend(ctx context.Context, terms []source.Text) (model.Fit, error)
 	// FitAgain estimates the model afresh, even a frozen one, with more terms and without some rows of its frame.

@@ -63,6 +63,8 @@ func Columns(expressions ...*Expr) (names []string) {
 			e.root.walk(func(n *node) {
 				if n.kind == nameNode {
 					names = append(names, n.text)
+				} else if column := n.predictionColumn(); column != "" {
+					names = append(names, column)
 				}
 			})
 		}

@@ -50,6 +50,9 @@ var functions = map[string]function{
 	"interaction": {"... sep", 1, func(c call) value { return crossed(c.rest, c.text("sep", "."), true) }},
 	"strata":      {"...", 1, strata},
 
+	"predict": {"model", 1, prediction},
+	"hash":    {"x seed", 1, hashed},
+
 	"mean":     summary(mean, true),
 	"median":   summary(func(x []float64) float64 { return quantiles(x, []float64{0.5})[0] }, true),
 	"min":      summary(slices.Min[[]float64], true),

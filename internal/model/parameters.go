@@ -51,7 +51,7 @@ func (ps Parameters) Lookup(part Part, name string) (value float64, given bool) 
 // Coefficients gives a part's values in the order of names, with 0 for an aliased one. Each name
 // must be given exactly once, and the part may have no other.
 func (ps Parameters) Coefficients(part Part, names []string) ([]float64, error) {
-	noun, find := tableOf(part).noun, nameFinder(names)
+	noun, find := tableOf(part).noun, NameFinder(names)
 	values, given := make([]float64, len(names)), make([]bool, len(names))
 	var problems source.Problems
 	for _, p := range ps.Of(part) {
@@ -78,8 +78,8 @@ func (ps Parameters) Coefficients(part Part, names []string) ([]float64, error) 
 	return values, problems.Err()
 }
 
-// nameFinder returns a search of names that ignores spaces and the order of an interaction's variables.
-func nameFinder(names []string) func(name string) (index int, found bool) {
+// NameFinder returns a search of names that ignores spaces and the order of an interaction's variables.
+func NameFinder(names []string) func(name string) (index int, found bool) {
 	normalize := func(name string) string {
 		return strings.Join(slices.Sorted(strings.SplitSeq(strings.Join(strings.Fields(name), ""), ":")), ":")
 	}

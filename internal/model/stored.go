@@ -19,7 +19,10 @@ type partTable struct {
 var partTables = []partTable{
 	{MeanPart, "coefficients", "Coefficients", "Coefficient", "coefficient"},
 	{ZeroPart, "zero_coefficients", "Coefficients for a zero", "Coefficient", "zero coefficient"},
-	{DispersionPart, "dispersion_coefficients", "Coefficients for the dispersion", "Coefficient", "dispersion coefficient"},
+	{
+		DispersionPart, "dispersion_coefficients", "Coefficients for the dispersion", "Coefficient",
+		"dispersion coefficient",
+	},
 	{ThresholdPart, "thresholds", "Thresholds", "Threshold", "threshold"},
 	{RandomPart, "random", "Random effects", "Parameter", "parameter"},
 }
@@ -51,7 +54,7 @@ func StoredParameters(stored *result.Content) Parameters {
 func StatedParameters(rows *frame.Frame, coefficients, others keys.Map[float64]) (Parameters, error) {
 	var ps Parameters
 	var problems source.Problems
-	find := nameFinder(rows.Names)
+	find := NameFinder(rows.Names)
 	for _, given := range coefficients {
 		name := given.Name.Value
 		// The model itself checks the names that are not columns: a SEM's, and the periods of a time-varying effect.

@@ -31,6 +31,15 @@ func Each(
 	return figures, err
 }
 
+// Counts draws a bootstrap sample, and says how many times it holds each unit.
+func Counts(rng *rand.Rand, units int) []float64 {
+	times := make([]float64, units)
+	for range units {
+		times[rng.IntN(units)]++
+	}
+	return times
+}
+
 // Tail is the simulated null distribution of one statistic, as seen from its observed value.
 type Tail struct {
 	Draws, Extreme int

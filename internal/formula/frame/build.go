@@ -63,10 +63,13 @@ func (f *Frame) On(data *table.Table) (*Frame, error) {
 	return (&builder{Frame: &Frame{Recipe: recipe, Data: data}, plan: p, rightSideOnly: true}).build()
 }
 
+// columnNames are what a dot in a formula stands for. Another model's predictions are not among them.
 func columnNames(data *table.Table) []string {
-	names := make([]string, len(data.Columns))
-	for j, column := range data.Columns {
-		names[j] = column.Name
+	names := make([]string, 0, len(data.Columns))
+	for _, column := range data.Columns {
+		if _, isPrediction := formula.PredictedModel(column.Name); !isPrediction {
+			names = append(names, column.Name)
+		}
 	}
 	return names
 }

@@ -3,6 +3,7 @@ package frame
 import (
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
@@ -71,11 +72,25 @@ func (r Recipe) Columns() (columns []string, all bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
+	return p.columns(), p.HasDot, nil
+}
+
+// PredictorColumns lists the columns that a prediction depends on. A dot in a formula stands for those of the data.
+func (r Recipe) PredictorColumns(data *table.Table) ([]string, error) {
+	p, err := r.parse(columnNames(data))
+	if err != nil {
+		return nil, err
+	}
+	p.Response, p.Cluster, p.weights, p.frequency, p.cluster = nil, nil, nil, nil, nil
+	return p.columns(), nil
+}
+
+func (p *plan) columns() []string {
 	expressions := slices.Concat(p.Expressions(), p.variables)
 	for _, part := range p.parts {
 		expressions = append(expressions, part.parsed.Expressions()...)
 	}
-	return formula.Columns(append(expressions, p.weights, p.frequency, p.cluster, p.predicted)...), p.HasDot, nil
+	return formula.Columns(append(expressions, p.weights, p.frequency, p.cluster, p.predicted)...)
 }
 
 // ExprColumns lists the columns that some expressions read. Those not given are passed over.

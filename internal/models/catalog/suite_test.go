@@ -194,7 +194,7 @@ func TestRefitsOfDrawnDataRecoverTheParameters(t *testing.T) {
 }
 
 // checkOptions are the options that a check cannot run without. Model m serves as the other model.
-var checkOptions = map[string]string{"compare": "with: m", "drift": "data: d"}
+var checkOptions = map[string]string{"backtest": "by: f", "compare": "with: m", "drift": "data: d"}
 
 func TestEveryCheckThatServesATypeRunsOnIt(t *testing.T) {
 	forEachExample(t, func(t *testing.T, e example, data *table.Table) {

@@ -12,6 +12,9 @@ var Type = &model.Type{
 	Lead:           "The formula is written as in survival: `Surv(time, status) ~ age + strata(sex)`.",
 	Response:       model.SurvivalTime,
 	MatchesFormula: formula.HasSurvivalResponse,
-	NewOptions:     NewOptions,
-	Fit:            (*Fit)(nil),
+	Values: []string{
+		"n", "events", "strata", "clusters", "loglik", "null_loglik", "aic", "concordance", "concordance_se",
+	},
+	NewOptions: NewOptions,
+	Fit:        (*Fit)(nil),
 }

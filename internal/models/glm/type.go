@@ -8,6 +8,9 @@ var Type = &model.Type{
 	Title:          "Generalized linear models",
 	Lead:           "The formula is written as in R: `claims ~ age * region + offset(log(years))`.",
 	MatchesFormula: func(string) bool { return true },
-	NewOptions:     NewOptions,
-	Fit:            (*Fit)(nil),
+	Values: []string{
+		"n", "clusters", "df_residual", "deviance", "null_deviance", "pearson", "dispersion", "phi", "loglik", "aic",
+	},
+	NewOptions: NewOptions,
+	Fit:        (*Fit)(nil),
 }

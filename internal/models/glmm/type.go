@@ -11,6 +11,9 @@ var Type = &model.Type{
 	Title:          "Mixed models",
 	Lead:           "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`.",
 	MatchesFormula: formula.HasRandomEffects,
-	NewOptions:     NewOptions,
-	Fit:            (*Fit)(nil),
+	Values: []string{
+		"n", "clusters", "loglik", "aic", "nodes",
+	},
+	NewOptions: NewOptions,
+	Fit:        (*Fit)(nil),
 }

@@ -12,6 +12,9 @@ var Type = &model.Type{
 	Lead:           "The formula is written as in lavaan: `ability =~ y1 + y2 + y3`.",
 	Response:       model.Multivariate,
 	MatchesFormula: formula.HasEquations,
-	NewOptions:     NewOptions,
-	Fit:            (*fit)(nil),
+	Values: []string{
+		"n", "clusters", "loglik", "parameters", "aic", "bic", "chisq", "df", "chisq_p", "rmsea", "cfi", "tli", "srmr",
+	},
+	NewOptions: NewOptions,
+	Fit:        (*fit)(nil),
 }

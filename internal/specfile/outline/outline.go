@@ -17,6 +17,7 @@ type Document struct {
 	Data    keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
 	Models  keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
 	Checks  keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. An empty list only fits."`
+	Rules   keys.Map[Rule]        `key:"rules" doc:"A policy's own limits on the figures of the audit, by name."`
 	Accept  []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
 	Study   keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
 }
@@ -33,12 +34,16 @@ type Model struct {
 	Type         source.Text       `key:"type" otherwise:"read from the formula" doc:"The type of model."`
 	Data         source.Text       `key:"data" otherwise:"the only data set" doc:"The data set's name."`
 	Notes        string            `key:"notes" doc:"Markdown shown with the model."`
+	Owner        string            `key:"owner" doc:"Who answers for the model. It is shown, and the index filters by it."`
+	Tier         string            `key:"tier" doc:"The model's class of importance, in the policy's own words. It is shown, and the index filters by it."`
+	Tags         []string          `key:"tags" doc:"Other labels. They are shown, and the index filters by them."`
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
 	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name."`
 	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
 	From         *From             `key:"from" doc:"Freezes the model as an earlier results file has it."`
 	Predicted    source.Text       `key:"predicted" doc:"Freezes the model at the predictions in this column or expression."`
+	Score        source.Text       `key:"score" doc:"Freezes the model at a score that only ranks the rows. A higher score means a larger response."`
 	Rest         keys.Rest
 }
 
@@ -56,6 +61,14 @@ type Check struct {
 	Notes    string        `key:"notes" doc:"Markdown shown with the check."`
 	Severity string        `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that it may give."`
 	Rest     keys.Rest
+}
+
+// Rule is a policy's own limit.
+type Rule struct {
+	Model   []source.Text `key:"model" otherwise:"every model that has the figures named" doc:"The models that it applies to."`
+	Require source.Text   `key:"require" doc:"A condition, such as discrimination.auc >= 0.7. Where it is false the rule fails."`
+	Prefer  source.Text   `key:"prefer" doc:"A condition. Where it is false the rule warns."`
+	Notes   string        `key:"notes" doc:"Markdown shown with the rule."`
 }
 
 // Acceptance is a known finding.
