@@ -15,7 +15,8 @@ const (
 
 func passSentence(grades int, all grade) string {
 	return fmt.Sprintf("None of %s has significantly more events than predicted. In all there are %s, against "+
-		"%s expected.", content.Plural(grades, "grade"), content.Plural(int(all.events), "event"), content.Figure(all.expected))
+		"%s expected.", content.Plural(grades, "grade"), content.Plural(int(all.events), "event"),
+		content.Figure(all.expected))
 }
 
 func excessSentence(g grade, name string) string {
