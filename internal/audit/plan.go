@@ -120,6 +120,10 @@ func (p *Plan) PlanModel(entry keys.Entry[outline.Model]) *Model {
 		maps.Copy(m.keys, m.frozen.stored[0].Keys)
 	}
 	m.Entry.Rest.CopyTo(m.keys)
+	if refusal := catalog.Refusal(m.keys); refusal != "" {
+		p.Problems.Addf(m.Name.Pos, "model %q: %s", m.Name.Value, refusal)
+		return m
+	}
 	if m.Type = catalog.Recognize(stated, m.Formula.Value, m.keys); m.Type == nil {
 		p.Problems.Addf(m.Entry.Type.Pos, "model %q has the unknown type %q", m.Name.Value, stated)
 		return m

@@ -139,6 +139,9 @@ func (c call) sorted(name string) []float64 {
 	return slices.Sorted(slices.Values(v.Values))
 }
 
+// anyCount lets learn give as many constants as the data call for.
+const anyCount = -1
+
 // learn gives the count constants that the call takes from the data, unless they are known.
 func (c call) learn(count int, from func() []float64) []float64 {
 	label := c.node.String()
@@ -149,7 +152,7 @@ func (c call) learn(count int, from func() []float64) []float64 {
 	if learned == nil {
 		learned = from()
 	}
-	if len(learned) != count {
+	if len(learned) != count && count != anyCount {
 		c.node.fail("%s needs %d stored constants, not %d", label, count, len(learned))
 	}
 	if slices.ContainsFunc(learned, func(x float64) bool { return math.IsNaN(x - x) }) {

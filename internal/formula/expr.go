@@ -36,8 +36,8 @@ func checkCall(n *node) (err error) {
 	case n.is(binaryNode, "&&") || n.is(binaryNode, "||"):
 		n.fail("write %s in place of %s, to work row by row", n.text[:1], n.text)
 	case name == "":
-	case misplaced[name] != "":
-		n.fail("%s() %s", name, misplaced[name])
+	case refusals[name] != "":
+		n.fail("%s() %s", name, refusals[name])
 	case functions[name].run == nil:
 		n.fail("unknown function %q%s", name, source.Hint(name, slices.Sorted(maps.Keys(functions))))
 	default:
@@ -48,6 +48,19 @@ func checkCall(n *node) (err error) {
 
 // String is the expression as R writes it.
 func (e *Expr) String() string { return e.root.String() }
+
+// IsOrdered reports whether the expression makes an ordered factor, whose default contrasts are polynomial.
+func (e *Expr) IsOrdered() bool {
+	switch n := e.root.unwrapped(); n.callee() {
+	case "ordered", "as.ordered":
+		return true
+	case "factor":
+		named, _ := functions["factor"].bind(n)
+		flag := named["ordered"]
+		return flag != nil && (flag.text == "TRUE" || flag.text == "T")
+	}
+	return false
+}
 
 // Text is the expression as the user wrote it.
 func (e *Expr) Text() source.Text { return e.root.in.Slice(e.root.from, e.root.to) }

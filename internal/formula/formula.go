@@ -12,6 +12,7 @@ type Formula struct {
 	Response     []*Expr
 	ResponseCall string // "", "cbind" or "Surv"
 	ResponseText source.Text
+	Censoring    Censoring
 
 	Fixed                    Terms
 	Offsets, Strata, Cluster []*Expr
@@ -114,14 +115,11 @@ func (f *Formula) readResponse(n *node) {
 	switch n.callee() {
 	case "cbind":
 		if f.ResponseCall, parts = "cbind", n.args; len(parts) != 2 {
-			n.fail("cbind() takes two columns: successes and failures")
+			n.fail(multinomialRefusal)
 		}
 	case "Surv":
-		named, _ := function{arguments: "time time2 event", required: 1}.bind(n)
 		f.ResponseCall = "Surv"
-		parts = slices.DeleteFunc([]*node{named["time"], named["time2"], named["event"]}, func(n *node) bool {
-			return n == nil
-		})
+		parts, f.Censoring = readSurv(n)
 	}
 	for _, part := range parts {
 		f.Response = append(f.Response, &Expr{part})

@@ -43,8 +43,10 @@ var functions = map[string]function{
 	"as.Date":      {"x format origin", 1, callAsDate},
 	"format":       {"x format", 1, formatDate},
 
-	"factor":      {"x levels labels", 1, factor},
+	"factor":      {"x levels labels ordered", 1, factor},
 	"as.factor":   {"x", 1, factor},
+	"ordered":     {"x levels labels", 1, factor},
+	"as.ordered":  {"x", 1, factor},
 	"relevel":     {"x ref", 2, relevel},
 	"cut":         {"x breaks labels include.lowest right dig.lab", 2, cut},
 	"interaction": {"... sep", 1, func(c call) value { return crossed(c.rest, c.text("sep", "."), true) }},
@@ -66,17 +68,7 @@ var functions = map[string]function{
 	"poly":  {"x ... degree raw", 1, poly},
 	"ns":    {"x df knots intercept Boundary.knots", 1, naturalSpline},
 	"bs":    {"x df knots degree intercept Boundary.knots", 1, bSpline},
-}
-
-// misplaced says what is wrong with calls that R users may write, but that have no value by row.
-var misplaced = map[string]string{
-	"offset":  "must be a term of its own in a formula",
-	"cluster": "must be a term of its own in a formula",
-	"cbind":   "can only be the response of a formula",
-	"Surv":    "can only be the response of a formula",
-	"ordered": "is not supported: factors have treatment contrasts; use factor(), or poly(as.integer(x), k) for trends",
-	"s":       "is not supported: penalised smooths are not fitted; use ns(x, df)",
-	"pspline": "is not supported: penalised smooths are not fitted; use ns(x, df)",
+	"rcs":   {"x parms", 1, restrictedSpline},
 }
 
 func elementwise(f func(float64) float64) function {

@@ -39,10 +39,10 @@ func tryParse(text source.Text) (root *node, err error) {
 
 func (n *node) isBar() bool { return n.is(binaryNode, "|") || n.is(binaryNode, "||") }
 
-// hasBar looks for a | among the terms, outside any call.
+// hasBar looks for a | in parentheses among the terms, outside any call.
 func hasBar(n *node) bool {
 	switch {
-	case n.isBar():
+	case n.kind == parenNode && n.args[0].isBar():
 		return true
 	case n.is(binaryNode, "~"):
 		return hasBar(n.args[1])

@@ -58,7 +58,11 @@ func (s *Scope) Columns(e *Expr) (columns []*table.Column, err error) {
 	}
 	label := e.String()
 	for j, values := range v.basis {
-		columns = append(columns, &table.Column{Name: label + strconv.Itoa(j+1), Values: values})
+		suffix := strconv.Itoa(j + 1)
+		if v.suffixes != nil {
+			suffix = v.suffixes[j]
+		}
+		columns = append(columns, &table.Column{Name: label + suffix, Values: values})
 	}
 	if columns != nil {
 		return columns, nil

@@ -43,7 +43,7 @@ func (x *expansion) expand(n *node, in context) []Term {
 		x.random(n)
 		return nil
 	case n.isBar():
-		n.fail("a random term goes in parentheses, as in (1 | group)")
+		n.fail(twoSidesRefusal)
 	case n.kind == parenNode, n.is(unaryNode, "+"):
 		return x.expand(n.args[0], in)
 	case n.is(unaryNode, "-"):

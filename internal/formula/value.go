@@ -18,6 +18,7 @@ type value struct {
 	character bool        // strings rather than a factor, so as.numeric reads them
 	spelled   string      // a parameter as it was given
 	basis     [][]float64 // in place of Column, where there are several
+	suffixes  []string    // that name the basis's columns; nil numbers them
 }
 
 // undefinedBits is the NaN of 0/0 or log(-1). Every other NaN is a missing value. The mark travels

@@ -86,7 +86,7 @@ func (l *loader) parseExpressions() (columns []string) {
 		l.derived, hidden = append(l.derived, parse(entry.Value)), append(hidden, entry.Name.Value)
 	}
 	l.filter = parse(l.Filter)
-	ask(l.Factors.Names())
+	ask(l.factorNames())
 	ask(l.need.Columns)
 	return columns
 }
@@ -104,6 +104,9 @@ func (l *loader) checkNames() {
 	all := slices.Concat(l.table.Header, l.Derive.Names())
 	check(l.ID, all)
 	for _, entry := range l.Factors {
+		check(entry.Name, all)
+	}
+	for _, entry := range l.Reference {
 		check(entry.Name, all)
 	}
 }
@@ -164,8 +167,12 @@ func (l *loader) applyFilter() {
 }
 
 func (l *loader) setFactorsAndIDs() {
+	unconverted := l.table
 	for _, entry := range l.Factors {
 		l.setFactor(entry.Name, entry.Value)
+	}
+	for _, entry := range l.Reference {
+		l.setReference(entry.Name, entry.Value, unconverted.Column(entry.Name.Value).Kind)
 	}
 	if l.table.IDs != nil {
 		l.checkIDs()

@@ -23,6 +23,8 @@ type Options struct {
 	Filter  source.Text             `key:"filter" doc:"A condition. Only the rows for which it is true are kept."`
 	Factors keys.Map[[]source.Text] `key:"factors" doc:"Columns to treat as factors, each with its levels or with nothing. The first level is the reference."`
 
+	Reference keys.Map[source.Text] `key:"reference" doc:"A factor's reference level, which moves to the front. The other levels keep their order."`
+
 	Types     keys.Map[source.Text] `key:"types" enum:"number,text,logical,date" doc:"Columns whose type is stated instead of detected."`
 	Missing   []string              `key:"missing" doc:"More spellings of a missing value, such as -99 or unknown."`
 	NA        string                `key:"na" enum:"missing,text" default:"missing" doc:"What NA means in a text column: a missing value, or a level such as Namibia."`
@@ -107,6 +109,11 @@ func (o *Options) check(name source.Text, problems *source.Problems) {
 			problems.Addf(entry.Name.Pos, "the derived column %q needs an expression", entry.Name.Value)
 		}
 	}
+	for _, entry := range o.Reference {
+		if !entry.Value.Given() {
+			problems.Addf(entry.Name.Pos, "the reference of %q needs a level", entry.Name.Value)
+		}
+	}
 	for _, entry := range o.Factors {
 		seen := map[string]bool{}
 		for _, level := range entry.Value {
@@ -118,10 +125,13 @@ func (o *Options) check(name source.Text, problems *source.Problems) {
 	}
 }
 
+// factorNames lists the columns that the keys make factors.
+func (o *Options) factorNames() []string { return append(o.Factors.Names(), o.Reference.Names()...) }
+
 // request asks for the given columns, with all that the keys say about cells.
 func (o *Options) request(columns []string, all bool) *cells.Request {
 	request := &cells.Request{
-		Columns: columns, All: all, ID: o.ID.Value, Factors: o.Factors.Names(), Kinds: map[string]table.Kind{},
+		Columns: columns, All: all, ID: o.ID.Value, Factors: o.factorNames(), Kinds: map[string]table.Kind{},
 		Format: cells.Format{Thousands: markOf(o.Thousands), Dates: o.Dates, Missing: o.Missing, NAIsText: o.NA == "text"},
 	}
 	switch decimal := markOf(o.Decimal); {

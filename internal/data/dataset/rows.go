@@ -46,7 +46,26 @@ func (l *loader) setFactor(name source.Text, listed []source.Text) {
 		}
 		factor = factor.Relevel(levels)
 	}
-	l.table = l.table.With(factor)
+	if l.table = l.table.With(factor); len(listed) > 0 {
+		l.table.Listed = append(slices.Clip(l.table.Listed), name.Value)
+	}
+}
+
+// setReference moves a level to the front of a column, which was of the given kind in the source.
+func (l *loader) setReference(name, level source.Text, kind table.Kind) {
+	factor := l.table.Column(name.Value).Factor()
+	at := slices.Index(factor.Levels, spell(kind, level.Value))
+	switch {
+	case at < 0:
+		l.problems.Addf(level.Pos, "%s has no level %s%s", cells.Quote(name.Value), cells.Quote(level.Value),
+			source.Hint(level.Value, factor.Levels))
+	case factor.LevelCounts()[at] == 0 && !slices.Contains(l.table.Listed, name.Value):
+		l.problems.Addf(level.Pos, "no row that passes the filter has the level %s of %s, so it cannot be the reference",
+			cells.Quote(level.Value), cells.Quote(name.Value))
+	default:
+		levels := factor.Levels
+		l.table = l.table.With(factor.Relevel(slices.Concat(levels[at:at+1], levels[:at], levels[at+1:])))
+	}
 }
 
 // spell writes a listed level as a column of that kind would: 1.50 as 1.5, and true as TRUE.

@@ -13,6 +13,8 @@ type Table struct {
 	Columns []*Column
 	// Header names every column of the source, read or not, for suggestions.
 	Header []string
+	// Listed names the factors whose levels the spec lists, so that their order is known to be meant.
+	Listed []string
 	// Numbers gives each row's number in the source, from 1; nil means 1, 2, 3, …
 	Numbers []int32
 	// IDs names the rows; nil means by their numbers.

@@ -76,7 +76,9 @@ func columnNames(data *table.Table) []string {
 
 func (b *builder) build() (*Frame, error) {
 	b.scope = &formula.Scope{Data: b.Data, Known: b.Recipe.Encoding}
-	for _, step := range []func(){b.countRows, b.evaluate, b.selectRows, b.checkMemory, b.takeRows, b.assemble} {
+	for _, step := range []func(){
+		b.countRows, b.evaluate, b.chooseContrasts, b.selectRows, b.checkMemory, b.takeRows, b.assemble,
+	} {
 		if step(); len(b.problems) > 0 {
 			return nil, b.problems.Err()
 		}
@@ -110,8 +112,7 @@ func (b *builder) evaluate() {
 	if b.rightSideOnly {
 		return
 	}
-	b.response, b.variables, b.strata = b.addAll(p.Response, asResponse), b.addAll(p.variables, asResponse),
-		b.addAll(p.Strata, asGroup)
+	b.response, b.variables, b.strata = b.addResponse(), b.addAll(p.variables, asResponse), b.addAll(p.Strata, asGroup)
 	b.weights, b.predicted, b.cluster = b.add(p.weights, asNumber), b.add(p.predicted, asNumber), b.add(p.cluster, asGroup)
 	for _, random := range p.Random {
 		b.groups = append(b.groups, b.addAll(random.Group, asGroup))
@@ -120,7 +121,7 @@ func (b *builder) evaluate() {
 
 func (b *builder) assemble() {
 	p := b.plan
-	b.ResponseCall, b.ResponseName = p.ResponseCall, p.ResponseText
+	b.ResponseCall, b.ResponseName, b.Censoring = p.ResponseCall, p.ResponseText, p.Censoring
 	b.Response, b.Variables = firstColumns(b.response), firstColumns(b.variables)
 	b.Weights, b.Predicted = b.weights.values(), b.predicted.values()
 	if b.cluster != nil {

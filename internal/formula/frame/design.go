@@ -2,7 +2,6 @@ package frame
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/formula"
@@ -15,7 +14,7 @@ const mostCoefficients = 5000
 // termVariable is one variable of a term.
 type termVariable struct {
 	*input
-	skipped int // 1 for a factor with contrasts, whose first level has no column
+	skipped int // 1 for a factor with treatment contrasts, whose first level has no column
 }
 
 // names are those of the variable's columns.
@@ -27,17 +26,17 @@ func (p termVariable) names() []string {
 		for _, level := range p.columns[0].Levels[p.skipped:] {
 			names = append(names, label+level)
 		}
-	case len(p.columns) == 1:
+	case len(p.columns) == 1 && p.contrast == "":
 		names = []string{label}
 	default:
-		for j := range p.columns {
-			names = append(names, label+strconv.Itoa(j+1))
+		for _, column := range p.columns {
+			names = append(names, column.Name)
 		}
 	}
 	return names
 }
 
-// code makes the design matrix of a right-hand side, with treatment contrasts.
+// code makes the design matrix of a right-hand side.
 func (b *builder) code(s side, impliedIntercept bool) Design {
 	terms, inputs := s.terms, s.inputs
 	c := Design{X: &design.Matrix{Rows: b.Len}, Intercept: terms.Intercept && !impliedIntercept}
@@ -59,7 +58,7 @@ func (b *builder) code(s side, impliedIntercept bool) Design {
 			parts[k], expressions = termVariable{input: inputs[v]}, append(expressions, inputs[v].expr)
 			if parts[k].isFactor() {
 				if spanned && terms.HasMargin(i, v) {
-					parts[k].skipped = 1
+					parts[k] = parts[k].contrasted()
 				}
 				spanned = true
 			}

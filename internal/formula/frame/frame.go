@@ -3,9 +3,8 @@
 package frame
 
 import (
-	"slices"
-
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
@@ -25,6 +24,10 @@ type Recipe struct {
 	Syntax source.Text
 	// ImpliedIntercept codes factors as if there were an intercept, but leaves its column out.
 	ImpliedIntercept bool
+	// Contrasts are those of the factors in the fixed terms of any part. Others have treatment contrasts.
+	Contrasts []Contrast
+	// AnyCensoring allows a Surv() response that is left- or interval-censored.
+	AnyCensoring bool
 	// Encoding, where not nil, gives levels and bases in place of learning them from the data.
 	// Rows with a level that it lacks are left out.
 	Encoding []result.Encoding
@@ -52,6 +55,8 @@ type Frame struct {
 	Response     []*table.Column
 	ResponseCall string // "", "cbind" or "Surv"
 	ResponseName source.Text
+	// Censoring is Surv()'s type. With IntervalEnds or IntervalCodes, a time that a row does not need may be NaN.
+	Censoring formula.Censoring
 
 	Design        // of the main formula
 	Parts  []Part // in the order of the recipe
@@ -126,24 +131,4 @@ func (f *Frame) Number(row int) int { return f.Data.Number(f.Source(row)) }
 // Repeats reports whether a row is a further copy of the one before it, made for its frequency.
 func (f *Frame) Repeats(row int) bool {
 	return f.Rows != nil && row > 0 && f.Rows[row] == f.Rows[row-1]
-}
-
-// Surv names the columns of Surv(stop), Surv(stop, status) or Surv(start, stop, status). Those not given are nil.
-func (f *Frame) Surv() (start, stop, status *table.Column) {
-	switch r := f.Response; len(r) {
-	case 1:
-		return nil, r[0], nil
-	case 2:
-		return nil, r[0], r[1]
-	default:
-		return r[0], r[1], r[2]
-	}
-}
-
-// EventCode is the value that marks an event in Surv's status: 1, or 2 where it is coded 1 and 2.
-func EventCode(status []float64) float64 {
-	if !slices.Contains(status, 0) && slices.Contains(status, 2) {
-		return 2
-	}
-	return 1
 }

@@ -1,6 +1,8 @@
 package frame
 
 import (
+	"slices"
+
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
 )
@@ -13,6 +15,7 @@ const (
 	asResponse             // any one column; a factor keeps its meaning on new data
 	asNumber
 	asGroup   // only which rows are equal matters
+	asLimit   // an end of an interval: a number that is missing or infinite where the interval is open
 	asRemoved // taken out of the formula, but as in R a row must still have it
 )
 
@@ -23,6 +26,8 @@ type input struct {
 	columns []*table.Column
 	// levels are those that an encoding fixes; nil where they come from the data.
 	levels []string
+	// contrast is the kind of a factor's contrasts; empty for treatment contrasts.
+	contrast ContrastKind
 }
 
 func (in *input) values() []float64 {
@@ -53,7 +58,7 @@ func (b *builder) add(e *formula.Expr, use role) *input {
 		return nil
 	}
 	switch first, known := in.columns[0], b.scope.Levels(e.String()); {
-	case use == asNumber && in.isFactor():
+	case (use == asNumber || use == asLimit) && in.isFactor():
 		b.fail(e, "%s is text%s, but a number is needed here", e, formula.Example(first))
 		return nil
 	case use == asTerm && known != nil, use == asResponse && in.isFactor():
@@ -107,7 +112,9 @@ func (b *builder) takeRows() {
 		}
 		for j, column := range in.columns {
 			in.columns[j] = b.take(column)
-			b.problems.Add(b.place(), b.checkFinite(in.expr, in.columns[j]))
+			if in.role != asLimit || slices.ContainsFunc(in.values(), formula.IsUndefined) {
+				b.problems.Add(b.place(), b.checkFinite(in.expr, in.columns[j]))
+			}
 		}
 		if in.role == asTerm || in.role == asResponse {
 			b.fixLevels(in)
@@ -134,6 +141,8 @@ func (b *builder) fixLevels(in *input) {
 	case levels < 2:
 		b.fail(in.expr, "%s has only the level %q in the rows used, and a factor needs two; take it out of the formula",
 			in.expr, column.Levels[0])
+	case in.contrast == PolynomialContrasts && levels > mostPolynomialLevels:
+		b.fail(in.expr, "%s has %d levels, and polynomial contrasts can have up to %d", in.expr, levels, mostPolynomialLevels)
 	case levels > mostCoefficients:
 		b.fail(in.expr, "%s has %d levels, and a factor in a formula can have up to %d; is it an id?",
 			in.expr, levels, mostCoefficients)

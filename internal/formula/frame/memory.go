@@ -41,6 +41,11 @@ func (s side) interactionBytes(term formula.Term) (bytes float64) {
 	for _, v := range term {
 		switch in := s.inputs[v]; {
 		case in == nil:
+		case in.contrast != "":
+			numbers, products = numbers+1, products*float64(max(len(in.levels), len(in.columns[0].Levels), 2)-1)
+			if len(term) == 1 {
+				return 8 * products
+			}
 		case in.isFactor() || in.levels != nil:
 			factors++
 		default:

@@ -38,6 +38,10 @@ func (r Recipe) parse(columns []string) (*plan, error) {
 			p.Formula = *parsed
 		}
 	}
+	if p.Censoring != formula.RightCensored && !r.AnyCensoring {
+		problems.Addf(p.ResponseText.Pos, "left- and interval-censored times need a parametric model; "+
+			"add distribution: weibull, lognormal, loglogistic or exponential")
+	}
 	for _, part := range r.Parts {
 		if !part.Formula.Given() || p.Response == nil {
 			continue

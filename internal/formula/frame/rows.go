@@ -125,7 +125,7 @@ func (b *builder) whyEmpty() string {
 func (b *builder) markIncomplete(statuses []rowStatus) (lacking []string) {
 	for _, in := range b.inputs {
 		column, count := in.columns[0], 0
-		if !slices.Contains(column.Codes, table.Missing) && allFinite(column.Values) {
+		if in.role == asLimit || !slices.Contains(column.Codes, table.Missing) && allFinite(column.Values) {
 			continue
 		}
 		for row, f := range statuses {

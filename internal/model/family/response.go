@@ -88,9 +88,14 @@ func forbid(rows *frame.Frame, name string, values []float64, bad func(float64) 
 
 // events reads a factor of two levels, of which the second is the event.
 func events(rows *frame.Frame, f Family) ([]float64, error) {
+	const mostCategories = 20 // more levels are likelier to be numbers that were read as text
 	column, name := rows.Response[0], rows.ResponseName
 	levels := content.List(column.Levels)
 	switch {
+	case len(column.Levels) > 2 && (f.Support == Proportions || len(column.Levels) <= mostCategories):
+		return nil, source.Errorf(name.Pos, "the response %s has %s (%s), and multinomial models are not supported; "+
+			"use family: ordinal if the levels have an order, or binomial with one as the event, as in %s == %q",
+			name.Value, content.Plural(len(column.Levels), "level"), levels, name.Value, column.Format(0))
 	case f.Support != Proportions:
 		return nil, source.Errorf(name.Pos, "the response %s is text (%s), but the %s family needs numbers", name.Value,
 			levels, f.Name)

@@ -2,6 +2,8 @@
 package catalog
 
 import (
+	"strings"
+
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/cox"
 	"github.com/gofreport/gofreport/internal/models/glm"
@@ -45,4 +47,14 @@ func Recognize(stated, formula string, keys map[string]string) (found *model.Typ
 		}
 	}
 	return found
+}
+
+// Refusal says why a model with these keys is not fitted, and what comes nearest. It is empty for any other model.
+func Refusal(keys map[string]string) string {
+	switch strings.ToLower(keys["family"]) {
+	case "multinomial", "multinom", "categorical":
+		return "multinomial models are not supported; use family: ordinal if the categories have an order, " +
+			`or a binomial model for each, as in y == "a" ~ x`
+	}
+	return ""
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
@@ -35,12 +34,12 @@ func readOutcome(rows *frame.Frame) (*outcome, error) {
 		o.event = slices.Repeat([]bool{true}, rows.Len)
 	} else {
 		var err error
-		o.event, err = readStatus(rows, columns[last])
+		o.event, err = rows.Events(columns[last])
 		problems.Add(at, err)
 		columns = columns[:last]
 	}
 	for _, column := range columns {
-		problems.Add(at, checkTimes(rows, column))
+		problems.Add(at, rows.CheckTimes(column))
 	}
 	if len(problems) > 0 {
 		return nil, problems.Err()
@@ -69,44 +68,6 @@ func readOutcome(rows *frame.Frame) (*outcome, error) {
 		}
 	}
 	return o, nil
-}
-
-func checkTimes(rows *frame.Frame, column *table.Column) error {
-	at, name := rows.ResponseName.Pos, rows.ResponseName.Value
-	switch column.Kind {
-	case table.Number:
-	case table.Date:
-		return source.Errorf(at, "%s: the time %s is a date; subtract the date of entry to get a duration", name, column.Name)
-	default:
-		return source.Errorf(at, "%s: the time %s must be a number, but is %s", name, column.Name, column.Kind)
-	}
-	for row, time := range column.Values {
-		if time < 0 {
-			return source.Errorf(at, "%s: the time %s is negative (%s) in row %d", name, column.Name, column.Format(row),
-				rows.Number(row))
-		}
-	}
-	return nil
-}
-
-// readStatus reads a logical status, or one coded 0/1, or 1/2 where 2 is the event.
-func readStatus(rows *frame.Frame, column *table.Column) ([]bool, error) {
-	at, name := rows.ResponseName.Pos, rows.ResponseName.Value
-	if column.Kind != table.Number && column.Kind != table.Logical {
-		return nil, source.Errorf(at,
-			"%s: the status must be 0/1, 1/2 or logical, but %s is %s; write %s == \"…\" with the value that marks an event",
-			name, column.Name, column.Kind, column.Name)
-	}
-	code := frame.EventCode(column.Values)
-	event := make([]bool, len(column.Values))
-	for row, status := range column.Values {
-		if event[row] = status == code; !event[row] && status != code-1 {
-			return nil, source.Errorf(at,
-				"%s: the status must be 0/1, 1/2 or logical, but %s is %s in row %d; write %s == %s if that marks an event",
-				name, column.Name, column.Format(row), rows.Number(row), column.Name, column.Format(row))
-		}
-	}
-	return event, nil
 }
 
 // rankTimes is rank with each run of times that differ only by rounding merged into its first.

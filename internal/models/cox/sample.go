@@ -82,7 +82,7 @@ func readObservedTimes(rows *frame.Frame) observedTimes {
 		o.start = start.Values
 	}
 	if status != nil {
-		o.event, _ = readStatus(rows, status) // Prepare has checked it
+		o.event, _ = rows.Events(status) // Prepare has checked it
 	}
 	return o
 }

@@ -1,5 +1,6 @@
 # Writes the data and R's answers that the tests compare with. Run it in this folder.
 library(splines)
+rcs <- rms::rcs
 set.seed(1)
 n <- 48
 make <- function(spread) data.frame(
@@ -29,10 +30,13 @@ stated <- c(
   "bs(x)", "bs(x, 5)", "bs(x, degree = 1, knots = c(3, 6))",
   "cut(x, c(-Inf, 3, 6, Inf))", "cut(u, c(0, 0.5, Inf))", "cut(k, c(2, 5, 10), include.lowest = TRUE)", "cut(k, c(2, 5, 10))",
   "cut(k, c(2, 5, 10), right = FALSE, include.lowest = TRUE)", "cut(year, seq(1980, 2020, 10))", "cut(year, c(1000, 2000, 3000))",
-  "cut(u, 0:4/4, labels = c('A','B','C','D'))", "cut(u, 0:4/4, labels = FALSE)")
+  "cut(u, 0:4/4, labels = c('A','B','C','D'))", "cut(u, 0:4/4, labels = FALSE)",
+  "rcs(x, c(2, 4, 5, 8))", "ordered(a)", "ordered(k) * b", "x:ordered(a)", "0 + ordered(a) + ordered(b)", "factor(g, ordered = TRUE)")
 # R relearns these on new data, so they are compared on the fitted data alone.
 relearned <- c("cut(x, 3)", "cut(year, 4)", "cut(x, quantile(x, 0:3/3), include.lowest = TRUE)", "I((x - mean(x))/sd(x))",
-  "I(m - median(m, na.rm = TRUE))", "I((x - min(x))/(max(x) - min(x)))")
+  "I(m - median(m, na.rm = TRUE))", "I((x - min(x))/(max(x) - min(x)))",
+  "rcs(x)", "rcs(x, 3)", "rcs(z, 7)", "rcs(m, 4)", "rcs(log(u), 4) * b", "rcs(round(x), 4)", "rcs(round(x), 7)", "rcs(pmax(x, 4), 4)",
+  "rcs(pmax(x, 4), 3)", "rcs(pmin(pmax(x, 3), 7), 3)", "rcs(pmin(pmax(x, 3), 7), 5)", "rcs(pmin(x, 7), 5)")
 random <- function(depth) {
   if (depth == 0) return(sample(c("a", "b", "g", "l", "x", "z"), 1))
   operator <- sample(c("+", "+", "+", ":", ":", "*", "/", "-", "%in%", "^"), 1)
@@ -56,6 +60,16 @@ expressions <- c(
   "ifelse(m > 0, x, NA)", "ifelse(z > 0, log(z), 0)", "is.na(m)", "is.finite(1/(k - 2))", "as.numeric(as.character(factor(k)))", "as.logical(k - 2)",
   "x/sum(x) + var(z) + max(1, 2)", "as.numeric(as.Date('2020-02-27') + k)", "as.Date('2020-02-27') + k >= '2020-03-03'",
   "as.numeric(format(as.Date('27/02/2020', '%d/%m/%Y') + k, '%m%d'))", "as.numeric(as.Date(year, origin = '1960-01-01') - as.Date('1965-01-01'))")
+contrasted <- c("a + g", "a * g * x", "a:g", "0 + a + g", "x + x:a", "a/x + factor(year %/% 5)")
+writeLines(vapply(contrasted, function(side) {
+  kinds <- list(a = "contr.sum", g = "contr.poly", `factor(year%/%5)` = "contr.poly")
+  X <- suppressWarnings(model.matrix(as.formula(paste("y ~", side)), d, contrasts.arg = kinds))
+  paste(side, paste(colnames(X), collapse = ";"), digest(X), sep = "\t")
+}, ""), "contrasts.tsv")
+long <- d[rep(seq_len(n), d$k), ]
+writeLines(vapply(c("rcs(x, 3)", "rcs(x, 4)", "rcs(z, 5)", "rcs(u, 7)"), function(side) {
+  paste(side, digest(model.matrix(as.formula(paste("y ~", side)), long)), sep = "\t")
+}, ""), "repeated.tsv")
 writeLines(vapply(expressions, function(text) {
   paste(text, paste(sprintf("%.12g", as.numeric(suppressWarnings(eval(str2lang(text), d)))[1:24]), collapse = " "), sep = "\t")
 }, ""), "expressions.tsv")
