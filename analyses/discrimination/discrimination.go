@@ -76,7 +76,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	s, binary := binarySample(fit)
 	if !binary {
 		if len(o.By)+len(o.With)+len(o.Cutoffs) > 0 {
-			finding.Warn("ignored_option", `"by", "with" and "cutoffs" apply only to a binomial response.`)
+			finding.Warn("left_out", `"by", "with" and "cutoffs" are left out, as they need a binomial response.`)
 		}
 		return finding, rankOthers(finding, fit)
 	}

@@ -58,7 +58,7 @@ func (o *options) optimism(ctx context.Context, pass *check.Pass, finding *check
 		}
 	}
 	if used < 0.9*float64(draws) {
-		finding.Warn("failed_refits", "Only %s of %s could be fitted, so the optimism may be understated.",
+		finding.Warn("failed_resamples", "Only %s of %s could be fitted, so the optimism may be understated.",
 			content.Whole(int(used)), content.Plural(draws, "resample"))
 	}
 	finding.Value(content.Real("auc_optimism", "Optimism of the AUC"), optimism/used)

@@ -91,6 +91,9 @@ func TestManualRuns(t *testing.T) {
 	for _, page := range []string{"commands", "scheduled-audits", "studies", "spec", "tutorial", "coming-from"} {
 		scripts[page] = scriptOfPage(readText(t, "../../docs/"+page+".md"))
 	}
+	for _, guide := range []string{"scorecard", "tariff"} {
+		scripts[guide] = scriptOfPage(readText(t, "../../docs/guides/"+guide+".md"))
+	}
 	scripts["readme"] = scriptOfPage(readText(t, "../../README.md"))
 	scripts["examples"] = scriptOfPage(readText(t, "../../examples/README.md"))
 	runScripts(t, scripts)

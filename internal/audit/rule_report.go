@@ -125,7 +125,7 @@ func findName(names []string, name string) (index int, found bool) {
 func (r *rule) decide(in instanceResult, params map[string]string) result.Check {
 	c := result.Check{
 		Name: in.model.Name + "/" + r.name.Value, Model: in.model.Name, Check: ruleCheck.Name,
-		Title: "Rule " + r.name.Value, Question: ruleCheck.Help.Question, Notes: r.entry.Notes,
+		Title: ruleCheck.Title, Question: ruleCheck.Help.Question, Notes: r.entry.Notes,
 		Content: new(content.Builder).Content(),
 	}
 	values, err := r.values(in)
@@ -136,8 +136,7 @@ func (r *rule) decide(in instanceResult, params map[string]string) result.Check 
 			preferred, err = r.holds(r.prefer, values, params)
 		}
 	}
-	oneLine := func(text source.Text) string { return strings.Join(strings.Fields(text.Value), " ") }
-	requirement, preference := oneLine(r.entry.Require), oneLine(r.entry.Prefer)
+	requirement, preference := asWritten(r.entry.Require, params), asWritten(r.entry.Prefer, params)
 	switch {
 	case err != nil:
 		c.Verdict, c.Summary = result.Error, "The rule could not be decided: "+strings.TrimSuffix(Message(err), ".")
@@ -157,6 +156,15 @@ func (r *rule) decide(in instanceResult, params map[string]string) result.Check 
 		c.Summary += "."
 	}
 	return c
+}
+
+// asWritten is a condition on one line, with the values of its parameters.
+func asWritten(condition source.Text, params map[string]string) string {
+	var pairs []string
+	for name, value := range params {
+		pairs = append(pairs, "${"+name+"}", value)
+	}
+	return strings.NewReplacer(pairs...).Replace(strings.Join(strings.Fields(condition.Value), " "))
 }
 
 func (r *rule) holds(condition *formula.Condition, values []float64, params map[string]string) (bool, error) {
