@@ -57,7 +57,7 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 		return nil, Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`,
 			f.Name))
 	}
-	weights, y := TrialsOrWeights(fit, rows), d.means(fit)
+	weights, y := TrialsOrWeights(fit, rows), d.Means(fit)
 	for row, mu := range y {
 		w := weights[row]
 		if certain := mu == 0 && f.Discrete() || mu == 1 && f.Support == family.Proportions; certain || w == 0 {
@@ -92,7 +92,8 @@ func TrialsOrWeights(fit Mean, rows *frame.Frame) []float64 {
 	return weights
 }
 
-func (d Departure) means(fit Mean) []float64 {
+// Means gives each row's MeanAt under the Shift and the other link, in a new slice.
+func (d Departure) Means(fit Mean) []float64 {
 	n := len(fit.LinearPredictor())
 	means, shift := make([]float64, n), d.Shifts(n)
 	add := func(share float64, of Mean) {
@@ -111,13 +112,12 @@ func (d Departure) means(fit Mean) []float64 {
 // count by 1 + e, through a gamma or beta mean. A free dispersion would absorb that, so there each row's
 // dispersion is multiplied by a gamma variable of mean 1 and variance e.
 func drawOverdispersed(rng *rand.Rand, f family.Family, mu, w, phi, extra float64) float64 {
-	unitGamma := func(variance float64) float64 { return max(family.DrawGamma(rng, 1/variance)*variance, 1e-300) }
 	switch {
 	case extra == 0:
 	case f.FreeDispersion():
-		phi *= max(unitGamma(extra), 1e-6)
+		phi *= max(family.DrawUnitGamma(rng, extra), 1e-6)
 	case f.Support != family.Proportions:
-		mu *= unitGamma(extra / (w * mu))
+		mu *= family.DrawUnitGamma(rng, extra/(w*mu))
 	case w > 1:
 		// The beta-binomial's variance is 1 + (m − 1)ρ times the binomial's.
 		size := 1/min(extra/(w-1), 0.99) - 1

@@ -72,8 +72,14 @@ func StatedParameters(rows *frame.Frame, coefficients, others keys.Map[float64])
 			ps = append(ps, Parameter{ScalePart, name, given.Value})
 		case strings.HasPrefix(name, "sd:") || strings.HasPrefix(name, "cor:"):
 			ps = append(ps, Parameter{RandomPart, name, given.Value})
+		case strings.HasPrefix(name, "zero:") || strings.HasPrefix(name, "dispersion:"):
+			part, coefficient, _ := strings.Cut(name, ":")
+			if rows.Part(part) == nil {
+				problems.Addf(given.Name.Pos, "the model has no formula for the part %q", part)
+			}
+			ps = append(ps, Parameter{Part(part), strings.TrimSpace(coefficient), given.Value})
 		default:
-			valid := slices.Concat(scaleNames, []string{"sd:TERM", "cor:A,B"})
+			valid := slices.Concat(scaleNames, []string{"sd:TERM", "cor:A,B", "zero:TERM", "dispersion:TERM"})
 			problems = append(problems, source.Unknown(given.Name, "parameter", valid))
 		}
 	}

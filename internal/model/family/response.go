@@ -43,13 +43,13 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 	switch {
 	case f.Support == Reals:
 	case f.Support == Proportions:
-		err = forbid(rows, name, y, func(y float64) bool { return y < 0 || y > 1 },
+		err = Forbid(rows, name, y, func(y float64) bool { return y < 0 || y > 1 },
 			"a "+f.Name+" response lies between 0 and 1; for counts write cbind(yes, no)")
 	case f.AllowsZero() || f.Form == Gamma && f.Quasi:
-		err = forbid(rows, name, y, func(y float64) bool { return y < 0 }, "the "+f.Name+
+		err = Forbid(rows, name, y, func(y float64) bool { return y < 0 }, "the "+f.Name+
 			" family allows no negative response")
 	default:
-		err = forbid(rows, name, y, func(y float64) bool { return y <= 0 },
+		err = Forbid(rows, name, y, func(y float64) bool { return y <= 0 },
 			"the "+f.Name+" family needs a response above 0; tweedie with a power between 1 and 2 allows zeros")
 	}
 	if err != nil || !f.Discrete() || rows.Weights != nil {
@@ -60,13 +60,13 @@ func (f Family) checkRange(rows *frame.Frame, y []float64) error {
 	if f.Support == Proportions {
 		reason = "a proportion needs its number of trials as weights; without them use quasibinomial"
 	}
-	return forbid(rows, name, y, fractional, reason)
+	return Forbid(rows, name, y, fractional, reason)
 }
 
 func fractional(x float64) bool { return x != math.Floor(x) && !IsWhole(x) }
 
-// forbid names the first row whose value is bad, and counts the others.
-func forbid(rows *frame.Frame, name string, values []float64, bad func(float64) bool, reason string) error {
+// Forbid names the first row whose value is bad, and counts the others.
+func Forbid(rows *frame.Frame, name string, values []float64, bad func(float64) bool, reason string) error {
 	first, count := 0, 0
 	for row, value := range values {
 		if bad(value) && !rows.Repeats(row) {
@@ -118,9 +118,9 @@ func proportions(rows *frame.Frame, f Family) (y, weights []float64, err error) 
 		if column.Kind == table.Text {
 			problems.Addf(rows.ResponseName.Pos, "%s is text, not a number", name)
 		}
-		err := forbid(rows, name, column.Values, func(x float64) bool { return x < 0 }, "a count cannot be negative")
+		err := Forbid(rows, name, column.Values, func(x float64) bool { return x < 0 }, "a count cannot be negative")
 		if err == nil && !f.Quasi {
-			err = forbid(rows, name, column.Values, fractional, "the binomial family needs whole counts; quasibinomial does not")
+			err = Forbid(rows, name, column.Values, fractional, "the binomial family needs whole counts; quasibinomial does not")
 		}
 		problems.Add(rows.ResponseName.Pos, err)
 	}

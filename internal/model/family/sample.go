@@ -15,6 +15,14 @@ func DrawGamma(rng *rand.Rand, shape float64) float64 {
 	return distuv.Gamma{Alpha: shape, Beta: 1, Src: rng}.Rand()
 }
 
+// DrawUnitGamma draws from the gamma with mean 1 and the given variance, which may be 0. It is never 0.
+func DrawUnitGamma(rng *rand.Rand, variance float64) float64 {
+	if variance == 0 {
+		return 1
+	}
+	return max(DrawGamma(rng, 1/variance)*variance, 1e-300)
+}
+
 // inversionMean is the mean up to which a count is drawn by summing its probabilities.
 const inversionMean = 25
 

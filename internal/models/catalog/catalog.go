@@ -6,6 +6,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/cox"
+	"github.com/gofreport/gofreport/internal/models/distributional"
 	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/models/glmm"
 	"github.com/gofreport/gofreport/internal/models/sem"
@@ -15,6 +16,7 @@ import (
 func Types() []*model.Type {
 	return []*model.Type{
 		glm.Type,
+		distributional.Type,
 		glmm.Type,
 		cox.Type,
 		sem.Type,

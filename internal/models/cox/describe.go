@@ -5,7 +5,6 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -40,22 +39,7 @@ func (f *Fit) Describe() result.Content {
 func (f *Fit) describeCoefficients(b *content.Builder) {
 	e := *f.estimates
 	e.Columns = f.columns
-	reach := dist.NormalQuantile(0.975)
-	ratio := func(key, label string, errors float64) model.Extra {
-		extra := model.Extra{Field: content.Real(key, label), Values: make([]float64, len(e.Values))}
-		for j, value := range e.Values {
-			if errors != 0 {
-				value += errors * e.SE(j)
-			}
-			extra.Values[j] = math.Exp(value)
-		}
-		return extra
-	}
-	extras := []model.Extra{ratio("hazard_ratio", "Hazard ratio", 0)}
-	if !e.Frozen {
-		extras = append(extras, ratio("hazard_ratio_lower", "Ratio, lower 95%", -reach),
-			ratio("hazard_ratio_upper", "Ratio, upper 95%", reach))
-	}
+	extras := model.HazardRatio.Columns(&e)
 	robust := !e.Frozen && f.model.robust()
 	if robust {
 		naive := model.Extra{Field: content.Real("model_se", "Model-based std. error")}

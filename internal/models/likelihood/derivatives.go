@@ -62,6 +62,28 @@ func (f *Fit) SandwichOf(block int) *mat.SymDense {
 	return f.l.submatrix(block, f.sandwich())
 }
 
+// JointSandwich is the robust counterpart of Covariance, for a fit that is not frozen.
+func (f *Fit) JointSandwich() *mat.SymDense { return f.sandwich() }
+
+// Estimation gives the delta-method variance g′I⁻¹g of a sum over the rows, and each row's part g′I⁻¹Uᵢ in its error.
+// slopes holds the derivatives of the sum's terms by each predictor.
+func (f *Fit) Estimation(slopes [][]float64) (variance float64, byRow []float64) {
+	gradient := f.chain(slopes).TMul(nil)
+	solved := f.solve(gradient)
+	return kernel.Dot(gradient, solved), f.scores().Mul(solved)
+}
+
+// solve is I⁻¹u.
+func (f *Fit) solve(u []float64) []float64 {
+	x := make([]float64, len(u))
+	for i := range x {
+		for j, value := range u {
+			x[i] += f.inverse.At(i, j) * value
+		}
+	}
+	return x
+}
+
 // Scores are the derivatives of the rows' log-likelihoods by the main linear predictor.
 func (f *Fit) Scores() []float64 { return f.ScoresOf(0) }
 

@@ -22,11 +22,10 @@ func (f *Fit) Summarize(b *content.Builder) {
 
 // Tabulate adds a block's table of coefficients, with robust standard errors where there are clusters, and warns
 // of its aliased columns.
-func (f *Fit) Tabulate(b *content.Builder, block int) content.Table {
+func (f *Fit) Tabulate(b *content.Builder, block int, extras ...model.Extra) content.Table {
 	names := f.l.Blocks[block].Names
-	var extras []model.Extra
 	if cluster := f.l.Rows.Cluster; cluster != nil && !f.Frozen() {
-		extras = append(extras, model.ClusterErrors(f.SandwichOf(block)))
+		extras = append([]model.Extra{model.ClusterErrors(f.SandwichOf(block))}, extras...)
 	}
 	if !f.Frozen() {
 		model.WarnAliased(b, names, f.l.aliased[block])

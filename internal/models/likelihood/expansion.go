@@ -18,13 +18,15 @@ func (f *Fit) Expansion() (*model.Expansion, error) {
 	if f.Frozen() {
 		return nil, model.ErrFrozen
 	}
-	return &model.Expansion{Scores: f.Scores(), Weights: f.WorkingWeights(), Adjust: f.adjust, Robust: f.l.Weights != nil},
-		nil
+	return &model.Expansion{
+		Scores: f.Scores(), Weights: f.WorkingWeights(), Robust: f.l.Weights != nil,
+		Adjust: func(z []float64) model.Adjusted { return f.adjust(0, z) },
+	}, nil
 }
 
-// adjust projects an added column z on all parameters. With c the information between z's coefficient and θ, a
-// coefficient of 1 moves θ by −I⁻¹c.
-func (f *Fit) adjust(z []float64) model.Adjusted {
+// adjust projects a column z, added to one predictor, on all parameters. With c the information between z's
+// coefficient and θ, a coefficient of 1 moves θ by −I⁻¹c.
+func (f *Fit) adjust(predictor int, z []float64) model.Adjusted {
 	l, terms, n := f.l, f.terms(), len(z)
 	cross := make([]float64, l.size())
 	for _, part := range parallel.Gather(n, func(first, last int) []float64 {
@@ -32,20 +34,15 @@ func (f *Fit) adjust(z []float64) model.Adjusted {
 		for lo := first; lo < last; lo += spanRows {
 			hi := min(lo+spanRows, last)
 			for k, X := range l.X {
-				kernel.Mul(weighted[:hi-lo], terms.information[0][k][lo:hi], z[lo:hi])
+				kernel.Mul(weighted[:hi-lo], terms.information[predictor][k][lo:hi], z[lo:hi])
 				X.AddTMulSpan(lo, hi, weighted[:hi-lo], l.of(l.Predictors[k].Block, sums))
 			}
 		}
 		return sums
 	}) {
-		kernel.Axpy(1, part, cross)
+		kernel.Axpy(-1, part, cross)
 	}
-	step := make([]float64, len(cross))
-	for i := range step {
-		for j, value := range cross {
-			step[i] -= f.inverse.At(i, j) * value
-		}
-	}
+	step := f.solve(cross)
 	a := model.Adjusted{Change: make([]float64, n), Information: make([]float64, n), Scores: make([]float64, n)}
 	parallel.Spans(n, func(first, last int) {
 		space := make([]float64, min(spanRows, last-first))
@@ -53,16 +50,17 @@ func (f *Fit) adjust(z []float64) model.Adjusted {
 			hi := min(lo+spanRows, last)
 			for k, X := range l.X {
 				change := space[:hi-lo]
-				if X.MulSpan(lo, hi, l.of(l.Predictors[k].Block, step), change); k == 0 {
+				if X.MulSpan(lo, hi, l.of(l.Predictors[k].Block, step), change); k == predictor {
 					kernel.Axpy(1, z[lo:hi], change)
 					copy(a.Change[lo:hi], change)
 				}
-				kernel.AddMul(a.Information[lo:hi], terms.information[0][k][lo:hi], change)
+				kernel.AddMul(a.Information[lo:hi], terms.information[predictor][k][lo:hi], change)
 				kernel.AddMul(a.Scores[lo:hi], terms.score[k][lo:hi], change)
 			}
 		}
 	})
-	if weights := f.WorkingWeights(); l.Rows.Recipe.ImpliedIntercept { // another block takes up a constant
+	if predictor == 0 && l.Rows.Recipe.ImpliedIntercept { // another block takes up a constant
+		weights := f.WorkingWeights()
 		mean := kernel.Dot(a.Change, weights) / kernel.Sum(weights)
 		for row := range a.Change {
 			a.Change[row] -= mean
@@ -71,16 +69,23 @@ func (f *Fit) adjust(z []float64) model.Adjusted {
 	return a
 }
 
-// scoreTest gives the model-based and the robust χ² for adding columns to the main formula. Each is NaN where its
+// NewColumns leaves out the columns of Z that a predictor's design, or earlier columns of Z, already span.
+func (f *Fit) NewColumns(predictor int, Z *design.Matrix) *design.Matrix {
+	X := f.l.X[predictor]
+	kept := design.Condition(X.Append(Z), f.l.informativeWeights(predictor)).Kept
+	return X.Append(Z).Select(slices.DeleteFunc(kept, func(j int) bool { return j < X.Cols }))
+}
+
+// ScoreTests gives the model-based and the robust χ² for adding columns to a predictor. Each is NaN where its
 // variance is singular.
-func (f *Fit) scoreTest(Z *design.Matrix) (score, robust float64) {
+func (f *Fit) ScoreTests(predictor int, Z *design.Matrix) (score, robust float64) {
 	if Z.Cols == 0 {
 		return math.NaN(), math.NaN()
 	}
 	var information []float64
 	scores := make([][]float64, Z.Cols)
 	for j := range scores {
-		adjusted := f.adjust(Z.Column(j))
+		adjusted := f.adjust(predictor, Z.Column(j))
 		information, scores[j] = slices.Concat(information, Z.TMul(adjusted.Information)), adjusted.Scores
 	}
 	d := f.Derivatives()

@@ -90,6 +90,12 @@ func (f *Fit) LogLik() (value float64, parameters int) {
 // Predictor gives one linear predictor by row, with its offset.
 func (f *Fit) Predictor(k int) []float64 { return f.eta()[k] }
 
+// Predictors gives all of them.
+func (f *Fit) Predictors() [][]float64 { return f.eta() }
+
+// HasInfinite reports whether some coefficient of any block has no finite estimate.
+func (f *Fit) HasInfinite() bool { return f.infinite != nil }
+
 // LinearPredictor is that of the main formula.
 func (f *Fit) LinearPredictor() []float64 { return f.Predictor(0) }
 

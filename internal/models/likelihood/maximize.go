@@ -53,10 +53,9 @@ func (l *layout) search(ctx context.Context, theta []float64) *Fit {
 	}
 	at := func(theta []float64, _ *point) (*point, error) { return l.evaluate(theta).scaled(scale), nil }
 	start, _ := at(theta, nil)
-	slow, slowLimit := false, convergedSlowly*max(1, float64(l.Rows.Len)/1e4)
+	slowLimit := convergedSlowly * max(1, float64(l.Rows.Len)/1e4)
 	best, err := optimize.Maximize(ctx, optimize.Objective[*point]{At: at, StepLimit: l.stepLimit}, theta, start,
 		optimize.Settings{MaxSteps: maxSteps, Stalled: func(decrement, previous float64) bool {
-			slow = !(decrement < 1e-3*previous) || math.IsInf(previous, 1)
 			return decrement < converged || decrement < slowLimit && decrement > 0.1*previous
 		}})
 	if err != nil {
@@ -65,10 +64,20 @@ func (l *layout) search(ctx context.Context, theta []float64) *Fit {
 	information := best.Point.scaled(1 / scale).information
 	f := newFit(l, best.Theta, invert(information, 0))
 	f.logLik = best.Point.logLik
-	if slow || !best.Inverse.Definite || len(best.Inverse.Free) < l.size() {
+	if l.isMoving(best.Step) || !best.Inverse.Definite || len(best.Inverse.Free) < l.size() {
 		f.infinite = l.findInfinite(best, information)
 	}
 	return f
+}
+
+// isMoving reports whether a step changes some row's predictor by more than it would at a finite maximum.
+func (l *layout) isMoving(step []float64) bool {
+	for k, p := range l.Predictors {
+		if change := l.X[k].Mul(l.of(p.Block, step)); max(slices.Max(change), -slices.Min(change)) > 1e-3 {
+			return true
+		}
+	}
+	return false
 }
 
 // scaled multiplies the log-likelihood by a factor, in place.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -44,6 +45,22 @@ func (f *Fit) Resample(ctx context.Context, times []float64) (*model.Estimates, 
 	return refit.Estimates().AlignedByColumn(f.Estimates(), confounded), nil
 }
 
+// Extend refits with more columns, which have no names, in a predictor that has a block to itself.
+func (f *Fit) Extend(ctx context.Context, predictor int, Z *design.Matrix) (*Fit, error) {
+	m := *f.l.Model
+	m.Blocks, m.Predictors = slices.Clone(m.Blocks), slices.Clone(m.Predictors)
+	p, warm, zeros := &m.Predictors[predictor], f.warmStart(), make([]float64, Z.Cols)
+	block := &m.Blocks[p.Block]
+	p.X, block.Names = p.X.Append(Z), slices.Concat(block.Names, make([]string, Z.Cols))
+	if block.Start != nil {
+		block.Start = slices.Concat(block.Start, zeros)
+	}
+	if warm != nil {
+		warm[p.Block] = slices.Concat(warm[p.Block], zeros)
+	}
+	return m.maximize(ctx, m.allColumns(), warm)
+}
+
 // Restrict refits with some coefficients of the main formula, by index in Estimates, held at 0.
 func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
 	if f.Frozen() {
@@ -57,7 +74,7 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 		return nil, err
 	}
 	r := model.NewRestriction(f.Estimates(), drop, f.l.Wrap(small), 2*(f.logLik-small.logLik))
-	r.Score, r.RobustScore = small.scoreTest(f.l.Predictors[0].X.Select(dropped))
+	r.Score, r.RobustScore = small.ScoreTests(0, f.l.Predictors[0].X.Select(dropped))
 	return r, nil
 }
 
