@@ -12,6 +12,9 @@ import (
 )
 
 func discrete(c *candidate) bool {
+	if parts, ok := c.Fit.(model.Distributional); ok {
+		return parts.Marginal().Family().Support == family.Counts
+	}
 	f, ok := c.Fit.(model.Distributed)
 	return ok && f.Family().Discrete()
 }
@@ -51,6 +54,11 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 // extraVariances counts the variances that are 0 in the smaller model, where its distribution and link
 // are otherwise the larger one's.
 func extraVariances(small, large *candidate) (count int, nested bool) {
+	if parts, ok := large.Fit.(model.Distributional); ok {
+		return nestedInParts(small.Fit, parts)
+	} else if model.Is[model.Distributional](small.Fit) {
+		return 0, false
+	}
 	s, ok := small.Fit.(model.Distributed)
 	if !ok {
 		return 0, true

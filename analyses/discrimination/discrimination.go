@@ -39,7 +39,7 @@ var Check = &check.Check{
 		Remedy: "Recalibration does not change the ranking. It takes new covariates or a refit.",
 		Source: "DeLong, DeLong and Clarke-Pearson (1988); Obuchowski (1997); Harrell (2015); Vickers and Elkin (2006).",
 	},
-	Requires: check.Either(check.Either(model.Is[model.Distributed], model.Is[model.Survival]),
+	Requires: check.Either(check.Either(model.HasFamily, model.Is[model.Survival]),
 		model.Is[*model.Scored]),
 	Descriptive: true,
 	Default:     model.Is[*model.Scored],

@@ -29,6 +29,9 @@ func rankOthers(finding *check.Finding, fit model.Fit) error {
 		}
 		return nil
 	}
+	if parts, ok := of.(model.Distributional); ok {
+		of = parts.Marginal()
+	}
 	mean, ok := of.(model.Distributed)
 	if !ok {
 		return model.Unavailable("The response is not binomial, a survival time, a count or an amount.")

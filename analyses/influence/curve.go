@@ -17,7 +17,7 @@ import (
 // most unusual. There is none where no covariate is a number, or where a term is undefined between rows.
 func (u *units) curveChart(d *deletion) []result.Chart {
 	mean, ok := u.fit.(model.Mean)
-	if !ok || u.Of != nil {
+	if !ok || u.Of != nil || u.rows.Part(string(model.ZeroPart)) != nil { // the mean needs the zero part too
 		return nil
 	}
 	covariate := mostUnusual(u.rows.Covariates(), d.unit)

@@ -25,8 +25,9 @@ var Check = &check.Check{
 			"but each two-sided p comes from the statistic's own cumulants or, where counts are too sparse for that, from " +
 			"simulation; a test for which neither holds does not vote. With `cluster` the reference widens for correlation " +
 			"within clusters. `smith_heitjan` looks for a random effect on any coefficient, and does not vote. In a mixed " +
-			"model, `conditional` tests for variation beyond the random effects. The effect is the distance of the Pearson " +
-			"dispersion from 1.",
+			"model, `conditional` tests for variation beyond the random effects. With `zero` or `hurdle`, " +
+			"`beyond_zeros` is the likelihood ratio against the negative binomial, or Pearson's statistic for too little " +
+			"variation. The effect is the distance of the Pearson dispersion from 1.",
 		Results: "Values `pearson_dispersion` and `deviance_dispersion`. Table `tests`, with `statistic`, `df`, `p` and " +
 			"`reference`.",
 		Reading: "A dispersion of 4 means that the variance is four times the model's, so that standard errors are half " +
@@ -36,9 +37,10 @@ var Check = &check.Check{
 			"`quasibinomial`, a random effect for each row, or the sandwich errors of `standard_errors`.",
 		Source: "Breslow (1996); Dean and Lawless (1989); Dean (1992); Smith and Heitjan (1993).",
 	},
-	Requires: check.Either(model.Is[model.ExponentialFamily], model.Is[model.Mixed]),
-	Default:  applies,
-	New:      func() check.Analysis { return keys.Defaults(&options{}) },
+	Requires: check.Either(model.Is[model.ExponentialFamily],
+		check.Either(model.Is[model.Mixed], model.Is[model.Distributional])),
+	Default: applies,
+	New:     func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct {
@@ -48,6 +50,9 @@ type options struct {
 }
 
 func applies(fit model.Fit) bool {
+	if parts, ok := fit.(model.Distributional); ok {
+		return isPoisson(parts)
+	}
 	if f, ok := fit.(model.ExponentialFamily); ok && f.Binary() {
 		return false
 	}
@@ -61,6 +66,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		if reason := skipReason(fit); reason != "" {
 			return check.Skip("%s", reason), nil
 		}
+	}
+	if parts, ok := pass.Fit.(model.Distributional); ok {
+		return o.beyondZeros(ctx, parts)
 	}
 	if mixed, ok := pass.Fit.(model.Mixed); ok {
 		return o.beyondRandomEffects(ctx, pass, mixed)

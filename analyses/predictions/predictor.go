@@ -2,6 +2,7 @@ package predictions
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -54,9 +55,14 @@ func newPredictor(fit model.Fit, level float64) (*predictor, error) {
 type predictions struct{ eta, se, estimate, low, high []float64 }
 
 func (p *predictor) predict(rows *frame.Frame) (at predictions) {
-	e := p.fit.Estimates()
-	at.eta = grid.Predictor(rows, e, e.Values)
-	for row, variance := range p.variances(rows) {
+	var variances []float64
+	if parts, ok := p.fit.(model.Distributional); ok && parts.ZeroKey() != "" {
+		at.eta, variances = linkedMeans(parts.Marginal(), rows)
+	} else {
+		e := p.fit.Estimates()
+		at.eta, variances = grid.Predictor(rows, e, e.Values), p.variances(rows)
+	}
+	for row, variance := range variances {
 		at.eta[row] -= p.baseEta
 		eta, se := at.eta[row], math.Sqrt(variance)
 		low, estimate, high := p.inverse(eta-p.quantile*se), p.inverse(eta), p.inverse(eta+p.quantile*se)
@@ -69,6 +75,21 @@ func (p *predictor) predict(rows *frame.Frame) (at predictions) {
 			append(at.high, high)
 	}
 	return at
+}
+
+// linkedMeans gives the link of each row's mean, zeros included, and its variance by the delta method.
+func linkedMeans(fit model.Marginal, rows *frame.Frame) (eta, variances []float64) {
+	eta, gradient := fit.MeanGradient(rows)
+	variances = slices.Repeat([]float64{math.NaN()}, rows.Len)
+	if gradient != nil {
+		variances = gradient.QuadForms(fit.JointCovariances()[0])
+	}
+	for row, mean := range eta {
+		eta[row] = fit.Link().Eta(mean)
+		slope := fit.Link().Slope(eta[row])
+		variances[row] /= slope * slope
+	}
+	return eta, variances
 }
 
 // variances are NaN for a frozen model, and where a row draws on a coefficient that runs to infinity.

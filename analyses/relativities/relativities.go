@@ -42,7 +42,7 @@ var Check = &check.Check{
 		Remedy: "Choose the level with the most exposure as the base. Merge neighbouring levels whose limits are wide.",
 		Source: "McCullagh and Nelder (1989).",
 	},
-	Requires:    model.Is[model.Distributed],
+	Requires:    model.HasFamily,
 	Descriptive: true,
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -79,7 +79,7 @@ type relativity struct {
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(model.Distributed)
+	fit := model.FamilyView(pass.Fit)
 	switch {
 	case fit.Link() != family.Log:
 		return check.Skip("Effects multiply the mean only under the log link, and this link is %s.", fit.Link()), nil

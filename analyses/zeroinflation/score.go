@@ -18,7 +18,7 @@ type zeros struct {
 	score, variance          float64
 }
 
-// countZeros allows for the estimated parameters of a GLM. For other fits it takes them as known, which
+// countZeros allows for the estimated parameters, but takes those of a mixed model as known, which
 // overstates the variance and so makes the test conservative.
 func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 	n := fit.Frame().Len
@@ -45,11 +45,22 @@ func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 			z.allowForSize(glm, probability, departure)
 		}
 	}
+	if parts, ok := fit.(model.Distributional); ok && !fit.Estimates().Frozen {
+		z.allowForParts(parts, departure)
+	}
 	mean := stat.Mean(departure, nil)
 	if of, clusters := model.Units(fit); clusters > 1 {
 		z.variance *= model.DesignEffect(of, clusters, func(row int) float64 { return departure[row] - mean })
 	}
 	return z
+}
+
+// allowForParts allows for all parameters of a model with several formulas. These can explain nearly all of the
+// score, and then its model-based variance is imprecise, so the observed one stands where that is larger.
+func (z *zeros) allowForParts(fit model.Distributional, departure []float64) {
+	explained, byRow := fit.ZeroEstimation()
+	kernel.Axpy(-1, byRow, departure)
+	z.variance = max(z.variance-explained, min(kernel.Dot(departure, departure), z.variance))
 }
 
 // allowForCoefficients removes the score's regression on the coefficients' scores. The covariance of

@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/result"
 )
 
 // Check is the check "zero_inflation".
@@ -22,19 +23,21 @@ var Check = &check.Check{
 		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference " +
 			"allows for the estimated coefficients, a negative binomial's φ and any clusters, and the two-sided p for the " +
 			"skewness of a small count. The test votes. The effect is the excess of zeros as a share of the rows that the " +
-			"model expects not to be 0.",
+			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, and " +
+			"the square of each number that it has, gets a score test that votes. Its effect is the root mean square change " +
+			"in the chance of a zero.",
 		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in " +
-			"standard deviations) and `p`.",
+			"standard deviations) and `p`; the rows for terms have `chisq` and `df`.",
 		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. " +
 			"Overdispersion also gives too many zeros, together with too many large counts.",
-		Remedy: "Try `negative_binomial` first. If zeros are still too many, model whether the count is 0 apart from its " +
-			"size. Too few zeros suggest that they were not recorded.",
+		Remedy: "Try `negative_binomial` first. If zeros are still too many, add `zero: ~ 1` or a `hurdle`. Too few " +
+			"zeros suggest that they were not recorded, and call for a `hurdle`.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
-	Requires: model.Is[predictive],
+	Requires: func(fit model.Fit) bool { return model.Is[predictive](fit) && model.HasFamily(fit) },
 	Default: func(fit model.Fit) bool {
 		_, err := distribution(fit.(predictive))
-		return err == nil && fit.(predictive).Family().Support == family.Counts
+		return err == nil && model.FamilyView(fit).Family().Support == family.Counts
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -44,15 +47,16 @@ type options struct {
 }
 
 type predictive interface {
-	model.Distributed
+	model.Fit
 	model.Predictive
 }
 
 // distribution returns a model.Unavailable where the zeros cannot be tested.
 func distribution(fit predictive) (model.CountDistribution, error) {
+	f := model.FamilyView(fit).Family()
 	switch glm, isGLM := fit.(model.ExponentialFamily); {
-	case !fit.Family().Discrete():
-		return nil, model.Unavailable("The " + fit.Family().Name +
+	case !f.Discrete() && (!model.Is[model.Distributional](fit) || f.Support != family.Counts):
+		return nil, model.Unavailable("The " + f.Name +
 			" family gives no probabilities of counts, so it expects no number of zeros.")
 	case isGLM && glm.Binary():
 		return nil, model.Unavailable("The zeros of a binary response are fixed by its mean, so they cannot be in excess.")
@@ -64,7 +68,15 @@ func distribution(fit predictive) (model.CountDistribution, error) {
 	return counts, err
 }
 
-func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
+// zeroKey is the key of the model's formula for the zeros, or "".
+func zeroKey(fit model.Fit) string {
+	if parts, ok := fit.(model.Distributional); ok {
+		return parts.ZeroKey()
+	}
+	return ""
+}
+
+func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	fit := pass.Fit.(predictive)
 	d, err := distribution(fit)
 	if err != nil {
@@ -77,26 +89,44 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	finding.Value(content.Real("expected_zeros", "Expected zeros"), z.expected)
 	finding.Value(content.Percent("excess", "Excess, of the expected non-zeros"), excess)
 	statistic, p := z.test()
-	finding.Table("tests", "Test", "Test", content.Real("statistic", "Standard deviations"),
-		content.P("p", "p")).Add("zeros", statistic, p)
+	fields := []result.Field{content.Real("statistic", "Standard deviations"), content.P("p", "p")}
+	key := zeroKey(fit)
+	if key != "" {
+		fields = append(fields, content.Real("chisq", "χ²"), content.Count("df", "df"))
+	}
+	tests := finding.Table("tests", "Test", "Test", fields...)
 	counts := fmt.Sprintf("the data have %s, and the model expects %s", content.Plural(int(z.observed), "zero"),
 		content.Figure(z.expected))
 	vote := check.Vote{
 		Name: "zeros", P: p, Effect: math.Abs(excess), Tolerance: o.Tolerance, Summary: "There are too many zeros: " + counts,
-		Advice: "Model whether the count is 0 apart from its size.",
+		Advice: "Model the zeros apart, with `zero: ~ 1` or a `hurdle`.",
 	}
 	if statistic < 0 {
 		vote.Summary, vote.Advice = "There are too few zeros: "+counts,
 			"Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
-	} else if fit.Family().Form == family.Poisson {
-		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, model " +
-			"whether the count is 0 apart from its size."
+		if key == "zero" {
+			vote.Advice = `Zero inflation can only add zeros. Use "hurdle" in place of "zero".`
+		}
+	} else if model.FamilyView(fit).Family().Name == "poisson" && key == "" {
+		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, add " +
+			"`zero: ~ 1` or a `hurdle`."
 	}
 	if pass.Fit.Estimates().Frozen {
 		vote.Advice = "A shift in the level or the spread of the counts does this too, so read calibration first. If the " +
 			"level holds, refit the model on these data."
 	}
-	finding.Summary, finding.Votes = "The test shows no excess or lack of zeros: "+counts+".", []check.Vote{vote}
+	finding.Summary = "The test shows no excess or lack of zeros: " + counts + "."
+	if key == "hurdle" && !fit.Estimates().Frozen && fit.Frame().Part(string(model.ZeroPart)).Intercept {
+		finding.Summary = "A hurdle fits the number of zeros exactly: " + counts + "."
+	} else {
+		tests.Add("zeros", statistic, p)
+		finding.Votes = []check.Vote{vote}
+	}
+	if key != "" {
+		if err := o.testZeroPart(ctx, finding, tests, fit.(model.Distributional), int(z.observed)); err != nil {
+			return nil, err
+		}
+	}
 	if !pass.VotesOnly {
 		finding.Chart(rootogram(d)...)
 	}

@@ -39,3 +39,14 @@ type Marginal interface {
 	MeanGradient(rows *frame.Frame) (means []float64, gradient *design.Matrix)
 	JointCovariances() []*mat.SymDense
 }
+
+// HasFamily reports whether a fit is Distributed or Distributional. Like Is, it looks only at the fit's type.
+func HasFamily(fit Fit) bool { return Is[Distributed](fit) || Is[Distributional](fit) }
+
+// FamilyView gives a fit that HasFamily as a Distributed: itself, or its Marginal.
+func FamilyView(fit Fit) Distributed {
+	if parts, ok := fit.(Distributional); ok {
+		return parts.Marginal()
+	}
+	return fit.(Distributed)
+}

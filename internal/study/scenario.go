@@ -97,7 +97,7 @@ func (p *Design) withLink(entry keys.Entry[outline.Model], link source.Text) *au
 		return nil
 	}
 	m := p.PlanModel(entry)
-	if !model.Is[model.Distributed](m.Type.Fit) {
+	if !model.HasFamily(m.Type.Fit) {
 		return nil
 	}
 	err := keys.FromText("link: "+link.Value, m.Options)

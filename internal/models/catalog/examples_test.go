@@ -29,6 +29,11 @@ type example struct {
 var examples = []example{
 	{name: "poisson", modelType: "glm", keys: `formula: count ~ x + f, family: poisson`},
 	{name: "logistic", modelType: "glm", keys: `formula: event ~ x + f, family: binomial`},
+	{name: "zero-inflated", modelType: "distributional",
+		keys: `formula: inflated ~ x + f, family: negative_binomial, zero: ~ x`},
+	{name: "hurdle", modelType: "distributional", keys: `formula: hurdled ~ x + f, family: poisson, hurdle: ~ x`},
+	{name: "dispersion", modelType: "distributional", keys: `formula: spread ~ x + f, dispersion: ~ x`},
+	{name: "beta", modelType: "distributional", keys: `formula: share ~ x + f, family: beta`},
 	{name: "mixed logistic", modelType: "glmm", keys: `formula: "clustered_event ~ x + (1 | g)", family: binomial`},
 	{name: "mixed linear", modelType: "glmm", keys: `formula: "clustered ~ x + f + (1 | g)"`, expectedInformation: true},
 	{name: "cox", modelType: "cox", keys: `formula: "Surv(time, status) ~ x + f"`},
@@ -74,6 +79,22 @@ func suiteData() *table.Table {
 	for k, name := range []string{"a", "b", "c", "d"} {
 		number(name, func(row int) float64 { return (1-0.1*float64(k))*latent[row] + 0.7*rng.NormFloat64() })
 	}
+
+	rng = random.Seed(4).Rand()
+	number("inflated", func(row int) float64 {
+		return bernoulli(rng, 1-x[row]) * family.DrawPoisson(rng, math.Exp(1.5+eta(row))*family.DrawUnitGamma(rng, 0.4))
+	})
+	number("hurdled", func(row int) (count float64) {
+		for count == 0 {
+			count = family.DrawPoisson(rng, math.Exp(0.5+eta(row)))
+		}
+		return bernoulli(rng, 0.5+x[row]) * count
+	})
+	number("spread", func(row int) float64 { return eta(row) + math.Exp(0.4*x[row])*rng.NormFloat64() })
+	number("share", func(row int) float64 {
+		mu, rest := family.Logit.Mean(eta(row))
+		return family.Beta.Draw(rng, family.Row{Mu: mu, Rest: rest, Phi: 0.1})
+	})
 	return data
 }
 

@@ -41,10 +41,10 @@ var (
 	unbounded = math.Inf(1)
 	kinds     = map[string]kind{
 		OmittedTerm:       {model.Is[model.Sampler], true, -unbounded, unbounded},
-		OtherLink:         {model.Is[model.Distributed], false, 0, 1},
-		ExtraDispersion:   {model.Is[model.Distributed], false, 0, unbounded},
-		ExcessZeros:       {model.Is[model.Distributed], false, 0, 1},
-		SerialCorrelation: {model.Is[model.Distributed], false, 0, unbounded},
+		OtherLink:         {model.HasFamily, false, 0, 1},
+		ExtraDispersion:   {model.HasFamily, false, 0, unbounded},
+		ExcessZeros:       {model.HasFamily, false, 0, 1},
+		SerialCorrelation: {model.HasFamily, false, 0, unbounded},
 		SkewedEffects:     {model.Is[model.Mixed], false, -10, 10},
 		TwoHumpedEffects:  {model.Is[model.Mixed], false, 0, 1},
 		ChangingHazard:    {model.Is[model.Survival], true, -unbounded, unbounded},

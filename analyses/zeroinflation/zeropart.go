@@ -1,0 +1,87 @@
+package zeroinflation
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
+)
+
+// addition is a term that the formula for the zeros may lack.
+type addition struct {
+	label   string
+	inputs  []string
+	columns *design.Matrix
+}
+
+// additions lists the mean's main terms that the zero part lacks, and the square of each number that it has.
+func additions(rows *frame.Frame) (all []addition) {
+	const mostColumns = 30
+	part := rows.Part(string(model.ZeroPart))
+	for _, term := range rows.Terms {
+		inPart := slices.ContainsFunc(part.Terms, func(t frame.Term) bool { return t.Label == term.Label })
+		if !inPart && len(term.Variables) == 1 && len(term.Columns) <= mostColumns {
+			all = append(all, addition{term.Label, term.Inputs, rows.X.Select(term.Columns)})
+		}
+	}
+	for _, term := range part.Terms {
+		if len(term.Columns) != 1 || len(term.Variables) != 1 || strings.HasPrefix(term.Label, "I(") {
+			continue
+		}
+		x := part.X.Column(term.Columns[0])
+		mean := stat.Mean(x, nil)
+		for row, value := range x {
+			x[row] = (value - mean) * (value - mean)
+		}
+		all = append(all, addition{"I(" + term.Label + "^2)", term.Inputs, design.Dense(len(x), x)})
+	}
+	return all
+}
+
+// testZeroPart adds a row and a vote for each of the additions that can be tested.
+func (o *options) testZeroPart(
+	ctx context.Context, finding *check.Finding, tests content.Table, fit model.Distributional, zeros int,
+) error {
+	const leastZeros, leastClusters = 10, 30 // the first applies to the counts above 0 too
+	rows, key := fit.Frame(), fit.ZeroKey()
+	if _, units := model.Units(fit); min(zeros, rows.Len-zeros) < leastZeros || units < leastClusters {
+		return nil
+	}
+	for _, a := range additions(rows) {
+		t, err := fit.TestZeroColumns(ctx, a.columns)
+		if unavailable := model.Unavailable(""); errors.As(err, &unavailable) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if math.IsNaN(t.P) {
+			continue
+		}
+		name := key + ": " + a.label
+		tests.Add(name, math.NaN(), t.P, t.Statistic, t.DF)
+		formula := rows.Part(string(model.ZeroPart)).Formula.Value + " + " + a.label
+		vote := check.Vote{
+			Name: name, P: t.P, Effect: t.Effect, Tolerance: o.Tolerance,
+			Summary: fmt.Sprintf("The chance of a zero follows %s, which %q leaves out: adding it moves that chance by "+
+				"about %s", a.label, key, content.Figure(t.Effect)),
+			Advice: fmt.Sprintf("Write `%s: %s`.", key, formula),
+			Causes: []check.Cause{{
+				Kind: result.CauseZeros, Variables: a.inputs,
+				Remedies: []check.Remedy{check.SetKey(key, fmt.Sprintf("%q", strings.Replace(formula, "~ 1 + ", "~ ", 1)))},
+			}},
+		}
+		finding.Votes = append(finding.Votes, vote)
+	}
+	return nil
+}
