@@ -9,12 +9,15 @@ import (
 	"github.com/gofreport/gofreport/analyses/discrimination"
 	"github.com/gofreport/gofreport/analyses/drift"
 	"github.com/gofreport/gofreport/analyses/explore"
+	"github.com/gofreport/gofreport/analyses/form"
 	"github.com/gofreport/gofreport/analyses/goodnessoffit"
 	"github.com/gofreport/gofreport/analyses/hazards"
 	"github.com/gofreport/gofreport/analyses/homogeneity"
 	"github.com/gofreport/gofreport/analyses/independence"
 	"github.com/gofreport/gofreport/analyses/influence"
+	"github.com/gofreport/gofreport/analyses/interactions"
 	"github.com/gofreport/gofreport/analyses/link"
+	"github.com/gofreport/gofreport/analyses/omitted"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
 	"github.com/gofreport/gofreport/analyses/partialresiduals"
 	"github.com/gofreport/gofreport/analyses/predictions"
@@ -31,6 +34,9 @@ var list = []*check.Check{
 	explore.Check,
 	overdispersion.Check,
 	zeroinflation.Check,
+	form.Check,
+	interactions.Check,
+	omitted.Check,
 	link.Check,
 	goodnessoffit.Check,
 	hazards.Check,

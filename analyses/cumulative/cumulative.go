@@ -140,7 +140,8 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 
 	citeCovariate(finding.Votes, voting, pass.Alpha)
 	finding.Value(content.Count("units", "Independent units"), float64(results[0].Units))
-	finding.Value(content.Count("simulations", "Null paths"), float64(o.Options(pass, len(results)).Simulations))
+	_, paths := process.Paths(results)
+	finding.Value(content.Count("simulations", "Null paths"), float64(paths))
 	process.Table(&finding.Builder, "Tests of the cumulative residuals", "Ordered by", results)
 	finding.Summary = fmt.Sprintf("The residuals show no clear pattern along %s; the largest cumulative sum is %s of "+
 		"all absolute residuals.",

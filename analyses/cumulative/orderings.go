@@ -1,7 +1,6 @@
 package cumulative
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -131,7 +130,7 @@ func (o *options) byVariables(fit model.Fit) ([]ordering, error) {
 	if len(o.OrderBy) == 0 {
 		orderings := []ordering{byPrediction}
 		for _, column := range rows.Covariates() {
-			if !hasThreeValues(column.Values) {
+			if !table.HasDistinct(column.Values, 3) {
 				continue
 			}
 			name := column.Name
@@ -169,16 +168,4 @@ func roleOf(rows *frame.Frame, inputs []string) role {
 		}
 	}
 	return covariate
-}
-
-func hasThreeValues(values []float64) bool {
-	var seen []float64
-	for _, v := range values {
-		if !math.IsNaN(v) && !slices.Contains(seen, v) {
-			if seen = append(seen, v); len(seen) == 3 {
-				return true
-			}
-		}
-	}
-	return false
 }

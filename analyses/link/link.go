@@ -124,6 +124,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Votes = []check.Vote{
 			{Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice},
 		}
+		if terms := fit.Frame().Terms; len(terms) == 1 && len(terms[0].Columns) == 1 {
+			finding.Votes[0].Same = check.OnlyCurve
+		}
 	}
 	if !pass.VotesOnly {
 		finding.Chart(bendChart(fit, z, added.Coefficient)...)

@@ -76,7 +76,7 @@ func (s *Instance) warn(code, format string, args ...any) {
 }
 
 func (s *Instance) validateChecks() error {
-	var problems source.Problems
+	problems := s.validateCandidates()
 	for _, c := range s.model.Checks {
 		before := len(problems)
 		for _, expression := range c.needs.Expressions {

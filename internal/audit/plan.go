@@ -142,6 +142,7 @@ func (p *Plan) PlanModel(entry keys.Entry[outline.Model]) *Model {
 		recipe.Predicted = m.Entry.Score
 		m.Type, options = model.WithScore(m.Type, options)
 	}
+	recipe.Candidates = m.Entry.Candidates
 	m.Options, m.Recipe = options, recipe
 	return m
 }
@@ -206,6 +207,7 @@ func (p *Plan) planColumns(m *Model) {
 		columns = append(columns, by...)
 	}
 	m.Data.Require(columns, all)
+	p.planCandidates(m)
 	for _, c := range m.Checks {
 		read, err := c.columns(m.Recipe)
 		p.Problems.Add(c.id.Pos, err)

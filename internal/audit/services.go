@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/catalog"
 	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 // An instance answers its checks' questions about the rest of the spec.
@@ -68,6 +69,14 @@ func (s *Instance) extendedFrame(terms []source.Text) (*frame.Frame, error) {
 type scoredData struct {
 	sync.Mutex
 	fits map[string]func() (model.Fit, error)
+}
+
+func (s *Instance) Refit(ctx context.Context, rows *frame.Frame) (model.Fit, error) {
+	prepared, err := s.model.Options.Prepare(rows)
+	if err != nil {
+		return nil, err
+	}
+	return prepared.Fit(progress.WithListener(ctx, nil))
 }
 
 func (s *Instance) Score(data string) (model.Fit, error) {

@@ -129,6 +129,8 @@ type Audit interface {
 	// FitAgain estimates the model afresh, even a frozen one, with more terms and without some rows of its frame.
 	// A row goes with all the copies that its frequency made.
 	FitAgain(ctx context.Context, without []int, terms ...source.Text) (model.Fit, error)
+	// Refit estimates the model afresh on a copy of its frame, such as one with more columns.
+	Refit(ctx context.Context, rows *frame.Frame) (model.Fit, error)
 	// Score returns the model, frozen, on another data set.
 	Score(data string) (model.Fit, error)
 	// Frame returns the model's covariates in another data set, with the fit's levels and bases.
@@ -137,13 +139,24 @@ type Audit interface {
 	Regress(ctx context.Context, rows *frame.Frame, like model.Distributed) (model.Robust, error)
 }
 
-// Simulations returns the number of draws asked for or, where that is 0, one that lets each of a
-// check's votes reach Holm's level twice over. It allows for ten votes of other checks rather than
-// count them, so that adding a check never changes another's p-values.
+// Votes is about the number of votes that share Alpha in a default audit. It comes from the model's terms rather
+// than from a count, so that adding a check never changes another's p-values.
+func (p *Pass) Votes() int {
+	const ofAnyModel, mostOfOneCheck = 10, 30
+	rows := p.Fit.Frame()
+	terms := len(rows.Terms)
+	// Each term has an ordering, a form and a variance or a hazard ratio, and each pair an interaction.
+	votes := ofAnyModel + terms + 2*min(terms, mostOfOneCheck) + min(terms*(terms-1)/2, mostOfOneCheck) +
+		min(len(rows.Recipe.Candidates), mostOfOneCheck)
+	return votes * max(p.Segments, 1)
+}
+
+// Simulations returns the number of draws asked for or, where that is 0, one that lets each of a check's votes reach
+// Holm's level twice over. So many should be drawn only while a test may yet be significant.
 func (p *Pass) Simulations(asked, votes int) int {
 	if asked > 0 {
 		return asked
 	}
-	needed := 2 * float64((votes+10)*max(p.Segments, 1)) / p.Alpha
+	needed := 2 * float64(max((votes+10)*max(p.Segments, 1), p.Votes())) / p.Alpha
 	return 1000 * int(math.Ceil(needed/1000))
 }

@@ -38,6 +38,9 @@ type Vote struct {
 	Same string
 }
 
+// OnlyCurve is the Same of the tests of the link and of the form in a model with one numeric term.
+const OnlyCurve = "the only covariate's curve"
+
 // Skip is the finding of a check that does not apply, with the reason as a sentence.
 func Skip(format string, args ...any) *Finding {
 	return &Finding{Verdict: result.Skipped, Summary: fmt.Sprintf(format, args...)}

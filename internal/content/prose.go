@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/gofreport/gofreport/result"
 )
@@ -27,6 +28,11 @@ func Whole(n int) string {
 		digits = digits[:i] + "," + digits[i:]
 	}
 	return digits
+}
+
+// Date writes days since 1970 as YYYY-MM-DD.
+func Date(days float64) string {
+	return time.Unix(int64(math.Round(days))*86400, 0).UTC().Format(time.DateOnly)
 }
 
 // Share writes a share as a percentage.

@@ -106,3 +106,11 @@ func (e *Expr) Eval(data *table.Table) (*table.Column, error) {
 func (e *Expr) Errorf(format string, args ...any) source.Problem {
 	return source.Errorf(e.root.in.At(e.root.from), format, args...)
 }
+
+// AsTerm writes an expression as one term of a formula, where operators need I() around them.
+func AsTerm(expression string) string {
+	if e, err := ParseExpr(source.Plain(expression)); err == nil && (e.root.kind == nameNode || e.root.kind == callNode) {
+		return expression
+	}
+	return "I(" + expression + ")"
+}

@@ -2,6 +2,7 @@
 package process
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -19,14 +20,35 @@ const mostSimulations = 1_000_000
 // Keys are the spec keys that every test of a process has. A check's options embed them.
 type Keys struct {
 	Points      int `key:"points" min:"2" or:"all" default:"2048" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
-	Simulations int `key:"simulations" min:"19" max:"1000000" otherwise:"enough to reach the adjusted level, in thousands" doc:"Null paths to draw."`
+	Simulations int `key:"simulations" min:"19" max:"1000000" otherwise:"enough to reach the adjusted level, stopping early where a test is plainly not significant" doc:"Null paths to draw."`
 }
 
 // Options gives the settings for a check that casts so many votes.
+// Unless the spec states their number, paths are drawn only while a test may yet be significant. A few tests start
+// with enough for a p-value to two places, and many with enough for the band.
 func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
-	return cusum.Options{
+	const fewTests, forFew, forMany = 12, 1000, 192
+	options := cusum.Options{
 		Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key,
 	}
+	switch {
+	case k.Simulations > 0:
+	case votes*max(pass.Segments, 1) <= fewTests:
+		options.FirstPaths = forFew
+	default:
+		options.FirstPaths = forMany
+	}
+	return options
+}
+
+// Paths gives the least and the greatest number of null paths behind the results that are not Exact.
+func Paths(results []cusum.Result) (least, most int) {
+	for _, r := range results {
+		if !r.Exact {
+			least, most = min(cmp.Or(least, r.Simulations), r.Simulations), max(most, r.Simulations)
+		}
+	}
+	return least, most
 }
 
 // Unreliable is the fit's own reason why multiplier tests may not vote; "" where it has none.
@@ -44,20 +66,23 @@ func Table(b *content.Builder, title, rowLabel string, results []cusum.Result) {
 		content.Real("cvm", "CvM"), content.P("cvm_p", "p (CvM)"),
 		content.P("p", "p (joint)"), content.Percent("effect", "Effect"))
 	var binned []string
-	paths := 0
 	for _, r := range results {
 		if r.Exact {
 			continue
 		}
 		table.Add(r.Name, r.KS, r.KSP, r.CvM, r.CvMP, r.P, r.Effect)
-		paths = r.Simulations
 		if r.Quantile {
 			binned = append(binned, r.Name)
 		}
 	}
+	least, most := Paths(results)
+	paths := content.Whole(most)
+	if least < most {
+		paths = content.Whole(least) + " to " + paths
+	}
 	note := fmt.Sprintf("KS is the path's largest distance from 0 and CvM the integral of its square, each compared "+
 		"with %s null paths. The joint p allows for looking at both. The effect is the largest sum as a share of all "+
-		"absolute residuals.", content.Whole(paths))
+		"absolute residuals.", paths)
 	if len(binned) > 0 {
 		note += " Quantile bins stand in for the distinct values of " + content.List(binned) + "; points: all lifts that."
 	}

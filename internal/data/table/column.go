@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -102,4 +103,17 @@ func Sequence[I int | int32](n int) []I {
 		all[i] = I(i)
 	}
 	return all
+}
+
+// HasDistinct reports whether there are at least so many distinct values, which should be few. NaN is none.
+func HasDistinct(values []float64, least int) bool {
+	var seen []float64
+	for _, v := range values {
+		if !math.IsNaN(v) && !slices.Contains(seen, v) {
+			if seen = append(seen, v); len(seen) >= least {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -23,23 +23,31 @@ func NewCross(A, B *Matrix) *Cross {
 func (c *Cross) AddSpan(lo, hi int, w []float64) {
 	for from := lo; from < hi; from += block {
 		to := min(from+block, hi)
-		weighted := c.weighted[:to-from]
-		for _, slot := range c.a.Slots {
-			kernel.Mul(weighted, part(w, from-lo, to-lo), part(slot.Values, from, to))
-			if slot.Codes != nil {
-				c.addCoded(slot, from, weighted)
-			} else if column := int(slot.Columns[0]); column != None {
-				c.b.AddTMulSpan(from, to, weighted, c.Row(column))
-			}
-		}
+		AddCross(c.a, c.b, from, part(w, from-lo, to-lo), c.weighted, c.sums)
 	}
 }
 
-func (c *Cross) addCoded(slot Slot, lo int, weighted []float64) {
-	for k := range c.b.Slots {
-		for i, code := range slot.Codes[lo : lo+len(weighted)] {
-			if j, value := c.b.Slots[k].At(lo + i); j != None && slot.Columns[code] != None {
-				c.sums[int(slot.Columns[code])*c.b.Cols+j] += weighted[i] * value
+// AddCross adds A′WB over the rows from lo on, of which there are as many as w has, to row-major sums.
+// It overwrites scratch, which is at least as long as w.
+func AddCross(A, B *Matrix, lo int, w, scratch, sums []float64) {
+	hi := lo + len(w)
+	for _, slot := range A.Slots {
+		weighted := w
+		if slot.Values != nil {
+			weighted = scratch[:len(w)]
+			kernel.Mul(weighted, w, slot.Values[lo:hi])
+		}
+		if slot.Codes == nil {
+			if column := int(slot.Columns[0]); column != None {
+				B.AddTMulSpan(lo, hi, weighted, sums[column*B.Cols:])
+			}
+			continue
+		}
+		for k := range B.Slots {
+			for i, code := range slot.Codes[lo:hi] {
+				if j, value := B.Slots[k].At(lo + i); j != None && slot.Columns[code] != None {
+					sums[int(slot.Columns[code])*B.Cols+j] += weighted[i] * value
+				}
 			}
 		}
 	}

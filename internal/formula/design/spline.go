@@ -1,6 +1,6 @@
 package design
 
-import "math"
+import "github.com/gofreport/gofreport/internal/numeric/kernel"
 
 // RestrictedCubic writes the curved columns of a restricted cubic spline, which is straight beyond its outer knots.
 // With x itself they span the spline. For ascending knots t₁ … tₖ, column j of k − 2 is, as in Harrell's rms,
@@ -13,11 +13,9 @@ func RestrictedCubic(columns [][]float64, x, knots []float64) {
 		knot := knots[j]
 		down, up := (last-knot)/(last-before), (before-knot)/(last-before)
 		column = column[:len(x)]
-		for i, value := range x {
-			column[i] = scale * (positiveCube(value-knot) - down*positiveCube(value-before) + up*positiveCube(value-last))
-		}
+		clear(column)
+		kernel.AddPositiveCube(column, x, -knot, scale)
+		kernel.AddPositiveCube(column, x, -before, -down*scale)
+		kernel.AddPositiveCube(column, x, -last, up*scale)
 	}
 }
-
-// positiveCube is max(x, 0)³, without a branch that random data would mispredict.
-func positiveCube(x float64) float64 { return x * x * (x + math.Abs(x)) / 2 }

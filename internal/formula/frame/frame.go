@@ -20,6 +20,8 @@ type Recipe struct {
 	Predicted source.Text
 	// Variables are further values that every row must have. A model with no Formula lists its own here.
 	Variables []source.Text
+	// Candidates are not in the model, but might matter. Build only carries them along, so a row need not have them.
+	Candidates []source.Text
 	// Syntax is the text of a model that has no Formula. Build only carries it along.
 	Syntax source.Text
 	// ImpliedIntercept codes factors as if there were an intercept, but leaves its column out.

@@ -45,7 +45,7 @@ func (f *Fit) adjust(z []float64) model.Adjusted {
 	for i, row := range slices.Backward(p.row) { // where effects change with time, the change at entry
 		adjusted.Change[row] = change[i]
 	}
-	if f.model.robust() {
+	if f.model.robust() || f.model.intervals.periods > 1 {
 		adjusted.Scores = f.byRow(q.scoreResiduals()[0])
 	}
 	return adjusted

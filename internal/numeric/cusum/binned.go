@@ -155,6 +155,9 @@ func (b *binned) Sampler() Sampler {
 	return func(key random.Key, steps [][]float64) {
 		kernel.Normals(key.Rand(), normals)
 		for k, o := range b.orderings {
+			if steps[k] == nil {
+				continue
+			}
 			z := forBins[:len(steps[k])]
 			kernel.ScaleRows(steps[k], z, o.sd)
 			if b.parameters == 0 {
@@ -168,3 +171,5 @@ func (b *binned) Sampler() Sampler {
 		}
 	}
 }
+
+func (*binned) skipsNilSteps() {}

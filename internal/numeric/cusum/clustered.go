@@ -51,6 +51,9 @@ func (c *clustered) Sampler() Sampler {
 		kernel.AddProduct(score, c.scores, z)
 		c.solve(change, score)
 		for k, panel := range steps {
+			if panel == nil {
+				continue
+			}
 			clear(panel)
 			if c.totals[k] != nil {
 				kernel.AddProduct(panel, c.totals[k], z)
@@ -63,3 +66,5 @@ func (c *clustered) Sampler() Sampler {
 		}
 	}
 }
+
+func (*clustered) skipsNilSteps() {}

@@ -1,12 +1,14 @@
 package cusum
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -18,49 +20,90 @@ type nullStatistics struct {
 	shown   []int
 	ks, cvm []float64 // by path
 	kept    [][]float64
+	settled bool // it needs no more paths
 }
 
 func simulate(
 	ctx context.Context, processes []Process, null Null, options Options, advance func(int),
 ) ([]Result, error) {
-	paths := options.Simulations
 	nulls := make([]nullStatistics, len(processes))
 	for i := range processes {
 		p := &processes[i]
 		nulls[i] = nullStatistics{
 			process: p, widths: widths(p.Edges), outside: outside(p.Edges, options.Window), shown: shownBins(p.Edges),
-			ks: make([]float64, paths), cvm: make([]float64, paths), kept: make([][]float64, min(paths, KeptPaths)),
+			kept: make([][]float64, min(options.Simulations, KeptPaths)),
+		}
+	}
+	drawn, paths := 0, min(cmp.Or(options.FirstPaths, options.Simulations), options.Simulations)
+	for open := true; open; paths = min(2*paths, options.Simulations) {
+		if err := draw(ctx, nulls, null, options.Key, drawn, paths, advance); err != nil {
+			return nil, err
+		}
+		drawn, open = paths, false
+		for i := range nulls {
+			t := &nulls[i]
+			t.settled = t.settled || paths == options.Simulations || t.plainlyNotSignificant()
+			open = open || !t.settled
+		}
+	}
+	advance(options.Simulations - drawn)
+	results := make([]Result, len(nulls))
+	err := parallel.Each(ctx, len(nulls), func(i int) (err error) {
+		results[i], err = nulls[i].result(1 - options.Shrinkage)
+		return err
+	})
+	return results, err
+}
+
+// draw brings the paths of each process that is not settled from one number to another. A path depends on the key
+// and its own number alone.
+func draw(
+	ctx context.Context, nulls []nullStatistics, null Null, key random.Key, from, to int, advance func(int),
+) error {
+	for i := range nulls {
+		if t := &nulls[i]; !t.settled {
+			t.ks, t.cvm = append(t.ks, make([]float64, to-from)...), append(t.cvm, make([]float64, to-from)...)
 		}
 	}
 	type scratch struct {
 		sample Sampler
 		steps  [][]float64
 	}
+	_, skips := null.(selective)
 	newScratch := func() scratch {
-		s := scratch{sample: null.Sampler()}
-		for _, p := range processes {
-			s.steps = append(s.steps, kernel.NewPanel(len(p.Edges)))
+		s := scratch{null.Sampler(), make([][]float64, len(nulls))}
+		for i, t := range nulls {
+			if !t.settled || !skips {
+				s.steps[i] = kernel.NewPanel(len(t.process.Edges))
+			}
 		}
 		return s
 	}
-	err := parallel.EachWith(ctx, (paths+Lanes-1)/Lanes, newScratch, func(s scratch, batch int) error {
+	return parallel.EachWith(ctx, (to+Lanes-1)/Lanes-from/Lanes, newScratch, func(s scratch, batch int) error {
+		batch += from / Lanes
 		first := batch * Lanes
-		s.sample(options.Key.At(batch), s.steps)
+		s.sample(key.At(batch), s.steps)
 		for i := range nulls {
-			nulls[i].record(first, s.steps[i])
+			if !nulls[i].settled {
+				nulls[i].record(first, s.steps[i])
+			}
 		}
-		advance(min(Lanes, paths-first))
+		advance(min(first+Lanes, to) - max(first, from))
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	results := make([]Result, len(nulls))
-	err = parallel.Each(ctx, len(nulls), func(i int) (err error) {
-		results[i], err = nulls[i].result(1 - options.Shrinkage)
-		return err
-	})
-	return results, err
+}
+
+// plainlyNotSignificant reports whether so many null paths are as extreme as the observed one, by both statistics,
+// that no further paths could make its p small. So it is too for a path that the model forces to 0.
+func (t *nullStatistics) plainlyNotSignificant() bool {
+	const enough = 20
+	_, ks, cvm := t.observed()
+	return t.isExact(ks) || min(pValue(t.ks, ks), pValue(t.cvm, cvm))*float64(len(t.ks)+1) > enough+0.5
+}
+
+func (t *nullStatistics) isExact(ks float64) bool {
+	size := math.Sqrt(t.process.Squares)
+	return ks <= observedZero*size || slices.Max(t.ks) <= nullZero*size
 }
 
 // record turns a panel of steps into the paths numbered from first, and measures them.
@@ -114,9 +157,9 @@ func (t *nullStatistics) result(variance float64) (Result, error) {
 	if !kernel.Finite(cvm + kernel.Sum(t.ks) + kernel.Sum(t.cvm)) {
 		return Result{}, fmt.Errorf("the paths for %s are too large or not numbers", p.Name)
 	}
-	root, size := math.Sqrt(float64(p.Units)), math.Sqrt(p.Squares)
+	root := math.Sqrt(float64(p.Units))
 	r := Result{Process: *p, Path: divide(path, root)}
-	if ks <= observedZero*size || slices.Max(t.ks) <= nullZero*size {
+	if t.isExact(ks) {
 		r.Exact = true
 		return r, nil
 	}

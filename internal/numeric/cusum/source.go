@@ -42,6 +42,9 @@ type Null interface {
 	Sampler() Sampler
 }
 
+// selective is a Null whose samplers pass over a process with nil steps.
+type selective interface{ skipsNilSteps() }
+
 // Sampler draws Lanes null paths of each process from the key's stream alone. It sets
 // steps[process][bin*Lanes+lane] to the path's increment in that bin, not divided by √n.
 type Sampler func(key random.Key, steps [][]float64)

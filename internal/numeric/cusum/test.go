@@ -27,7 +27,10 @@ type Options struct {
 	Points      int     // for Bin; 0 is DefaultPoints
 	Window      float64 // sum over t − Window < x ≤ t; 0 sums all up to t
 	Simulations int     // at least 1
-	Key         random.Key
+	// FirstPaths, where above 0, stops early (Besag and Clifford 1991): so many paths are drawn, and then twice as
+	// many each time, up to Simulations, for each process that may yet be significant.
+	FirstPaths int
+	Key        random.Key
 	// Shrinkage is the share of the residuals' variance that fitting has removed, below 1. Null paths
 	// are built from the residuals and are too small by as much. Only the joint P allows for it.
 	Shrinkage float64

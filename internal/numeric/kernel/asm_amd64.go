@@ -28,6 +28,12 @@ func mulAVX2(dst, a, b []float64)
 func addMulAVX2(dst, a, b []float64)
 
 //go:noescape
+func affineAVX2(dst, x []float64, shift, scale float64)
+
+//go:noescape
+func addPositiveCubeAVX2(dst, x []float64, shift, scale float64)
+
+//go:noescape
 func addFourDotsAVX2(x []float64, columns *[4][]float64, sums *[4]float64)
 
 //go:noescape

@@ -13,6 +13,8 @@ func sumAVX2([]float64) float64                                              { p
 func axpyAVX2(float64, []float64, []float64)                                 { panic(noAssembly) }
 func mulAVX2([]float64, []float64, []float64)                                { panic(noAssembly) }
 func addMulAVX2([]float64, []float64, []float64)                             { panic(noAssembly) }
+func affineAVX2([]float64, []float64, float64, float64)                      { panic(noAssembly) }
+func addPositiveCubeAVX2([]float64, []float64, float64, float64)             { panic(noAssembly) }
 func addFourDotsAVX2([]float64, *[4][]float64, *[4]float64)                  { panic(noAssembly) }
 func combineAVX2([]float64, [][]float64, []float64)                          { panic(noAssembly) }
 func addByGroupAVX2([]float64, []int32, []float64, []float64, *[4][]float64) { panic(noAssembly) }

@@ -67,6 +67,31 @@ func AddMul(dst, a, b []float64) {
 	}
 }
 
+// Affine sets dst to (x + shift)·scale.
+func Affine(dst, x []float64, shift, scale float64) {
+	x = x[:len(dst):len(x)]
+	if hasAVX2 {
+		affineAVX2(dst, x, shift, scale)
+		return
+	}
+	for i, v := range x {
+		dst[i] = (v + shift) * scale
+	}
+}
+
+// AddPositiveCube adds scale·max(x + shift, 0)³ to dst. Splines are sums of these.
+func AddPositiveCube(dst, x []float64, shift, scale float64) {
+	x = x[:len(dst):len(x)]
+	if hasAVX2 {
+		addPositiveCubeAVX2(dst, x, shift, scale)
+		return
+	}
+	for i, v := range x {
+		v = max(v+shift, 0)
+		dst[i] += scale * v * (v * v)
+	}
+}
+
 // AddDots adds Σ x·columns[j] to sums[j].
 func AddDots(x []float64, columns [][]float64, sums []float64) {
 	checkLengths(columns, len(x))

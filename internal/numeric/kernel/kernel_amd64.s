@@ -122,6 +122,36 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-72
 	MOVQ b_base+48(FP), BX
 	ELEMENTWISE(MUL4, MUL1)
 
+#define AFFINE4(at) VADDPD at(SI)(AX*8), Y2, Y1; VMULPD Y3, Y1, Y1; VMOVUPD Y1, at(DI)(AX*8)
+#define AFFINE1(at) VADDSD at(SI)(AX*8), X2, X1; VMULSD X3, X1, X1; VMOVSD X1, at(DI)(AX*8)
+
+// func affineAVX2(dst, x []float64, shift, scale float64)
+TEXT ·affineAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         x_base+24(FP), SI
+	VBROADCASTSD shift+48(FP), Y2
+	VBROADCASTSD scale+56(FP), Y3
+	ELEMENTWISE(AFFINE4, AFFINE1)
+
+// The maximum keeps its second operand where that is NaN.
+#define CUBE4(at) \
+	VADDPD at(SI)(AX*8), Y2, Y1; VMAXPD Y1, Y4, Y1; VMULPD Y1, Y1, Y0; VMULPD Y3, Y1, Y1; \
+	VFMADD213PD at(DI)(AX*8), Y0, Y1; VMOVUPD Y1, at(DI)(AX*8)
+#define CUBE1(at) \
+	VADDSD at(SI)(AX*8), X2, X1; VMAXSD X1, X4, X1; VMULSD X1, X1, X0; VMULSD X3, X1, X1; \
+	VFMADD213SD at(DI)(AX*8), X0, X1; VMOVSD X1, at(DI)(AX*8)
+
+// func addPositiveCubeAVX2(dst, x []float64, shift, scale float64)
+TEXT ·addPositiveCubeAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         x_base+24(FP), SI
+	VBROADCASTSD shift+48(FP), Y2
+	VBROADCASTSD scale+56(FP), Y3
+	VXORPD       Y4, Y4, Y4
+	ELEMENTWISE(CUBE4, CUBE1)
+
 #define ADDMUL4(at) VMOVUPD at(BX)(AX*8), Y0; AXPY4(at)
 #define ADDMUL1(at) VMOVSD at(BX)(AX*8), X0; AXPY1(at)
 

@@ -39,6 +39,7 @@ type Model struct {
 	Tags         []string          `key:"tags" doc:"Other labels. They are shown, and the index filters by them."`
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
+	Candidates   []source.Text     `key:"candidates" doc:"Columns or expressions that are not in the model but might matter; the check omitted tests each. Rows that lack them stay in the model."`
 	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name."`
 	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
 	From         *From             `key:"from" doc:"Freezes the model as an earlier results file has it."`

@@ -1,0 +1,229 @@
+package added
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
+	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+)
+
+// A column is spanned by the model where that leaves it less than this share of its sum of squares.
+const spanned = 1e-7
+
+// Test is the test of adding one block.
+type Test struct {
+	Name string
+	Block
+	// DF counts the columns that the model does not span. Where it is 0, or leaves no residual, P is NaN.
+	DF int
+	// Statistic is the score χ², divided by any dispersion, or the robust one.
+	Statistic, P float64
+	// Coefficients are the columns' after one scoring step.
+	Coefficients []float64
+	// Effect is the root mean square change in the linear predictor under that step, as a share of the predictor's
+	// spread. Detectable is the effect at which the audit would reject with a chance of 80%.
+	Effect, Detectable float64
+
+	score      float64 // the model-based χ² at a dispersion of 1
+	estimable  []int   // columns
+	dispersion dispersion
+}
+
+// Tested reports whether the test could be made.
+func (test *Test) Tested() bool { return !math.IsNaN(test.P) }
+
+// Run fills in tests that have their Name and Block. They were chosen among so many.
+func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
+	blocks := make([]Block, len(tests))
+	for k, test := range tests {
+		blocks[k] = test.Block
+	}
+	scored, err := t.score(ctx, blocks)
+	if err != nil {
+		return err
+	}
+	return parallel.Each(ctx, len(tests), func(k int) error {
+		test := tests[k]
+		if !t.solve(test, scored[k]) {
+			return nil
+		}
+		squares := test.score // Σ W·Δη², where the information is X′WX
+		if t.Design == nil {
+			_, sd := t.Moments(t.step(test).Change)
+			squares = sd * sd * t.total
+		}
+		test.Effect = math.Sqrt(squares/t.total) / t.spread
+		if t.units.robust {
+			t.testRobustly(test, scored[k].scores, scored[k].meat)
+		} else if err := t.testByModel(ctx, test, t.pass.Alpha*min(1, 20/float64(among))); err != nil {
+			return err
+		}
+		test.Detectable = test.Effect * math.Sqrt(t.noncentrality(test, among)/test.Statistic)
+		return nil
+	})
+}
+
+// solve takes one scoring step, and reports whether there is anything to test.
+func (t *Tester) solve(test *Test, e efficient) bool {
+	nan := math.NaN()
+	test.Statistic, test.P, test.Effect, test.Detectable = nan, nan, nan, nan
+	// A column of rows without weight is rounding error, whatever its own sum of squares.
+	for j, squares := range e.squares {
+		e.squares[j] = max(squares, spanned*t.total)
+	}
+	factor := cholesky.Factorize(e.information, e.squares, spanned)
+	for j := range factor {
+		if !factor.Depends(j) {
+			test.estimable = append(test.estimable, j)
+		}
+	}
+	test.DF, test.Coefficients = len(test.estimable), factor.Solve(e.scores)
+	test.score = max(kernel.Dot(test.Coefficients, e.scores), 0)
+	switch {
+	case test.DF == 0, !kernel.Finite(test.score):
+		return false
+	case t.units.robust:
+		return t.units.df > test.DF
+	}
+	return !t.Scaled || t.deviance.DF() > test.DF
+}
+
+// leastSquares reports whether the log-likelihood is quadratic in η, so that one step reaches its maximum.
+func (t *Tester) leastSquares() bool {
+	fit, ok := t.Fit.(model.Distributed)
+	return ok && fit.Family().Form == family.Gaussian && fit.Link() == family.Identity
+}
+
+// testRobustly takes the scores' variance from the units. Where rare outcomes carry the score, their absence both
+// moves it and shrinks that variance, so it is not let fall below the model's.
+func (t *Tester) testRobustly(test *Test, scores []float64, meat *mat.SymDense) {
+	var kept mat.SymDense
+	kept.SubsetSym(meat, test.estimable)
+	u := make([]float64, test.DF)
+	for k, j := range test.estimable {
+		u[k] = scores[j]
+	}
+	test.Statistic = kernel.Dot(u, cholesky.Factorize(&kept, nil, 1e-12).Solve(u))
+	test.P, test.dispersion = t.units.tail(test.Statistic, test.DF), dispersion{1, float64(t.units.df - test.DF)}
+	if t.leastSquares() {
+		return
+	}
+	least := 1.0
+	if t.Scaled || t.Robust {
+		least = kernel.Dot(t.Scores, t.Scores) / t.total
+	}
+	test.P = max(test.P, dist.ChiSquareTail(test.score/least, float64(test.DF)))
+}
+
+// testByModel refers the score to the model's own variance. It confirms a p-value below a level by the likelihood
+// ratio, and keeps the larger p: on sparse data each of the two can reject too often, but seldom both at once.
+func (t *Tester) testByModel(ctx context.Context, test *Test, level float64) error {
+	test.dispersion = t.dispersion
+	if t.Scaled { // the residual sum of squares after the step
+		df, pearson := float64(t.deviance.DF()-test.DF), t.deviance.Pearson()
+		test.dispersion = dispersion{max(pearson-test.score, 1e-15*pearson) / df, df}
+	}
+	ratio, unscaled := math.Inf(1), fixed
+	if t.Scaled {
+		unscaled = test.dispersion
+	}
+	if unscaled.tail(test.score, test.DF) <= level && !t.leastSquares() {
+		var err error
+		if ratio, err = t.confirm(ctx, test); err != nil {
+			return err
+		}
+	}
+	test.Statistic = test.score / test.dispersion.value
+	test.P = test.dispersion.tail(min(test.score, ratio), test.DF)
+	return nil
+}
+
+// confirm gives twice the gain in log-likelihood at a dispersion of 1, or +Inf where the score statistic is as good.
+// It also estimates the dispersion again, without what the added columns explain.
+//
+// The third derivative of these likelihoods is of the order of the second, per unit of η. So with the step δ and
+// ρ = Σ W|δ|³ / (3 Σ Wδ²), the score statistic is within about ρ of the ratio, and score/(1 + ρ) is Bernstein's bound.
+func (t *Tester) confirm(ctx context.Context, test *Test) (float64, error) {
+	const negligible, overwhelming, cheapRows = 0.05, 100, 20_000
+	step := t.step(test)
+	var squares, cubes float64
+	for row, change := range step.Change {
+		weighted := t.Weights[row] * change * change
+		squares, cubes = squares+weighted, cubes+weighted*math.Abs(change)
+	}
+	rho := cubes / (3 * t.unit * squares)
+	bound := test.score / (1 + rho)
+	if !t.Scaled && t.deviance != nil {
+		left := slices.Clone(t.Scores)
+		kernel.Axpy(-1, step.Information, left)
+		test.dispersion = t.dispersionOf(left, t.Weights, test.DF)
+	}
+	switch {
+	case rho < negligible:
+		return math.Inf(1), nil
+	case t.Rows.Len > cheapRows && bound > float64(overwhelming+2*test.DF)*test.dispersion.value:
+		return bound, nil
+	}
+	Z := test.span(0, t.Rows.Len, &Space{}).Select(test.estimable)
+	larger, err := t.pass.Refit(ctx, t.Fit.Frame().WithColumns("added", Z))
+	if _, failed := errors.AsType[*model.Failure](err); failed {
+		return bound, nil
+	} else if err != nil {
+		return 0, err
+	}
+	if ratio := t.likelihoodRatio(test, larger); ratio >= 0 {
+		return ratio, nil
+	}
+	return bound, nil
+}
+
+// likelihoodRatio is NaN, or below 0, where the larger fit cannot be compared with this one.
+func (t *Tester) likelihoodRatio(test *Test, larger model.Fit) float64 {
+	glm, isGLM := larger.(model.ExponentialFamily)
+	if isGLM && t.deviance != nil && glm.Family().Form == t.deviance.Family().Form {
+		again := t.dispersionOf(glm.Scores(), glm.WorkingWeights(), test.DF)
+		if t.Scaled {
+			test.dispersion.value = max(glm.Dispersion(), 1e-15*t.dispersion.value)
+		} else if again.value < test.dispersion.value {
+			test.dispersion = again
+		}
+		return t.deviance.Deviance() - glm.Deviance()
+	}
+	small, ok := t.Fit.(model.Likelihood)
+	if !ok {
+		return math.NaN()
+	}
+	before, _ := small.LogLik()
+	after, _ := larger.(model.Likelihood).LogLik()
+	if t.Scaled { // the likelihood has its dispersion in it already
+		return 2 * (after - before) * test.dispersion.value
+	}
+	return 2 * (after - before)
+}
+
+// noncentrality is the one at which a test has 80% power at its share of alpha. The root of a noncentral χ² on q
+// degrees of freedom, less q − 1, is close to normal with the mean √λ and a variance of 1.
+func (t *Tester) noncentrality(test *Test, among int) float64 {
+	const power = 0.8
+	level := t.pass.Alpha / float64(t.pass.Votes()) * min(1, MostVotes/float64(among))
+	reference := dispersion{1, test.dispersion.df}
+	low, high := 0.0, 1e6
+	for range 30 {
+		if middle := (low + high) / 2; reference.tail(middle, test.DF) > level {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	root := math.Sqrt(high-float64(test.DF-1)) + dist.NormalQuantile(power)
+	return root * root
+}
