@@ -8,6 +8,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/internal/remedy"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
@@ -26,6 +27,8 @@ type Options struct {
 	Version string
 	// Now is the run's start, which decides whether an accepted finding has expired. Zero means the clock's.
 	Now time.Time
+	// Diagnose names the causes of the findings even where the spec says "diagnose: false".
+	Diagnose bool
 }
 
 // Rows are the figures that a model's checks computed for each row that it used.
@@ -60,11 +63,17 @@ func Run(ctx context.Context, s *spec.Spec, options Options) (*result.Result, er
 			source.Errorf(document.Study.Pos(), `the spec has no "data" to audit; "gofreport study" runs its scenarios`),
 		}
 	}
-	if err := ready.audit.Run(ctx, random.Seed(document.Seed)); err != nil {
+	key := random.Seed(document.Seed)
+	if err := ready.audit.Run(ctx, key); err != nil {
 		return nil, err
 	}
 	r := ready.plan.Report(ready.audit, ready.data, options.Now)
 	r.Spec.Only = options.Only
+	if document.Diagnose || options.Diagnose {
+		if err := remedy.Diagnose(ctx, ready.audit, r, key, options.Now); err != nil {
+			return nil, err
+		}
+	}
 	if options.Rows != nil {
 		send := func(model string, rows audit.Rows) error { return options.Rows(model, Rows(rows)) }
 		if err := ready.audit.SendRows(send); err != nil {

@@ -104,6 +104,10 @@ type Model struct {
 	Status  Status   `json:"status"`
 	Error   string   `json:"error,omitempty"` // why it failed
 	Verdict Verdict  `json:"verdict"`         // the worst of its checks
+	// Summary is set where the verdict needs explaining: where nothing was tested.
+	Summary string `json:"summary,omitempty"`
+	// Diagnosis lists the distinct causes of its significant votes, the likeliest first.
+	Diagnosis []Cause `json:"diagnosis,omitempty"`
 	// Keys are the spec keys of the model's type, such as its weights, each as YAML.
 	Keys map[string]string `json:"keys,omitempty"`
 	// Encoding turns new rows into the same design columns.

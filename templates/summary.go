@@ -132,6 +132,10 @@ func headline(r *result.Result) string {
 		return "No check fails, but " + parts[0] + "."
 	case len(parts) > 0:
 		return content.List(parts) + "."
+	case len(r.Checks) > 0 && len(untested(r)) == max(len(r.Models), 1):
+		return "Nothing was tested: no check cast a vote."
+	case counts[result.Pass] > 0 && len(untested(r)) > 0:
+		return "No check found a fault, but nothing was tested on " + content.List(untested(r)) + "."
 	case counts[result.Pass] > 0:
 		return "No check found a fault."
 	case len(r.Checks) > 0:
@@ -142,6 +146,16 @@ func headline(r *result.Result) string {
 		return r.Sections[0].Summary
 	}
 	return ""
+}
+
+// untested names the models on which no check cast a vote.
+func untested(r *result.Result) (names []string) {
+	for i := range r.Models {
+		if r.Models[i].Summary != "" {
+			names = append(names, r.Models[i].Name)
+		}
+	}
+	return names
 }
 
 // scope says how much was audited, and with what outcome.

@@ -29,7 +29,8 @@ var Check = &check.Check{
 			"simulated under the model, which allow for the estimated parameters, for clusters and for any variance. KS is " +
 			"the path's largest distance from 0, and CvM the integral of its square. Each ordering casts one vote: the " +
 			"p-value of the smaller of their two p-values. The effect is the largest sum as a share of all absolute " +
-			"residuals. An ordering that the model fits exactly is left out. With too few rows, clusters or events for the " +
+			"residuals. An ordering that the model fits exactly is left out, and `predicted` does not vote where it only " +
+			"repeats the model's one covariate. With too few rows, clusters or events for the " +
 			"simulation to hold, the tests are shown but do not vote.",
 		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, " +
 			"`cvm_p`, the joint `p` and `effect`.",
@@ -118,12 +119,14 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 			continue
 		}
 		tested, largest = append(tested, r.Name), max(largest, r.Effect)
-		if caveat == "" {
+		if caveat == "" && !by.repeats {
 			var summary, advice string
 			if r.P <= pass.Alpha { // no other vote is ever quoted
 				summary, advice = explain(pass.Fit, by, r)
 			}
-			finding.Votes = append(finding.Votes, process.Vote(r, o.Tolerance, summary, advice))
+			vote := process.Vote(r, o.Tolerance, summary, advice)
+			vote.Causes = by.causes()
+			finding.Votes = append(finding.Votes, vote)
 			voting = append(voting, by)
 		}
 	}

@@ -1,6 +1,7 @@
 package cumulative
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/result"
 )
 
 const predicted = "predicted"
@@ -22,6 +24,8 @@ type ordering struct {
 	variable string // as it is written in a formula; for the prediction, its name in words
 	outcome  string // whose residuals these are, in a model of several equations
 	kind     table.Kind
+	// repeats says that a covariate puts the rows in the same order, or in reverse, so this one casts no vote.
+	repeats bool
 }
 
 // role is what an ordering is to the model.
@@ -98,7 +102,55 @@ func (o *options) orderings(fit model.Fit) ([]ordering, error) {
 	if equations, ok := fit.(model.Equations); ok {
 		return byPairs(equations, o.Residuals)
 	}
-	return o.byVariables(fit)
+	orderings, err := o.byVariables(fit)
+	markRepeat(fit.Frame(), orderings)
+	return orderings, err
+}
+
+// markRepeat finds the prediction of a model with one covariate, where it rises or falls with that covariate.
+func markRepeat(rows *frame.Frame, orderings []ordering) {
+	find := func(r role) int { return slices.IndexFunc(orderings, func(by ordering) bool { return by.role == r }) }
+	p, c := find(prediction), find(covariate)
+	if p < 0 || c < 0 || len(rows.Terms) != 1 {
+		return
+	}
+	x, y := orderings[c].X, orderings[p].X
+	order := table.Sequence[int](len(x))
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(x[a], x[b]) })
+	direction := cmp.Compare(y[order[len(x)-1]], y[order[0]])
+	for k, row := range order[1:] {
+		if cmp.Compare(y[row], y[order[k]]) != direction*cmp.Compare(x[row], x[order[k]]) {
+			return
+		}
+	}
+	orderings[p].repeats = true
+}
+
+// causes are the faults that would make an ordering's path stray.
+func (by *ordering) causes() []check.Cause {
+	columns, _ := frame.ExprColumns(source.Plain(by.variable)) // the prediction's name reads none
+	switch by.role {
+	case covariate:
+		cause := check.FormCause(by.variable, columns...)
+		cause.Summary = "The effect of " + by.variable + " has another shape than the model gives it."
+		return []check.Cause{cause}
+	case omitted:
+		return []check.Cause{{
+			Kind: result.CauseOmitted, Variables: columns, Summary: by.variable + " matters, and the model lacks it.",
+			Remedies: []check.Remedy{check.AddTerm(asTerm(by.variable, columns))},
+		}}
+	case prediction:
+		return check.Blame(result.CauseUnknown, result.CauseLink)
+	}
+	return nil
+}
+
+// asTerm keeps the operators of an expression from being read as a formula's.
+func asTerm(expression string, columns []string) string {
+	if len(columns) == 1 && formula.Quote(columns[0]) == expression {
+		return expression
+	}
+	return "I(" + expression + ")"
 }
 
 func byPairs(fit model.Equations, pairs []source.Text) ([]ordering, error) {

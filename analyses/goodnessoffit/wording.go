@@ -7,6 +7,7 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/result"
 )
 
 // skipReason says why no test holds for a fit; "" where one may.
@@ -52,6 +53,7 @@ func (o *options) report(finding *check.Finding, tests []test) {
 			Name: t.name, P: t.p, Effect: t.effect, Tolerance: o.Tolerance, Simulations: t.draws,
 			Summary: "The model does not fit. " + sizes,
 			Advice:  "Look to the other checks for the cause: a missing term, the link, outliers or overdispersion.",
+			Causes:  check.Blame(result.CauseUnknown, result.CauseDispersion, result.CauseLink),
 		})
 	}
 }

@@ -121,9 +121,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Verdict, finding.Summary = result.Skipped, reason
 	} else {
 		summary, advice := explain(fit, within, best, effect)
-		finding.Votes = []check.Vote{
-			{Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice},
-		}
+		finding.Votes = []check.Vote{{
+			Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice,
+			Causes: check.Blame(result.CauseLink),
+		}}
 		if terms := fit.Frame().Terms; len(terms) == 1 && len(terms[0].Columns) == 1 {
 			finding.Votes[0].Same = check.OnlyCurve
 		}

@@ -28,6 +28,7 @@ func (o *options) beyondRandomEffects(ctx context.Context, pass *check.Pass, fit
 	}
 	vote := check.Vote{
 		Name: name, P: t.P, Effect: math.Abs(t.Effect), Tolerance: o.Tolerance, Simulations: t.Simulations,
+		Causes: check.Blame(result.CauseDispersion, result.CauseZeros),
 		Summary: "The counts are overdispersed even given the random effects: their variance is " + dispersion +
 			" times what the model allows",
 		Advice: "Look for a missing term or random slope, or give each row a random effect of its own in place of the " +

@@ -136,7 +136,7 @@ func (o *options) report(c *counts, tests []test) *check.Finding {
 			summary, advice := c.explain(t, dispersion, sparse)
 			finding.Votes = append(finding.Votes, check.Vote{
 				Name: t.name, P: t.p, Effect: math.Abs(dispersion - 1), Tolerance: o.Tolerance, Simulations: t.draws,
-				Summary: summary, Advice: advice,
+				Summary: summary, Advice: advice, Causes: check.Blame(result.CauseDispersion, result.CauseZeros),
 			})
 		}
 	}

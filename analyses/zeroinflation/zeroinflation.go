@@ -100,6 +100,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	vote := check.Vote{
 		Name: "zeros", P: p, Effect: math.Abs(excess), Tolerance: o.Tolerance, Summary: "There are too many zeros: " + counts,
 		Advice: "Model the zeros apart, with `zero: ~ 1` or a `hurdle`.",
+		Causes: check.Blame(result.CauseZeros, result.CauseDispersion),
 	}
 	if statistic < 0 {
 		vote.Summary, vote.Advice = "There are too few zeros: "+counts,

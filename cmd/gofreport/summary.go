@@ -53,6 +53,11 @@ func (c *console) printSummary(r *result.Result, report string) {
 			c.printf("  %s  %s\n", c.label(verdict), c.wrap(content.List(names), findingIndent))
 		}
 	}
+	for _, m := range r.Models {
+		if m.Summary != "" && len(r.Checks) > 0 {
+			c.printf("  %s  %s\n", c.label(m.Verdict), c.wrap(m.Name+": "+m.Summary, findingIndent))
+		}
+	}
 	if len(r.Checks) > 0 {
 		c.printf("\n")
 	}

@@ -82,7 +82,7 @@ func (a *Audit) newGroup(m *Model) (*group, error) {
 
 // Run fits every model, and then runs every check, since a check may need another model's fit.
 func (a *Audit) Run(ctx context.Context, key random.Key) error {
-	instances := a.instances()
+	instances := a.Instances()
 	if err := parallel.Each(ctx, len(instances), func(i int) error {
 		instances[i].estimate(ctx)
 		return nil
@@ -103,12 +103,13 @@ func (a *Audit) Run(ctx context.Context, key random.Key) error {
 		return err
 	}
 	for _, g := range a.groups {
-		g.decide(a.Alpha)
+		g.assign(g.adjust(a.Alpha))
 	}
 	return lateProblems(instances)
 }
 
-func (a *Audit) instances() (all []*Instance) {
+// Instances lists each model, or each of its segments, in the order of the result's models.
+func (a *Audit) Instances() (all []*Instance) {
 	for _, g := range a.groups {
 		all = append(all, g.instances...)
 	}

@@ -3,8 +3,6 @@ package audit
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -18,6 +16,7 @@ import (
 type frozenPlan struct {
 	pos    source.Pos
 	origin string // in words
+	path   string // of the file that "from" names
 	// stored is the model that "from" names: one, or one for each of its segments.
 	stored []result.Model
 }
@@ -25,7 +24,7 @@ type frozenPlan struct {
 func (p *Plan) planFrozen(m *Model) error {
 	var ways []*frozenPlan
 	entry := m.Entry
-	if len(entry.Coefficients) > 0 {
+	if len(entry.Coefficients) > 0 && entry.From == nil {
 		ways = append(ways, &frozenPlan{pos: entry.Coefficients[0].Name.Pos, origin: "the coefficients in the spec"})
 	}
 	if entry.Predicted.Given() {
@@ -59,12 +58,8 @@ func (f *frozenPlan) inherit(options model.Options) error {
 	if len(f.stored) == 0 || len(f.stored[0].Keys) == 0 {
 		return nil
 	}
-	stored := f.stored[0].Keys
-	var text strings.Builder
-	for _, key := range slices.Sorted(maps.Keys(stored)) {
-		fmt.Fprintf(&text, "%s: %s\n", key, stored[key])
-	}
-	node, err := keys.Parse(source.NewFile(f.origin, text.String()), text.String())
+	text := Keys(f.stored[0].Keys).text()
+	node, err := keys.Parse(source.NewFile(f.origin, text), text)
 	if err != nil {
 		return err
 	}
@@ -126,7 +121,24 @@ func (s *Instance) frozenParameters(stored *result.Model) (model.Parameters, err
 		return nil, source.Errorf(m.Formula.Pos, "%s has the formula %q; only the response may differ", m.frozen.origin,
 			stored.Formula)
 	}
-	return model.StoredParameters(&stored.Content), nil
+	return overridden(model.StoredParameters(&stored.Content), m.Entry.Coefficients)
+}
+
+// overridden puts the coefficients that the spec states in place of the stored ones.
+func overridden(stored model.Parameters, stated keys.Map[float64]) (model.Parameters, error) {
+	var names []string // the mean's coefficients are stored first
+	for _, parameter := range stored.Of(model.MeanPart) {
+		names = append(names, parameter.Name)
+	}
+	var problems source.Problems
+	for _, given := range stated {
+		if at := slices.Index(names, given.Name.Value); at >= 0 {
+			stored[at].Value = given.Value
+		} else {
+			problems = append(problems, source.Unknown(given.Name, "stored coefficient", names))
+		}
+	}
+	return stored, problems.Err()
 }
 
 // withRightSide completes a formula that has only its response.

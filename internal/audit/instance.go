@@ -132,7 +132,7 @@ func (s *Instance) estimate(ctx context.Context) {
 func (s *Instance) newRuns(segments int) (runs []*checkRun) {
 	s.scored = &scoredData{fits: map[string]func() (model.Fit, error){}}
 	for _, c := range s.model.Checks {
-		if c.rule == nil && (!s.model.byDefault || s.err == nil && c.Check.Default(s.fit)) {
+		if c.rule == nil && (c.listed() || s.err == nil && c.Check.Default(s.fit)) {
 			runs = append(runs, &checkRun{instance: s, check: c, segments: segments})
 		}
 	}

@@ -24,6 +24,7 @@ type Plan struct {
 	readResult  ResultReader
 	declared    []*Model // Models before any selection
 	predictions []prediction
+	picked      *selection // nil where the whole spec runs
 }
 
 // ResultReader loads the results file that a model's "from" names. It also returns the path with its parameters
@@ -51,11 +52,12 @@ type Model struct {
 	Data    *DataSet
 	Checks  []*Check
 
-	keys   map[string]string // the type's own, as YAML
-	frozen *frozenPlan       // nil for a model that is fitted
-	// byDefault says that Checks lists candidates, of which each fit gets those that suit it.
-	byDefault bool
-	inCycle   bool // of predict(), which has been reported
+	plan   *Plan
+	keys   Keys        // the type's own
+	frozen *frozenPlan // nil for a model that is fitted
+	// defaults is the entry that gives it the default checks; nil where it has only those that are listed.
+	defaults *outline.Check
+	inCycle  bool // of predict(), which has been reported
 }
 
 // FrozenAt says in words where a frozen model's parameters come from. It is empty for a model that is fitted.
@@ -101,7 +103,7 @@ func (p *Plan) Select(only []string) {
 
 // PlanModel decodes a model's keys. It gives the model no checks, and does not add it to the plan.
 func (p *Plan) PlanModel(entry keys.Entry[outline.Model]) *Model {
-	m := &Model{Name: entry.Name, Entry: entry.Value, Formula: entry.Value.Formula, keys: map[string]string{}}
+	m := &Model{Name: entry.Name, Entry: entry.Value, Formula: entry.Value.Formula, plan: p, keys: Keys{}}
 	if stated := m.Entry.Type; stated.Given() && !slices.Contains(catalog.Names(), stated.Value) {
 		p.Problems = append(p.Problems, source.Unknown(stated, "type", catalog.Names()))
 		m.Entry.Type = source.Text{}

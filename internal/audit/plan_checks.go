@@ -26,31 +26,66 @@ type Check struct {
 }
 
 // listed reports whether the spec names the check, rather than getting it by default.
-func (c *Check) listed() bool { return c.entry.Check.Given() }
+func (c *Check) listed() bool { return c.entry.Check.Value != outline.DefaultChecks }
 
 func (p *Plan) planChecks() {
+	entries := p.Spec.Checks.Value
 	if !p.Spec.Checks.Given() {
-		p.planDefaultChecks()
-		return
+		entries = []outline.Check{{Check: source.Plain(outline.DefaultChecks)}}
 	}
-	for _, entry := range p.Spec.Checks.Value {
-		if c := p.planCheck(entry); c != nil {
+	for _, entry := range entries {
+		if entry.Check.Value == outline.DefaultChecks {
+			p.planDefaults(entry)
+		} else if c := p.planCheck(entry); c != nil {
 			p.assign(c)
 		}
 	}
+	for _, m := range p.Models {
+		m.addDefaultChecks()
+	}
 }
 
-func (p *Plan) planDefaultChecks() {
-	for _, m := range p.Models {
-		m.byDefault = true
-		for _, c := range analyses.All() {
-			if c.Default != nil && m.servedBy(c) {
-				m.Checks = append(m.Checks, &Check{
-					id: source.Text{Value: c.Name, Pos: m.Name.Pos}, Check: c, analysis: c.New(),
-				})
-			}
+// planDefaults marks the models that get the default checks.
+func (p *Plan) planDefaults(entry outline.Check) {
+	options := Keys{}
+	if entry.Rest.CopyTo(options); entry.ID.Given() || entry.Notes != "" || len(options) > 0 {
+		p.Problems.Addf(entry.Check.Pos, `"default" stands for several checks, so it takes only "model" and "severity"; `+
+			"list a check by name to set its options")
+	}
+	models := p.Models
+	if len(entry.Model) > 0 {
+		models = nil
+	}
+	for _, name := range entry.Model {
+		if m := p.FindModel(name); m != nil {
+			models = append(models, m)
 		}
 	}
+	for _, m := range models {
+		if m.defaults != nil {
+			p.Problems.Addf(entry.Check.Pos, "model %q already has the default checks", m.Name.Value)
+		}
+		m.defaults = &entry
+	}
+}
+
+// addDefaultChecks puts the default checks of the model's type before those that are listed. A listed check takes
+// the place of the default one that has its id. Which of them suit the fit is decided once there is one.
+func (m *Model) addDefaultChecks() {
+	if m.defaults == nil {
+		return
+	}
+	var checks []*Check
+	for _, c := range analyses.All() {
+		if at := slices.IndexFunc(m.Checks, func(listed *Check) bool { return listed.id.Value == c.Name }); at >= 0 {
+			checks = append(checks, m.Checks[at])
+			m.Checks = slices.Delete(m.Checks, at, at+1)
+		} else if c.Default != nil && m.servedBy(c) {
+			id := source.Text{Value: c.Name, Pos: m.Name.Pos}
+			checks = append(checks, &Check{id: id, entry: *m.defaults, Check: c, analysis: c.New()})
+		}
+	}
+	m.Checks = append(checks, m.Checks...)
 }
 
 // planCheck returns nil for a check that is wrong.
@@ -67,7 +102,7 @@ func (p *Plan) planCheck(entry outline.Check) *Check {
 	}
 	if c.Check == nil {
 		if entry.Check.Given() {
-			p.Problems = append(p.Problems, source.Unknown(entry.Check, "check", names))
+			p.Problems = append(p.Problems, source.Unknown(entry.Check, "check", append(names, outline.DefaultChecks)))
 		}
 		return nil
 	}

@@ -30,13 +30,7 @@ func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Resul
 	r := p.Header(data)
 	results := make([][]instanceResult, len(a.groups))
 	for i, g := range a.groups {
-		for _, s := range g.instances {
-			of := instanceResult{model: s.result()}
-			for _, t := range s.runs {
-				of.checks, of.planned = append(of.checks, t.result(g.tests)), append(of.planned, t.check)
-			}
-			results[i] = append(results[i], of)
-		}
+		results[i] = g.results()
 	}
 	p.applyRules(a.groups, results)
 	for i, g := range a.groups {
@@ -50,6 +44,17 @@ func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Resul
 		}
 	}
 	return r
+}
+
+func (g *group) results() (results []instanceResult) {
+	for _, s := range g.instances {
+		of := instanceResult{model: s.result()}
+		for _, t := range s.runs {
+			of.checks, of.planned = append(of.checks, t.result(g.tests)), append(of.planned, t.check)
+		}
+		results = append(results, of)
+	}
+	return results
 }
 
 // reportGroup applies severity and acceptances to a group's findings, and gives each model its verdict.
@@ -68,10 +73,15 @@ func (p *Plan) reportGroup(
 			m.Verdict = verdict.Worse(m.Verdict, c.Verdict)
 			checks = append(checks, c)
 		}
+		if m.Status == result.StatusOK && !slices.ContainsFunc(of.checks, hasVotes) {
+			m.Verdict, m.Summary = verdict.Untested(m.Verdict), nothingTested
+		}
 		models = append(models, m)
 	}
 	return models, checks
 }
+
+func hasVotes(c result.Check) bool { return len(c.Votes) > 0 }
 
 func (s *Instance) result() result.Model {
 	m := result.Model{
@@ -87,6 +97,9 @@ func (s *Instance) result() result.Model {
 	}
 	if m.Frozen {
 		m.Method = "frozen, from " + s.model.frozen.origin
+		if entry := s.model.Entry; entry.From != nil && len(entry.Coefficients) > 0 {
+			m.Method += ", with " + content.List(entry.Coefficients.Names()) + " as in the spec"
+		}
 	}
 	if s.err != nil {
 		var failed content.Builder

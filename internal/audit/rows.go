@@ -19,7 +19,7 @@ type Rows struct {
 // SendRows passes on the per-row figures of each model that was fitted. Its predictions for each other data set that a
 // check scored go by the name MODEL.DATA.
 func (a *Audit) SendRows(send func(model string, rows Rows) error) error {
-	for _, s := range a.instances() {
+	for _, s := range a.Instances() {
 		if s.err != nil {
 			continue
 		}

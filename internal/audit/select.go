@@ -19,15 +19,10 @@ func (p *Plan) selectOnly(only []string) {
 		return
 	}
 	picked := p.parseSelection(only)
+	p.picked = &picked
 	needed := slices.Clone(picked.models)
 	for _, m := range p.Models {
-		var read []*Check // by the rules that are picked
-		for _, c := range m.Checks {
-			if c.rule != nil && picked.has(m, c) {
-				read = append(read, c.rule.checksOf(m)...)
-			}
-		}
-		m.Checks = slices.DeleteFunc(m.Checks, func(c *Check) bool { return !picked.has(m, c) && !slices.Contains(read, c) })
+		picked.apply(m)
 		for _, c := range m.Checks {
 			needed = append(needed, m.Name.Value)
 			for _, other := range c.needs.Models {
@@ -69,7 +64,21 @@ func (p *Plan) parseSelection(only []string) selection {
 	return picked
 }
 
-func (s selection) has(m *Model, c *Check) bool {
+// apply removes a model's checks that were not picked. A nil selection picks all.
+func (s *selection) apply(m *Model) {
+	if s == nil {
+		return
+	}
+	var read []*Check // by the rules that are picked
+	for _, c := range m.Checks {
+		if c.rule != nil && s.has(m, c) {
+			read = append(read, c.rule.checksOf(m)...)
+		}
+	}
+	m.Checks = slices.DeleteFunc(m.Checks, func(c *Check) bool { return !s.has(m, c) && !slices.Contains(read, c) })
+}
+
+func (s *selection) has(m *Model, c *Check) bool {
 	if slices.Contains(s.pairs, checkName(m.Name.Value, c)) {
 		return true
 	}

@@ -20,7 +20,7 @@ var _ check.Audit = (*Instance)(nil)
 func (s *Instance) Other(name string) (model.Fit, error) { return s.OtherOn(name, source.Text{}) }
 
 func (s *Instance) OtherOn(name string, data source.Text) (model.Fit, error) {
-	for _, other := range s.audit.instances() {
+	for _, other := range s.audit.Instances() {
 		if other.model.Name.Value != name || !sameSegment(s, other) {
 			continue
 		}

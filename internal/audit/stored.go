@@ -20,7 +20,7 @@ func (p *Plan) readStored(m *Model) error {
 	if err != nil {
 		return err
 	}
-	m.frozen.origin = fmt.Sprintf("model %s of %s", name, path)
+	m.frozen.path, m.frozen.origin = path, fmt.Sprintf("model %s of %s", name, path)
 	m.frozen.stored = slices.DeleteFunc(earlier.Models, func(stored result.Model) bool {
 		return outline.NameInSpec(&stored) != name
 	})

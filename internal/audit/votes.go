@@ -3,27 +3,64 @@ package audit
 import (
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/verdict"
 	"github.com/gofreport/gofreport/result"
 )
 
-// decide adjusts all the votes of a model's instances together, and gives each check its own.
-func (g *group) decide(alpha float64) {
+// adjust decides all the votes of a model's instances together, and counts the distinct tests among them.
+func (g *group) adjust(alpha float64) (decided []result.Vote, tests int) {
+	type test struct {
+		instance *Instance
+		name     string
+	}
 	var cast []result.Vote
+	var testOf []int
+	shared := map[test]int{}
 	for t := range g.findings {
 		for _, vote := range t.finding.Votes {
 			cast = append(cast, result.Vote{
 				Name: vote.Name, P: result.Number(vote.P), Effect: result.Number(vote.Effect),
 				Tolerance: result.Number(vote.Tolerance),
 			})
+			index, seen := shared[test{t.instance, vote.Same}]
+			if !seen || vote.Same == "" {
+				index, shared[test{t.instance, vote.Same}] = tests, tests
+				tests++
+			}
+			testOf = append(testOf, index)
 		}
 	}
-	g.tests = len(cast)
-	decided := verdict.Decide(cast, alpha)
+	return verdict.Decide(cast, testOf, alpha), tests
+}
+
+// assign gives each check its own of the decided votes, which start with this group's.
+func (g *group) assign(decided []result.Vote, tests int) {
+	g.tests = tests
 	for t := range g.findings {
 		count := len(t.finding.Votes)
 		t.votes, decided = decided[:count:count], decided[count:]
 	}
+}
+
+// Vote is a vote as its check cast it, with the verdict that it got before any severity or acceptance.
+type Vote struct {
+	check.Vote
+	Verdict result.Verdict
+	// Check is the check's name, and ID its name in this model.
+	Check, ID string
+	// Among counts the check's votes.
+	Among int
+}
+
+// Votes lists the votes of an instance whose checks have run.
+func (s *Instance) Votes() (votes []Vote) {
+	for _, t := range s.runs {
+		for i, decided := range t.votes {
+			votes = append(votes, Vote{t.finding.Votes[i], decided.Verdict, t.check.Check.Name, t.check.id.Value, len(t.votes)})
+		}
+	}
+	return votes
 }
 
 // findings yields the checks that were computed.
@@ -53,7 +90,7 @@ func (a *Audit) Votes() (votes []result.Vote) {
 
 // FirstError returns the first step that could not be computed, which is "fit" or a check's id, and the reason.
 func (a *Audit) FirstError() (step string, err error) {
-	for _, s := range a.instances() {
+	for _, s := range a.Instances() {
 		if s.err != nil {
 			return "fit", s.err
 		}

@@ -12,6 +12,8 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
+const nothingTested = "Nothing was tested: no check cast a vote, so the audit cannot tell whether the model fits."
+
 // conclude writes a finding into its check's result, with the verdict before severity and acceptance. The votes are
 // the finding's, adjusted as part of the model's tests.
 func conclude(c *result.Check, finding *check.Finding, votes []result.Vote, tests int, alpha float64) {

@@ -18,7 +18,7 @@ func judged(votes ...check.Vote) result.Check {
 		{finding: &check.Finding{Votes: slices.Repeat([]check.Vote{{P: 1}}, 10-len(votes))}},
 	}
 	g := &group{instances: []*Instance{s}}
-	g.decide(0.05)
+	g.assign(g.adjust(0.05))
 	return s.runs[0].result(g.tests)
 }
 

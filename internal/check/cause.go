@@ -15,7 +15,8 @@ type Cause struct {
 	Rows []int
 	// Summary states the cause in a sentence. Left empty, it is the vote's Summary.
 	Summary string
-	// Remedies are alternatives. One that cannot be fitted, such as the logarithm of a negative number, is left out.
+	// Remedies are alternatives, beside the usual ones of its kind.
+	// One that cannot be fitted, such as the logarithm of a negative number, is left out.
 	Remedies []Remedy
 }
 
@@ -36,6 +37,14 @@ type Replacement struct{ Old, New string }
 
 // Power is the transformation (y + Shift)^Exponent, where an exponent of 0 stands for the logarithm.
 type Power struct{ Exponent, Shift float64 }
+
+// Blame lists causes that name no variable, and that take the usual remedies of their kinds.
+func Blame(kinds ...result.CauseKind) (causes []Cause) {
+	for _, kind := range kinds {
+		causes = append(causes, Cause{Kind: kind})
+	}
+	return causes
+}
 
 // SetKey is the remedy that sets one key.
 func SetKey(key, value string) Remedy { return Remedy{Keys: map[string]string{key: value}} }

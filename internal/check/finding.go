@@ -32,7 +32,8 @@ type Vote struct {
 	// Summary and Advice stand where this is the check's worst significant vote. Summary says what
 	// is wrong, and how much, in a sentence without a p-value: the engine adds the adjusted one.
 	Summary, Advice string
-	// Causes are the faults that would make it significant, the likeliest first.
+	// Causes are the faults that would make it significant, the likeliest first. Any but the first is named only if
+	// one of its remedies improves the fit. A test of overall fit starts with result.CauseUnknown.
 	Causes []Cause
 	// Same names a test that another check may also cast. A model's votes with the same name are adjusted as one.
 	Same string

@@ -28,14 +28,20 @@ func Holm(p []float64) []float64 {
 
 // Decide adjusts one model's votes together, and returns them with Adjusted and Verdict set. A significant vote fails,
 // or warns where its effect is within its tolerance. An effect that is not known is never within tolerance.
-func Decide(votes []result.Vote, alpha float64) []result.Vote {
-	p := make([]float64, len(votes))
-	for i, vote := range votes {
-		p[i] = float64(vote.P)
+//
+// testOf numbers each vote's test, from 0 in the order of first appearance. Votes of one test count once, at the
+// largest of their p-values.
+func Decide(votes []result.Vote, testOf []int, alpha float64) []result.Vote {
+	var p []float64
+	for i, test := range testOf {
+		if test == len(p) {
+			p = append(p, 0)
+		}
+		p[test] = max(p[test], float64(votes[i].P))
 	}
-	decided := slices.Clone(votes)
-	for i, adjusted := range Holm(p) {
-		vote := &decided[i]
+	decided, byTest := slices.Clone(votes), Holm(p)
+	for i, test := range testOf {
+		vote, adjusted := &decided[i], byTest[test]
 		vote.Adjusted, vote.Verdict = result.Number(adjusted), result.Fail
 		if adjusted > alpha {
 			vote.Verdict = result.Pass
@@ -72,6 +78,14 @@ func OfCheck(own result.Verdict, worst result.Vote, simulations int) result.Verd
 		return result.Warn
 	}
 	return Worse(own, worst.Verdict)
+}
+
+// Untested is the verdict of a model on which nothing voted. It cannot pass.
+func Untested(v result.Verdict) result.Verdict {
+	if v == result.Pass {
+		return result.Info
+	}
+	return v
 }
 
 // Limit lowers a warning or a failure to a severity. An empty severity sets no limit.

@@ -59,12 +59,15 @@ var root = func() string {
 }()
 
 // Write puts a spec and its files in a new folder, and returns the spec's path. The spec may leave
-// out its version, and its paths may start with examples/data/.
+// out its version, and its paths may start with examples/data/. It gets no diagnosis unless it has "diagnose".
 func Write(t testing.TB, text string, files Files) string {
 	t.Helper()
 	text = strings.ReplaceAll(text, "examples/data/", filepath.ToSlash(Root())+"/examples/data/")
 	if !strings.Contains(text, "version:") {
 		text += "\nversion: 1\n"
+	}
+	if !strings.Contains(text, "diagnose:") {
+		text += "\ndiagnose: false\n"
 	}
 	dir := t.TempDir()
 	write := func(name, content string) {

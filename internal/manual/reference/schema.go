@@ -59,7 +59,8 @@ func checkSchema() *keys.Schema {
 	for _, c := range analyses.All() {
 		names, s.AllOf = append(names, c.Name), append(s.AllOf, where("check", c.Name, shared, keys.Describe(c.New())))
 	}
-	name := keys.Words(names...)
+	s.AllOf = append(s.AllOf, where("check", outline.DefaultChecks, shared, nil))
+	name := keys.Words(append(names, outline.DefaultChecks)...)
 	name.Description = s.Properties["check"].Description
 	s.Properties["check"], s.Others = name, nil
 	return keys.ShortOr(name, s)

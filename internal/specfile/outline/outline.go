@@ -8,18 +8,19 @@ import (
 
 // Document is the top level of a spec.
 type Document struct {
-	Version int                   `key:"version" required:"true" min:"1" max:"1" doc:"The version of the spec language."`
-	Title   string                `key:"title" otherwise:"the file's name" doc:"The report's title."`
-	Notes   string                `key:"notes" doc:"Markdown shown at the top of the report."`
-	Seed    int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
-	Alpha   float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
-	Params  keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
-	Data    keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
-	Models  keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
-	Checks  keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. An empty list only fits."`
-	Rules   keys.Map[Rule]        `key:"rules" doc:"A policy's own limits on the figures of the audit, by name."`
-	Accept  []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
-	Study   keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
+	Version  int                   `key:"version" required:"true" min:"1" max:"1" doc:"The version of the spec language."`
+	Title    string                `key:"title" otherwise:"the file's name" doc:"The report's title."`
+	Notes    string                `key:"notes" doc:"Markdown shown at the top of the report."`
+	Seed     int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
+	Alpha    float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
+	Params   keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
+	Data     keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
+	Models   keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
+	Checks   keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. The entry default stands for those that suit each model. An empty list only fits."`
+	Diagnose bool                  `key:"diagnose" default:"true" doc:"Name the cause of each significant test, and try its remedies."`
+	Rules    keys.Map[Rule]        `key:"rules" doc:"A policy's own limits on the figures of the audit, by name."`
+	Accept   []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
+	Study    keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
 }
 
 // Data is one data set. Rest says where it is and how to read it.
@@ -40,7 +41,7 @@ type Model struct {
 	Severity     string            `key:"severity" enum:"fail,warn,info" default:"fail" doc:"The worst verdict that its checks may give."`
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
 	Candidates   []source.Text     `key:"candidates" doc:"Columns or expressions that are not in the model but might matter; the check omitted tests each. Rows that lack them stay in the model."`
-	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name."`
+	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name. With from, they replace the stored ones of their names."`
 	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
 	From         *From             `key:"from" doc:"Freezes the model as an earlier results file has it."`
 	Predicted    source.Text       `key:"predicted" doc:"Freezes the model at the predictions in this column or expression."`
@@ -53,6 +54,9 @@ type From struct {
 	Path  source.Text `key:"path" short:"true" required:"true" doc:"The results file, relative to the spec."`
 	Model source.Text `key:"model" otherwise:"the same name, or the only model" doc:"The model's name in that file."`
 }
+
+// DefaultChecks is the entry of the list of checks that stands for those that suit each model.
+const DefaultChecks = "default"
 
 // Check is one entry of the list of checks. Rest holds the check's own options.
 type Check struct {

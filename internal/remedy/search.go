@@ -1,0 +1,220 @@
+package remedy
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/gofreport/gofreport/internal/audit"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Differences in gain, on the scale of 2·log of a Bayes factor (Kass and Raftery 1995).
+const (
+	closeGain    = 2  // two causes fit about equally
+	decisiveGain = 10 // the lesser is not worth an audit
+)
+
+// diagnosis is the search for one model's causes.
+type diagnosis struct {
+	original *audit.Instance
+	key      random.Key
+	now      time.Time
+	alpha    float64
+
+	fitBudget, fits, audits int
+	advance                 func(steps int)
+	// settled holds the votes whose cause is named, but has no remedy.
+	settled []audit.Vote
+}
+
+// trial is a cause, with what the checks gave once its remedy was applied.
+type trial struct {
+	*proposal
+	before, after *stage // after is nil where no remedy was audited
+	verdict       result.Verdict
+	// cleared are the significant votes that the cause accounts for, and left those that stay or arise.
+	cleared, left []audit.Vote
+}
+
+func sameVote(a audit.Vote) func(audit.Vote) bool {
+	return func(b audit.Vote) bool { return a.ID == b.ID && a.Name == b.Name }
+}
+
+func filter(votes []audit.Vote, keep func(audit.Vote) bool) []audit.Vote {
+	return slices.DeleteFunc(slices.Clone(votes), func(vote audit.Vote) bool { return !keep(vote) })
+}
+
+// open lists the votes that still need a cause: the significant ones of the checks that had one at first, and any new
+// failure.
+func (d *diagnosis) open(s *stage) []audit.Vote {
+	return filter(s.Votes(), func(vote audit.Vote) bool {
+		return significant(vote) && !slices.ContainsFunc(d.settled, sameVote(vote)) &&
+			(vote.Verdict == result.Fail || d.foundAtFirst(vote.ID))
+	})
+}
+
+func (d *diagnosis) foundAtFirst(id string) bool {
+	return slices.ContainsFunc(d.original.Votes(), func(v audit.Vote) bool { return v.ID == id && significant(v) })
+}
+
+func (d *diagnosis) run(ctx context.Context) (causes []result.Cause) {
+	s, fits := &stage{Instance: d.original}, d.fitBudget/2
+	for round := 0; round < mostCauses && len(d.open(s)) > 0 && d.audits < mostAudits && ctx.Err() == nil; round++ {
+		suggestive := filter(s.Votes(), func(vote audit.Vote) bool { return !significant(vote) && vote.P <= suggestiveP })
+		r := d.rank(ctx, s, append(d.open(s), suggestive...), fits)
+		best, alternative := d.choose(ctx, s, r)
+		if best == nil {
+			break
+		}
+		cause := d.report(ctx, best, r)
+		if alternative != nil {
+			other := d.report(ctx, alternative, nil)
+			cause.Alternative = &other
+		}
+		causes = addCause(causes, cause)
+		if level, ok := d.levelBeside(best, cause); ok {
+			causes = addCause(causes, level)
+		}
+		if fits = d.fitBudget / 4; best.after != nil {
+			s = best.after
+		} else {
+			d.settled = append(d.settled, best.cleared...)
+		}
+	}
+	return d.withUnexplained(causes, s)
+}
+
+// addCause merges a cause with an earlier one of the same kind and variables, whose remedy did not go far enough.
+func addCause(causes []result.Cause, cause result.Cause) []result.Cause {
+	for i := range causes {
+		earlier := &causes[i]
+		if earlier.Kind != cause.Kind || !slices.Equal(sorted(earlier.Variables), sorted(cause.Variables)) ||
+			len(cause.Rows) > 0 {
+			continue
+		}
+		earlier.Explains = distinct(append(earlier.Explains, cause.Explains...))
+		if cause.Remedy != nil {
+			earlier.Remedy, earlier.Advice = cause.Remedy, furtherAdvice(earlier, &cause)
+		}
+		return causes
+	}
+	return append(causes, cause)
+}
+
+// choose audits the likeliest cause, and the next where that may change the answer. It returns the one to name, and
+// any other that fits the same findings about as well. best is nil where no cause accounts for a vote.
+func (d *diagnosis) choose(ctx context.Context, s *stage, r *ranking) (best, alternative *trial) {
+	rest := r.proposals
+	for len(rest) > 0 && best == nil {
+		if best, rest = d.try(ctx, s, rest[0], r), rest[1:]; len(best.cleared) == 0 {
+			best = nil
+		}
+	}
+	if best == nil || len(rest) == 0 {
+		return best, nil
+	}
+	// Outliers can pull a curve or an interaction into the fit, so they are tried wherever they gain at all.
+	if at := slices.IndexFunc(rest, func(p *proposal) bool { return len(p.Rows) > 0 && p.found() }); at >= 0 &&
+		best.after != nil && d.restsOnOutliers(ctx, best, rest[at]) {
+		return d.try(ctx, s, rest[at], r), nil
+	}
+	next := rest[0]
+	lead := best.gain - next.gain
+	incomplete := len(best.left) > 0 && next.gain > 0 && next.best != nil &&
+		(lead < decisiveGain || best.Kind == result.CauseLevel)
+	if lead > closeGain && !incomplete {
+		return best, nil
+	}
+	second := d.try(ctx, s, next, r)
+	if incomplete && second.after != nil && len(second.left) == 0 { // one cause is likelier than two
+		best, second = second, best
+	}
+	if lead <= closeGain && len(second.cleared) > 0 && !slices.ContainsFunc(second.votes, func(vote audit.Vote) bool {
+		return slices.ContainsFunc(best.left, sameVote(vote))
+	}) {
+		return best, second
+	}
+	return best, nil
+}
+
+// restsOnOutliers reports whether a remedy does nothing for the fit once some outliers are left out.
+func (d *diagnosis) restsOnOutliers(ctx context.Context, t *trial, outliers *proposal) bool {
+	if outliers.gain <= 0 || outliers.best == nil || t.best.shift != nil || !t.best.known() ||
+		t.Kind == result.CauseDispersion || t.Kind == result.CauseZeros {
+		return false
+	}
+	d.spendFit()
+	d.spendFit()
+	without, err := outliers.best.apply(ctx, t.before, nil)
+	if err != nil {
+		return false
+	}
+	without.fitBasis(ctx)
+	again := *t.best
+	_, err = again.measure(ctx, without)
+	return err == nil && again.gain(without.rows()) < 0
+}
+
+// try applies a cause's best remedy, and audits the changed model. A remedy that does not help is dropped.
+func (d *diagnosis) try(ctx context.Context, s *stage, p *proposal, r *ranking) *trial {
+	open := d.open(s)
+	own := func(vote audit.Vote) bool { return slices.ContainsFunc(p.votes, sameVote(vote)) }
+	if p.best != nil && d.audits < mostAudits {
+		t := &trial{proposal: p, before: s}
+		if err := d.audit(ctx, t, r); err == nil {
+			lost := t.after.Model().LostChecks(s.Model())
+			t.left = d.open(t.after)
+			vanished := func(vote audit.Vote) bool {
+				return !slices.ContainsFunc(t.left, sameVote(vote)) && !slices.Contains(lost, vote.ID)
+			}
+			if slices.ContainsFunc(open, vanished) || p.best.gain(s.rows()) > p.penalty {
+				t.cleared = filter(open, func(vote audit.Vote) bool { return own(vote) || vanished(vote) })
+				return t
+			}
+		}
+	}
+	// Errors of another shape show as outliers too.
+	accounted := func(vote audit.Vote) bool {
+		return own(vote) || p.Kind == result.CauseDistribution && causesOf(vote)[0].Kind == result.CauseOutliers
+	}
+	return &trial{
+		proposal: p, before: s, cleared: filter(open, accounted),
+		left: filter(open, func(vote audit.Vote) bool { return !accounted(vote) }),
+	}
+}
+
+func (d *diagnosis) audit(ctx context.Context, t *trial, r *ranking) (err error) {
+	var fitted *audit.Instance
+	if r.kept == t.best {
+		fitted = r.fitted
+	}
+	if t.after, err = t.best.apply(ctx, t.before, fitted); err != nil {
+		return err
+	}
+	d.audits++
+	defer d.advance(1)
+	if t.verdict, err = t.after.Recheck(ctx, d.key, d.now); err != nil {
+		return err
+	}
+	if t.before.FirstError() == nil {
+		return t.after.FirstError()
+	}
+	return nil
+}
+
+// withUnexplained adds a cause without a remedy for each finding that is still open, and that no cause lists.
+func (d *diagnosis) withUnexplained(causes []result.Cause, s *stage) []result.Cause {
+	for _, vote := range strongestFirst(d.open(s)) {
+		name := d.findingName(vote)
+		if d.foundAtFirst(vote.ID) && !slices.ContainsFunc(causes, func(cause result.Cause) bool {
+			return slices.Contains(cause.Explains, name)
+		}) {
+			causes = addCause(causes, d.unexplained(vote))
+		}
+	}
+	return causes
+}
+
+func (d *diagnosis) findingName(vote audit.Vote) string { return d.original.Name() + "/" + vote.ID }
