@@ -2,9 +2,7 @@ package added
 
 import (
 	"context"
-	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -94,7 +92,19 @@ func (t *Tester) solve(test *Test, e efficient) bool {
 	case t.units.robust:
 		return t.units.df > test.DF
 	}
-	return !t.Scaled || t.deviance.DF() > test.DF
+	return t.residualDF() > test.DF || t.fixedVariance()
+}
+
+func (t *Tester) residualDF() int {
+	if t.deviance != nil {
+		return t.deviance.DF()
+	}
+	return t.Rows.Len - len(t.Fit.Estimates().Names)
+}
+
+// fixedVariance reports whether the rows are counts whose variance owes nothing to estimates but the mean's.
+func (t *Tester) fixedVariance() bool {
+	return t.deviance != nil && !t.Scaled && !t.deviance.Binary() && !t.deviance.Family().IsNegativeBinomial()
 }
 
 // leastSquares reports whether the log-likelihood is quadratic in η, so that one step reaches its maximum.
@@ -128,12 +138,13 @@ func (t *Tester) testRobustly(test *Test, scores []float64, meat *mat.SymDense) 
 // ratio, and keeps the larger p: on sparse data each of the two can reject too often, but seldom both at once.
 func (t *Tester) testByModel(ctx context.Context, test *Test, level float64) error {
 	test.dispersion = t.dispersion
-	if t.Scaled { // the residual sum of squares after the step
-		df, pearson := float64(t.deviance.DF()-test.DF), t.deviance.Pearson()
-		test.dispersion = dispersion{max(pearson-test.score, 1e-15*pearson) / df, df}
-	}
 	ratio, unscaled := math.Inf(1), fixed
-	if t.Scaled {
+	if df := float64(t.residualDF() - test.DF); t.Scaled || t.leastSquares() {
+		squares := float64(t.Rows.Len) // of standardized residuals, where the likelihood has estimated their variance
+		if t.Scaled {
+			squares = t.deviance.Pearson()
+		}
+		test.dispersion = dispersion{max(squares-test.score, 1e-15*squares) / df, df}
 		unscaled = test.dispersion
 	}
 	if unscaled.tail(test.score, test.DF) <= level && !t.leastSquares() {
@@ -145,69 +156,6 @@ func (t *Tester) testByModel(ctx context.Context, test *Test, level float64) err
 	test.Statistic = test.score / test.dispersion.value
 	test.P = test.dispersion.tail(min(test.score, ratio), test.DF)
 	return nil
-}
-
-// confirm gives twice the gain in log-likelihood at a dispersion of 1, or +Inf where the score statistic is as good.
-// It also estimates the dispersion again, without what the added columns explain.
-//
-// The third derivative of these likelihoods is of the order of the second, per unit of η. So with the step δ and
-// ρ = Σ W|δ|³ / (3 Σ Wδ²), the score statistic is within about ρ of the ratio, and score/(1 + ρ) is Bernstein's bound.
-func (t *Tester) confirm(ctx context.Context, test *Test) (float64, error) {
-	const negligible, overwhelming, cheapRows = 0.05, 100, 20_000
-	step := t.step(test)
-	var squares, cubes float64
-	for row, change := range step.Change {
-		weighted := t.Weights[row] * change * change
-		squares, cubes = squares+weighted, cubes+weighted*math.Abs(change)
-	}
-	rho := cubes / (3 * t.unit * squares)
-	bound := test.score / (1 + rho)
-	if !t.Scaled && t.deviance != nil {
-		left := slices.Clone(t.Scores)
-		kernel.Axpy(-1, step.Information, left)
-		test.dispersion = t.dispersionOf(left, t.Weights, test.DF)
-	}
-	switch {
-	case rho < negligible:
-		return math.Inf(1), nil
-	case t.Rows.Len > cheapRows && bound > float64(overwhelming+2*test.DF)*test.dispersion.value:
-		return bound, nil
-	}
-	Z := test.span(0, t.Rows.Len, &Space{}).Select(test.estimable)
-	larger, err := t.pass.Refit(ctx, t.Fit.Frame().WithColumns("added", Z))
-	if _, failed := errors.AsType[*model.Failure](err); failed {
-		return bound, nil
-	} else if err != nil {
-		return 0, err
-	}
-	if ratio := t.likelihoodRatio(test, larger); ratio >= 0 {
-		return ratio, nil
-	}
-	return bound, nil
-}
-
-// likelihoodRatio is NaN, or below 0, where the larger fit cannot be compared with this one.
-func (t *Tester) likelihoodRatio(test *Test, larger model.Fit) float64 {
-	glm, isGLM := larger.(model.ExponentialFamily)
-	if isGLM && t.deviance != nil && glm.Family().Form == t.deviance.Family().Form {
-		again := t.dispersionOf(glm.Scores(), glm.WorkingWeights(), test.DF)
-		if t.Scaled {
-			test.dispersion.value = max(glm.Dispersion(), 1e-15*t.dispersion.value)
-		} else if again.value < test.dispersion.value {
-			test.dispersion = again
-		}
-		return t.deviance.Deviance() - glm.Deviance()
-	}
-	small, ok := t.Fit.(model.Likelihood)
-	if !ok {
-		return math.NaN()
-	}
-	before, _ := small.LogLik()
-	after, _ := larger.(model.Likelihood).LogLik()
-	if t.Scaled { // the likelihood has its dispersion in it already
-		return 2 * (after - before) * test.dispersion.value
-	}
-	return 2 * (after - before)
 }
 
 // noncentrality is the one at which a test has 80% power at its share of alpha. The root of a noncentral χ² on q
