@@ -58,7 +58,7 @@ func (o *options) quantilePlots(
 		if low == nil {
 			if source = "There is no envelope, as the model was not simulated."; q.kind.Key == all.Normal.Key && !q.half {
 				source = "The envelope is that of a normal sample."
-				low, high = q.normalEnvelope()
+				low, high = q.scores.NormalEnvelope()
 			}
 		}
 		charts = append(charts, q.chart(pass.Fit, low, high, source))
@@ -97,21 +97,6 @@ func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quanti
 		return nil, nil
 	}
 	return samples, err
-}
-
-// normalEnvelope uses that the kth of n uniform values is Beta(k, n + 1 − k), which is normal away from the ends.
-func (q quantilePlot) normalEnvelope() (low, high []float64) {
-	bound := func(k, p float64) float64 {
-		n := float64(q.n + 1)
-		if min(k, n-k) < 200 {
-			return dist.NormalQuantile(mathext.InvRegIncBeta(k, n-k, p))
-		}
-		return dist.NormalQuantile(k/n + dist.NormalQuantile(p)*math.Sqrt(k*(n-k)/(n+1))/n)
-	}
-	for _, rank := range q.scores.Ranks {
-		low, high = append(low, bound(float64(rank+1), 0.025)), append(high, bound(float64(rank+1), 0.975))
-	}
-	return low, high
 }
 
 func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) result.Chart {

@@ -167,3 +167,31 @@ func SortedAt(samples [][]float64, k int) (values []float64) {
 	slices.Sort(values)
 	return values
 }
+
+// NormalEnvelope gives the pointwise 95% range of a normal sample. The kth of n uniform values is
+// Beta(k, n + 1 − k), which is normal away from the ends.
+func (s Scores) NormalEnvelope() (low, high []float64) {
+	bound := func(k, p float64) float64 {
+		n := float64(s.n + 1)
+		if min(k, n-k) < 200 {
+			return mathext.NormalQuantile(mathext.InvRegIncBeta(k, n-k, p))
+		}
+		return mathext.NormalQuantile(k/n + mathext.NormalQuantile(p)*math.Sqrt(k*(n-k)/(n+1))/n)
+	}
+	for _, rank := range s.Ranks {
+		low, high = append(low, bound(float64(rank+1), 0.025)), append(high, bound(float64(rank+1), 0.975))
+	}
+	return low, high
+}
+
+// NormalPlot is the Q-Q plot of finite values that should be standard normal. Its series are the envelope, then
+// the points. The caller adds how to read it.
+func NormalPlot(label string, values []float64, id func(i int) string) result.Chart {
+	scores := NormalScores(len(values))
+	points, note := scores.Series("Rows", values, id)
+	low, high := scores.NormalEnvelope()
+	return result.Chart{
+		Name: "normal", Title: label + ", normal plot", X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: label},
+		Series: []result.Series{NullBand("95% envelope", scores.Quantiles, low, high), points}, Note: note,
+	}
+}

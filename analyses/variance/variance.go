@@ -1,0 +1,155 @@
+// Package variance checks that the response's spread does not follow a covariate or the mean, beyond what the
+// model allows.
+package variance
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gofreport/gofreport/analyses/internal/standardized"
+	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
+	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/result"
+)
+
+// Check is the check "variance".
+var Check = &check.Check{
+	Name: "variance", Title: "Constant variance", Help: help,
+	Requires: standardized.Serves,
+	Default:  estimatesSpread,
+	New:      func() check.Analysis { return keys.Defaults(&options{}) },
+}
+
+// estimatesSpread is false where the mean fixes the variance, which the check of overdispersion tests.
+func estimatesSpread(fit model.Fit) bool {
+	f, ok := fit.(model.Distributed)
+	if !ok {
+		return true
+	}
+	form := f.Family().Form
+	return (f.Family().FreeDispersion() || form != family.Poisson && form != family.Binomial) && !standardized.Binary(fit)
+}
+
+type options struct {
+	Against   []source.Text `key:"against" otherwise:"each covariate of the model, and its linear predictor" doc:"Columns or expressions to test, in the model or not."`
+	Tolerance float64       `key:"tolerance" min:"1" default:"1.5" doc:"The ratio of standard deviations up to which a significant test only warns."`
+}
+
+func (o *options) Needs() check.Needs { return check.Needs{Expressions: o.Against} }
+
+const (
+	fewestRows   = 12
+	mostQuantile = 50_000 // rows with quantile residuals
+	mostVotes    = 20
+	predicted    = "predicted"
+)
+
+// tested is a covariate with its test.
+type tested struct {
+	standardized.Covariate
+	outcome
+}
+
+func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
+	if standardized.Binary(pass.Fit) {
+		return check.Skip("The mean of a binary response fixes its variance."), nil
+	}
+	s, err := spreadOf(pass)
+	if err != nil {
+		return nil, err
+	}
+	covariates, err := o.covariates(pass.Fit)
+	if err != nil {
+		return nil, err
+	}
+	tests := make([]*tested, len(covariates))
+	parallel.Do(len(tests), func(k int) {
+		if found, ok := s.test(covariates[k].Column); ok {
+			tests[k] = &tested{covariates[k], found}
+		}
+	})
+	if tests = slices.DeleteFunc(tests, func(t *tested) bool { return t == nil }); len(tests) == 0 {
+		return check.Skip("No covariate varies among enough rows for their spread to be compared."), nil
+	}
+	worst := slices.SortedStableFunc(slices.Values(tests), func(a, b *tested) int { return cmp.Compare(a.p, b.p) })
+	finding := &check.Finding{Summary: passSummary(worst[0])}
+	rows := finding.Table("tests", "Tests of the spread", "Against", content.Real("statistic", "χ²"),
+		content.Count("df", "df"), content.P("p", "p"), content.Real("effect", "Ratio of SDs"))
+	rows.Note(tableNote(s, len(tests)))
+	for _, t := range tests {
+		rows.Add(t.Name, t.statistic, t.df, t.p, t.ratio)
+		if slices.Index(worst, t) >= mostVotes {
+			continue
+		}
+		summary, advice := t.describe()
+		finding.Votes = append(finding.Votes, check.Vote{
+			Name: t.Name, P: min(t.p*max(float64(len(tests))/mostVotes, 1), 1), Effect: t.ratio, Tolerance: o.Tolerance,
+			Summary: summary, Advice: advice, Causes: []check.Cause{{Kind: result.CauseVariance, Variables: t.Inputs}},
+		})
+	}
+	if !pass.VotesOnly {
+		finding.Chart(s.charts(pass, worst)...)
+	}
+	return finding, nil
+}
+
+func spreadOf(pass *check.Pass) (*spread, error) {
+	residuals, err := standardized.Of(pass.Fit)
+	if err != nil {
+		return nil, err
+	}
+	var sample *standardized.Sample
+	f, ok := pass.Fit.(model.ExponentialFamily)
+	squared := ok && residuals.Distribution == nil && !residuals.Gaussian
+	if squared {
+		sample = residuals.Standardized(func(row int) bool { return !sparse(f, row) })
+	} else if sample, err = residuals.Normal(pass.Key, mostQuantile); err != nil {
+		return nil, err
+	}
+	if len(sample.Rows) < fewestRows {
+		return nil, tooFewRows
+	}
+	s := newSpread(sample, squared, pass.Fit.Frame().Cluster)
+	if !(s.variance > 1e-16) {
+		return nil, equalSizes
+	}
+	return s, nil
+}
+
+// sparse reports whether a row that can be 0 has an SD above its mean. Its squared residual is then nearly always
+// small and rarely huge, and no sum of such squares is near normal.
+func sparse(f model.ExponentialFamily, row int) bool {
+	mu, rest := f.MeanOf(row)
+	nearest := mu
+	switch f.Family().Support {
+	case family.Reals, family.Positive:
+		return false
+	case family.Proportions:
+		nearest = min(mu, rest)
+	}
+	return f.Dispersion()*f.Family().Variance(mu, rest) > f.Weight(row)*nearest*nearest
+}
+
+func (o *options) covariates(fit model.Fit) ([]standardized.Covariate, error) {
+	rows := fit.Frame()
+	if o.Against != nil {
+		return standardized.Named(rows, o.Against...)
+	}
+	covariates := standardized.Covariates(rows)
+	// With one column and no offset, the linear predictor would repeat that column's test.
+	if linear, ok := fit.(model.Linear); ok && (len(covariates) != 1 || rows.X.Cols > 2 || rows.Offset != nil) {
+		column := &table.Column{Name: predicted, Values: linear.LinearPredictor()}
+		if slices.ContainsFunc(covariates, func(c standardized.Covariate) bool { return c.Name == predicted }) {
+			column.Name = "linear predictor"
+		}
+		covariates = append(covariates, standardized.Covariate{Column: column})
+	}
+	return covariates, nil
+}
