@@ -5,8 +5,10 @@ import (
 	"github.com/gofreport/gofreport/analyses/calibration"
 	"github.com/gofreport/gofreport/analyses/collinearity"
 	"github.com/gofreport/gofreport/analyses/compare"
+	"github.com/gofreport/gofreport/analyses/covariance"
 	"github.com/gofreport/gofreport/analyses/cumulative"
 	"github.com/gofreport/gofreport/analyses/discrimination"
+	"github.com/gofreport/gofreport/analyses/distribution"
 	"github.com/gofreport/gofreport/analyses/drift"
 	"github.com/gofreport/gofreport/analyses/explore"
 	"github.com/gofreport/gofreport/analyses/form"
@@ -18,14 +20,17 @@ import (
 	"github.com/gofreport/gofreport/analyses/interactions"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/omitted"
+	"github.com/gofreport/gofreport/analyses/outliers"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
 	"github.com/gofreport/gofreport/analyses/partialresiduals"
 	"github.com/gofreport/gofreport/analyses/predictions"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
+	"github.com/gofreport/gofreport/analyses/randomslopes"
 	"github.com/gofreport/gofreport/analyses/relativities"
 	"github.com/gofreport/gofreport/analyses/residuals"
 	"github.com/gofreport/gofreport/analyses/standarderrors"
 	"github.com/gofreport/gofreport/analyses/terms"
+	"github.com/gofreport/gofreport/analyses/variance"
 	"github.com/gofreport/gofreport/analyses/zeroinflation"
 	"github.com/gofreport/gofreport/internal/check"
 )
@@ -40,10 +45,15 @@ var list = []*check.Check{
 	link.Check,
 	goodnessoffit.Check,
 	hazards.Check,
+	covariance.Check,
 	cumulative.Check,
+	variance.Check,
+	distribution.Check,
+	outliers.Check,
 	independence.Check,
 	homogeneity.Check,
 	randomeffects.Check,
+	randomslopes.Check,
 	residuals.Check,
 	partialresiduals.Check,
 	influence.Check,

@@ -1,9 +1,9 @@
 package outliers
 
 import (
+	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/model"
@@ -75,7 +75,8 @@ func (s *search) run(ctx context.Context, current *studentizer) error {
 			break
 		}
 		var err error
-		if current, err = newStudentizer(s.without); err != nil || current.df < fewestDF {
+		if current, err = newStudentizer(s.without); err != nil || current.df < fewestDF ||
+			s.without.Frame().Len != len(s.kept()) {
 			break // the other rows leave nothing to test
 		}
 	}
@@ -99,7 +100,7 @@ func (s *search) fitWithout(ctx context.Context, rows []int) model.Fit {
 // deleteInTurn tests the suspects of a fit, each without those before it. It also counts those up to the first
 // that moves its own prediction by a standard error.
 func (s *search) deleteInTurn(fit studentizer) (ahead []suspect, trusted int) {
-	own, all := fit.Fit.Frame(), s.pass.Fit.Frame()
+	kept := s.kept()
 	// At most a fifth of the residual degrees of freedom go to outliers.
 	most, significant := max(int(fit.df+float64(len(s.tested)))/5-len(s.tested), 1), 0
 	for i, t := range fit.suspects() {
@@ -118,11 +119,24 @@ func (s *search) deleteInTurn(fit studentizer) (ahead []suspect, trusted int) {
 			trusted = i + 1
 		}
 		fit.remove(t.row)
-		if own != all { // the frames number their rows differently, but the file's numbers rise in both
-			number := own.Number(t.row)
-			t.row = sort.Search(all.Len, func(row int) bool { return all.Number(row) >= number })
+		if kept != nil {
+			t.row = kept[t.row]
 		}
 		ahead = append(ahead, t)
 	}
-	return slices.Clip(ahead), cmp.Or(trusted, len(ahead))
+	return ahead, cmp.Or(trusted, len(ahead))
+}
+
+// kept gives the place in the model's own frame of each row that is not yet deleted; nil where none is.
+func (s *search) kept() (kept []int) {
+	rows, deleted := s.pass.Fit.Frame(), map[int]bool{}
+	for _, t := range s.tested {
+		deleted[rows.Source(t.row)] = true
+	}
+	for row := 0; row < rows.Len && len(deleted) > 0; row++ {
+		if !deleted[rows.Source(row)] {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }

@@ -17,13 +17,12 @@ import (
 func (s *slope) chart() result.Chart {
 	const mostShown, leastInformation = 100, 0.05 // as a share of the mean; less would set the axis
 	var order []int
+	least := leastInformation * kernel.Sum(s.information) / float64(s.clusters)
 	for i, information := range s.information {
-		if information > leastInformation*kernel.Sum(s.information[:0:0]) {
+		if information > least {
 			order = append(order, i)
 		}
 	}
-	least := leastInformation * kernel.Sum(s.information) / float64(s.clusters)
-	order = slices.DeleteFunc(order, func(i int) bool { return s.information[i] < least })
 	departure := func(i int) float64 { return s.score[i] / s.information[i] }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(departure(a), departure(b)) })
 	series := result.Series{Name: "Clusters", Mark: result.MarkIntervals}

@@ -171,7 +171,7 @@ func (s *slope) confirm(ctx context.Context, pass *check.Pass) (err error) {
 		s.p = min(float64(s.columns)*dist.ChiSquareTail(s.lr, 1)/2, 1)
 	}
 	for _, parameter := range larger.Parameters() {
-		if _, had := smaller.Parameters().Lookup(parameter.Part, parameter.Name); !had && s.isSD(parameter) {
+		if _, had := smaller.Parameters().Lookup(parameter.Part, parameter.Name); !had && isAddedSD(parameter) {
 			s.sd = parameter.Value
 		}
 	}

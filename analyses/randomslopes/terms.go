@@ -82,7 +82,8 @@ func (s *slope) uncorrelated() string {
 	return fmt.Sprintf("(0 + I(%s %s %s) | %s)", s.expression, sign, centre, s.group)
 }
 
-func (*slope) isSD(parameter model.Parameter) bool {
+// isAddedSD reports whether a parameter is the SD of a slope that uncorrelated wrote.
+func isAddedSD(parameter model.Parameter) bool {
 	return parameter.Part == model.RandomPart && strings.HasPrefix(parameter.Name, "sd:I(")
 }
 
@@ -102,7 +103,7 @@ func (s *slope) correlated() string {
 	return fmt.Sprintf("(%s + %s %s %s)", effects, added, bar, group)
 }
 
-func (s *slope) remedies() (remedies []check.Remedy) {
+func (s *slope) remedies() []check.Remedy {
 	if term := s.correlated(); term != "" {
 		return []check.Remedy{{Remove: []string{s.term.Text.Value}, Add: []string{term}}}
 	}

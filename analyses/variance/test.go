@@ -1,11 +1,13 @@
 package variance
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/standardized"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )

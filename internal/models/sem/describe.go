@@ -31,16 +31,25 @@ func (f *fit) Describe() result.Content {
 	return b.Content()
 }
 
-// addIndices adds χ² against the saturated model, RMSEA = √((χ² − df)/(df·n)), and CFI and TLI against
-// a baseline whose outcomes are independent of each other and of the covariates. A frozen model
-// estimates nothing, so its df is the number of moments.
-func (f *fit) addIndices(b *content.Builder) {
-	y, n := float64(f.Outcomes), f.n()
-	residual := logDet(f.covariance) - logDet(f.covariateCovariance())
-	chisq, df := max(n*(-2*f.objective-residual-y), 0), float64(f.moments())
-	if f.inverse != nil {
+// chiSquare tests the fit against the saturated model. A frozen model estimates nothing, so its df is the number
+// of moments.
+func (f *fit) chiSquare() (chisq, df float64) {
+	if df = float64(f.moments()); f.inverse != nil {
 		df -= float64(f.Model.Parameters)
 	}
+	return max(f.n()*(-2*f.objective-f.saturatedLogDet()-float64(f.Outcomes)), 0), df
+}
+
+// saturatedLogDet is log|S| for the outcomes given the covariates.
+func (p *problem) saturatedLogDet() float64 {
+	return logDet(p.covariance) - logDet(p.covariateCovariance())
+}
+
+// addIndices adds χ², RMSEA = √((χ² − df)/(df·n)), and CFI and TLI against a baseline whose outcomes are
+// independent of each other and of the covariates.
+func (f *fit) addIndices(b *content.Builder) {
+	y, n, residual := float64(f.Outcomes), f.n(), f.saturatedLogDet()
+	chisq, df := f.chiSquare()
 	baseline, baselineDF := -n*residual, float64(f.moments())-2*y
 	for i := range f.Outcomes {
 		baseline += n * math.Log(f.covariance[i][i])
@@ -78,7 +87,7 @@ func (f *fit) addCoefficients(b *content.Builder) {
 	implied := f.implied()
 	robust, standardized := make([]float64, len(f.free)), make([]float64, len(f.free))
 	for k, cell := range f.free {
-		standardized[k] = f.standardized(cell, implied)
+		standardized[k] = f.standardize(cell, f.value(cell), implied)
 	}
 	extras := []model.Extra{{Field: content.Real("standardized", "Standardized"), Values: standardized}}
 	if sandwich := f.Sandwich(); sandwich != nil {
@@ -90,9 +99,9 @@ func (f *fit) addCoefficients(b *content.Builder) {
 	model.CoefficientTable(b, f.estimates, nil, extras...).Note(f.coefficientsNote())
 }
 
-// standardized rescales a cell's value to variables of variance 1, as lavaan's std.all does.
-func (s *state) standardized(cell syntax.Cell, implied matrix) float64 {
-	value, to := s.value(cell), implied[cell.To][cell.To]
+// standardize rescales a value of a cell to variables of variance 1, as lavaan's std.all does.
+func (s *state) standardize(cell syntax.Cell, value float64, implied matrix) float64 {
+	to := implied[cell.To][cell.To]
 	switch {
 	case cell.IsPath():
 		return value * math.Sqrt(implied[cell.From][cell.From]) / math.Sqrt(to)

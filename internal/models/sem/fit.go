@@ -25,18 +25,19 @@ type fit struct {
 	estimates *model.Estimates
 
 	// byRow has the columns 1, x − x̄ and r = y − E(y|x). Scores and residuals are functions of them.
-	byRow    func() *design.Matrix
-	scores   func() *design.Matrix
-	sandwich func() *mat.SymDense
+	byRow          func() *design.Matrix
+	scores         func() *design.Matrix
+	meat, sandwich func() *mat.SymDense
 }
 
 var (
-	_ model.Freezer     = (*problem)(nil)
-	_ model.PairChecker = (*problem)(nil)
-	_ model.Equations   = (*fit)(nil)
-	_ model.Moments     = (*fit)(nil)
-	_ model.Likelihood  = (*fit)(nil)
-	_ model.Robust      = (*fit)(nil)
+	_ model.Freezer             = (*problem)(nil)
+	_ model.PairChecker         = (*problem)(nil)
+	_ model.Equations           = (*fit)(nil)
+	_ model.Moments             = (*fit)(nil)
+	_ model.Likelihood          = (*fit)(nil)
+	_ model.CovarianceStructure = (*fit)(nil)
+	_ model.Robust              = (*fit)(nil)
 )
 
 func newFit(s *state, inverse matrix) *fit {
@@ -49,7 +50,7 @@ func newFit(s *state, inverse matrix) *fit {
 		jacobian := s.jacobian()
 		f.estimates.Covariance = jacobian.times(inverse, s.Parameters).dots(jacobian).sym()
 	}
-	f.byRow, f.sandwich = sync.OnceValue(f.makeByRow), sync.OnceValue(f.makeSandwich)
+	f.byRow, f.meat, f.sandwich = sync.OnceValue(f.makeByRow), sync.OnceValue(f.makeMeat), sync.OnceValue(f.makeSandwich)
 	f.scores = sync.OnceValue(func() *design.Matrix { return f.scoresOf(0, f.rows.Len) })
 	return f
 }

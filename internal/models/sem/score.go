@@ -72,15 +72,17 @@ func (f *fit) makeSandwich() *mat.SymDense {
 	return model.Sandwich(mat.NewDense(len(bread), f.Model.Parameters, slices.Concat(bread...)), f.meat())
 }
 
-// meat is ΣUU′ over the units. Independent rows are taken a part at a time, to save memory.
-func (f *fit) meat() *mat.SymDense {
-	const part = 1 << 16
+// rowsAtOnce bounds the rows whose scores are held in memory.
+const rowsAtOnce = 1 << 16
+
+// makeMeat is ΣUU′ over the units.
+func (f *fit) makeMeat() *mat.SymDense {
 	if cluster := f.rows.Cluster; cluster != nil {
 		return model.Derivatives{Scores: f.scores(), Cluster: cluster.Codes, Clusters: len(cluster.Levels)}.Meat()
 	}
 	meat := mat.NewSymDense(f.Model.Parameters, nil)
-	for from := 0; from < f.rows.Len; from += part {
-		meat.AddSym(meat, f.scoresOf(from, min(from+part, f.rows.Len)).Gram(nil))
+	for from := 0; from < f.rows.Len; from += rowsAtOnce {
+		meat.AddSym(meat, f.scoresOf(from, min(from+rowsAtOnce, f.rows.Len)).Gram(nil))
 	}
 	return meat
 }

@@ -156,17 +156,28 @@ func (s *state) gradient() []float64 {
 	return gradient
 }
 
-// information is the expected information per row: ∂μ′W∂μ + tr(∂Π′W∂Π·Sxx) + tr(W∂ΣW∂Σ)/2.
+// weighted multiplies a derivative by the weights W and Sxx of the information.
+func (s *state) weighted(d momentDerivative) momentDerivative {
+	return momentDerivative{
+		s.W.apply(d.mean), s.W.apply(d.effect), s.covariateCovariance().apply(d.slope), s.W.apply(d.cross),
+	}
+}
+
+// inner is the expected information per row between a weighted derivative and another:
+// ∂μ′W∂μ + tr(∂Π′W∂Π·Sxx) + tr(W∂ΣW∂Σ)/2.
+func (w momentDerivative) inner(d momentDerivative) float64 {
+	return floats.Dot(w.mean, d.mean) +
+		floats.Dot(w.effect, d.effect)*(floats.Dot(w.slope, d.slope)+floats.Dot(w.cross, d.cross)) +
+		floats.Dot(w.effect, d.cross)*floats.Dot(w.cross, d.effect)
+}
+
+// information is the expected information per row.
 func (s *state) information() matrix {
-	changes, xx := s.momentDerivatives(), s.covariateCovariance()
-	information := zeros(s.Parameters, s.Parameters)
+	changes, information := s.momentDerivatives(), zeros(s.Parameters, s.Parameters)
 	for a, c := range changes {
-		mean, effect, slope, cross := s.W.apply(c.mean), s.W.apply(c.effect), xx.apply(c.slope), s.W.apply(c.cross)
+		weighted := s.weighted(c)
 		for b, d := range changes[:a+1] {
-			term := floats.Dot(mean, d.mean) +
-				floats.Dot(effect, d.effect)*(floats.Dot(slope, d.slope)+floats.Dot(cross, d.cross)) +
-				floats.Dot(effect, d.cross)*floats.Dot(cross, d.effect)
-			i, j := s.free[a].Parameter, s.free[b].Parameter
+			term, i, j := weighted.inner(d), s.free[a].Parameter, s.free[b].Parameter
 			if information[i][j] += term; a != b {
 				information[j][i] += term
 			}

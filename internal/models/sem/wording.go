@@ -12,6 +12,8 @@ import (
 )
 
 const (
+	saturated        = model.Unavailable("The model has as many parameters as the data have moments, so it fits them exactly.")
+	singularSample   = model.Unavailable("The variables are linearly dependent in these rows, so there is no χ² test.")
 	nothingToOrderBy = model.Unavailable("The model has no covariates, so there is nothing to order its residuals by.")
 	nothingToTest    = model.Unavailable("No covariate has more than two values, and the model fits each of their " +
 		"effects exactly, so there is nothing to test.")

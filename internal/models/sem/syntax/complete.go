@@ -93,7 +93,6 @@ func (c *completion) expression(t token) string {
 func (c *completion) add(kind Kind, to, from int) (at int, added bool) {
 	m := c.model
 	cell := Cell{Kind: kind, To: to, From: from, Pos: m.Variables[to].Name.Pos}
-	place := [3]int{int(max(kind, Regression)), to, from}
 	switch kind {
 	case Loading:
 		cell.Name = m.Name(from) + measuredBy + m.Name(to)
@@ -107,10 +106,10 @@ func (c *completion) add(kind Kind, to, from int) (at int, added bool) {
 		}
 		cell.Name = m.Name(to) + covariesBy + m.Name(from)
 	}
-	if at, taken := c.taken[place]; taken {
+	if at, taken := c.taken[cell.Place()]; taken {
 		return at, false
 	}
-	c.taken[place], m.Cells = len(m.Cells), append(m.Cells, cell)
+	c.taken[cell.Place()], m.Cells = len(m.Cells), append(m.Cells, cell)
 	return len(m.Cells) - 1, true
 }
 
@@ -141,7 +140,7 @@ func (c *completion) addStated() {
 			cell.Parameter, cell.Value = Fixed, *cmp.Or(r.start, new(1.0))
 		}
 		scaled[from] = scaled[from] || kind == Loading
-		cell.Label, cell.Start = r.label, r.start
+		cell.Label, cell.Start, cell.Stated = r.label, r.start, true
 	}
 }
 

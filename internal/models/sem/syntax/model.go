@@ -55,7 +55,16 @@ type Cell struct {
 	Parameter int
 	Value     float64  // where Fixed
 	Start     *float64 // where stated
+	Stated    bool     // by the model's text, and not by the defaults
 	Pos       source.Pos
+}
+
+// Place identifies the cell's matrix, row and column. A covariance has one place for both orders.
+func (c Cell) Place() [3]int {
+	if c.Kind == Covariance {
+		return [3]int{int(Covariance), min(c.To, c.From), max(c.To, c.From)}
+	}
+	return [3]int{int(max(c.Kind, Regression)), c.To, c.From}
 }
 
 // IsPath reports whether the cell is an arrow from one variable to another.
