@@ -158,11 +158,12 @@ func (t *tests) tabulate(finding *check.Finding, top int) {
 		}
 	}
 	bars.Y = plot.Round(bars.Y)
-	limit := dist.NormalQuantile(0.025 / float64(len(t.indices)))
+	z := dist.NormalQuantile(0.025 / float64(len(t.indices)))
+	limit := math.Round(100*z*z*t.scale) / 100
 	finding.Chart(result.Chart{
 		Name: "modifications", Title: "The largest modification indices", Series: []result.Series{bars},
 		X: result.Axis{Title: "Parameter", Categories: names}, Y: result.Axis{Title: "Modification index"},
-		Guides: []result.Guide{{Label: "5% limit of the largest", At: result.Number(math.Round(100*limit*limit*t.scale) / 100)}},
+		Guides: []result.Guide{{Label: "5% limit of the largest", At: result.Number(limit)}},
 		Reading: "A bar is about how far χ² would fall if that parameter alone were freed. One fault raises several bars, " +
 			"so free one parameter at a time.",
 	})

@@ -18,13 +18,14 @@ var help = check.Help{
 		"skewness and the kurtosis, at the effective number of rows. It casts one vote. The effect is how far the share " +
 		"of rows in a tail of the 95% prediction interval is from 2.5%. Coefficients and their tests hardly depend on the " +
 		"shape, so by default it only warns.",
-	Results: "Values `skewness`, `kurtosis` (excess), `below` and `above`. Table `tests`, with the row `shapiro_wilk` or " +
-		"`moments`: `statistic`, `p`, `effect`.",
+	Results: "Values `skewness`, `kurtosis` (excess), `below` and `above`. Table `tests`, with the row `shapiro_wilk` " +
+		"or `moments`: `statistic`, `p`, `effect`.",
 	Reading: "In the normal plot, a bow is skewness and an S is heavy or light tails. Unequal variance and outliers " +
 		"also show as heavy tails.",
 	Remedy: "Transform the response, or choose another family. Where only the coefficients matter, report robust " +
 		"`standard_errors`. To guard prediction intervals, set a `tolerance` such as 0.01.",
-	Source: "Shapiro and Wilk (1965); Royston (1992); D'Agostino (1970); Anscombe and Glynn (1983); Dunn and Smyth (1996).",
+	Source: "Shapiro and Wilk (1965); Royston (1992); D'Agostino (1970); Anscombe and Glynn (1983); Dunn and Smyth " +
+		"(1996).",
 }
 
 const tooFewRows = model.Unavailable("Too few rows have independent residuals to show the shape of the errors.")

@@ -11,7 +11,6 @@ import (
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
-	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 )
 
@@ -25,10 +24,11 @@ var Check = &check.Check{
 			"with null paths, which give each subject or cluster a normal multiplier on its martingale increments, under the " +
 			"fit's own rule for ties. Each coefficient casts one vote, the joint p of the path's largest distance from 0 (KS) " +
 			"and the integral of its square (CvM). The effect is the largest sum as a share of all absolute Schoenfeld " +
-			"residuals. The Schoenfeld test for a trend is shown, and does not vote. Nothing votes under heavy ties, or with " +
+			"residuals. Each coefficient's Schoenfeld test for a trend casts a second vote with the same effect, and the " +
+			"larger of its model-based and robust p. Nothing votes under heavy ties, or with " +
 			"few events or clusters.",
 		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
-			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`.",
+			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`, `vote_p`.",
 		Reading: "A score process rises while the effect is above its estimate and falls while it is below, so a peak or a " +
 			"trough marks the time of a change. Beside it, the effect is drawn as a smooth function of time with a pointwise " +
 			"band.",
@@ -75,10 +75,12 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	finding := &check.Finding{Summary: "No hazard ratio is seen to change over time."}
 	process.Table(&finding.Builder, "Score processes", "Coefficient", results)
+	trends := newTrends(scores)
 	if reason := process.Unreliable(pass.Fit); reason != "" {
 		finding.Summary = "The tests are shown, but do not vote. " + reason
 	} else {
 		finding.Votes = o.votes(ctx, pass, tested)
+		finding.Votes = append(finding.Votes, trends.votes(tested, finding.Votes)...)
 	}
 	if pass.VotesOnly {
 		return finding, nil
@@ -87,7 +89,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Warn("left_out", "Not tested, because the events that bear on it all happen at one time: %s.",
 			content.List(untested))
 	}
-	addSchoenfeld(&finding.Builder, scores, pass.Fit)
+	trends.tabulate(&finding.Builder)
 	addCharts(&finding.Builder, tested)
 	return finding, nil
 }
@@ -103,6 +105,7 @@ func (o *options) votes(ctx context.Context, pass *check.Pass, effects []effect)
 		mayBeRead := e.test.P <= pass.Alpha && slices.ContainsFunc(worst, func(w effect) bool { return w.index == e.index })
 		summary, advice := e.describe(ctx, mayBeRead)
 		votes[i] = process.Vote(e.test, o.Tolerance, summary, advice)
+		votes[i].Causes = cause(pass.Fit, e.HazardEffect, e.turningPoint())
 	}
 	return votes
 }
@@ -112,20 +115,4 @@ func worstFirst(effects []effect) []effect {
 	return slices.SortedStableFunc(slices.Values(effects), func(a, b effect) int {
 		return cmp.Or(cmp.Compare(a.test.P, b.test.P), cmp.Compare(b.test.Effect, a.test.Effect))
 	})
-}
-
-func addSchoenfeld(b *content.Builder, scores model.ScoreProcesses, fit model.Fit) {
-	table := b.Table("schoenfeld", "Schoenfeld test for a trend", "Coefficient",
-		content.Real("statistic", "χ²"), content.Count("df", "df"), content.P("p", "p"))
-	each, global := scores.Schoenfeld()
-	for i, statistic := range each {
-		table.Add(scores.Paths().Effects[i].Name, statistic, 1, dist.ChiSquareTail(statistic, 1))
-	}
-	df := float64(len(each))
-	table.Add("global", global, df, dist.ChiSquareTail(global, df))
-	note := "The score test of an effect that is linear in the Kaplan-Meier curve, as in R's cox.zph. It does not vote"
-	if rows := fit.Frame(); rows.Cluster != nil || rows.Weights != nil {
-		note += ", and it takes rows as independent and weights as counts"
-	}
-	table.Note(note + ".")
 }

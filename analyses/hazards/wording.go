@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 // describe says how the effect changes, and what to do, for the case that its test is significant.
@@ -41,13 +42,17 @@ func (e effect) describe(ctx context.Context, refit bool) (summary, advice strin
 	}
 	summary = fmt.Sprintf("The effect of %s %s time: its log hazard ratio is %s, where the model has %s.",
 		e.Name, change, found, content.Figure(e.Estimate))
+	return summary, fmt.Sprintf("Let it change: give the model time_varying: %s. For a factor whose effect is "+
+		"of no interest, use strata().", timeVarying(e.HazardEffect, at))
+}
+
+// timeVarying is the value of the key time_varying that lets an effect change at one more time.
+func timeVarying(e model.HazardEffect, at float64) string {
 	var times []string
 	for _, time := range slices.Compact(slices.Sorted(slices.Values(append([]float64{at}, e.Changes...)))) {
 		times = append(times, timeText(time))
 	}
-	return summary, fmt.Sprintf("Let it change: give the model time_varying: {%s: [%s]}. For a factor whose effect is "+
-		"of no interest, use strata().",
-		yamlKey(e.Term), strings.Join(times, ", "))
+	return fmt.Sprintf("{%s: [%s]}", yamlKey(e.Term), strings.Join(times, ", "))
 }
 
 func timeText(time float64) string { return strconv.FormatFloat(time, 'f', -1, 64) }

@@ -21,9 +21,12 @@ var Check = &check.Check{
 			"the coefficients, and the most influential are refitted exactly. The check warns where a deletion changes a " +
 			"coefficient's significance at `alpha` while moving it by half a standard error or more, changes its sign while " +
 			"moving it by a whole one, leaves it without an estimate, or has a Cook's distance above `cook_limit`. The " +
-			"intercept's sign and significance do not count. It casts no vote.",
+			"intercept's sign and significance do not count. It also warns of two that are influential only together: " +
+			"their joint Cook's distance is above the limit, or they change a conclusion by two standard errors. It casts " +
+			"no vote.",
 		Results: "Values `max_cook` and `max_leverage`. Table `top`, by id, with `cook`, `leverage` and `shift`; table " +
-			"`decisive`, a row a coefficient. Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that " +
+			"`decisive`, a row a coefficient; table `pairs`, with `cook`, `coefficient`, `estimate`, `estimate_without` and " +
+			"`shift`. Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that " +
 			"without) and `exact_dfbeta:TERM`.",
 		Reading: "Look for points that stand apart from the rest. High leverage means unusual covariates; a high Cook's " +
 			"distance means that the row also pulls the fit.",
@@ -88,6 +91,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	finding := new(check.Finding)
 	o.tabulate(finding, u, deletions)
 	o.conclude(finding, u, deletions, pass.Alpha)
+	together, err := o.influentialPair(ctx, pass, u, deletions)
+	if err != nil {
+		return nil, err
+	}
+	o.reportPair(finding, u, together)
 	finding.Chart(u.charts(deletions, refitted)...)
 	if pass.WantRows {
 		finding.Rows = u.figures(refitted)

@@ -10,13 +10,13 @@ import (
 
 var help = check.Help{
 	Question: "Do a few rows not belong with the rest?",
-	Method: "The largest studentized residual is tested with Bonferroni's allowance. Its row is then deleted and the next " +
-		"one tested, since outliers mask each other. In a Gaussian model the residual is R's `rstudent`. In others it is " +
-		"the response's tail area on the normal scale, allowing for leverage and for the other rows' dispersion, and in a " +
-		"mixed model it is conditional on the random effects. A quasi-likelihood gets the heavier tail of a gamma and a " +
-		"lognormal. It casts one vote. The effect is the most that leaving the outliers out moves a coefficient or, in a " +
-		"frozen model, the mean residual, in standard errors. Where there are more than 20 outliers, the standard errors " +
-		"are those of at most 5,000 rows.",
+	Method: "The largest studentized residual is tested with Bonferroni's allowance. Its row is then deleted and the " +
+		"next one tested, since outliers mask each other. In a Gaussian model the residual is R's `rstudent`. In others " +
+		"it is the response's tail area on the normal scale, allowing for leverage and for the other rows' dispersion, " +
+		"and in a mixed model it is conditional on the random effects. A quasi-likelihood gets the heavier tail of a " +
+		"gamma and a lognormal. It casts one vote. The effect is the most that leaving the outliers out moves a " +
+		"coefficient or, in a frozen model, the mean residual, in standard errors. Where there are more than 20 outliers, " +
+		"the standard errors are those of at most 5,000 rows.",
 	Results: "Values `outliers` and `shift`. Table `rows`, by id: `observed`, `fitted`, `residual`, `p`. Table " +
 		"`estimates`, a row a coefficient: `estimate`, `estimate_without`, `se_without`, `shift`.",
 	Reading: "In the normal plot an outlier breaks away from the other points. Many outliers on one side are a sign of " +

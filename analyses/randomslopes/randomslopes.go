@@ -71,7 +71,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			s.warnUnconfirmed(finding, err)
 		}
 	}
-	o.report(finding, slopes, worst)
+	o.report(finding, slopes)
+	finding.Votes = check.Smallest(finding.Votes, mostVotes)
 	if untested != nil {
 		finding.Warn("left_out", "Not tested, because a random slope for each of its levels could not be fitted: %s.",
 			content.List(untested))
@@ -86,19 +87,19 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return finding, nil
 }
 
-func (o *options) report(finding *check.Finding, slopes, worst []*slope) {
+func (o *options) report(finding *check.Finding, slopes []*slope) {
 	tests := finding.Table("tests", "Tests of a random slope", "Covariate", content.Count("clusters", "Clusters"),
 		content.Real("lr", "Likelihood ratio"), content.P("p", "p"), content.Real("sd", "SD of the slopes"),
 		content.Real("effect", "Factor on a standard error"))
 	tests.Note(tableNote(len(slopes)))
 	for _, s := range slopes {
 		tests.Add(s.name, float64(s.clusters), s.lr, s.p, s.sd, s.ratio)
-		if !s.votes || slices.Index(worst, s) >= mostVotes {
+		if !s.votes {
 			continue
 		}
 		summary, advice := s.describe()
 		finding.Votes = append(finding.Votes, check.Vote{
-			Name: s.name, P: min(s.p*max(float64(len(slopes))/mostVotes, 1), 1), Effect: s.ratio, Tolerance: o.Tolerance,
+			Name: s.name, P: s.p, Effect: s.ratio, Tolerance: o.Tolerance,
 			Summary: summary, Advice: advice,
 			Causes: []check.Cause{{Kind: result.CauseRandomEffects, Variables: s.Inputs, Remedies: s.remedies()}},
 		})
@@ -119,7 +120,7 @@ func screenAll(fit model.Conditional) (slopes []*slope, untested []string, err e
 		terms := slices.DeleteFunc(slices.Clone(fit.Frame().Random), func(term frame.Random) bool {
 			return term.Group.Name != group.Name
 		})
-		c, found := newClusters(fit, rows, group, terms), make([]*slope, len(covariates))
+		c, found := newClusters(fit, rows, terms), make([]*slope, len(covariates))
 		parallel.Do(len(covariates), func(k int) { found[k] = worstColumn(c, covariates[k]) })
 		for k, s := range found {
 			switch name := covariates[k].Name; {

@@ -21,7 +21,8 @@ type clusters struct {
 	df, squares float64
 }
 
-func newClusters(fit model.Conditional, rows *model.ConditionalRows, group *table.Column, terms []frame.Random) *clusters {
+func newClusters(fit model.Conditional, rows *model.ConditionalRows, terms []frame.Random) *clusters {
+	group := terms[0].Group
 	c := &clusters{ConditionalRows: rows, group: group}
 	c.basis = [][]float64{slices.Repeat([]float64{1}, len(group.Codes))}
 	for _, term := range terms {

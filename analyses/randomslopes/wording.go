@@ -13,12 +13,12 @@ import (
 
 var help = check.Help{
 	Question: "Does a covariate's effect vary between clusters?",
-	Method: "For each covariate that varies within clusters and has no random slope, a score test compares the clusters' " +
-		"own slopes. Where that could be significant, the model is fitted with the slope, centred and uncorrelated, and " +
-		"the likelihood ratio takes its place, with the boundary's mixture of χ². At most three are fitted. A factor of up " +
-		"to 10 levels is tested by its worst level, with Bonferroni's allowance. A frozen model is refitted first. Each " +
-		"covariate casts one vote for each grouping factor. The effect is the largest factor by which the slope widens a " +
-		"coefficient's standard error.",
+	Method: "For each covariate that varies within clusters and has no random slope, a score test compares the " +
+		"clusters' own slopes. Where that could be significant, the model is fitted with the slope, centred and " +
+		"uncorrelated, and the likelihood ratio takes its place, with the boundary's mixture of χ². At most three are " +
+		"fitted. A factor of up to 10 levels is tested by its worst level, with Bonferroni's allowance. A frozen model is " +
+		"refitted first. Each covariate casts one vote for each grouping factor. The effect is the largest factor by " +
+		"which the slope widens a coefficient's standard error.",
 	Results: "Table `tests`, a row a covariate: `clusters`, `lr`, `p`, `sd`, `effect`. With several grouping factors, a " +
 		"row's name ends in the factor's.",
 	Reading: "The chart has each cluster's own slope, in order. Where they are truly equal, nearly all the intervals " +

@@ -114,7 +114,9 @@ func (s *spread) trend(column []float64) (outcome, bool) {
 	if s.squared {
 		variance = max(variance, byRow)
 	}
-	variance *= s.designEffect(func(i int) (int32, float64) { return 0, s.Weights[i] * (place(i) - centre) * s.centred[i] })
+	variance *= s.designEffect(func(i int) (int32, float64) {
+		return 0, s.Weights[i] * (place(i) - centre) * s.centred[i]
+	})
 	z := normalScore(score/math.Sqrt(variance), s.skewness*cubes/(squares*math.Sqrt(squares)))
 	slope := s.logSlope(binned[:])
 	ratio := math.Exp(math.Abs(slope) * (quantile(0.9) - quantile(0.1)) * perUnit)

@@ -85,16 +85,13 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	rows.Note(tableNote(s, len(tests)))
 	for _, t := range tests {
 		rows.Add(t.Name, t.statistic, t.df, t.p, t.ratio)
-		if slices.Index(worst, t) >= mostVotes {
-			continue
-		}
 		summary, advice := t.describe()
 		finding.Votes = append(finding.Votes, check.Vote{
-			Name: t.Name, P: min(t.p*max(float64(len(tests))/mostVotes, 1), 1), Effect: t.ratio, Tolerance: o.Tolerance,
+			Name: t.Name, P: t.p, Effect: t.ratio, Tolerance: o.Tolerance,
 			Summary: summary, Advice: advice, Causes: []check.Cause{{Kind: result.CauseVariance, Variables: t.Inputs}},
 		})
 	}
-	if !pass.VotesOnly {
+	if finding.Votes = check.Smallest(finding.Votes, mostVotes); !pass.VotesOnly {
 		finding.Chart(s.charts(pass, worst)...)
 	}
 	return finding, nil

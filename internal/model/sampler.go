@@ -31,6 +31,17 @@ type Departure struct {
 	OtherLink                               Mean
 	LinkShare, ExtraDispersion, ExcessZeros float64
 
+	// These apply to SampleFamily. LogSD is added to the logarithm of each row's standard deviation, where the
+	// dispersion is free. Error replaces the standard normal in a Gaussian response. One row, drawn at random,
+	// lies Outlier standard deviations from its mean, or as near to that as the family allows.
+	LogSD   []float64
+	Error   func() float64
+	Outlier float64
+
+	// Path names a parameter of a CovarianceStructure, as lavaan does, to which PathChange is added.
+	Path       source.Text
+	PathChange float64
+
 	// RandomEffect replaces the standard normal as the source of a Mixed fit's random effects.
 	RandomEffect func() float64
 
@@ -58,6 +69,10 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 			f.Name))
 	}
 	weights, y := TrialsOrWeights(fit, rows), d.Means(fit)
+	outlier := -1
+	if d.Outlier != 0 {
+		outlier = rng.IntN(len(y))
+	}
 	for row, mu := range y {
 		w := weights[row]
 		if certain := mu == 0 && f.Discrete() || mu == 1 && f.Support == family.Proportions; certain || w == 0 {
@@ -66,7 +81,19 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 		if !f.Allows(mu, 1-mu) {
 			return nil, fmt.Errorf("the truth gives a mean of %.3g, which the %s family does not allow", mu, f.Name)
 		}
-		if y[row] = drawOverdispersed(rng, f, mu, w, fit.Dispersion(), d.ExtraDispersion); rng.Float64() < d.ExcessZeros {
+		phi := fit.Dispersion()
+		if d.LogSD != nil {
+			phi *= math.Exp(2 * d.LogSD[row])
+		}
+		switch sd := math.Sqrt(phi * f.Variance(mu, 1-mu) / w); {
+		case row == outlier:
+			y[row] = nearestResponse(f, mu+d.Outlier*sd, w)
+		case d.Error != nil:
+			y[row] = mu + sd*d.Error()
+		default:
+			y[row] = drawOverdispersed(rng, f, mu, w, phi, d.ExtraDispersion)
+		}
+		if rng.Float64() < d.ExcessZeros {
 			y[row] = 0
 		}
 	}
@@ -80,6 +107,19 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 		data.Simulated = append(data.Simulated, &table.Column{Name: rows.Response[1].Name, Values: weights})
 	}
 	return &data, nil
+}
+
+// nearestResponse is the response nearest to y that a family allows at the weight w.
+func nearestResponse(f family.Family, y, w float64) float64 {
+	switch f.Support {
+	case family.Reals:
+		return y
+	case family.Counts:
+		return math.Round(max(y, 0)*w) / w
+	case family.Proportions:
+		return min(math.Round(max(y, 0)*w)/w, 1)
+	}
+	return max(y, 0)
 }
 
 // TrialsOrWeights gives, in a new slice, the trials of a cbind() response and otherwise the prior weights.

@@ -50,6 +50,8 @@ type HazardEffect struct {
 	Changes []float64
 	// Estimate is the coefficient; 0 where the model is another system's predictions.
 	Estimate float64
+	// RobustTrend is Schoenfeld's χ² with its variance taken from the events, summed within any clusters.
+	RobustTrend float64
 }
 
 // EffectCurve is a log hazard ratio as a function of time.

@@ -120,7 +120,7 @@ func (p *Design) checkScenario(s *scenarioPlan) {
 		p.Problems.Addf(pos, "scenario %q %s", s.name.Value, wrong)
 	}
 	if s.Term.Given() {
-		columns, err := frame.ExprColumns(s.Term)
+		columns, err := frame.ExprColumns(s.Expressions()...)
 		if !p.Problems.Add(s.Term.Pos, err) && s.audited.Data != nil {
 			s.audited.Data.Require(columns, false)
 		}

@@ -191,7 +191,8 @@ func NormalPlot(label string, values []float64, id func(i int) string) result.Ch
 	points, note := scores.Series("Rows", values, id)
 	low, high := scores.NormalEnvelope()
 	return result.Chart{
-		Name: "normal", Title: label + ", normal plot", X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: label},
+		Name: "normal", Title: label + ", normal plot", X: result.Axis{Title: "Normal quantile"},
+		Y:      result.Axis{Title: label},
 		Series: []result.Series{NullBand("95% envelope", scores.Quantiles, low, high), points}, Note: note,
 	}
 }

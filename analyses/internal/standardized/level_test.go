@@ -12,6 +12,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/audit/audittest"
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/result"
 )
 
 var replicates = flag.Int("replicates", 30, "data sets for each design; docs/validation.md uses 1000")
@@ -73,9 +74,10 @@ var designs = []design{
 	{name: "negative binomial", rows: 100, model: `", family: negative_binomial`, y: func(r row) float64 {
 		return family.DrawPoisson(r.Rand, 3*gamma(1.5)(r))
 	}},
-	{name: "rare events of 20 trials", rows: 100, model: `", family: binomial, weights: 20 + 0 * w`, y: func(r row) float64 {
-		return family.DrawBinomial(r.Rand, 20, 1/(1+math.Exp(3.5-r.eta))) / 20
-	}},
+	{name: "rare events of 20 trials", rows: 100, model: `", family: binomial, weights: 20 + 0 * w`,
+		y: func(r row) float64 {
+			return family.DrawBinomial(r.Rand, 20, 1/(1+math.Exp(3.5-r.eta))) / 20
+		}},
 	{name: "mixed, pairs", rows: 120, cluster: 2, model: ` + (1 | id)"`, y: mixed},
 	{name: "mixed, 10 clusters", rows: 80, cluster: 8, model: ` + (1 | id)"`, y: mixed},
 	{name: "mixed, dropout", rows: 600, cluster: 5, model: ` + t + (1 | id)"`, y: mixed, dropout: true},
@@ -121,16 +123,15 @@ func TestCorrectModelsKeepTheLevel(t *testing.T) {
 			if strings.Contains(d.model, "|") {
 				checks += ", random_slopes"
 			}
-			spec := fmt.Sprintf("diagnose: false\ndata: {d: {path: d.csv}}\nchecks: [%s]\n"+
+			spec := fmt.Sprintf("data: {d: {path: d.csv}}\nchecks: [%s]\n"+
 				`models: {m: {formula: "y ~ x + s + g + f%s}}`, checks, d.model)
 			counts := map[string][3]int{}
 			rate := audittest.Rate(t, *replicates, func(rng *rand.Rand) (rejects bool) {
 				for _, c := range audittest.Run(t, spec, d.draw(rng)).Checks {
 					p := 1.0
 					for _, vote := range c.Votes {
-						p, rejects = min(p, float64(vote.P)*float64(len(c.Votes))), rejects || vote.PAdjusted <= 0.05
+						p, rejects = min(p, float64(vote.P)*float64(len(c.Votes))), rejects || vote.Verdict != result.Pass
 					}
-					mutex.Lock()
 					count := counts[c.Check]
 					for k, happens := range []bool{len(c.Votes) > 0, p <= 0.05, p <= 0.005} {
 						if happens {
@@ -138,7 +139,6 @@ func TestCorrectModelsKeepTheLevel(t *testing.T) {
 						}
 					}
 					counts[c.Check] = count
-					mutex.Unlock()
 				}
 				return rejects
 			})
@@ -152,5 +152,3 @@ func TestCorrectModelsKeepTheLevel(t *testing.T) {
 		})
 	}
 }
-
-var mutex sync.Mutex

@@ -53,13 +53,13 @@ func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 		working[j] = p.schoenfeld(j)
 	}
 	s, loadings, values := &Scores{fit: f, kept: kept}, matrix(table.Take(f.basis.loadings, kept)), f.byColumn()
-	intervals := f.model.intervals
+	intervals, g := f.model.intervals, f.model.outcome.failedBefore(p.time)
 	for k, residuals := range loadings.mul(working) {
 		column := f.basis.kept[kept[k]]
 		origin := intervals.origin[column]
 		effect := model.HazardEffect{
 			Name: intervals.names[column], Term: f.termOf(origin).Label, Changes: intervals.changes[origin],
-			Estimate: values[column],
+			Estimate: values[column], RobustTrend: f.robustTrend(residuals, g),
 		}
 		s.Effects = append(s.Effects, effect)
 		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
@@ -67,6 +67,24 @@ func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 	null := f.newScoreNull(binOf, len(bins.Edges), loadings)
 	s.Null, s.info = null, null.info
 	return s, nil
+}
+
+// robustTrend tests an effect's Schoenfeld residuals s for a trend in g, as U²/Σu² with u = (g − ḡ)s. Centring g
+// with the weights s² allows for the effect's estimate.
+func (f *Fit) robustTrend(residuals, g []float64) float64 {
+	p := f.best.point
+	centre := 0.0
+	for _, i := range p.withEvent {
+		centre += g[p.last[i]] * residuals[i] * residuals[i]
+	}
+	centre /= kernel.Dot(residuals, residuals)
+	u := make([]float64, f.model.rows.Len)
+	for _, i := range p.withEvent {
+		u[p.row[i]] += (g[p.last[i]] - centre) * residuals[i]
+	}
+	of, count := model.Units(f)
+	score := kernel.Sum(u)
+	return score * score / (kernel.Dot(u, u) * model.DesignEffect(of, count, func(row int) float64 { return u[row] }))
 }
 
 // termOf finds the term of one of the frame's columns.

@@ -27,6 +27,7 @@ func (f *fit) Describe() result.Content {
 	f.addCoefficients(&b)
 	f.addDefinitions(&b)
 	f.warnImproper(&b)
+	f.warnGrowth(&b)
 	f.addDiagram(&b)
 	return b.Content()
 }

@@ -2,19 +2,15 @@ package sem
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/cholesky"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -126,28 +122,4 @@ func (p *problem) equationOf(name source.Text) (int, error) {
 	default:
 		return v, nil
 	}
-}
-
-// Sample implements model.Sampler. A shift in one equation reaches the outcomes through its total effects.
-func (f *fit) Sample(rng *rand.Rand, d model.Departure) (data *table.Table, err error) {
-	var shifted int
-	if d.Shift != nil {
-		if shifted, err = f.equationOf(d.Equation); err != nil {
-			return nil, err
-		}
-	}
-	data, normals := f.rows.Data, zeros(f.Outcomes, f.rows.Len)
-	root := cholesky.Factorize(f.V.block(0, f.Outcomes, 0, f.Outcomes).sym(), nil, 0)
-	for i := range normals {
-		for row := range normals[i] {
-			normals[i][row] = rng.NormFloat64()
-		}
-		values := f.meanOf(i)
-		kernel.Combine(values, normals[:i+1], root[i])
-		if d.Shift != nil {
-			floats.AddScaled(values, f.B[i][shifted], d.Shift)
-		}
-		data = data.With(&table.Column{Name: f.Name(i), Values: values})
-	}
-	return data, nil
 }

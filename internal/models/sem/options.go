@@ -12,22 +12,28 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/sem/syntax"
+	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Options are the spec keys of a structural equation model.
 type Options struct {
+	Defaults  source.Text `key:"defaults" enum:"sem,growth" default:"sem" doc:"Whose defaults complete the model, of lavaan's functions. With growth, the outcomes' intercepts are 0 and the latent variables' are free."`
 	Frequency source.Text `key:"frequency" doc:"How many observations each row stands for."`
 	Cluster   source.Text `key:"cluster" doc:"Names the independent units: robust standard errors and cumulative residuals then work by cluster."`
 }
 
 // NewOptions returns the options at their defaults.
-func NewOptions() model.Options { return &Options{} }
+func NewOptions() model.Options { return keys.Defaults(&Options{}) }
+
+func (o *Options) parse(text source.Text) (*syntax.Model, error) {
+	return syntax.Parse(text, syntax.Defaults(o.Defaults.Value))
+}
 
 // Recipe parses the model and lists its observed variables.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 	recipe := frame.Recipe{Syntax: formula, Frequency: o.Frequency, Cluster: o.Cluster}
-	m, err := syntax.Parse(formula)
+	m, err := o.parse(formula)
 	if err != nil {
 		return recipe, err
 	}
@@ -41,7 +47,7 @@ func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 
 // Prepare checks that the rows can carry the model, and that the model is identified.
 func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
-	m, err := syntax.Parse(rows.Recipe.Syntax)
+	m, err := o.parse(rows.Recipe.Syntax)
 	if err != nil {
 		return nil, err
 	}

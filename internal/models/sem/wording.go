@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	saturated        = model.Unavailable("The model has as many parameters as the data have moments, so it fits them exactly.")
+	saturated = model.Unavailable("The model has as many parameters as the data have moments, so it fits them " +
+		"exactly.")
 	singularSample   = model.Unavailable("The variables are linearly dependent in these rows, so there is no χ² test.")
 	nothingToOrderBy = model.Unavailable("The model has no covariates, so there is nothing to order its residuals by.")
 	nothingToTest    = model.Unavailable("No covariate has more than two values, and the model fits each of their " +
@@ -108,4 +109,17 @@ func (f *fit) warnImproper(b *content.Builder) {
 		b.Warn("boundary", "No population can have the covariances %s together: their matrix is not positive definite. %s",
 			content.List(covariances), advice)
 	}
+}
+
+// warnGrowth reports what looks like a growth model without its means.
+func (f *fit) warnGrowth(b *content.Builder) {
+	loadings := f.cellsWhere(func(cell syntax.Cell) bool { return cell.Kind == syntax.Loading })
+	// One fixed loading for each latent variable only sets its scale.
+	if len(loadings) <= f.Equations-f.Outcomes || slices.ContainsFunc(f.free, func(cell syntax.Cell) bool {
+		return cell.Kind == syntax.Loading || cell.Kind == syntax.Intercept && f.IsLatent(cell.To)
+	}) {
+		return
+	}
+	b.Warn("growth_defaults", "All loadings are fixed, as in a growth model, but no latent mean is free: each outcome "+
+		"has its own intercept, as in lavaan's sem(). For the model that growth() fits, add defaults: growth.")
 }

@@ -4,6 +4,7 @@ package simulate
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -20,14 +21,23 @@ const (
 	TwoHumpedEffects  = "two_humped_effects"
 	ChangingHazard    = "changing_hazard"
 	ShiftedCovariate  = "shifted_covariate"
+	Curve             = "curve"
+	Interaction       = "interaction"
+	UnequalVariance   = "unequal_variance"
+	HeavyTails        = "heavy_tails"
+	SkewedErrors      = "skewed_errors"
+	LogScale          = "log_scale"
+	Outlier           = "outlier"
+	RandomSlope       = "random_slope"
+	OmittedPath       = "omitted_path"
 )
 
 // Departure is how the data differ from the true model.
 type Departure struct {
-	Kind     source.Text `key:"departure" enum:"omitted_term,link,extra_dispersion,excess_zeros,serial_correlation,skewed_effects,two_humped_effects,changing_hazard,shifted_covariate" otherwise:"none" doc:"How the data depart from the truth."`
-	Term     source.Text `key:"term" doc:"The expression that is omitted or whose hazard ratio changes, or the column that shifts."`
+	Kind     source.Text `key:"departure" enum:"omitted_term,link,extra_dispersion,excess_zeros,serial_correlation,skewed_effects,two_humped_effects,changing_hazard,shifted_covariate,curve,interaction,unequal_variance,heavy_tails,skewed_errors,log_scale,outlier,random_slope,omitted_path" otherwise:"none" doc:"How the data depart from the truth."`
+	Term     source.Text `key:"term" doc:"The expression, column, product or path that the departure concerns."`
 	Link     source.Text `key:"link" doc:"With the departure link: the true link."`
-	Equation source.Text `key:"equation" doc:"In a SEM, the variable whose equation gains the omitted term."`
+	Equation source.Text `key:"equation" doc:"In a SEM, the variable whose equation gains the omitted term, curve or interaction."`
 }
 
 // kind says which fits a departure applies to, whether it has a term, and the range of its effect.
@@ -49,6 +59,15 @@ var (
 		TwoHumpedEffects:  {model.Is[model.Mixed], false, 0, 1},
 		ChangingHazard:    {model.Is[model.Survival], true, -unbounded, unbounded},
 		ShiftedCovariate:  {model.Is[model.Sampler], true, -unbounded, unbounded},
+		Curve:             {model.Is[model.Sampler], true, -unbounded, unbounded},
+		Interaction:       {model.Is[model.Sampler], true, -unbounded, unbounded},
+		UnequalVariance:   {model.Is[model.Distributed], true, -unbounded, unbounded},
+		HeavyTails:        {model.Is[model.Distributed], false, 0, 0.49},
+		SkewedErrors:      {model.Is[model.Distributed], false, -10, 10},
+		LogScale:          {model.Is[model.Distributed], false, 0, 5},
+		Outlier:           {model.Is[model.Distributed], false, -unbounded, unbounded},
+		RandomSlope:       {model.Is[model.Conditional], true, 0, unbounded},
+		OmittedPath:       {model.Is[model.CovarianceStructure], true, -unbounded, unbounded},
 	}
 )
 
@@ -69,8 +88,12 @@ func (d *Departure) Effects(given []float64, of *model.Type, pos source.Pos) ([]
 		}
 	}
 	need("term", d.Term, k.term)
+	if name == Interaction && d.Term.Given() && len(d.Expressions()) != 2 {
+		problems.Addf(d.Term.Pos, "the term of an interaction is two numbers with a colon between them, as in x:z")
+	}
 	need("link", d.Link, name == OtherLink)
-	need("equation", d.Equation, name == OmittedTerm && of.Response == model.Multivariate)
+	need("equation", d.Equation, (name == OmittedTerm || name == Curve || name == Interaction) &&
+		of.Response == model.Multivariate)
 	switch {
 	case !departs && len(given) > 0:
 		problems.Addf(pos, `"effect" is the size of a departure, and this scenario has no "departure"`)
@@ -93,13 +116,13 @@ func (d *Departure) Effects(given []float64, of *model.Type, pos source.Pos) ([]
 
 // Describe names the departure in words that follow "with".
 func (d *Departure) Describe() string {
-	omitted := "the term " + d.Term.Value + " added"
+	added := d.Term.Value + " added"
 	if d.Equation.Given() {
-		omitted += " to the equation of " + d.Equation.Value
+		added += " to the equation of " + d.Equation.Value
 	}
 	return map[string]string{
 		"":                "no departure",
-		OmittedTerm:       omitted,
+		OmittedTerm:       "the term " + added,
 		OtherLink:         "the " + d.Link.Value + " link",
 		ExtraDispersion:   "extra dispersion",
 		ExcessZeros:       "excess zeros",
@@ -108,6 +131,15 @@ func (d *Departure) Describe() string {
 		TwoHumpedEffects:  "two-humped random effects",
 		ChangingHazard:    "a hazard ratio of " + d.Term.Value + " that changes with time",
 		ShiftedCovariate:  d.Term.Value + " shifted in the other data",
+		Curve:             "a curve in " + added,
+		Interaction:       "the interaction " + added,
+		UnequalVariance:   "a spread that follows " + d.Term.Value,
+		HeavyTails:        "heavy-tailed errors",
+		SkewedErrors:      "skewed errors",
+		LogScale:          "a response that needs its logarithm",
+		Outlier:           "one outlier",
+		RandomSlope:       "a random slope of " + d.Term.Value,
+		OmittedPath:       "the path " + added,
 	}[d.Kind.Value]
 }
 
@@ -123,5 +155,25 @@ func (d *Departure) Unit() string {
 		TwoHumpedEffects:  "Share of variance between the humps",
 		ChangingHazard:    "Change in the log hazard ratio of " + d.Term.Value,
 		ShiftedCovariate:  "Shift in " + d.Term.Value,
+		Curve:             "Root mean square of the curve",
+		Interaction:       "Root mean square of the interaction",
+		UnequalVariance:   "Slope of the log SD on " + d.Term.Value,
+		HeavyTails:        "1 over the errors' degrees of freedom",
+		SkewedErrors:      "Skewness of the errors",
+		LogScale:          "SD of the log response",
+		Outlier:           "Distance of the outlier, in SDs",
+		RandomSlope:       "SD of the slope of " + d.Term.Value,
+		OmittedPath:       "Value of " + d.Term.Value,
 	}[d.Kind.Value]
+}
+
+// Expressions lists those that the departure evaluates on the data.
+func (d *Departure) Expressions() []source.Text {
+	switch colon := strings.Index(d.Term.Value, ":"); {
+	case !d.Term.Given() || d.Kind.Value == OmittedPath:
+		return nil
+	case d.Kind.Value == Interaction && colon >= 0:
+		return []source.Text{d.Term.Slice(0, colon), d.Term.Slice(colon+1, len(d.Term.Value))}
+	}
+	return []source.Text{d.Term}
 }

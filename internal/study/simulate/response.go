@@ -54,6 +54,20 @@ func (t *Truth) Respond(rng *rand.Rand) (drawn *table.Table, err error) {
 	switch t.Kind.Value {
 	case OmittedTerm:
 		d.Shift, err = t.term()
+	case Curve:
+		d.Shift, err = t.curve()
+	case Interaction:
+		d.Shift, err = t.interaction()
+	case RandomSlope:
+		d.Shift, err = t.randomSlope(rng)
+	case UnequalVariance:
+		d.LogSD, err = t.term()
+	case HeavyTails, SkewedErrors:
+		d.Error = func() float64 { return t.standardEffect(rng) }
+	case Outlier:
+		d.Outlier = t.Effect
+	case OmittedPath:
+		d.Path, d.PathChange = t.Term, t.Effect
 	case ChangingHazard:
 		d.HazardChange, err = t.term()
 	case SerialCorrelation:
@@ -64,7 +78,10 @@ func (t *Truth) Respond(rng *rand.Rand) (drawn *table.Table, err error) {
 	if err = cmp.Or(err, t.checkFamily()); err != nil {
 		return nil, err
 	}
-	return sampler.Sample(rng, d)
+	if drawn, err = sampler.Sample(rng, d); err == nil && t.size(LogScale) > 0 {
+		exponentiate(drawn.Simulated[0].Values, t.Effect)
+	}
+	return drawn, err
 }
 
 // checkFamily refuses a departure that the fit's family cannot have.
@@ -79,6 +96,12 @@ func (t *Truth) checkFamily() error {
 	case kind == ExtraDispersion && f.Support == family.Proportions &&
 		floats.Max(model.TrialsOrWeights(fit, t.Fit.Frame())) <= 1:
 		return source.Errorf(t.Kind.Pos, "a binary response cannot have extra dispersion: its mean fixes its variance")
+	case (kind == HeavyTails || kind == SkewedErrors || kind == LogScale) && f.Form != family.Gaussian:
+		return source.Errorf(t.Kind.Pos, "the departure %s needs a truth of the gaussian family", kind)
+	case kind == UnequalVariance && !f.FreeDispersion():
+		return source.Errorf(t.Kind.Pos, "the mean of the %s family fixes its variance; use %s", f.Name, ExtraDispersion)
+	case kind == Outlier && t.Effect < 0 && f.Support == family.Positive:
+		return source.Errorf(t.Kind.Pos, "an outlier of the %s family lies above its mean, so its effect is above 0", f.Name)
 	case kind == ExcessZeros && f.Support == family.Positive:
 		return source.Errorf(t.Kind.Pos, "the %s family does not allow a response of 0", f.Name)
 	}
@@ -96,11 +119,15 @@ func autoregression(rng *rand.Rand, sd float64, n int) []float64 {
 	return series
 }
 
-// standardEffect has mean 0 and variance 1: a gamma of the stated skewness, or an even mixture of two normals.
+// standardEffect has mean 0 and variance 1: a gamma of the stated skewness, a t, or an even mixture of two normals.
 func (t *Truth) standardEffect(rng *rand.Rand) float64 {
-	if skewness := t.size(SkewedEffects); skewness != 0 {
+	if skewness := t.size(SkewedEffects) + t.size(SkewedErrors); skewness != 0 {
 		shape := 4 / (skewness * skewness)
 		return (family.DrawGamma(rng, shape) - shape) * skewness / 2
+	}
+	if inverse := t.size(HeavyTails); inverse > 0 {
+		df := 1 / inverse
+		return rng.NormFloat64() * math.Sqrt((df-2)/(2*family.DrawGamma(rng, df/2)))
 	}
 	between := t.size(TwoHumpedEffects)
 	return float64(2*rng.IntN(2)-1)*math.Sqrt(between) + math.Sqrt(1-between)*rng.NormFloat64()
@@ -116,22 +143,28 @@ func (t *Truth) size(kind string) float64 {
 
 // term is the effect times the departure's term, centred so that it leaves the average level alone.
 func (t *Truth) term() ([]float64, error) {
-	column, err := t.Fit.Frame().Eval(t.Term)
+	values, err := t.centred(t.Term)
+	floats.Scale(t.Effect, values)
+	return values, err
+}
+
+// centred evaluates a number less its mean, in a new slice.
+func (t *Truth) centred(term source.Text) ([]float64, error) {
+	column, err := t.Fit.Frame().Eval(term)
 	if err != nil {
 		return nil, err
 	}
 	if column.Kind == table.Text {
-		return nil, source.Errorf(t.Term.Pos,
-			`%s is text, and the term must be a number; compare it with a level, as in %s == %q`, t.Term.Value, t.Term.Value,
+		return nil, source.Errorf(term.Pos,
+			`%s is text, and the term must be a number; compare it with a level, as in %s == %q`, term.Value, term.Value,
 			column.Levels[0])
 	}
 	if at := slices.IndexFunc(column.Values, func(x float64) bool { return !kernel.Finite(x) }); at >= 0 {
-		return nil, source.Errorf(t.Term.Pos, "%s has no finite value in some rows; leave them out with a filter",
-			t.Term.Value)
+		return nil, source.Errorf(term.Pos, "%s has no finite value in some rows; leave them out with a filter",
+			term.Value)
 	}
 	values := slices.Clone(column.Values)
 	floats.AddConst(-stat.Mean(values, nil), values)
-	floats.Scale(t.Effect, values)
 	return values, nil
 }
 

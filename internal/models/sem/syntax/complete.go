@@ -144,7 +144,7 @@ func (c *completion) addStated() {
 	}
 }
 
-func (c *completion) addDefaults() {
+func (c *completion) addDefaults(defaults Defaults) {
 	m := c.model
 	addOne := func(kind Kind, v int, zero bool) {
 		if at, added := c.add(kind, v, v); added && zero {
@@ -165,7 +165,7 @@ func (c *completion) addDefaults() {
 		}
 	}
 	for v := range m.Equations {
-		addOne(Intercept, v, m.IsLatent(v))
+		addOne(Intercept, v, m.IsLatent(v) != (defaults == Growth))
 	}
 }
 

@@ -99,8 +99,17 @@ func (m *Model) Observed() []int {
 	return observed
 }
 
+// Defaults names the function of lavaan whose defaults complete a model.
+type Defaults string
+
+// The defaults. They differ in which intercepts are free: the outcomes', or the latent variables'.
+const (
+	SEM    Defaults = "sem"
+	Growth Defaults = "growth"
+)
+
 // Parse reads a model. Its error is source.Problems.
-func Parse(text source.Text) (m *Model, err error) {
+func Parse(text source.Text, defaults Defaults) (m *Model, err error) {
 	defer func() {
 		switch raised := recover().(type) {
 		case nil:
@@ -120,7 +129,7 @@ func Parse(text source.Text) (m *Model, err error) {
 	c := completion{parser: p, model: &Model{Definitions: p.definitions}}
 	c.sortVariables()
 	c.addStated()
-	c.addDefaults()
+	c.addDefaults(defaults)
 	c.numberParameters()
 	if err := c.model.checkDefinitions(); err != nil {
 		return nil, err

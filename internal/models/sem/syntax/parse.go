@@ -1,4 +1,4 @@
-// Package syntax reads lavaan's model syntax, and completes it with the defaults of lavaan's sem().
+// Package syntax reads lavaan's model syntax, and completes it with the defaults of lavaan's sem() or growth().
 package syntax
 
 import (

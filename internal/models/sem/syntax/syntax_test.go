@@ -28,7 +28,7 @@ func TestSpellings(t *testing.T) {
 		"f =~ a + # a comment\n  l*b\n  + NA*c + 'l'*c\n\n! another\nf ~ (-5e-1)*x\r\na ~~ c\n",
 		"f=~1*`a`+start(2)*b+equal(\"f =~ b\")*c f~-.5*x a~ ~c",
 	} {
-		if m, err := Parse(source.Plain(text)); err != nil {
+		if m, err := Parse(source.Plain(text), SEM); err != nil {
 			t.Error(text, err)
 		} else if got := outline(m); got != want {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
@@ -59,7 +59,7 @@ func TestMistakesHaveTheirPlace(t *testing.T) {
 		"# nothing":                   "no equation",
 		"y ~ x" + many(" + x%d", 200): "up to 200 variables",
 	} {
-		_, err := Parse(source.Text{Value: text, Pos: source.Pos{File: source.NewFile("m", text), Line: 1, Column: 1}})
+		_, err := Parse(source.Text{Value: text, Pos: source.Pos{File: source.NewFile("m", text), Line: 1, Column: 1}}, SEM)
 		if !source.IsProblem(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
@@ -78,7 +78,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("f =~ NA*a + l*b + start(1)*c; g =~ f + d\nf + g ~ 1 + (-1)*x + x:z # c\na ~~ b + 0*f\n" +
 		"k := l^2; d ~ equal('l')*`x`")
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := Parse(source.Plain(text))
+		m, err := Parse(source.Plain(text), SEM)
 		if err != nil {
 			if !source.IsProblem(err) {
 				t.Fatal(err)
