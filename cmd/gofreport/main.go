@@ -51,6 +51,7 @@ A run fits and checks them, and writes an offline HTML report, results.json and 
 	root.AddCommand(
 		newInitCommand(c),
 		newRunCommand(c),
+		newFixCommand(c),
 		newValidateCommand(c),
 		newRenderCommand(c),
 		newDiffCommand(c),

@@ -47,7 +47,13 @@ func (c *console) printSummary(r *result.Result, report string) {
 	scope := fmt.Sprintf("%s, %s, %.2f s", content.Plural(len(r.Models), "model"), content.Plural(rows, "row"),
 		r.Run.Seconds)
 	c.printf("%s  %s\n\n", c.paint(bold, oneLine(r.Title)), c.paint(faint, "("+scope+")"))
-	c.printFindings(findingsOf(r))
+	explained, findings := c.printCauses(r), findingsOf(r)
+	for i, f := range findings {
+		if slices.Contains(explained, f.Name) && f.Accepted == nil {
+			findings[i].Advice = "" // it stands above
+		}
+	}
+	c.printFindings(findings)
 	for _, verdict := range []result.Verdict{result.Pass, result.Info, result.Skipped} {
 		if names := checksWith(r, verdict); len(names) > 0 {
 			c.printf("  %s  %s\n", c.label(verdict), c.wrap(content.List(names), findingIndent))

@@ -58,7 +58,9 @@ func (s *stage) propose(votes []audit.Vote) (all []*proposal) {
 	}
 	turn, seen := map[*proposal]int{}, map[result.CauseKind]int{}
 	for _, p := range all {
-		p.addRemedies(s.usualRemedies(p.Cause))
+		if p.addRemedies(s.usualRemedies(p.Cause)); p.Kind == result.CauseTransformation {
+			p.penalty = 0 // no vote picked it from among others
+		}
 		turn[p] = seen[p.Kind]
 		seen[p.Kind]++
 	}
@@ -97,7 +99,7 @@ func strongestFirst(votes []audit.Vote) []audit.Vote {
 	})
 }
 
-// causesOf is a vote's own causes. A response on the wrong scale shows in the link, the variance and the distribution,
+// causesOf is a vote's own causes. A response on the wrong scale shows in the mean, the variance and the distribution,
 // so each of those also proposes a transformation.
 func causesOf(vote audit.Vote) []check.Cause {
 	causes := slices.Clone(vote.Causes)
@@ -105,7 +107,9 @@ func causesOf(vote audit.Vote) []check.Cause {
 		causes = []check.Cause{onOtherData(vote)}
 	}
 	if slices.ContainsFunc(causes, func(cause check.Cause) bool {
-		return cause.Kind == result.CauseLink || cause.Kind == result.CauseVariance || cause.Kind == result.CauseDistribution
+		return slices.Contains([]result.CauseKind{
+			result.CauseForm, result.CauseInteraction, result.CauseLink, result.CauseVariance, result.CauseDistribution,
+		}, cause.Kind)
 	}) {
 		causes = append(causes, check.Cause{Kind: result.CauseTransformation})
 	}

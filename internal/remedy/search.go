@@ -3,6 +3,7 @@ package remedy
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gofreport/gofreport/internal/audit"
@@ -72,6 +73,9 @@ func (d *diagnosis) run(ctx context.Context) (causes []result.Cause) {
 		if alternative != nil {
 			other := d.report(ctx, alternative, nil)
 			cause.Alternative = &other
+		}
+		if before := len(causes); before > 0 && cause.Remedy != nil {
+			causes[before-1].Advice = withMoreToCome(causes[before-1].Advice)
 		}
 		causes = addCause(causes, cause)
 		if level, ok := d.levelBeside(best, cause); ok {
@@ -193,6 +197,7 @@ func (d *diagnosis) audit(ctx context.Context, t *trial, r *ranking) (err error)
 	if t.after, err = t.best.apply(ctx, t.before, fitted); err != nil {
 		return err
 	}
+	d.reconsiderFamily(ctx, t)
 	d.audits++
 	defer d.advance(1)
 	if t.verdict, err = t.after.Recheck(ctx, d.key, d.now); err != nil {
@@ -202,6 +207,21 @@ func (d *diagnosis) audit(ctx context.Context, t *trial, r *ranking) (err error)
 		return t.after.FirstError()
 	}
 	return nil
+}
+
+// reconsiderFamily tries the other negative binomial where an earlier remedy chose one, since it chose it for a mean
+// that was still wrong.
+func (d *diagnosis) reconsiderFamily(ctx context.Context, t *trial) {
+	chosen := plain(t.before.changes["family"])
+	if !strings.HasPrefix(chosen, "negative_binomial") || t.after.familyName() != chosen || t.after.frozen() {
+		return
+	}
+	d.spendFit()
+	changes := audit.Keys{"family": otherFamilies[chosen][0]}
+	other, err := t.after.Variant(ctx, changes, t.after.Data())
+	if err == nil && improvementOf(t.after.Fit(), other.Fit(), nil, false).drop > 0 {
+		t.after.Instance, t.after.changes = other, together(t.after.changes, changes)
+	}
 }
 
 // withUnexplained adds a cause without a remedy for each finding that is still open, and that no cause lists.

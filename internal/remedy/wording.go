@@ -166,6 +166,9 @@ func advice(t *trial, remedy *result.Remedy) string {
 	if t.before.frozen() && t.best.shift == nil {
 		order += ", and estimate the coefficients anew"
 	}
+	if family := t.after.familyName(); family != t.before.familyName() && t.best.edit.Keys["family"] == "" {
+		order += ", after which the family " + family + " fits better"
+	}
 	if len(t.before.changes) > 0 {
 		with = "With both this and the earlier change"
 	}
@@ -177,6 +180,12 @@ func advice(t *trial, remedy *result.Remedy) string {
 		text += " The changed model cannot be checked by " + content.List(remedy.Unchecked) + "."
 	}
 	return text
+}
+
+// withMoreToCome keeps a remedy that is one of several from reading as useless.
+func withMoreToCome(advice string) string {
+	fails := outcomes[result.Fail]
+	return strings.Replace(advice, fails+".", fails+", so it needs the next remedy too.", 1)
 }
 
 func noRemedy(own string) string {
