@@ -79,7 +79,7 @@ func newPlan(s *spec.Spec) (*audit.Plan, map[string]dataSource) {
 	})
 	sources := map[string]dataSource{}
 	for _, entry := range document.Data {
-		options := new(dataset.Options)
+		options := keys.Defaults(new(dataset.Options))
 		if !plan.Problems.Add(entry.Name.Pos, keys.DecodeRest(entry.Value.Rest, options)) {
 			sources[entry.Name.Value] = dataSource{options, entry.Value.Notes}
 		}
@@ -119,7 +119,7 @@ func storedPaths(plan *audit.Plan) (paths []string) {
 
 func appendPath(paths []string, document *outline.Spec, path source.Text) []string {
 	if expanded, err := dataset.ExpandPath(path, document.Values); err == nil && path.Given() {
-		return append(paths, resolve(document, expanded))
+		return append(paths, dataset.Files(resolve(document, expanded))...)
 	}
 	return paths
 }

@@ -66,8 +66,11 @@ type Setting struct {
 
 // Variable summarizes a column over the rows that pass the filter.
 type Variable struct {
-	Name    string `json:"name"`
-	Type    string `json:"type"` // number, text, logical or date
+	Name string `json:"name"`
+	Type string `json:"type"` // number, text, logical or date
+	// Label is the source's description of the column. Header is its name there, where the spec's is in another case.
+	Label   string `json:"label,omitempty"`
+	Header  string `json:"header,omitempty"`
 	Missing int    `json:"missing"`
 	Min     string `json:"min,omitempty"` // as a reader would write it
 	Max     string `json:"max,omitempty"`
@@ -110,6 +113,8 @@ type Model struct {
 	Diagnosis []Cause `json:"diagnosis,omitempty"`
 	// Keys are the spec keys of the model's type, such as its weights, each as YAML.
 	Keys map[string]string `json:"keys,omitempty"`
+	// References are the levels that the coefficients of factors are compared with.
+	References []Reference `json:"references,omitempty"`
 	// Encoding turns new rows into the same design columns.
 	Encoding []Encoding `json:"encoding,omitempty"`
 	Content
@@ -120,6 +125,12 @@ type Segment struct {
 	Model string `json:"model"` // the model's name in the spec
 	By    string `json:"by"`
 	Value string `json:"value"`
+}
+
+// Reference is the level of a factor that has no coefficient under treatment contrasts.
+type Reference struct {
+	Variable string `json:"variable"`
+	Level    string `json:"level"`
 }
 
 // Encoding is what a variable or call in a formula learned from the data: a factor's levels, or

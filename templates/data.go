@@ -17,6 +17,7 @@ type dataView struct {
 	Counts    []fact
 	Number    int // of the table of variables
 	Variables []variableView
+	Labelled  bool // some variable has a label, or another name in the source
 }
 
 type variableView struct {
@@ -38,6 +39,7 @@ func (c *composer) data(d *result.Data) dataView {
 	}
 	for i := range d.Variables {
 		v := &d.Variables[i]
+		view.Labelled = view.Labelled || v.Label != "" || v.Header != ""
 		view.Variables = append(view.Variables, variableView{v, valueRange(v), histogram(v), describeCounts(v)})
 	}
 	return view

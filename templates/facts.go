@@ -23,6 +23,11 @@ func modelFacts(m *result.Model) []fact {
 	if m.Segment != nil {
 		facts = append(facts, fact{Label: "Segment", Text: m.Segment.By + " = " + m.Segment.Value})
 	}
+	var references []string
+	for _, r := range m.References {
+		references = append(references, r.Variable+" = "+r.Level)
+	}
+	facts = append(facts, fact{Label: "Reference levels", Text: strings.Join(references, "; ")})
 	for _, key := range slices.Sorted(maps.Keys(m.Keys)) {
 		if key != "family" && key != "link" && key != "method" {
 			facts = append(facts, fact{Label: key, Text: strings.TrimSpace(m.Keys[key]), Code: true})

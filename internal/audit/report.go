@@ -111,6 +111,7 @@ func (s *Instance) result() result.Model {
 	warnings := append([]result.Warning{}, s.warnings...)
 	if s.frame != nil {
 		m.Encoding, warnings = s.frame.Encoding, append(warnings, s.frame.Warnings...)
+		m.References = s.frame.References
 	}
 	m.Warnings = append(warnings, m.Warnings...)
 	return m

@@ -55,6 +55,9 @@ func onOneScale(a, b value, ordered bool) (value, value) {
 	switch {
 	case a.Kind != table.Text:
 		return datesOrNumbers(a, b)
+	case a.Labelled && b.Kind == table.Number && !b.isNA() && !hasLevels(a, b):
+		a.node.fail(`%s has value labels, so compare it with a label%s; or, for its codes, give it as a number under "types"`,
+			a.node, Example(a.Column))
 	case b.Kind == table.Text || b.spelled != "" && a.byRow && (!ordered || b.Kind != table.Number):
 		return ranked(a, b.asText(), ordered)
 	case b.Kind == table.Date:
@@ -70,10 +73,17 @@ func onOneScale(a, b value, ordered bool) (value, value) {
 			return truth(upper == "TRUE")
 		}
 		if !a.byRow && slices.ContainsFunc(b.Values, func(x float64) bool { return !math.IsNaN(x) }) {
-			a.node.fail("%s is a %s, so it cannot be compared with the text %q", b.node, b.Kind, level)
+			a.node.fail("%s is a %s, so it cannot be compared with the text %q%s", b.node, b.Kind, level, b.SerialHint())
 		}
 		return math.MaxFloat64 // a word equals no number
 	}), b
+}
+
+// hasLevels reports whether every number is spelled by one of a factor's levels.
+func hasLevels(factor, numbers value) bool {
+	return !slices.ContainsFunc(numbers.Values, func(x float64) bool {
+		return !slices.Contains(factor.Levels, table.FormatValue(table.Number, x))
+	})
 }
 
 // datesOrNumbers refuses date > 2020-01-31, which R would read as a subtraction.
@@ -84,6 +94,9 @@ func datesOrNumbers(a, b value) (value, value) {
 	}
 	if date.Kind == table.Date && other.Kind == table.Number && !other.byRow {
 		other.node.fail(`%s is a date, so compare it with one in quotes, such as "2020-01-31"`, date.node)
+	}
+	if date.Kind == table.Date && other.byRow {
+		refuseSerials(other)
 	}
 	return a, b
 }

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,15 +47,27 @@ func callAsDate(c call) value {
 		x = asDate(x.asText(), format)
 	case shifted && x.Kind == table.Number:
 		x = zipped(x, asDate(origin.asText(), ""), table.Date, arithmetic["+"])
+	case x.byRow:
+		refuseSerials(x)
 	}
 	return mapped(x, table.Date, math.Floor)
+}
+
+// refuseSerials refuses numbers that are taken as days since 1970, but look like Excel's days since 1900:
+// from 1990 on in Excel, they would all be dates after 2059.
+func refuseSerials(v value) {
+	const excel1990 = 32874
+	hint := v.SerialHint()
+	if hint != "" && !slices.ContainsFunc(v.Values, func(x float64) bool { return x < excel1990 }) {
+		v.node.fail("%s is a number, and as days since 1970 it lies after 2059%s", v.node, hint)
+	}
 }
 
 // formatDate is format(date, "%Y-%m").
 func formatDate(c call) value {
 	x, format := c.x(), c.text("format", "%Y-%m-%d")
 	if x.Kind != table.Date {
-		x.node.fail("format() takes a date, and %s is not one", x.node)
+		x.node.fail("format() takes a date, and %s is not one%s", x.node, x.SerialHint())
 	}
 	factor := x.Factor()
 	names := make([]string, len(factor.Levels))
@@ -97,7 +110,10 @@ func dateArithmetic(n *node, a, b value) value {
 		kind = table.Number
 	case n.text == "-" && a.Kind == table.Date, n.text == "+" && a.Kind != b.Kind:
 	default:
-		n.fail("%s is not defined for dates; as.numeric() gives a date as days since 1970", n.text)
+		n.fail("%s is not defined for dates; as.numeric() gives a date as days since 1970%s", n.text, a.SerialHint())
+	}
+	if n.text == "-" && b.byRow {
+		refuseSerials(b)
 	}
 	return zipped(a, b, kind, arithmetic[n.text])
 }

@@ -17,6 +17,8 @@ func asNumber(c call) value {
 	switch {
 	case x.Kind != table.Text:
 		return x.withValues(table.Number, x.Values)
+	case x.Labelled && !x.character:
+		x.node.fail(`%s has value labels, and is read as a factor; for its codes, give it as a number under "types"`, x.node)
 	case x.character:
 		return byLevel(x, table.Number, func(_ int, level string) float64 {
 			if number, ok := parseNumber(level); ok {

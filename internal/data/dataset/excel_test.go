@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -62,22 +63,30 @@ func secondSheet(header ...any) func(*excelize.File) error {
 // rewritten edits the first sheet's XML.
 func rewritten(t *testing.T, workbook string, edit func(string) string) string {
 	t.Helper()
+	return repacked(t, workbook, func(name, content string) (string, string) {
+		if strings.HasSuffix(name, "sheet1.xml") {
+			content = edit(content)
+		}
+		return name, content
+	})
+}
+
+// repacked edits each part's name and content.
+func repacked(t *testing.T, workbook string, edit func(name, content string) (string, string)) string {
+	t.Helper()
 	archive, err := zip.NewReader(strings.NewReader(workbook), int64(len(workbook)))
 	must(t, err)
 	var out bytes.Buffer
 	writer := zip.NewWriter(&out)
 	for _, part := range archive.File {
-		if !strings.HasSuffix(part.Name, "sheet1.xml") {
-			must(t, writer.Copy(part))
-			continue
-		}
 		from, err := part.Open()
 		must(t, err)
 		content, err := io.ReadAll(from)
 		must(t, err)
-		to, err := writer.Create(part.Name)
+		name, edited := edit(part.Name, string(content))
+		to, err := writer.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store})
 		must(t, err)
-		_, err = io.WriteString(to, edit(string(content)))
+		_, err = io.WriteString(to, edited)
 		must(t, err)
 	}
 	must(t, writer.Close())
@@ -127,7 +136,7 @@ func TestWorkbooks(t *testing.T) {
 		},
 		{
 			"formula", xlsx(t, one, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A3", "A2+1") }), "",
-			"cell A3: this formula was saved without its value",
+			"cell A3: this formula in column \"x\" was saved without its value",
 		},
 		{"total", xlsx(t, [][]any{{"g", "x"}, {"a", 1}, {"Total", 1}}), "", "cell A3: the last row looks like a total"},
 		{"cut short", whole[:len(whole)/2], "", "damaged"},
@@ -138,3 +147,56 @@ func TestWorkbooks(t *testing.T) {
 		{"a key for text", whole, "delimiter: tab", "does not apply to a workbook"},
 	})
 }
+
+// replaced makes the same replacements in every part's name and content.
+func replaced(t *testing.T, workbook string, pairs ...string) string {
+	t.Helper()
+	replacer := strings.NewReplacer(pairs...)
+	return repacked(t, workbook, func(name, content string) (string, string) {
+		return replacer.Replace(name), replacer.Replace(content)
+	})
+}
+
+func TestFormulasThatWereNeverCalculated(t *testing.T) {
+	zeros := replaced(t, xlsx(t, [][]any{{"x"}, {71}, {72}}), "<v>71</v>", "<f>1+1</f><v>0</v>", "<v>72</v>",
+		"<f>1+2</f><v>0</v>")
+	wantErrors(t, []example{{"by a script", zeros, "", `cell A2: the formulas in column "x" were never calculated`}})
+	wantTables(t, []example{{"one has a value", replaced(t, zeros, "2</f><v>0", "2</f><v>3"), "", "x number 0|3"}})
+	_, data, err := load(t, replaced(t, zeros, `appName="xl"`, `appName="Calc"`), "")
+	if must(t, err); !slices.Equal(warningCodes(data), []string{"zero_formulas"}) {
+		t.Errorf("saved by a spreadsheet, it warns %v", data.Warnings)
+	}
+}
+
+func TestTableTotals(t *testing.T) {
+	content := replaced(t, xlsx(t, [][]any{{"x"}, {1}, {2}, {3}}, func(f *excelize.File) error {
+		return f.AddTable("Sheet1", &excelize.Table{Range: "A1:A4"})
+	}), "<table ", `<table totalsRowCount="1" `)
+	wantTables(t, []example{
+		{"totals", content, "", "x number 1|2"}, {"as a footer", content, "footer: 1", "x number 1|2"},
+	})
+	if _, data, _ := load(t, content, ""); !slices.Equal(warningCodes(data), []string{"totals_row"}) {
+		t.Errorf("warnings %v", data.Warnings)
+	}
+}
+
+func TestTabsAndParts(t *testing.T) {
+	two := xlsx(t, [][]any{{"x"}, {1}}, secondSheet("x"))
+	chartFirst := replaced(t, two, `worksheets/sheet1.xml" Type="`+linkTypes+`worksheet"`,
+		`worksheets/sheet1.xml" Type="`+linkTypes+`chartsheet"`)
+	errorCell := xlsx(t, [][]any{{"g"}, {"a"}, {"#REF!"}, {"b"}})
+	wantTables(t, []example{
+		{"after a chart", chartFirst, "sheet: 2", "x number 2"},
+		{"after a hidden sheet", replaced(t, two, `name="Sheet1"`, `name="Sheet1" state="hidden"`), "sheet: 1", "x number 2"},
+		{"other names", replaced(t, two, "xl/", "book/", "workbook.xml", "main.xml"), "sheet: 1", "x number 1"},
+		{"an error that is listed", errorCell, `missing: ["#REF!"]`, "g text a|NA|b"},
+	})
+	wantErrors(t, []example{
+		{"a chart", chartFirst, "sheet: 1", `the sheet "Sheet1" is a chart`},
+		{"a wrong checksum", strings.Replace(replaced(t, two), "<v>1</v>", "<v>7</v>", 1), "sheet: 1", "checksum"},
+		{"an error", errorCell, "", `cell A3: "#REF!" in column "g" is the error of a spreadsheet's formula`},
+		{"an error in an export", "g\na\n#DIV/0!\n", "factors: {g: }", `d.csv:3:1: "#DIV/0!"`},
+	})
+}
+
+const linkTypes = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"

@@ -3,6 +3,7 @@ package dataset
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -30,6 +31,7 @@ func Load(ctx context.Context, name source.Text, options *Options, need Need) (*
 	}
 	options.check(name, &l.problems)
 	request := options.request(l.parseExpressions(), need.All)
+	request.Exact = l.exactNames(request.Columns)
 	if err := l.problems.Err(); err != nil {
 		return nil, result.Data{}, err
 	}
@@ -37,27 +39,56 @@ func Load(ctx context.Context, name source.Text, options *Options, need Need) (*
 	if err != nil {
 		return nil, result.Data{}, err
 	}
-	defer from.close()
-	if l.sheet, err = from.read(ctx, request); err != nil {
-		return nil, result.Data{}, from.explain(ctx, err)
+	err = l.build(ctx, from, request)
+	if changed := from.close(); changed != nil { // which would be the cause of any other error too
+		err = from.explain(ctx, changed)
 	}
-	if l.table, err = cells.Convert(l.sheet, request); err != nil {
+	if err != nil {
 		return nil, result.Data{}, err
 	}
-	l.table.Params = need.Params
-	if l.sheet.Rows == 0 {
-		return nil, result.Data{}, source.Errorf(from.key.Pos, "%s has no rows of data", from.shown)
-	}
-	for _, step := range []func(){l.checkNames, l.derive, l.applyFilter, l.setFactorsAndIDs} {
-		if step(); len(l.problems) > 0 {
-			return nil, result.Data{}, l.problems.Err()
+	l.warnOfComment(name)
+	l.markCodes()
+	variables, err := describe(ctx, l.table)
+	for i := range variables {
+		if v := &variables[i]; !slices.Contains(l.Derive.Names(), v.Name) {
+			v.Label, v.Header = l.sheet.Labels[v.Name], l.sheet.Renamed[v.Name]
 		}
 	}
-	variables, err := describe(ctx, l.table)
 	return l.table, result.Data{
 		Name: name.Value, Source: from.described, SHA256: l.sheet.SHA256, Rows: l.table.Len, RowsRead: l.sheet.Rows,
 		Filter: l.Filter.Value, Settings: l.sheet.Settings, Variables: variables, Warnings: l.sheet.Warnings,
 	}, err
+}
+
+// build makes the table. The source stays open meanwhile, since a problem's place is looked up in it.
+func (l *loader) build(ctx context.Context, from *origin, request *cells.Request) (err error) {
+	if l.sheet, err = from.read(ctx, request); err != nil {
+		return from.explain(ctx, err)
+	}
+	if l.table, err = cells.Convert(l.sheet, request); err != nil {
+		return err
+	}
+	if l.table.Params = l.need.Params; l.sheet.Rows == 0 {
+		return source.Errorf(from.key.Pos, "%s has no rows of data", from.shown)
+	}
+	for _, step := range []func(){l.checkNames, l.derive, l.applyFilter, l.setFactorsAndIDs} {
+		if step(); len(l.problems) > 0 {
+			break
+		}
+	}
+	return l.problems.Err()
+}
+
+// exactNames are those that must not match a column of the source in another letter case: R's
+// constants, and names that could as well mean a derived column.
+func (l *loader) exactNames(columns []string) []string {
+	exact := []string{"T", "F", "pi"}
+	for _, name := range columns {
+		if slices.ContainsFunc(l.Derive.Names(), func(d string) bool { return d != name && strings.EqualFold(d, name) }) {
+			exact = append(exact, name)
+		}
+	}
+	return exact
 }
 
 // parseExpressions returns the columns to ask the source for. A derived column hides the source's

@@ -17,7 +17,7 @@ import (
 
 // Options are the keys of a data set.
 type Options struct {
-	Path    source.Text             `key:"path" doc:"The file, relative to the spec: delimited text (also gzipped), .xlsx or Parquet. ${name} stands for a parameter."`
+	Path    source.Text             `key:"path" doc:"The file, relative to the spec: delimited text (also compressed), .xlsx, .rds, .dta, .sav, .zsav, .xpt, .sas7bdat or Parquet, or a folder or pattern of Parquet files. ${name} stands for a parameter."`
 	ID      source.Text             `key:"id" doc:"The column that names rows, each differently. Without it, rows go by their number in the source, from 1."`
 	Derive  keys.Map[source.Text]   `key:"derive" doc:"New columns, each from an expression. They are computed in order, before the filter."`
 	Filter  source.Text             `key:"filter" doc:"A condition. Only the rows for which it is true are kept."`
@@ -30,14 +30,14 @@ type Options struct {
 	NA        string                `key:"na" enum:"missing,text" default:"missing" doc:"What NA means in a text column: a missing value, or a level such as Namibia."`
 	Decimal   source.Text           `key:"decimal" doc:"The decimal mark, \".\" or \",\". Detected by default."`
 	Thousands source.Text           `key:"thousands" doc:"The mark between thousands: \",\", \".\", \"'\", space or none. Detected by default."`
-	Dates     string                `key:"dates" enum:"dmy,mdy,ymd" doc:"The order of day, month and year in dates such as 01/02/2024."`
+	Dates     string                `key:"dates" enum:"dmy,mdy,ymd,excel" doc:"The order of day, month and year in dates such as 01/02/2024. With excel, a number in a column stated as date is Excel's count of days."`
 
 	Delimiter source.Text       `key:"delimiter" doc:"Text files: the character between cells, or comma, semicolon, tab, bar or space. The first four are detected."`
-	Encoding  source.Text       `key:"encoding" doc:"Text files: the encoding, such as windows-1250. UTF-8, UTF-16 and Windows-1252 are detected."`
+	Encoding  source.Text       `key:"encoding" doc:"The encoding of text, such as windows-1250. UTF-8, UTF-16 and Windows-1252 are detected, and R, SAS, SPSS and Stata files mostly declare theirs."`
 	RowNames  keys.Placed[bool] `key:"row_names" doc:"Text files: whether each row starts with a name for which the header has no cell. Detected where the names are quoted."`
 	Skip      keys.Placed[int]  `key:"skip" min:"0" max:"100000" doc:"Text files and workbooks: the number of lines above the header. Detected by default."`
 	Footer    keys.Placed[int]  `key:"footer" min:"0" max:"1000" default:"0" doc:"Text files and workbooks: the number of lines of totals or notes below the data, not counting blank ones."`
-	Sheet     source.Text       `key:"sheet" doc:"Workbooks: the sheet's name, or its number from 1. Needed where several sheets could be meant."`
+	Sheet     source.Text       `key:"sheet" doc:"Workbooks: the sheet's name, or its number among the visible tabs. SAS transport files: the data set's. Needed where several could be meant."`
 
 	Query      source.Text          `key:"query" doc:"A PostgreSQL query, in place of path. It runs read-only, and ${name} is a bound parameter."`
 	Connection source.Text          `key:"connection" doc:"Queries: the name of the environment variable that holds the connection string."`
@@ -141,6 +141,9 @@ func (o *Options) request(columns []string, all bool) *cells.Request {
 		request.Decimal = '.'
 	case request.Thousands == ".":
 		request.Decimal = ','
+	}
+	if request.Serials = o.Dates == "excel"; request.Serials {
+		request.Dates = ""
 	}
 	if request.Thousands == " " {
 		request.Thousands = "space"

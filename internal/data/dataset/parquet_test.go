@@ -4,11 +4,17 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	metadata "github.com/parquet-go/parquet-go/format"
 
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
@@ -96,5 +102,112 @@ func TestDamagedBinaryFiles(t *testing.T) {
 		if refused < 50 {
 			t.Errorf("only %d of 200 damaged files were refused", refused)
 		}
+	}
+}
+
+// withFooter edits a Parquet file's metadata.
+func withFooter(t *testing.T, content string, edit func(*metadata.FileMetaData)) string {
+	t.Helper()
+	start := len(content) - 8 - int(binary.LittleEndian.Uint32([]byte(content[len(content)-8:])))
+	var footer metadata.FileMetaData
+	must(t, thrift.Unmarshal(new(thrift.CompactProtocol), []byte(content[start:len(content)-8]), &footer))
+	edit(&footer)
+	encoded, err := thrift.Marshal(new(thrift.CompactProtocol), &footer)
+	must(t, err)
+	return content[:start] + string(binary.LittleEndian.AppendUint32(encoded, uint32(len(encoded)))) + "PAR1"
+}
+
+// sparing is Snappy that writes no bytes for no input, as Spark's writer does.
+type sparing struct{ compress.Codec }
+
+func (s sparing) Encode(into, from []byte) ([]byte, error) {
+	if len(from) == 0 {
+		return into[:0], nil
+	}
+	return s.Codec.Encode(into, from)
+}
+
+func TestUnusualParquet(t *testing.T) {
+	type half struct {
+		X [2]byte `parquet:"x"`
+	}
+	halves := withFooter(t, parquetOf(t, half{[2]byte{0, 0x3e}}, half{[2]byte{0xff, 0xfb}}, half{[2]byte{1, 0x7e}},
+		half{[2]byte{0, 2}}), func(m *metadata.FileMetaData) { m.Schema[1].LogicalType.Value = new(metadata.Float16Type) })
+
+	type optional struct {
+		X *float64 `parquet:"x,optional"`
+	}
+	var paged bytes.Buffer
+	writer := parquet.NewGenericWriter[optional](&paged, parquet.Compression(sparing{&parquet.Snappy}),
+		parquet.DataPageVersion(2), parquet.PageBufferSize(1))
+	for _, row := range []optional{{new(1.0)}, {}, {new(2.0)}, {}} {
+		_, err := writer.Write([]optional{row})
+		must(t, err, writer.ColumnWriters()[0].Flush())
+	}
+	must(t, writer.Close())
+
+	type coded struct {
+		G string `parquet:"g"`
+	}
+	codes := parquetOf(t, append(slices.Repeat([]coded{{"410"}}, 10), coded{"V45"})...)
+	// Field 2, the value, becomes the unknown field 3.
+	keyAlone := strings.Replace(withFooter(t, codes, func(m *metadata.FileMetaData) {
+		m.KeyValueMetadata = []metadata.KeyValue{{Key: "key", Value: "v"}}
+	}), "key\x18\x01v", "key\x28\x01v", 1)
+	wantTables(t, []example{
+		{"half precision", halves, "", "x number 1.5|-65504|NA|3.0517578125e-05"},
+		{"empty pages", paged.String(), "", "x number 1|NA|2|NA"},
+		{"codes", codes, "", "g text " + strings.Repeat("410|", 10) + "V45"},
+		{"a key without a value", keyAlone, "", "g text " + strings.Repeat("410|", 10) + "V45"},
+	})
+	type span struct {
+		Stay [12]byte `parquet:"stay,interval"`
+	}
+	wantErrors(t, []example{{"interval", parquetOf(t, span{}), "", `column "stay": its type INTERVAL`}})
+}
+
+func TestParquetFolders(t *testing.T) {
+	type first struct {
+		X int32  `parquet:"x"`
+		G string `parquet:"g"`
+	}
+	type later struct {
+		G string  `parquet:"g"`
+		X float64 `parquet:"x"`
+	}
+	type text struct {
+		X string `parquet:"x"`
+	}
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"a/year=2024/area=N%2FE/0.parquet":                     parquetOf(t, first{1, "a"}, first{2, "b"}),
+		"a/year=2025/area=__HIVE_DEFAULT_PARTITION__/000000_0": parquetOf(t, later{"a", 3.5}),
+		"a/_SUCCESS": "", "a/_temporary/0.parquet": "", "a/year=2024/.0.parquet.crc": "",
+		"mixed/0.parquet": parquetOf(t, first{1, "a"}), "mixed/1.parquet": parquetOf(t, text{"1"}),
+		"cut/0.parquet": parquetOf(t, first{1, "a"}), "cut/1.parquet": "PAR1",
+		"delta/0.parquet": parquetOf(t, first{1, "a"}), "delta/_delta_log/0.json": "", "csv/0.csv": "x\n1\n",
+	} {
+		path := filepath.Join(dir, name)
+		must(t, os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(content), 0o600))
+	}
+	for path, want := range map[string]string{
+		"a":                 "x number 1|2|3.5; g text a|b|a; year number 2024|2024|2025; area text N/E|N/E|NA",
+		"a/**/*.parquet":    "x number 1|2; g text a|b; year number 2024|2024; area text N/E|N/E",
+		"a/year=*5":         "g text a; x number 3.5; year number 2025; area number NA",
+		"mixed":             `1.parquet: column "x" holds text here, but numbers in an earlier file`,
+		"cut":               "1.parquet: the Parquet file is damaged or cut short",
+		"delta":             "may hold deleted rows",
+		"csv":               "no Parquet file is there",
+		"nowhere/*.parquet": "no such file or folder",
+	} {
+		loaded, _, err := loadKeys(t, "path: "+path, Need{Dir: dir, All: true})
+		if err == nil && show(loaded) != want {
+			t.Errorf("%s:\n got %s\nwant %s", path, show(loaded), want)
+		} else if err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s:\n got %v\nwant %s", path, err, want)
+		}
+	}
+	if files := Files(filepath.Join(dir, "a")); len(files) != 2 {
+		t.Errorf("the folder's files are %v", files)
 	}
 }

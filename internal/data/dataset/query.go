@@ -45,7 +45,7 @@ func (l *loader) openQuery() (*origin, error) {
 	}
 	return &origin{
 		key: l.Query, shown: "the query on " + l.Connection.Value, described: strings.TrimSpace(l.Query.Value),
-		close: func() {},
+		close: func() error { return nil },
 		read: func(ctx context.Context, request *cells.Request) (*cells.Sheet, error) {
 			return postgres.Read(ctx, bound, options, request)
 		},

@@ -2,12 +2,16 @@ package dataset
 
 import (
 	"encoding/json"
+	"math"
 	"net"
 	"net/url"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/result"
@@ -148,5 +152,62 @@ func TestNoPasswordFromTheServer(t *testing.T) {
 	if _, _, err = runQuery(t, "SELECT 1", ""); err == nil || !strings.Contains(err.Error(), "password is wrong") ||
 		strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a wrong password gives %v", err)
+	}
+}
+
+func TestIntervalsMoneyAndInfiniteDates(t *testing.T) {
+	needServer(t)
+	const intervals = "SELECT i, extract(epoch FROM i) / 86400 AS days FROM unnest('{1 year 2 mons -3 days 04:05:06.5, " +
+		"-36 hours, 0, 1 day, -1 mons +100:00:00}'::interval[]) i"
+	loaded, data, err := runQuery(t, intervals, "")
+	must(t, err)
+	for row, days := range loaded.Column("days").Values {
+		if got := loaded.Column("i").Values[row]; math.Abs(got-days) > 1e-12 || data.Variables[0].Label != "in days" {
+			t.Errorf("row %d has %v days, and PostgreSQL gives %v", row+1, got, days)
+		}
+	}
+	for _, e := range []example{
+		{"money", "SELECT 12.5::money cost", "", `column "cost" has the type money`},
+		{"money as stated", "SELECT 1200.5::money cost", "types: {cost: number}", "cost number 1200.5"},
+		{"infinite", "SELECT 'infinity'::date ends", "", `"infinity" in column "ends" is infinite`},
+		{"before Christ", "SELECT '0044-03-15 BC'::timestamp ides", "", `column "ides"`},
+		{"listed", "SELECT unnest('{-infinity, 2024-02-01}'::date[]) d", "missing: [-infinity]", "d date NA|2024-02-01"},
+	} {
+		if loaded, _, err := runQuery(t, e.content, e.keys); err == nil && show(loaded) != e.want ||
+			err != nil && !strings.Contains(err.Error(), e.want) {
+			t.Errorf("%s: want %s; the error is %v", e.name, e.want, err)
+		}
+	}
+}
+
+func TestEnumKeepsItsOrder(t *testing.T) {
+	needServer(t)
+	conn, err := pgconn.Connect(t.Context(), os.Getenv(server))
+	must(t, err)
+	defer func() { must(t, conn.Exec(t.Context(), "DROP TYPE dose").Close(), conn.Close(t.Context())) }()
+	must(t, conn.Exec(t.Context(),
+		"CREATE TYPE dose AS ENUM ('none', 'high'); ALTER TYPE dose ADD VALUE 'low' BEFORE 'high'").Close())
+	loaded, _, err := runQuery(t, "SELECT unnest('{high, none, low}'::dose[]) d", "")
+	if must(t, err); !slices.Equal(loaded.Columns[0].Levels, []string{"none", "low", "high"}) {
+		t.Errorf("levels %v", loaded.Columns[0].Levels)
+	}
+}
+
+func TestKeysOfLibpq(t *testing.T) {
+	needServer(t)
+	plain := os.Getenv(server)
+	for connection, want := range map[string]string{
+		plain + "&keepalives=1&keepalives_idle=30&gssencmode=disable&fallback_application_name=a":  "",
+		strings.Replace(plain, "@127.0.0.1", "@localhost", 1) + "&hostaddr=127.0.0.1&keepalives=0": "",
+		strings.Replace(plain, "@127.0.0.1", "@", 1) + "&hostaddr=127.0.0.1":                       "",
+		plain + "&gssencmode=require": "gssencmode is not supported",
+		plain + "&keepalives=yes":     "keepalives in the connection string must be a whole number",
+		plain + "&nonsense=1":         "neither libpq's nor a setting",
+	} {
+		t.Setenv(server, connection)
+		if _, _, err := runQuery(t, "SELECT 1 x", ""); (err == nil) != (want == "") ||
+			err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v", connection[strings.Index(connection, "?"):], err)
+		}
 	}
 }

@@ -192,7 +192,7 @@ func TestLimits(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for _, e := range []example{
-		{"case", "g\nMale\nmale\n", "", `differ only in case or spaces: "Male" and "male"`},
+		{"case", "g\nMale\nmale\n", "", `or the width of letters: "Male" and "male"`},
 		{"inner spaces", "g\nNew York\nNew  York\n", "", `"New York" and "New  York"`},
 		{"outer spaces", "g\na\n\"a \"\n", "", "are read as one level"},
 		{"NULL", "g\na\nNULL\n", "", `"NULL" is a level`},

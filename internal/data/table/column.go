@@ -31,6 +31,10 @@ type Column struct {
 	Values []float64 // NaN is missing
 	Codes  []int32   // indexes into Levels, or Missing
 	Levels []string  // in the factor's order; the first is the reference
+
+	Ordered    bool // R has marked the factor as ordered
+	Labelled   bool // the levels are the labels of numeric codes
+	MayBeCodes bool // the source has these as numbers, but they look like codes of categories
 }
 
 // Len counts the rows.

@@ -63,7 +63,7 @@ func (c *Column) Relevel(levels []string) *Column {
 	for row, code := range c.Codes {
 		codes[row] = recode[code+1]
 	}
-	return &Column{Name: c.Name, Kind: Text, Codes: codes, Levels: levels}
+	return &Column{Name: c.Name, Kind: Text, Codes: codes, Levels: levels, Labelled: c.Labelled}
 }
 
 // LevelCounts counts the rows of each level of a Text column.

@@ -134,6 +134,7 @@ func (b *builder) assemble() {
 		return
 	}
 	b.Design = b.code(b.sides[0], b.Recipe.ImpliedIntercept)
+	b.warnOfCodes()
 	for k, part := range p.parts {
 		b.Parts = append(b.Parts, Part{part.PartFormula, b.code(b.sides[1+k], false)})
 	}

@@ -43,7 +43,7 @@ func (b *builder) chooseContrasts() {
 		if isFactor(in) {
 			factors = append(factors, in.expr.String())
 		}
-		if in.expr.IsOrdered() {
+		if in.expr.IsOrdered() || in.columns[0].Ordered {
 			in.contrast = PolynomialContrasts
 		}
 	}

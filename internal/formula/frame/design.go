@@ -60,6 +60,7 @@ func (b *builder) code(s side, impliedIntercept bool) Design {
 				if spanned && terms.HasMargin(i, v) {
 					parts[k] = parts[k].contrasted()
 				}
+				b.noteReference(parts[k])
 				spanned = true
 			}
 			width = min(width*len(parts[k].names()), mostCoefficients+1)

@@ -69,7 +69,9 @@ type Frame struct {
 	Random             []Random
 
 	Encoding []result.Encoding
-	Warnings []result.Warning // missing_rows and new_level
+	Warnings []result.Warning // missing_rows, new_level and codes_as_number
+	// References are the factors' levels that have no column.
+	References []result.Reference
 
 	frequency []float64 // by row of Data; nil where not given
 }

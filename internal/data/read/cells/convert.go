@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -19,18 +20,24 @@ func Convert(sheet *Sheet, request *Request) (*table.Table, error) {
 	c := converter{sheet: sheet, Request: request}
 	texts := make([]*text, len(sheet.Columns))
 	for i, column := range sheet.Columns {
-		if column.Kind == table.Text {
-			texts[i] = newText(column, &request.Format)
+		if column = c.applyLabels(column); column.Kind == table.Text {
+			format := request.Format
+			format.NAIsText = format.NAIsText || sheet.OwnNA || sheet.Levels[column.Name] != nil
+			texts[i] = newText(column, &format)
 		}
 	}
 	c.chooseDecimal(texts)
 	for i, column := range sheet.Columns {
-		if column.Name == request.ID {
+		switch {
+		case column.Name == request.ID && texts[i] == nil:
 			converted.IDs = column
-			if texts[i] != nil {
-				converted.IDs = texts[i].asSpelled()
-			}
+		case column.Name == request.ID:
+			converted.IDs = texts[i].asSpelled()
+		case column.Name == RowNames && request.ID == "" && sheet.NamedRows && texts[i].namesEachRow():
+			converted.IDs = texts[i].asSpelled()
+			sheet.Set("id", RowNames, true)
 		}
+		converted.Header = append(converted.Header, sheet.aliases[column.Name]...)
 		switch {
 		case !request.uses(column.Name):
 			continue
@@ -39,7 +46,16 @@ func Convert(sheet *Sheet, request *Request) (*table.Table, error) {
 		default:
 			column = c.fromValues(column)
 		}
+		if column == nil {
+			continue
+		}
 		converted.Columns = append(converted.Columns, column)
+		for _, name := range sheet.aliases[column.Name] {
+			if alias := *column; request.uses(name) {
+				alias.Name = name
+				converted.Columns = append(converted.Columns, &alias)
+			}
+		}
 	}
 	return converted, c.problems.Err()
 }
@@ -67,11 +83,14 @@ func (c *converter) chooseDecimal(texts []*text) {
 	}
 	c.sheet.Set("thousands", c.Thousands, false)
 	c.sheet.Set("dates", c.Dates, false)
+	if c.Serials {
+		c.sheet.Set("dates", "excel", false)
+	}
 }
 
 func (c *converter) declaredText(name string) bool {
 	_, stated := c.Kinds[name]
-	return !stated && slices.Contains(c.sheet.Declared, name)
+	return !stated && (slices.Contains(c.sheet.Declared, name) || c.sheet.Levels[name] != nil)
 }
 
 // fromValues finishes a column that the reader has typed.
@@ -86,6 +105,8 @@ func (c *converter) fromValues(column *table.Column) *table.Column {
 		return column.Factor()
 	case kind == table.Number:
 		return &table.Column{Name: column.Name, Values: column.Values}
+	case kind == table.Date && column.Kind == table.Number && c.Serials:
+		return c.fromSerials(column)
 	default:
 		return c.fromText(newText(column.Factor(), &c.Format))
 	}
@@ -101,19 +122,40 @@ func (c *converter) fromText(t *text) *table.Column {
 	statedKind, stated := c.Kinds[t.name]
 	for i, read := range readers {
 		kind := table.Kind(i)
-		if stated && kind != statedKind {
+		if stated && kind != statedKind || !stated && c.sheet.Levels[t.name] != nil {
 			continue
 		}
 		values, failure := read(t, stated)
 		if failure != nil && !c.mayBeText(t.name) {
-			c.problems = append(c.problems, c.sheet.ProblemAt(t.firstRow(failure.cell), t.name, failure.message))
-			return nil
+			return c.refuse(t, failure)
 		}
 		if values != nil {
 			return t.withValues(kind, values)
 		}
 	}
+	if at := slices.IndexFunc(t.cells, isSpreadsheetError); at >= 0 {
+		return c.refuse(t, t.cellErrorf(at, "is a spreadsheet's error"))
+	}
 	return c.factor(t)
+}
+
+// spreadsheetError matches what a failed formula shows, in English and German. #N/A is a missing value instead.
+var spreadsheetError = regexp.MustCompile(
+	`^(#(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR|BEZUG|WERT|ZAHL)!|#NAME\?|` +
+		`#GETTING_DATA|Err:5\d\d)$`)
+
+func isSpreadsheetError(cell string) bool {
+	return len(cell) > 4 && (cell[0] == '#' || cell[3] == ':') && spreadsheetError.MatchString(cell)
+}
+
+// refuse records why a column cannot be read.
+func (c *converter) refuse(t *text, failure *cellError) *table.Column {
+	if cell := t.cells[failure.cell]; isSpreadsheetError(cell) {
+		failure = t.cellErrorf(failure.cell,
+			`is the error of a spreadsheet's formula; correct it or, with the quotes, write missing: [%q]`, cell)
+	}
+	c.problems = append(c.problems, c.sheet.ProblemAt(t.firstRow(failure.cell), t.name, failure.message))
+	return nil
 }
 
 // cellError is why a column that is mostly of one kind cannot be read as that kind.

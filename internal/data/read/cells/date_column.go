@@ -3,6 +3,8 @@ package cells
 import (
 	"cmp"
 	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
 )
 
 func (c *converter) dates(t *text, stated bool) ([]float64, *cellError) {
@@ -14,6 +16,9 @@ func (c *converter) dates(t *text, stated bool) ([]float64, *cellError) {
 			cell = cell[:4] + "-" + cell[4:6] + "-" + cell[6:]
 		}
 		d, ok := scanDate(cell)
+		if stated && c.Serials && !ok {
+			d, ok = c.serialDate(cell)
+		}
 		if !ok {
 			return 0, false
 		}
@@ -29,6 +34,9 @@ func (c *converter) dates(t *text, stated bool) ([]float64, *cellError) {
 	case !stated && (count.good == 0 || !count.mostly()):
 		return nil, nil
 	case count.bad > 0:
+		if number, ok := c.parseNumber(t.cells[count.firstBad], cmp.Or(c.mark, '.')); ok && table.IsSerial(number.value) {
+			return nil, t.cellErrorf(count.firstBad, "is not a date%s", table.SerialAdvice(number.value))
+		}
 		return nil, t.wrongKind(count, "a date")
 	}
 	inOrder := func(order string) ([]float64, parseCount) {
@@ -55,4 +63,23 @@ func (c *converter) dates(t *text, stated bool) ([]float64, *cellError) {
 			cmp.Or(dates[count.firstBad].order, order))
 	}
 	return values, nil
+}
+
+// serialDate reads a cell as Excel's count of days.
+func (c *converter) serialDate(cell string) (date, bool) {
+	number, ok := c.parseNumber(cell, cmp.Or(c.mark, '.'))
+	epoch := date{parts: [3]int{1970, 1, 1}, order: "ymd", seconds: table.SerialDays(number.value) * secondsADay}
+	return epoch, ok && number.value >= 1 && number.value < table.LastSerial
+}
+
+// fromSerials makes dates of a column of Excel's counts of days.
+func (c *converter) fromSerials(column *table.Column) *table.Column {
+	if slices.ContainsFunc(column.Values, func(v float64) bool { return v < 1 || v >= table.LastSerial }) {
+		return c.fromText(newText(column.Factor(), &c.Format)) // which reads 20240131, and places an error
+	}
+	days := make([]float64, len(column.Values))
+	for row, serial := range column.Values {
+		days[row] = table.SerialDays(serial)
+	}
+	return &table.Column{Name: column.Name, Kind: table.Date, Values: days}
 }

@@ -3,6 +3,7 @@ package cells
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 )
@@ -14,8 +15,8 @@ type File struct {
 	Path string // as messages show it
 }
 
-// MostUnpacked limits the unpacked size of a compressed file. Real data stay well below it.
-func (f File) MostUnpacked() int64 { return max(256<<20, 200*f.Size) }
+// ErrChanged is the error for a file whose hash may not be that of the data read.
+var ErrChanged = errors.New("the file changed while it was being read; run again once it is complete")
 
 // Recover, when deferred, turns a library's panic on a bad file into an error.
 func Recover(file string, err *error) {

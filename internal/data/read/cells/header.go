@@ -3,30 +3,40 @@ package cells
 import (
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // MostTitleRows is how far down the header is looked for.
 const MostTitleRows = 100
 
-// FindHeader picks the header from a source's first rows, and counts the requested names in it. It
-// is the row with the most of those names; failing that, the first that is about as full as the rest.
+// FindHeader picks the header from a source's first rows, and scores the requested names in it: 2 for
+// each, or 1 in another letter case. It is the row with the highest score; failing that, the first
+// that is about as full as the rest.
 func FindHeader(rows [][]string, request *Request) (at, matches int) {
 	filled := make([]int, len(rows))
 	fullest := 0
+	folded := map[string]bool{}
+	for _, name := range request.spelledNames() {
+		folded[strings.ToLower(name)] = true
+	}
 	for i, row := range rows[:min(len(rows), MostTitleRows)] {
-		named := map[string]bool{}
+		named, score := map[string]bool{}, 0
 		for _, cell := range row {
 			if cell = Clean(cell); cell != "" {
 				filled[i]++
 			}
-			if request.Names(cell) {
-				named[cell] = true
+			switch {
+			case named[cell]:
+			case request.Names(cell):
+				named[cell], score = true, score+2
+			case folded[strings.ToLower(cell)]:
+				named[cell], score = true, score+1
 			}
 		}
 		fullest = max(fullest, filled[i])
 		// A title may hold a name too, but it has few cells.
-		if len(named) > matches || len(named) == matches && matches > 0 && filled[i] >= 2*filled[at] {
-			at, matches = i, len(named)
+		if score > matches || score == matches && matches > 0 && filled[i] >= 2*filled[at] {
+			at, matches = i, score
 		}
 	}
 	if matches > 0 {
@@ -50,6 +60,11 @@ func HeaderNames(row []string) []string {
 		names[0] = RowNames
 	}
 	return names
+}
+
+// AreNames reports whether the first cells of a column of row names hold text, and not row numbers.
+func AreNames(column []string) bool {
+	return slices.ContainsFunc(column, func(cell string) bool { return digitsAt(cell) < len(cell) })
 }
 
 var totalLabel = regexp.MustCompile(

@@ -29,6 +29,12 @@ func (c *converter) numbers(t *text, stated bool) ([]float64, *cellError) {
 		return number.value, ok
 	})
 	switch {
+	case count.bad > 0 && c.declaredText(t.name): // such as the codes 410, 428 and V45
+		if c.whyNotNumbers(t, count, false) != nil && !c.mayBeText(t.name) {
+			c.sheet.Warnf("numbers_as_text", `Column %s is stored as text, so it is a factor, though most of it is numbers. `+
+				factorOrNumber, Quote(t.name))
+		}
+		return nil, nil
 	case count.bad > 0:
 		return nil, c.whyNotNumbers(t, count, stated)
 	case c.declaredText(t.name) && count.good > 0:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/specfile/source"
+	"github.com/gofreport/gofreport/internal/task/memory"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -28,6 +29,7 @@ type Request struct {
 	ID      string                // also kept as it is spelled
 	Factors []string              // may mix numbers and words
 	Kinds   map[string]table.Kind // stated, and so not inferred
+	Exact   []string              // names that match no column in another letter case
 	Format
 }
 
@@ -38,6 +40,7 @@ type Format struct {
 	Dates     string // "dmy", "mdy" or "ymd"
 	Missing   []string
 	NAIsText  bool
+	Serials   bool // a number in a column of dates is Excel's count of days
 }
 
 // Names reports whether the spec names a column.
@@ -74,6 +77,17 @@ type Sheet struct {
 	Columns []*table.Column
 	// Declared names the columns that a schema declares as text. Digits in them stay text.
 	Declared []string
+	// Levels gives the order of the levels of each column that the source declares as a factor.
+	Levels map[string][]string
+	// Labels describe columns, and ValueLabels name their codes.
+	Labels      map[string]string
+	ValueLabels map[string][]ValueLabel
+	// Renamed gives the source's own name of each column that the spec spells in another letter case.
+	Renamed map[string]string
+	// NamedRows is set before Select where the column RowNames holds text, and so may name the rows.
+	NamedRows bool
+	// OwnNA is set where the source marks missing text itself, so that the letters NA are text.
+	OwnNA bool
 	// Decimal is the decimal mark, where the reader has had to choose it.
 	Decimal byte
 	// PointIsUsual is set where 1.234 needs no other evidence to be read as a decimal.
@@ -84,6 +98,22 @@ type Sheet struct {
 	SHA256   string
 	Settings []result.Setting
 	Warnings []result.Warning
+
+	aliases map[string][]string // a column's further spellings in the spec
+}
+
+// NewSheet starts the sheet of a source that has no lines, so that a problem is placed by its row.
+func NewSheet(path string, names []string) *Sheet {
+	s := &Sheet{
+		Levels: map[string][]string{}, Labels: map[string]string{}, ValueLabels: map[string][]ValueLabel{},
+		ProblemAt: func(row int, _, message string) source.Problem {
+			return FileProblem(path, 0, 0, fmt.Sprintf("row %d: %s", row+1, message))
+		},
+	}
+	for _, name := range names {
+		s.Header = append(s.Header, Clean(name))
+	}
+	return s
 }
 
 // Set records how the source is written, unless the value is "" or that key is recorded already.
@@ -108,12 +138,13 @@ func (s *Sheet) Warnf(code, format string, args ...any) {
 	s.Warnings = append(s.Warnings, result.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
-// Select finds the places in the header of the columns to read.
+// Select finds the places in the header of the columns to read, and gives them the spec's letter case.
 func (s *Sheet) Select(request *Request) ([]int, error) {
 	const mostWarnings = 5
 	if len(s.Header) > MostColumns {
 		return nil, fmt.Errorf("there are %d columns, and the limit is %d", len(s.Header), MostColumns)
 	}
+	s.matchCase(request)
 	var places []int
 	first := map[string]int{}
 	for place, name := range s.Header {
@@ -124,7 +155,7 @@ func (s *Sheet) Select(request *Request) ([]int, error) {
 			return nil, fmt.Errorf("columns %d and %d are both named %s; rename one of them", earlier+1, place+1, Quote(name))
 		case repeated && len(s.Warnings) < mostWarnings:
 			s.Warnf("duplicate_column", "Columns %d and %d are both named %s. Neither is used.", earlier+1, place+1, Quote(name))
-		case request.Wants(name):
+		case request.Wants(name) || name == RowNames && s.NamedRows && request.ID == "" && !repeated:
 			places = append(places, place)
 		}
 		first[name] = place
@@ -132,10 +163,13 @@ func (s *Sheet) Select(request *Request) ([]int, error) {
 	return places, nil
 }
 
-// CheckSize refuses more cells than the limit.
+// CheckSize refuses more cells than the limit, or than the memory can hold at 8 bytes each and a quarter to spare.
 func CheckSize(rows int64, columns int) error {
 	if rows > MostCells/int64(max(columns, 1)) {
 		return fmt.Errorf("%d rows of %d columns in use are more than the limit of %d cells", rows, columns, MostCells)
+	}
+	if need := 10 * rows * int64(columns); need > memory.Limit().Bytes {
+		return memory.Limit().Refuse(fmt.Sprintf("%d rows of %d columns", rows, columns), need, "use fewer rows or columns")
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"github.com/gofreport/gofreport/internal/data/table"
 )
@@ -20,14 +21,16 @@ type text struct {
 	cells  []string
 	counts []int
 	codes  []int32
-	order  []float64 // where the cells are numbers kept as text, their values
+	order  []float64 // to sort the cells by: their values as numbers, or their places among declared levels
 	merged [2]string // two spellings that became one cell
+
+	ordered, labelled bool // as in table.Column
 }
 
 // newText takes over a column's codes.
 func newText(column *table.Column, format *Format) *text {
 	const unseen = -2
-	t := &text{name: column.Name, codes: column.Codes}
+	t := &text{name: column.Name, codes: column.Codes, ordered: column.Ordered, labelled: column.Labelled}
 	levels := column.Levels
 	t.cells, t.counts = make([]string, 0, len(levels)), make([]int, 0, len(levels))
 	changed := slices.ContainsFunc(levels, func(level string) bool { return Clean(level) != level })
@@ -66,6 +69,9 @@ func newText(column *table.Column, format *Format) *text {
 
 func (t *text) firstRow(cell int) int { return slices.Index(t.codes, int32(cell)) }
 
+// namesEachRow reports whether every row has a cell of its own.
+func (t *text) namesEachRow() bool { return t != nil && len(t.cells) == len(t.codes) }
+
 // asSpelled is the column with its levels unsorted, which is all that ids need.
 func (t *text) asSpelled() *table.Column {
 	return &table.Column{Name: t.name, Kind: table.Text, Codes: t.codes, Levels: t.cells}
@@ -90,6 +96,9 @@ func (c *converter) factor(t *text) *table.Column {
 		prefix uint64 // of folded; it decides most comparisons without reading the text
 		cell   int32
 	}
+	if declared := c.sheet.Levels[t.name]; declared != nil {
+		t.order = declaredOrder(t.cells, declared)
+	}
 	sorted := make([]level, len(t.cells))
 	for i, cell := range t.cells {
 		sorted[i] = level{folded: strings.ToLower(cell), cell: int32(i)}
@@ -111,6 +120,7 @@ func (c *converter) factor(t *text) *table.Column {
 	})
 	column := &table.Column{
 		Name: t.name, Kind: table.Text, Codes: make([]int32, len(t.codes)), Levels: make([]string, len(sorted)),
+		Ordered: t.ordered, Labelled: t.labelled,
 	}
 	recode := make([]int32, 1+len(sorted)) // shifted by one, for Missing
 	recode[0] = table.Missing
@@ -137,25 +147,30 @@ func (c *converter) warnOfLevels(t *text) {
 	var keys Dictionary
 	var first []string // for each key
 	for _, cell := range t.cells {
-		key := strings.Map(func(r rune) rune {
-			if unicode.IsSpace(r) {
-				return -1
-			}
-			return unicode.ToLower(r)
-		}, cell)
-		if code := keys.CodeOf(key); int(code) == len(first) {
+		if code := keys.CodeOf(looseSpelling(cell)); int(code) == len(first) {
 			first = append(first, cell)
 		} else if len(pairs) < mostPairs {
 			pairs = append(pairs, Quote(first[code])+" and "+Quote(cell))
 		}
 	}
 	if pairs != nil {
-		c.sheet.Warnf("similar_levels", "Column %s has levels that differ only in case or spaces: %s. They are kept apart; "+
-			"if they mean the same, correct the data.", Quote(t.name), strings.Join(pairs, "; "))
+		c.sheet.Warnf("similar_levels", "Column %s has levels that differ only in case, spaces, a final full stop or the "+
+			"width of letters: %s. They are kept apart; if they mean the same, correct the data.", Quote(t.name),
+			strings.Join(pairs, "; "))
 	}
 	if at := slices.IndexFunc(t.cells, c.NoValue); at >= 0 && t.cells[at] != "NA" {
 		c.sheet.Warnf("missing_as_level",
 			`In the text column %s, %s is a level. If it means that there is no value, list it under "missing".`, Quote(t.name),
 			Quote(t.cells[at]))
 	}
+}
+
+// looseSpelling drops what seldom tells levels apart: case, spaces, a final full stop, and the width of letters.
+func looseSpelling(cell string) string {
+	return strings.TrimRight(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, width.Fold.String(cell)), ".。")
 }

@@ -3,6 +3,7 @@ package delimited
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/read/cells"
@@ -39,8 +40,8 @@ func newParser(r *reader, targets []*target) *parser {
 	return p
 }
 
-// parse puts a chunk's rows into its part of the columns.
-func (p *parser) parse(c chunk, into *part) (err error) {
+// parse puts a chunk's rows into its part of the columns, and returns where the last two start.
+func (p *parser) parse(c chunk, into *part) (_ []int, err error) {
 	text, padded := c.text, c.text[:len(c.text)+cells.Lookahead]
 	syntax, slots := p.syntax, p.slots
 	row, lastStarts := into.offset, [2]int{}
@@ -51,7 +52,7 @@ func (p *parser) parse(c chunk, into *part) (err error) {
 		end := start - 1
 		for i := range slots {
 			if i > 0 && text[end] != syntax.delimiter {
-				return p.ragged(c, start)
+				return nil, p.ragged(c, start)
 			}
 			s, at := &slots[i], end+1
 			if s.mode == asNumber {
@@ -64,7 +65,7 @@ func (p *parser) parse(c chunk, into *part) (err error) {
 			var cell []byte
 			if cell, end, err = syntax.field(text, at); err != nil {
 				line, column := c.position(at)
-				return p.problem(line, column, "%v", err)
+				return nil, p.problem(line, column, "%v", err)
 			}
 			switch s.mode {
 			case asText:
@@ -75,18 +76,14 @@ func (p *parser) parse(c chunk, into *part) (err error) {
 		}
 		if text[end] == syntax.delimiter {
 			if end = p.skipRest(text, end); end < 0 {
-				return p.ragged(c, start)
+				return nil, p.ragged(c, start)
 			}
 		}
 		lastStarts[0], lastStarts[1], start = lastStarts[1], start, afterLineEnd(text, end)
 		row++
 	}
 	into.rows = row - into.offset
-	for _, start := range lastStarts[2-min(into.rows, 2):] {
-		last, _ := syntax.record(text, start) // it has just been parsed
-		into.lastRows = append(into.lastRows, last.cells)
-	}
-	return nil
+	return slices.Clone(lastStarts[2-min(into.rows, 2):]), nil
 }
 
 // unusualNumber stores a number that is missing, padded or quoted, or else gives up on the column.

@@ -2,13 +2,16 @@ package delimited
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 	"github.com/gofreport/gofreport/internal/data/textenc"
+	"github.com/gofreport/gofreport/internal/task/memory"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -38,7 +41,6 @@ type part struct {
 	linesBefore  int
 	parser       *parser
 	evidence     textenc.Evidence
-	lastRows     [][]string // up to two
 	err          error
 }
 
@@ -47,7 +49,6 @@ type pass struct {
 	*reader
 	targets  []*target
 	rows     int
-	lastRows [2][]string
 	evidence textenc.Evidence
 
 	turn     sync.Mutex   // held to take a chunk; guards what follows
@@ -57,6 +58,32 @@ type pass struct {
 	reserved int // rows that parts have been given
 	capacity int
 	stopped  atomic.Bool
+
+	tailLock sync.Mutex
+	tail     []tailRow // the last two rows so far
+}
+
+// tailRow is the text of a row, which is split into cells only if it is among the last of the file.
+type tailRow struct {
+	position int
+	text     []byte
+}
+
+// keepTail offers the last rows of a part, which start at the given places in its text.
+func (p *pass) keepTail(own *part, text []byte, starts []int) {
+	p.tailLock.Lock()
+	defer p.tailLock.Unlock()
+	for i, start := range starts {
+		p.tail = append(p.tail, tailRow{own.offset + own.rows - len(starts) + i, slices.Clone(text[start:])})
+	}
+	slices.SortFunc(p.tail, func(a, b tailRow) int { return a.position - b.position })
+	p.tail = slices.Delete(p.tail, 0, max(len(p.tail)-2, 0))
+}
+
+// cellsFromEnd splits the last row for 1, and the one before it for 2.
+func (p *pass) cellsFromEnd(n int) []string {
+	row, _ := p.syntax.record(p.tail[len(p.tail)-n].text, 0) // it has been parsed before
+	return row.cells
 }
 
 func (p *pass) run(ctx context.Context, copyTo io.Writer) (err error) {
@@ -75,9 +102,6 @@ func (p *pass) run(ctx context.Context, copyTo io.Writer) (err error) {
 		}
 		p.evidence.Add(part.evidence, part.linesBefore)
 		p.rows += part.rows
-		for _, row := range part.lastRows {
-			p.lastRows = [2][]string{p.lastRows[1], row}
-		}
 	}
 	parallel.Do(len(p.targets), func(i int) { p.finish(p.targets[i]) })
 	return ctx.Err()
@@ -105,7 +129,7 @@ func (p *pass) take(buffer []byte) (chunk, *part) {
 		return c, nil
 	}
 	if err == nil {
-		err = cells.CheckSize(int64(p.reserved+c.lines), len(p.targets))
+		err = p.checkSize(int64(p.reserved + c.lines))
 	}
 	own := &part{offset: p.reserved, linesBefore: c.linesBefore, err: err}
 	if p.parts = append(p.parts, own); err != nil {
@@ -119,6 +143,15 @@ func (p *pass) take(buffer []byte) (chunk, *part) {
 	return c, own
 }
 
+// checkSize also allows for the columns' growing by half, during which they are held twice.
+func (p *pass) checkSize(rows int64) error {
+	if need := 24 * rows * int64(len(p.targets)); rows > int64(p.capacity) && need > memory.Limit().Bytes {
+		return memory.Limit().Refuse(fmt.Sprintf("its first %d rows of %d columns", rows, len(p.targets)), need,
+			"use fewer rows or columns")
+	}
+	return cells.CheckSize(rows, len(p.targets))
+}
+
 // grow makes room for the rows that the file's size suggests. Capacity that is never written costs no memory.
 func (p *pass) grow(chunkBytes int) {
 	p.storage.Lock()
@@ -129,7 +162,8 @@ func (p *pass) grow(chunkBytes int) {
 		p.capacity = p.reserved
 	case filled == 0:
 		expected := 1.1 * float64(p.reserved) * float64(p.file.Size) / float64(chunkBytes)
-		p.capacity = max(p.reserved, int(min(expected, cells.MostCells/8/float64(len(p.targets)+1))))
+		most := min(cells.MostCells/8, memory.Limit().Bytes/10) / int64(len(p.targets)+1)
+		p.capacity = max(p.reserved, int(min(expected, float64(most))))
 	default:
 		p.capacity = p.reserved + p.reserved/2
 	}
@@ -152,9 +186,11 @@ func (p *pass) fill(own *part, parser *parser, c chunk) {
 	p.storage.RLock()
 	defer p.storage.RUnlock()
 	own.parser, own.evidence = parser, textenc.Examine(c.text)
-	if own.err = parser.parse(c, own); own.err != nil {
+	var lastStarts []int
+	if lastStarts, own.err = parser.parse(c, own); own.err != nil {
 		p.stopped.Store(true)
 	}
+	p.keepTail(own, c.text, lastStarts)
 }
 
 // finish closes the gaps between parts, and puts the threads' codes in terms of one dictionary.

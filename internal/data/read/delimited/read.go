@@ -10,7 +10,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -57,6 +56,7 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 		return nil, err
 	}
 	sheet := &cells.Sheet{Header: r.header, ProblemAt: r.problemAt, PointIsUsual: r.syntax.delimiter == ','}
+	sheet.NamedRows = r.header[0] == cells.RowNames && cells.AreNames(r.sampled(0))
 	places, err := sheet.Select(request)
 	if err != nil {
 		return nil, r.problem(r.skip+1, 1, "%v", err)
@@ -102,8 +102,8 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 		return first.evidence, err
 	}
 	if r.options.Footer < 0 && first.rows > 1 {
-		others := append(slices.Clone(r.sample[:min(len(r.sample), first.rows-1)]), first.lastRows[0])
-		if place := cells.TotalAt(first.lastRows[1], others); place >= 0 {
+		others := append(slices.Clone(r.sample[:min(len(r.sample), first.rows-1)]), first.cellsFromEnd(2))
+		if place := cells.TotalAt(first.cellsFromEnd(1), others); place >= 0 {
 			return first.evidence, r.problemAtPlace(first.rows-1, place, cells.TotalMessage)
 		}
 	}
@@ -120,7 +120,7 @@ func (r *reader) readColumns(ctx context.Context, sheet *cells.Sheet, places []i
 			return first.evidence, err
 		}
 		if !slices.Equal(again.Sum(nil), hash.Sum(nil)) {
-			return first.evidence, errors.New("the file changed while it was being read")
+			return first.evidence, cells.ErrChanged
 		}
 	}
 	sheet.Rows, sheet.SHA256 = first.rows, hex.EncodeToString(hash.Sum(nil))

@@ -1,10 +1,8 @@
 package delimited
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -30,14 +28,9 @@ type stream struct {
 
 // open starts a pass. Every byte of the file that is read also goes to copyTo.
 func (r *reader) open(copyTo io.Writer) (*stream, error) {
-	buffered := bufio.NewReader(io.TeeReader(io.NewSectionReader(r.file, 0, r.file.Size), copyTo))
-	s := &stream{}
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" { // an error shows again when reading
-		unpacked, err := gzip.NewReader(buffered)
-		if err != nil {
-			return nil, fmt.Errorf("cannot unpack the file: %w", err)
-		}
-		buffered = bufio.NewReader(&unpacker{unpacked, 0, r.file.MostUnpacked()})
+	buffered, err := r.file.Open(copyTo)
+	if err != nil {
+		return nil, err
 	}
 	head, err := buffered.Peek(buffered.Size())
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -48,24 +41,7 @@ func (r *reader) open(copyTo io.Writer) (*stream, error) {
 		return nil, fmt.Errorf(`%w (see the key "encoding")`, err)
 	}
 	_, err = buffered.Discard(mark)
-	s.Reader, s.encoding = textenc.NewReader(buffered, encoding), encoding
-	return s, err
-}
-
-type unpacker struct {
-	from       io.Reader
-	size, most int64
-}
-
-func (u *unpacker) Read(into []byte) (int, error) {
-	n, err := u.from.Read(into)
-	if u.size += int64(n); u.size > u.most {
-		return n, fmt.Errorf("the file unpacks to more than %d MB, the limit for its size; unpack it first", u.most>>20)
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = fmt.Errorf("the gzip file is damaged or cut short: %w", err)
-	}
-	return n, err
+	return &stream{textenc.NewReader(buffered, encoding), encoding}, err
 }
 
 // decode makes a cell UTF-8. Evidence checks that the whole file has one encoding.

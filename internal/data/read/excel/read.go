@@ -3,6 +3,7 @@
 package excel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,8 +11,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -35,6 +34,9 @@ type reader struct {
 	matches int   // requested names in the header
 	ahead   []row // read, but not yet added
 	numbers []int // of the rows added
+
+	totals   []area         // the tables' rows of totals
+	formulas []formulaCount // for each column read
 }
 
 // Read reads the requested columns.
@@ -53,17 +55,27 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 	sheet.ProblemAt = func(row int, column, message string) source.Problem {
 		return r.problem(r.numbers[row], slices.Index(sheet.Header, column), message)
 	}
+	if sheet.Header[0] == cells.RowNames && len(r.ahead) > 0 {
+		sheet.NamedRows = cells.AreNames(r.ahead[0].spelled()[:1])
+	}
 	places, err := sheet.Select(request)
 	if err != nil {
 		return nil, r.problem(r.header.number, 0, err.Error())
 	}
+	if r.totals, err = w.totalsOf(r.worksheet); err != nil {
+		return nil, err
+	}
 	if err = r.readRows(ctx, sheet, places, options.Footer, request); err != nil {
 		return nil, err
 	}
-	if err = r.refuseMerged(places); err != nil {
+	if err = cmp.Or(r.refuseMerged(places), r.refuseUncomputed(sheet, places)); err != nil {
 		return nil, err
 	}
-	r.rows, r.xml = nil, nil // ProblemAt keeps r alive
+	if n := whole(options.Sheet, 0); n > 0 && strings.TrimSpace(r.name) != options.Sheet && w.sheets[n-1].name != r.name {
+		sheet.Warnf("hidden_sheet", `Sheet %d is %q, because hidden sheets are not counted. To be sure, give its name.`,
+			n, r.name)
+	}
+	r.rows = nil // ProblemAt keeps r alive
 	sheet.Set("sheet", r.name, options.Sheet == "")
 	sheet.SetMargins(r.header.number-1, options.Skip, options.Footer)
 	sheet.SHA256, err = file.Hash()
@@ -72,22 +84,13 @@ func Read(ctx context.Context, file cells.File, options Options, request *cells.
 
 // choose takes the sheet that is named, or else the one visible sheet with the most of the requested columns.
 func (w *workbook) choose(options Options, request *cells.Request) (*reader, error) {
-	candidates := slices.DeleteFunc(slices.Clone(w.sheets), func(s worksheet) bool { return s.hidden })
+	candidates := slices.DeleteFunc(slices.Clone(w.sheets), func(s worksheet) bool { return s.hidden || s.part == "" })
 	if options.Sheet != "" {
-		var names []string
-		for _, sheet := range w.sheets {
-			names = append(names, sheet.name)
+		named, err := w.find(options.Sheet)
+		if err != nil {
+			return nil, err
 		}
-		at := slices.IndexFunc(names, func(name string) bool {
-			return strings.EqualFold(strings.TrimSpace(name), options.Sheet)
-		})
-		if at < 0 {
-			at = whole(options.Sheet, 0) - 1
-		}
-		if at < 0 || at >= len(names) {
-			return nil, fmt.Errorf("it has no sheet %q%s", options.Sheet, source.Hint(options.Sheet, names))
-		}
-		candidates = w.sheets[at : at+1]
+		candidates = []worksheet{named}
 	}
 	var best *reader
 	var tied []string
@@ -112,8 +115,36 @@ func (w *workbook) choose(options Options, request *cells.Request) (*reader, err
 	return best, nil
 }
 
+// find takes a sheet's name, or its number among the tabs that the user sees, charts included.
+func (w *workbook) find(wanted string) (worksheet, error) {
+	var names []string
+	at, tab := -1, 0
+	for i, sheet := range w.sheets {
+		if names = append(names, sheet.name); strings.EqualFold(strings.TrimSpace(sheet.name), wanted) {
+			at = i
+			break
+		}
+		if !sheet.hidden {
+			if tab++; tab == whole(wanted, 0) {
+				at = i
+			}
+		}
+	}
+	switch {
+	case at < 0:
+		return worksheet{}, fmt.Errorf("it has no sheet %q%s", wanted, source.Hint(wanted, names))
+	case w.sheets[at].part == "":
+		return worksheet{}, fmt.Errorf(`the sheet %q is a chart, and has no cells; set "sheet" to another`, names[at])
+	}
+	return w.sheets[at], nil
+}
+
 func (w *workbook) start(sheet worksheet, skip int, request *cells.Request) (*reader, error) {
-	r := &reader{worksheet: sheet, rows: w.rows(sheet)}
+	decoder, err := w.decoder(sheet.part)
+	if err != nil {
+		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	}
+	r := &reader{worksheet: sheet, rows: &rows{workbook: w, decoder: decoder}}
 	var spelled [][]string
 	for len(r.ahead) < cells.MostTitleRows && (skip < 0 || len(r.ahead) == 0) {
 		next, err := r.rows.next()
@@ -138,9 +169,10 @@ func (r *reader) readRows(
 	ctx context.Context, sheet *cells.Sheet, places []int, footer int, request *cells.Request,
 ) error {
 	builders := sheet.Builders(places)
+	r.formulas = make([]formulaCount, len(places))
 	var first []row // with the last two, these show whether a last row "Total" is a total or a level
 	var last [2]row
-	advance, reported := progress.Start(ctx, len(r.xml)>>10), 0
+	advance, reported := progress.Start(ctx, int(r.rows.archive[r.part].UncompressedSize64>>10)), 0
 	for ended := false; !ended && ctx.Err() == nil; {
 		next, err := r.rows.next()
 		if ended = errors.Is(err, io.EOF); !ended && err != nil {
@@ -150,10 +182,7 @@ func (r *reader) readRows(
 		}
 		for ; len(r.ahead) > max(footer, 0); r.ahead = r.ahead[1:] {
 			current := r.ahead[0]
-			// A row with nothing under the header is a note beside the table.
-			if !slices.ContainsFunc(current.cells, func(c cell) bool {
-				return c.place < len(sheet.Header) && sheet.Header[c.place] != ""
-			}) {
+			if !r.isData(current, sheet, places) {
 				continue
 			}
 			if err = r.add(current, places, builders); err != nil {
@@ -184,18 +213,36 @@ func (r *reader) readRows(
 	return ctx.Err()
 }
 
+// isData is false for a table's row of totals, and for a note beside the data, which has nothing under the header.
+func (r *reader) isData(current row, sheet *cells.Sheet, places []int) bool {
+	for _, a := range r.totals {
+		if current.number >= a.top && current.number <= a.bottom && slices.ContainsFunc(places, a.hasPlace) {
+			sheet.Warnf("totals_row", "Row %d of sheet %q holds a table's totals, and is left out.", current.number, r.name)
+			return false
+		}
+	}
+	return slices.ContainsFunc(current.cells, func(c cell) bool {
+		return c.place < len(sheet.Header) && sheet.Header[c.place] != ""
+	})
+}
+
 func (r *reader) add(current row, places []int, builders []cells.Builder) error {
 	rest := current.cells
 	for i, place := range places {
 		for len(rest) > 0 && rest[0].place < place {
 			rest = rest[1:]
 		}
-		switch {
-		case len(rest) == 0 || rest[0].place > place:
+		if len(rest) == 0 || rest[0].place > place {
 			builders[i].Missing()
+			continue
+		}
+		if rest[0].formula {
+			r.formulas[i].add(rest[0], current.number)
+		}
+		switch {
 		case rest[0].uncomputed:
-			return r.problem(current.number, place,
-				"this formula was saved without its value; open the workbook in a spreadsheet and save it")
+			return r.problem(current.number, place, fmt.Sprintf("this formula in column %s was saved without its value; %s",
+				cells.Quote(builders[i].Name), openAndSave))
 		case rest[0].text != "":
 			builders[i].Text([]byte(rest[0].text))
 		case rest[0].kind != table.Text:
@@ -209,19 +256,17 @@ func (r *reader) add(current row, places []int, builders []cells.Builder) error 
 // refuseMerged refuses merged cells in the data. All but the first of them show a value but are empty.
 func (r *reader) refuseMerged(places []int) error {
 	for _, merged := range r.rows.merged {
-		from, to, _ := strings.Cut(merged, ":")
-		left, top, errFrom := excelize.CellNameToCoordinates(from)
-		right, bottom, errTo := excelize.CellNameToCoordinates(to)
-		if errFrom != nil || errTo != nil {
+		a, ok := parseArea(merged)
+		if !ok {
 			continue
 		}
 		for _, place := range places {
-			firstEmpty := top
-			if place+1 == left {
+			firstEmpty := a.top
+			if place == a.left {
 				firstEmpty++
 			}
 			at, _ := slices.BinarySearch(r.numbers, firstEmpty)
-			if place+1 >= left && place+1 <= right && at < len(r.numbers) && r.numbers[at] <= bottom {
+			if a.hasPlace(place) && at < len(r.numbers) && r.numbers[at] <= a.bottom {
 				return r.problem(r.numbers[at], place, "the cells "+merged+
 					` are merged; give each its own value or, for a note below the data, set "footer"`)
 			}
@@ -231,6 +276,6 @@ func (r *reader) refuseMerged(places []int) error {
 }
 
 func (r *reader) problem(number, place int, message string) source.Problem {
-	column, _ := excelize.ColumnNumberToName(max(place, 0) + 1) // a place beyond the last has no name
-	return cells.FileProblem(r.path, 0, 0, fmt.Sprintf("sheet %q, cell %s%d: %s", r.name, column, number, message))
+	return cells.FileProblem(r.path, 0, 0,
+		fmt.Sprintf("sheet %q, cell %s: %s", r.name, address(max(place, 0), number), message))
 }

@@ -1,7 +1,6 @@
 package excel
 
 import (
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -9,8 +8,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -22,7 +19,9 @@ type cell struct {
 	kind       table.Kind
 	value      float64
 	text       string // of a number, where a float would lose its leading zeros or last digits
-	uncomputed bool   // a formula that was saved without its value
+	formula    bool
+	uncomputed bool // a formula that was saved without its value
+	zero       bool // the stored value is 0
 }
 
 func (c cell) String() string {
@@ -47,17 +46,13 @@ func (r row) spelled() []string {
 	return texts
 }
 
-// rows streams a sheet's XML. The library's iterator is not used, because it hides each cell's type
-// and number format, and takes damaged XML for the end of the sheet.
+// rows streams a sheet's XML. Excelize's iterator would hide each cell's type and number format,
+// and take damaged XML for the end of the sheet.
 type rows struct {
 	*workbook
 	decoder *xml.Decoder
 	number  int
 	merged  []string // ranges such as A2:A5, which follow the last row
-}
-
-func (w *workbook) rows(sheet worksheet) *rows {
-	return &rows{workbook: w, decoder: xml.NewDecoder(bytes.NewReader(sheet.xml))}
 }
 
 // next returns io.EOF after the last row.
@@ -139,12 +134,13 @@ func (r *rows) content() (value string, formula, stored bool, err error) {
 func (r *rows) cell(element xml.StartElement, previous int) (c cell, err error) {
 	c = cell{place: previous + 1, kind: table.Text}
 	if name := attribute(element, "r"); name != "" {
-		column, _, err := excelize.CellNameToCoordinates(name)
-		if c.place = column - 1; err != nil || c.place <= previous {
+		var ok bool
+		if c.place, _, ok = parseAddress(name); !ok || c.place <= previous {
 			return c, fmt.Errorf("a cell is named %s", cells.Quote(name))
 		}
 	}
 	value, formula, stored, err := r.content()
+	c.formula, c.zero = formula, value == "0" || value == "0.0"
 	switch cellType := attribute(element, "t"); {
 	case err != nil || value == "":
 		c.uncomputed = formula && (cellType != "str" || !stored) // only a text can be computed as empty
@@ -182,11 +178,8 @@ func (r *rows) setNumber(c *cell, digits string, format style) (err error) {
 
 // days turns Excel's serial number into days since 1970, to the millisecond.
 func (w *workbook) days(serial float64) float64 {
-	epoch := 25569.0
 	if w.from1904 {
-		epoch = 24107
-	} else if serial < 60 { // Excel's calendar has a 29 February 1900
-		epoch--
+		serial += 1462
 	}
-	return math.Round((serial-epoch)*86400e3) / 1e3 / 86400
+	return table.SerialDays(serial)
 }

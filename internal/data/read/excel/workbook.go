@@ -1,35 +1,33 @@
 package excel
 
 import (
-	"archive/zip"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"path"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/gofreport/gofreport/internal/data/read/cells"
 )
 
 // workbook is what the sheets of a file share.
 type workbook struct {
-	file     *excelize.File
+	archive
 	sheets   []worksheet
 	strings  []string
-	styles   map[int]style
+	styles   []style
 	from1904 bool
+	// Scripts store 0 for each formula. They ask for calculation on opening, and write no calculation chain.
+	calculateOnOpening, calculated bool
 }
 
+// worksheet is one tab.
 type worksheet struct {
 	name   string
 	hidden bool
-	xml    []byte
+	part   string // "" for a chart or a macro
 }
 
 // style is what a number format says about a number.
@@ -39,109 +37,103 @@ type style struct {
 }
 
 func openWorkbook(file cells.File) (*workbook, error) {
-	if err := checkArchive(file); err != nil {
+	parts, err := openArchive(file)
+	if err != nil {
 		return nil, err
 	}
-	// With both limits alike, nothing is unpacked to a temporary file.
-	limits := excelize.Options{UnzipSizeLimit: mostUnpacked, UnzipXMLSizeLimit: mostUnpacked}
-	opened, err := excelize.OpenReader(io.NewSectionReader(file, 0, file.Size), limits)
-	w := &workbook{file: opened, styles: map[int]style{}}
-	if err == nil {
-		err = w.findParts()
+	links, err := parts.links("")
+	main := "xl/workbook.xml"
+	if at := slices.IndexFunc(links, func(l link) bool { return l.Type == "officeDocument" }); at >= 0 {
+		main = links[at].Target
 	}
-	if err != nil {
+	w := &workbook{archive: parts}
+	if err == nil && parts[main] != nil && path.Ext(main) != ".bin" {
+		err = w.readParts(main)
+	}
+	switch {
+	case err != nil:
 		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	case len(w.sheets) == 0:
+		return nil, errors.New("it is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
 	}
 	return w, nil
 }
 
-const mostUnpacked = 2 << 30
-
-// checkArchive can trust the stated sizes, since unpacking fails where a part exceeds its own.
-func checkArchive(file cells.File) error {
-	archive, err := zip.NewReader(file, file.Size)
-	if err != nil {
-		return fmt.Errorf("the workbook is damaged or cut short: %w", err)
+func (w *workbook) readParts(main string) error {
+	var book struct {
+		Version struct {
+			Program string `xml:"appName,attr"`
+		} `xml:"fileVersion"`
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Calculation struct {
+			OnOpening bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
+		Sheets []struct {
+			Name  string `xml:"name,attr"`
+			State string `xml:"state,attr"`
+			Link  string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
 	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool {
-		return strings.HasSuffix(part.Name, "workbook.xml")
-	}) {
-		return errors.New("it is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
-	}
-	most := uint64(min(file.MostUnpacked(), mostUnpacked))
-	left := most
-	for _, part := range archive.File {
-		if part.UncompressedSize64 > left {
-			return fmt.Errorf("the workbook unpacks to more than %d MB, the limit for its size; save the sheet as CSV", most>>20)
-		}
-		left -= part.UncompressedSize64
-	}
-	return nil
-}
-
-// part returns a file of the archive by its name relative to the workbook.
-func (w *workbook) part(target string) []byte {
-	name, absolute := strings.CutPrefix(target, "/")
-	if !absolute {
-		name = path.Join("xl", target)
-	}
-	var content []byte
-	w.file.Pkg.Range(func(key, value any) bool {
-		if key, _ := key.(string); strings.EqualFold(key, name) {
-			content, _ = value.([]byte)
-		}
-		return content == nil
-	})
-	return content
-}
-
-func (w *workbook) findParts() error {
-	properties, err := w.file.GetWorkbookProps()
-	if err != nil {
+	links, err := w.links(main)
+	if err = errors.Join(err, decodePart(w.archive, main, &book)); err != nil {
 		return err
 	}
-	w.from1904 = properties.Date1904 != nil && *properties.Date1904
-	var links struct {
-		Relationship []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:",attr"`
-			Target string `xml:",attr"`
+	w.from1904, w.calculateOnOpening = book.Properties.From1904, book.Calculation.OnOpening
+	w.calculated = book.Version.Program == "Calc" // LibreOffice writes no chain either
+	worksheets := map[string]string{}
+	for _, l := range links {
+		switch {
+		case l.Type == "worksheet":
+			worksheets[l.ID] = l.Target
+		case w.archive[l.Target] == nil: // some writers link to parts that they did not need
+		case l.Type == "calcChain":
+			w.calculated = true
+		case l.Type == "sharedStrings":
+			err = errors.Join(err, w.readStrings(l.Target))
+		case l.Type == "styles":
+			err = errors.Join(err, w.readStyles(l.Target))
 		}
 	}
-	if err := xml.Unmarshal(w.part("_rels/workbook.xml.rels"), &links); err != nil {
-		return err
+	for _, sheet := range book.Sheets {
+		hidden := sheet.State != "" && sheet.State != "visible"
+		w.sheets = append(w.sheets, worksheet{sheet.Name, hidden, worksheets[sheet.Link]})
 	}
-	targets := map[string]string{}
-	for _, link := range links.Relationship {
-		switch path.Base(link.Type) {
-		case "worksheet":
-			targets[link.ID] = link.Target
-		case "sharedStrings":
-			if err := w.readStrings(w.part(link.Target)); err != nil {
-				return err
-			}
-		}
-	}
-	for _, sheet := range w.file.WorkBook.Sheets.Sheet {
-		if target, ok := targets[sheet.ID]; ok { // else it is a chart
-			w.sheets = append(w.sheets, worksheet{sheet.Name, sheet.State != "" && sheet.State != "visible", w.part(target)})
-		}
-	}
-	return nil
+	return err
 }
 
-func (w *workbook) readStrings(content []byte) error {
-	if content == nil {
-		return nil // some writers link to strings that they did not need
-	}
+func (w *workbook) readStrings(part string) error {
 	var shared struct {
 		Items []richText `xml:"si"`
 	}
-	err := xml.Unmarshal(content, &shared)
+	err := decodePart(w.archive, part, &shared)
 	for _, item := range shared.Items {
 		w.strings = append(w.strings, item.String())
 	}
 	return err
+}
+
+// totalsOf finds the rows of totals of a sheet's tables.
+func (w *workbook) totalsOf(sheet worksheet) (totals []area, err error) {
+	links, err := w.links(sheet.part)
+	for _, l := range links {
+		var table struct {
+			Area   string `xml:"ref,attr"`
+			Totals int    `xml:"totalsRowCount,attr"`
+		}
+		if l.Type == "table" && err == nil {
+			err = decodePart(w.archive, l.Target, &table)
+		}
+		if a, ok := parseArea(table.Area); ok && table.Totals > 0 {
+			a.top = a.bottom - table.Totals + 1
+			totals = append(totals, a)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	}
+	return totals, nil
 }
 
 // richText is a cell's text, in one piece or in runs of different fonts.
@@ -169,27 +161,36 @@ var (
 	zeroPadding = regexp.MustCompile(`^00+$`)
 )
 
-func (w *workbook) style(index int) style {
-	found, known := w.styles[index]
-	if known {
-		return found
+func (w *workbook) readStyles(part string) error {
+	type numberFormat struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
 	}
-	sheet := w.file.Styles
-	if sheet.CellXfs != nil && index >= 0 && index < len(sheet.CellXfs.Xf) && sheet.CellXfs.Xf[index].NumFmtID != nil {
-		id := *sheet.CellXfs.Xf[index].NumFmtID
-		// The built-in formats that show a date, in any locale (ECMA-376, part 1, 18.8.30).
-		found.date = id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 58
-		if sheet.NumFmts != nil {
-			for _, custom := range sheet.NumFmts.NumFmt {
-				if custom.NumFmtID == id {
-					code := strings.ToLower(literals.ReplaceAllString(custom.FormatCode, ""))
-					found = style{
-						date: strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm"), width: len(zeroPadding.FindString(code)),
-					}
-				}
-			}
+	var sheet struct {
+		Custom []numberFormat `xml:"numFmts>numFmt"`
+		Cells  []numberFormat `xml:"cellXfs>xf"`
+	}
+	err := decodePart(w.archive, part, &sheet)
+	custom := map[int]style{}
+	for _, format := range sheet.Custom {
+		code := strings.ToLower(literals.ReplaceAllString(format.Code, ""))
+		custom[format.ID] = style{
+			date: strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm"), width: len(zeroPadding.FindString(code)),
 		}
 	}
-	w.styles[index] = found
-	return found
+	for _, format := range sheet.Cells {
+		found, isCustom := custom[format.ID]
+		if id := format.ID; !isCustom { // the built-in formats of dates, in any locale (ECMA-376, part 1, 18.8.30)
+			found.date = id >= 14 && id <= 17 || id == 22 || id >= 27 && id <= 31 || id == 36 || id >= 50 && id <= 58
+		}
+		w.styles = append(w.styles, found)
+	}
+	return err
+}
+
+func (w *workbook) style(index int) style {
+	if index < 0 || index >= len(w.styles) {
+		return style{}
+	}
+	return w.styles[index]
 }

@@ -1,4 +1,4 @@
-// Package parquet reads the flat columns of a Parquet file. It unpacks only those asked for.
+// Package parquet reads the flat columns of a Parquet file, or of a folder of them. It unpacks only those asked for.
 package parquet
 
 import (
@@ -6,68 +6,68 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
-	"github.com/gofreport/gofreport/internal/specfile/source"
-	"github.com/gofreport/gofreport/internal/task/parallel"
-	"github.com/gofreport/gofreport/internal/task/progress"
 )
 
 // pandasIndex is where pandas stores row labels.
 const pandasIndex = "__index_level_0__"
 
 // Read reads the requested columns.
-func Read(ctx context.Context, file cells.File, request *cells.Request) (_ *cells.Sheet, err error) {
-	defer cells.Recover("the Parquet file", &err)
-	opened, err := parquet.OpenFile(file, file.Size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+func Read(ctx context.Context, file cells.File, request *cells.Request) (*cells.Sheet, error) {
+	folder := Folder{Request: request}
+	if err := folder.Add(ctx, file, ""); err != nil {
+		return nil, err
+	}
+	sheet := folder.Sheet()
+	sheet.SHA256 = folder.parts[0].sha256
+	return sheet, nil
+}
+
+// openFile is an open Parquet file.
+type openFile struct {
+	*parquet.File
+	names  []string               // of the top-level columns
+	leaves []format.SchemaElement // by a column's Index; they hold the types that the library does not know
+}
+
+func open(file cells.File) (*openFile, error) {
+	options := []parquet.FileOption{parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)}
+	opened, err := parquet.OpenFile(file, file.Size, options...)
+	if err != nil {
+		if bare, failure := withBareFooter(file); failure == nil {
+			opened, err = parquet.OpenFile(bare, bare.Size, options...)
+		}
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the Parquet file is damaged or cut short: %w", err)
 	}
-	sheet := &cells.Sheet{Rows: int(opened.NumRows()), ProblemAt: func(row int, _, message string) source.Problem {
-		return cells.FileProblem(file.Path, 0, 0, fmt.Sprintf("row %d: %s", row+1, message))
-	}}
-	columns := opened.Root().Columns()
-	for _, column := range columns {
+	s := &openFile{File: opened}
+	for _, column := range opened.Root().Columns() {
 		name := cells.Clean(column.Name())
 		if name == pandasIndex {
 			name = cells.RowNames
 		}
-		sheet.Header = append(sheet.Header, name)
+		s.names = append(s.names, name)
 	}
-	places, err := sheet.Select(request)
-	if err != nil {
-		return nil, err
-	}
-	used := make([]*parquet.Column, len(places))
-	for i, place := range places {
-		if used[i] = columns[place]; !used[i].Leaf() || used[i].MaxRepetitionLevel() > 0 {
-			return nil, fmt.Errorf("column %s holds lists or records, not one value a row", cells.Quote(used[i].Name()))
+	for _, element := range opened.Metadata().Schema[1:] {
+		if element.Type.Valid {
+			s.leaves = append(s.leaves, element)
 		}
 	}
-	if err = checkSize(opened, used, file); err != nil {
-		return nil, err
+	return s, nil
+}
+
+// column returns nil where there is none of that name.
+func (s *openFile) column(name string) *parquet.Column {
+	if at := slices.Index(s.names, name); at >= 0 {
+		return s.Root().Columns()[at]
 	}
-	builders := sheet.Builders(places)
-	advance := progress.Start(ctx, len(used))
-	err = parallel.Each(ctx, 1+len(used), func(task int) (err error) {
-		if task == 0 {
-			sheet.SHA256, err = file.Hash()
-			return err
-		}
-		defer advance(1)
-		builder := &builders[task-1]
-		if err = readColumn(ctx, opened, used[task-1], builder); err != nil {
-			return fmt.Errorf("column %s: %w", cells.Quote(builder.Name), err)
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	sheet.AddTyped(builders, request)
-	return sheet, nil
+	return nil
 }
 
 func checkSize(opened *parquet.File, used []*parquet.Column, file cells.File) error {
@@ -85,17 +85,22 @@ func checkSize(opened *parquet.File, used []*parquet.Column, file cells.File) er
 		return fmt.Errorf("the columns in use unpack to more than %d MB, the limit for a file of this size",
 			file.MostUnpacked()>>20)
 	}
-	return cells.CheckSize(rows, len(used))
+	return nil
 }
 
-func readColumn(ctx context.Context, file *parquet.File, column *parquet.Column, into *cells.Builder) (err error) {
+func readColumn(ctx context.Context, file *openFile, column *parquet.Column, into *cells.Builder) (err error) {
 	defer cells.Recover("the Parquet file", &err)
-	add, err := adder(column.Type(), into)
+	add, err := adder(column.Type(), &file.leaves[column.Index()], into)
 	if err != nil {
 		return err
 	}
-	for _, group := range file.RowGroups() {
-		rows, err := readChunk(ctx, group.ColumnChunks()[column.Index()], group.NumRows(), func(value parquet.Value) {
+	for g, group := range file.RowGroups() {
+		if group.NumRows() == 0 {
+			continue
+		}
+		headers := newPageHeaders(file, &file.Metadata().RowGroups[g].Columns[column.Index()].MetaData)
+		chunk := group.ColumnChunks()[column.Index()]
+		rows, err := readChunk(ctx, chunk, headers, group.NumRows(), func(value parquet.Value) {
 			if value.IsNull() {
 				into.Missing()
 			} else {
@@ -113,17 +118,24 @@ func readColumn(ctx context.Context, file *parquet.File, column *parquet.Column,
 }
 
 func readChunk(
-	ctx context.Context, chunk parquet.ColumnChunk, most int64, add func(parquet.Value),
+	ctx context.Context, chunk parquet.ColumnChunk, headers *pageHeaders, most int64, add func(parquet.Value),
 ) (rows int64, err error) {
 	pages := chunk.Pages()
 	defer func() { _ = pages.Close() }() // it only frees buffers
 	batch := make([]parquet.Value, 512)
-	for ctx.Err() == nil && rows <= most {
+	for index := 0; ctx.Err() == nil && rows <= most; index++ {
 		page, err := pages.ReadPage()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return 0, err
+			nulls, empty := headers.emptyPage(index)
+			if rows += nulls; !empty || rows > most {
+				return 0, fmt.Errorf("the Parquet file is damaged: %w", err)
+			}
+			for range nulls {
+				add(parquet.NullValue())
+			}
+			continue
 		}
 		for values := page.Values(); err == nil && rows <= most; {
 			var n int

@@ -1,6 +1,8 @@
 package parquet
 
 import (
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -10,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
@@ -17,7 +20,13 @@ import (
 )
 
 // adder returns the function that adds a value of the type, other than null, to a column.
-func adder(t parquet.Type, into *cells.Builder) (func(parquet.Value), error) {
+func adder(t parquet.Type, declared *format.SchemaElement, into *cells.Builder) (func(parquet.Value), error) {
+	if _, half := declared.LogicalType.Value.(*format.Float16Type); half {
+		return func(v parquet.Value) { into.Value(table.Number, float16(binary.LittleEndian.Uint16(v.ByteArray()))) }, nil
+	}
+	if declared.ConvertedType.Valid && declared.ConvertedType.V == deprecated.Interval {
+		return nil, errors.New("its type INTERVAL is not supported, as months have no fixed length; store it as a number")
+	}
 	var logical format.LogicalTypeValue
 	if annotation := t.LogicalType(); annotation != nil {
 		logical = annotation.Value
@@ -46,6 +55,21 @@ func adder(t parquet.Type, into *cells.Builder) (func(parquet.Value), error) {
 		return nil, fmt.Errorf("its type %v is not supported; store it as a number, text, logical or date", t)
 	}
 	return func(v parquet.Value) { addPhysical(into, v) }, nil
+}
+
+// float16 widens an IEEE 754 number of half precision: a sign, 5 bits of exponent and 10 of fraction.
+func float16(bits uint16) float64 {
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	size := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		size = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction > 0:
+		return math.NaN()
+	case exponent == 31:
+		size = math.Inf(1)
+	}
+	return math.Copysign(size, float64(int16(bits)))
 }
 
 func addPhysical(into *cells.Builder, v parquet.Value) {

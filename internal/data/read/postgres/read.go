@@ -4,14 +4,11 @@ package postgres
 import (
 	"context"
 	"crypto/sha256"
-	"crypto/tls"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"net"
-	"os"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,7 +16,6 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/gofreport/gofreport/internal/data/read/cells"
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -31,14 +27,9 @@ type Options struct {
 
 // Read runs the query. The sheet's hash is that of its result: the names, then the rows in order.
 func Read(ctx context.Context, query Query, options Options, request *cells.Request) (*cells.Sheet, error) {
-	config, err := pgconn.ParseConfig(options.Connection)
+	config, err := parseConnection(options.Connection)
 	if err != nil {
-		return nil, errors.New("the connection string is not valid, or names a file that cannot be read; write " +
-			"postgres://user:password@host:5432/database, with any @ / ? # % in the password percent-encoded")
-	}
-	config.RuntimeParams["client_encoding"] = "UTF8"
-	if config.RuntimeParams["application_name"] == "" {
-		config.RuntimeParams["application_name"] = "gofreport"
+		return nil, err
 	}
 	deadline := time.Now().Add(options.Timeout)
 	ctx, cancel := context.WithDeadline(ctx, deadline)
@@ -61,37 +52,6 @@ func Read(ctx context.Context, query Query, options Options, request *cells.Requ
 	return nil, source.Errorf(pos, "%s", message)
 }
 
-// whyNotConnected leaves out the host, user and database: a password that was written wrongly ends up in those.
-func whyNotConnected(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		switch refusal.Code {
-		case "28P01":
-			return "the user or the password is wrong"
-		case "28000":
-			return "the server does not admit this user from here"
-		case "3D000":
-			return "the database does not exist"
-		case "53300":
-			return "the server has too many connections"
-		case "57P03":
-			return "the server is starting or stopping"
-		}
-		return "the server refuses, with SQLSTATE " + refusal.Code
-	}
-	if failed, ok := errors.AsType[*os.SyscallError](err); ok {
-		return failed.Err.Error()
-	}
-	switch {
-	case errors.As(err, new(*net.DNSError)):
-		return "the host's name cannot be resolved"
-	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return "the server's certificate cannot be verified"
-	case strings.Contains(err.Error(), "refused TLS"):
-		return "the server does not offer TLS"
-	}
-	return "the server does not answer as PostgreSQL; check the host, the port and sslmode"
-}
-
 func run(
 	ctx context.Context, config *pgconn.Config, query Query, timeout time.Duration, request *cells.Request,
 ) (*cells.Sheet, error) {
@@ -102,18 +62,45 @@ func run(
 	defer func() { _ = conn.Close(ctx) }() // which ends the transaction
 	// The server keeps the limit too, and so stops even if this process is killed.
 	setUp := fmt.Sprintf("BEGIN READ ONLY; SET LOCAL statement_timeout = %d; SET LOCAL DateStyle = ISO; SET LOCAL "+
-		"extra_float_digits = 3", timeout.Milliseconds()+1)
+		"IntervalStyle = postgres; SET LOCAL extra_float_digits = 3", timeout.Milliseconds()+1)
 	if err = conn.Exec(ctx, setUp).Close(); err != nil {
 		return nil, err
 	}
 	// The extended protocol takes one statement only, so none can end the transaction and go on.
-	return gather(conn.ExecParams(ctx, query.sql, query.values, nil, nil, nil), query, request)
+	rows := conn.ExecParams(ctx, query.sql, query.values, nil, nil, nil)
+	fields := slices.Clone(rows.FieldDescriptions())
+	sheet, err := gather(rows, query, request)
+	if err != nil {
+		return nil, err
+	}
+	return sheet, orderEnums(ctx, conn, fields, sheet)
+}
+
+// orderEnums gives the columns of an enum type the order of its labels.
+func orderEnums(ctx context.Context, conn *pgconn.PgConn, fields []pgconn.FieldDescription, sheet *cells.Sheet) error {
+	const firstUserType = 16384
+	const labels = "SELECT enumlabel FROM pg_catalog.pg_enum WHERE enumtypid = $1 ORDER BY enumsortorder"
+	for place, field := range fields {
+		name := sheet.Header[place]
+		if field.DataTypeOID < firstUserType || !slices.Contains(sheet.Declared, name) {
+			continue
+		}
+		found := conn.ExecParams(ctx, labels, [][]byte{fmt.Append(nil, field.DataTypeOID)}, nil, nil, nil).Read()
+		if found.Err != nil {
+			return found.Err
+		}
+		for _, row := range found.Rows {
+			sheet.Levels[name] = append(sheet.Levels[name], string(row[0]))
+		}
+	}
+	return nil
 }
 
 func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*cells.Sheet, error) {
-	sheet := &cells.Sheet{ProblemAt: func(row int, _, message string) source.Problem {
+	sheet := cells.NewSheet("", nil)
+	sheet.ProblemAt = func(row int, _, message string) source.Problem {
 		return source.Errorf(query.text.Pos, "row %d of the result: %s", row+1, message)
-	}}
+	}
 	hash := sha256.New()
 	var line []byte
 	fields := rows.FieldDescriptions()
@@ -126,6 +113,17 @@ func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*ce
 		return nil, err
 	}
 	builders := sheet.Builders(places)
+	types := make([]uint32, len(places))
+	for i, place := range places {
+		if types[i], err = typeToRead(fields[place].DataTypeOID, builders[i].Name, request); err != nil {
+			return nil, err
+		}
+		if types[i] == pgtype.IntervalOID {
+			sheet.Labels[builders[i].Name] = "in days"
+			sheet.Warnf("interval_unit", "Column %s is an interval, and is read in days: a month is 30 and a year 365.25.",
+				cells.Quote(builders[i].Name))
+		}
+	}
 	for rows.NextRow() {
 		values := rows.Values()
 		line = line[:0]
@@ -134,7 +132,9 @@ func gather(rows *pgconn.ResultReader, query Query, request *cells.Request) (*ce
 		}
 		hash.Write(line)
 		for i, place := range places {
-			add(&builders[i], fields[place].DataTypeOID, values[place])
+			if err = add(&builders[i], types[i], values[place], request); err != nil {
+				return nil, fmt.Errorf("row %d of the result: %w", sheet.Rows+1, err)
+			}
 		}
 		sheet.Rows++
 		if err = cells.CheckSize(int64(sheet.Rows), len(places)); err != nil {
@@ -155,25 +155,4 @@ func appendCell(line, cell []byte) []byte {
 		return append(line, 0)
 	}
 	return append(binary.AppendUvarint(line, uint64(len(cell))+1), cell...)
-}
-
-func add(column *cells.Builder, oid uint32, cell []byte) {
-	if cell == nil {
-		column.Missing()
-		return
-	}
-	switch oid {
-	case pgtype.BoolOID:
-		column.Logical(string(cell) == "t")
-	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.NumericOID, pgtype.Float4OID, pgtype.Float8OID:
-		whole := oid == pgtype.Int8OID || oid == pgtype.NumericOID
-		if value, err := strconv.ParseFloat(string(cell), 64); err != nil ||
-			whole && len(cell) > 15 && !strings.Contains(string(cell), ".") {
-			column.Digits(cell)
-		} else {
-			column.Value(table.Number, value)
-		}
-	default: // dates and times come in ISO form, which Convert reads
-		column.Text(cell)
-	}
 }

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package memory
+
+// systemLimits finds none, since macOS and Windows grow their swap as it is needed.
+func systemLimits() []Bound { return nil }
