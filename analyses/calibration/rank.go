@@ -15,12 +15,12 @@ import (
 // shares accumulates two amounts over the rows by rising prediction, as shares of their totals, and gives
 // the area under that curve. Rows with equal predictions make one straight step.
 func (s *scored) shares(along func(row int) float64) (x, y []float64, area float64) {
-	bins := cusum.Bin(s.rate, len(s.rate))
+	bins := cusum.Bin(s.Rate, len(s.Rate))
 	steps := len(bins.Edges)
 	x, y = make([]float64, steps+2), make([]float64, steps+2)
 	for row, bin := range bins.Of {
 		x[bin+1] += along(row)
-		y[bin+1] += s.actual[row]
+		y[bin+1] += s.Actual[row]
 	}
 	x, y = x[:steps+1], y[:steps+1]
 	for k := 1; k <= steps; k++ {
@@ -43,18 +43,18 @@ func (s *scored) rank(finding *check.Finding, groups []total) {
 	switch {
 	case s.binomial():
 		s.rankEvents(finding)
-	case s.fit.Family().Support != family.Reals || slices.Min(s.actual) >= 0:
+	case s.fit.Family().Support != family.Reals || slices.Min(s.Actual) >= 0:
 		s.rankAmounts(finding, groups)
 	}
 }
 
 func (s *scored) rankEvents(finding *check.Finding) {
 	var brier, trials float64
-	for row, mu := range s.rate {
-		brier += s.actual[row]*(1-mu)*(1-mu) + (s.exposure[row]-s.actual[row])*mu*mu
-		trials += s.exposure[row]
+	for row, mu := range s.Rate {
+		brier += s.Actual[row]*(1-mu)*(1-mu) + (s.Exposure[row]-s.Actual[row])*mu*mu
+		trials += s.Exposure[row]
 	}
-	x, y, area := s.shares(func(row int) float64 { return s.exposure[row] - s.actual[row] })
+	x, y, area := s.shares(func(row int) float64 { return s.Exposure[row] - s.Actual[row] })
 	finding.Value(content.Real("auc", "AUC"), 1-area)
 	finding.Value(content.Real("brier", "Brier score"), brier/trials)
 	if !kernel.Finite(area) {
@@ -75,7 +75,7 @@ func (s *scored) rankEvents(finding *check.Finding) {
 }
 
 func (s *scored) rankAmounts(finding *check.Finding, groups []total) {
-	x, y, area := s.shares(func(row int) float64 { return s.exposure[row] })
+	x, y, area := s.shares(func(row int) float64 { return s.Exposure[row] })
 	var actual, exposure float64
 	for _, g := range groups {
 		actual, exposure = actual+g.actual, exposure+g.exposure

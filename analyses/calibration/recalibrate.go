@@ -33,18 +33,48 @@ func (s *scored) predictor() (whole, own []float64) {
 	return whole, own
 }
 
-// slopeMultipliers make a total the score of the slope given the intercept: (η − η̄)·μ′/V.
-func (s *scored) slopeMultipliers(eta []float64) []float64 {
-	var sum, weight float64
-	multipliers := make([]float64, len(eta))
+// testSlope is the score test of a slope of 1, given the intercept: Σ m·(w·y − w·μ) with m = (η − η̄)·μ′/V.
+// Its variance is the model's, at the overall level of these rows if that is higher. It is raised where the rows
+// scatter more than that about the recalibrated line, and the p-value allows for skewness.
+func (s *scored) testSlope(eta []float64, all total) (z, p float64) {
+	multipliers, centred := make([]float64, len(eta)), make([]float64, len(eta))
+	var mean, levelInformation, level float64
 	for row := range eta {
-		multipliers[row] = finiteOrZero(s.gradient[row] / s.variance[row])
-		sum, weight = sum+multipliers[row]*s.gradient[row]*finiteOrZero(eta[row]), weight+multipliers[row]*s.gradient[row]
+		m := finiteOrZero(s.gradient[row] / s.variance[row])
+		multipliers[row], level = m, level+m*(s.Actual[row]-s.Expected[row])
+		mean, levelInformation = mean+m*s.gradient[row]*finiteOrZero(eta[row]), levelInformation+m*s.gradient[row]
 	}
+	var score, information, third float64
 	for row := range eta {
-		multipliers[row] *= finiteOrZero(eta[row] - sum/weight)
+		centred[row] = finiteOrZero(eta[row] - mean/levelInformation)
+		m, v, mu := multipliers[row]*centred[row], s.variance[row], s.Expected[row]/s.weight[row]
+		multipliers[row], score, information = m, score+m*(s.Actual[row]-s.Expected[row]), information+m*m*v
+		third += finiteOrZero(m * m * m * v * v / s.weight[row] * s.family.VarianceRate(mu, 1-mu))
 	}
-	return multipliers
+	everyRow := make([]int32, len(eta))
+	scatter := s.scatters(everyRow, 1, func(row, _ int) unit {
+		m, fitted := multipliers[row], s.gradient[row]*(level/levelInformation+centred[row]*score/information)
+		return unit{
+			residual: m * (s.Actual[row] - s.Expected[row] - fitted), share: m * m * s.variance[row] / information,
+			variance: m * m * max(s.variance[row], s.recentred(row, &all).variance),
+		}
+	})[0]
+	observed, floor := scatter.dispersion(), dispersion{1, s.dispersionDF}
+	if s.ownDispersion && observed.df >= 1 {
+		floor = dispersion{min(all.dispersion, 1), all.df}
+	}
+	d, variance := observed.atLeast(floor), scatter.variance
+	if s.cluster != nil {
+		d.df = min(d.df, observed.df)
+	}
+	if variance *= d.ratio; s.estimation != nil {
+		variance += s.estimation(everyRow, 1, multipliers)[0]
+	}
+	if z = score / math.Sqrt(variance); d.df < 1 || math.IsNaN(z) {
+		return math.NaN(), math.NaN()
+	}
+	below, above := dist.SkewedTails(z, third/math.Pow(information, 1.5))
+	return z, min(max(dist.TTwoSided(z, d.df), 2*min(below, above)), 1)
 }
 
 // recalibrate regresses the response on the linear predictor (Cox 1958): with a slope of 1 for the
@@ -61,7 +91,7 @@ func (s *scored) recalibrate(
 		content.Real("se", "Standard error"),
 		content.Real("low", "95% from"), content.Real("high", "to"), content.Real("ideal", "Ideal"))
 	for k, name := range []string{"intercept", "slope"} {
-		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Cluster: s.cluster}
+		rows := &frame.Frame{Data: s.rows.Data, Rows: s.rows.Rows, Len: s.rows.Len, Cluster: s.rows.Grouping()}
 		rows.X, rows.Names, rows.Intercept, rows.Offset = design.Dense(s.rows.Len, nil), []string{"intercept"}, true, whole
 		if name == "slope" {
 			rows.X, rows.Names, rows.Offset = design.Dense(s.rows.Len, nil, own), []string{"intercept", "slope"}, exposure

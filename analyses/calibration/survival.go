@@ -1,26 +1,55 @@
 package calibration
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/analyses/internal/plot"
-	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
-func (o *options) survival(
-	ctx context.Context, finding *check.Finding, pass *check.Pass, fit model.Survival,
-) error {
+// survival checks a model of times until an event: its ranking and slope, and where it has a baseline hazard,
+// its absolute risk.
+func (r *run) survival(ctx context.Context, fit model.Survival) error {
+	r.finding.Value(content.Count("events", "Events"), float64(fit.Describe().Values["events"]))
+	if err := r.rankingAndSlope(ctx, fit); err != nil {
+		return err
+	}
+	if !r.pass.VotesOnly {
+		r.finding.Chart(riskGroups(fit.Frame(), fit.LinearPredictor())...)
+	}
+	forecaster, _ := r.pass.Fit.(model.Forecaster)
+	if r.frozen() {
+		forecaster = nil
+	}
+	if forecaster != nil {
+		if err := r.expectedEvents(forecaster, fit); err != nil {
+			return err
+		}
+	}
+	if r.Horizon > 0 {
+		if err := r.atHorizon(forecaster, fit); err != nil {
+			return err
+		}
+	}
+	if len(r.finding.Votes) == 0 {
+		r.finding.Verdict, r.finding.Summary = result.Skipped, "These rows allow no estimate of the calibration slope."
+	}
+	if r.frozen() && r.BaselineSurvival == 0 {
+		r.finding.Summary += noBaselineNote
+	}
+	return nil
+}
+
+func (r *run) rankingAndSlope(ctx context.Context, fit model.Survival) error {
 	concordance, concordanceSE := fit.Concordance()
 	slope, se, err := fit.Slope(ctx)
 	_, failed := errors.AsType[*model.Failure](err)
@@ -29,26 +58,17 @@ func (o *options) survival(
 	} else if err != nil {
 		return err
 	}
-	finding.Value(content.Count("events", "Events"), float64(fit.Describe().Values["events"]))
-	finding.Value(content.Real("concordance", "Concordance"), concordance)
-	finding.Value(content.Real("slope", "Calibration slope"), slope)
+	r.finding.Value(content.Real("concordance", "Concordance"), concordance)
+	r.finding.Value(content.Real("slope", "Calibration slope"), slope)
 	z := dist.NormalQuantile(0.975)
-	table := finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"),
+	table := r.finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"),
 		content.Real("se", "Standard error"), content.Real("low", "95% from"), content.Real("high", "to"))
 	table.Add("concordance", concordance, concordanceSE, concordance-z*concordanceSE, concordance+z*concordanceSE)
 	table.Add("slope", slope, se, slope-z*se, slope+z*se)
-	if !pass.VotesOnly {
-		finding.Chart(riskGroups(fit.Frame(), fit.LinearPredictor())...)
+	if statistic := (slope - 1) / math.Sqrt(se*se+slopeEstimation(r.pass.Fit.Estimates())); !math.IsNaN(statistic) {
+		r.vote(r.slopeVote(slope, dist.NormalTwoSided(statistic)), statistic, "")
 	}
-	statistic := (slope - 1) / math.Sqrt(se*se+slopeEstimation(pass.Fit.Estimates()))
-	if math.IsNaN(statistic) {
-		finding.Verdict, finding.Summary = result.Skipped, "These rows allow no estimate of the calibration slope."
-		return nil
-	}
-	p := dist.NormalTwoSided(statistic)
-	testsTable(finding).Add("slope", statistic, p)
-	finding.Votes = []check.Vote{o.slopeVote(slope, p)}
-	finding.Summary = fmt.Sprintf("The test shows no miscalibration: the slope is %s, and the concordance %s.",
+	r.finding.Summary = fmt.Sprintf("The tests show no miscalibration: the slope is %s, and the concordance %s.",
 		content.Figure(slope), content.Figure(concordance))
 	return nil
 }
@@ -65,45 +85,54 @@ func slopeEstimation(trained *model.Estimates) float64 {
 	return finiteOrZero(1 / trained.Wald(finiteOnes, nil))
 }
 
-// riskGroups draws Kaplan-Meier curves by quarter of the linear predictor, where each row is a subject followed from
-// time 0.
-func riskGroups(rows *frame.Frame, eta []float64) []result.Chart {
-	if len(rows.Response) != 2 || rows.Response[1].Values == nil {
+// expectedEvents compares the events with those that the training fit's hazard gives over each row's follow-up.
+// Their difference is a martingale whose variance is the expected count, so they are tested as Poisson counts.
+func (r *run) expectedEvents(training model.Forecaster, fit model.Survival) error {
+	forecast, err := training.Forecast(fit, 0)
+	if err != nil {
+		return err
+	}
+	rows := fit.Frame()
+	r.countUntested(forecast.Hazard)
+	poisson, _ := family.Named("poisson")
+	column := func() []float64 { return make([]float64, rows.Len) }
+	c := &comparison{
+		Totals: exposure.Totals{Actual: column(), Expected: column(), Exposure: column(), Rate: fit.LinearPredictor()},
+		rows:   rows, family: poisson, weight: column(), variance: column(), cluster: clustersOf(rows),
+		exact: rows.Weights == nil, binary: true, dispersionDF: math.Inf(1),
+	}
+	start, stop, _ := rows.Surv()
+	for row, hazard := range forecast.Hazard {
+		w, time := model.Weight(rows.Weights, row), stop.Values[row]
+		if start != nil {
+			time -= start.Values[row]
+		}
+		if c.weight[row] = w; !math.IsNaN(hazard) {
+			c.Actual[row], c.Expected[row], c.variance[row] = w*forecast.Events[row], w*hazard, w*w*hazard
+			c.Exposure[row] = w * time
+		}
+	}
+	if !(kernel.Sum(c.Expected) > 0 && kernel.Sum(c.Exposure) > 0) {
 		return nil
 	}
-	times, status := rows.Response[0].Values, rows.Response[1].Values
-	event := frame.EventCode(status)
-	bins := cusum.Bin(eta, 4)
-	members := make([][]int, len(bins.Edges)+1)
-	for row, bin := range bins.Of {
-		members[bin] = append(members[bin], row)
+	c.estimation = func(groups []int32, count int, _ []float64) []float64 {
+		return forecast.Variances(groups, count, c.weight)
 	}
-	chart := result.Chart{
-		Name: "risk_groups", Title: "Survival by predicted risk", X: result.Axis{Title: "Time"},
-		Y: result.Axis{Title: "Share without the event"},
-		Reading: "Kaplan-Meier curves of equal groups, from the lowest predicted risk to the highest. They should fan out " +
-			"in that order.",
+	all, splits, err := r.compare(c)
+	if err != nil {
+		return err
 	}
-	for g, group := range members[:len(bins.Edges)] {
-		// At a tied time events come first, and their factors multiply to 1 − d/n.
-		slices.SortFunc(group, func(a, b int) int {
-			return cmp.Or(cmp.Compare(times[a], times[b]), cmp.Compare(status[b], status[a]))
-		})
-		atRisk, survival := 0.0, 1.0
-		for _, row := range group {
-			atRisk += model.Weight(rows.Weights, row)
+	if r.voteOnSplits(c, splits); !r.pass.VotesOnly {
+		c.tabulate(r.finding, all, splits)
+		for _, by := range splits {
+			r.finding.Chart(c.factorChart(by, "events for each unit of time"))
 		}
-		x, y := []float64{0}, []float64{1}
-		for _, row := range group {
-			if status[row] == event {
-				survival *= max(1-model.Weight(rows.Weights, row)/atRisk, 0)
-			}
-			atRisk -= model.Weight(rows.Weights, row)
-			x, y = append(x, times[row]), append(y, survival)
-		}
-		steps := plot.Steps(fmt.Sprint("Risk group ", g+1), x, y)
-		steps.Group = g
-		chart.Series = append(chart.Series, steps)
 	}
-	return []result.Chart{chart}
+	return nil
+}
+
+// countUntested counts the rows for which a forecast has no hazard.
+func (r *run) countUntested(hazards []float64) {
+	lacking := len(slices.DeleteFunc(slices.Clone(hazards), func(h float64) bool { return !math.IsNaN(h) }))
+	r.untested = max(r.untested, float64(lacking)/float64(len(hazards)))
 }

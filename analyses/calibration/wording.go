@@ -2,36 +2,154 @@ package calibration
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/result"
 )
 
-func (o *options) slopeVote(slope, p float64) check.Vote {
-	manner := "too extreme"
+const (
+	ownRowsSummary = `These are the rows that the model was fitted to, which flatter it, so nothing is judged. ` +
+		`Name other rows with "data".`
+	exactFitSummary = "The model leaves no residual variation to measure its errors against, so nothing is judged."
+	noBaselineNote  = ` A frozen Cox model has no baseline hazard, so its absolute risk is not tested; give "horizon" ` +
+		`and "baseline_survival" for that.`
+)
+
+func calibratedSummary(all total) string {
+	return fmt.Sprintf("The tests show no miscalibration: the actual total is %s, against %s expected.",
+		content.Figure(all.actual), content.Figure(all.expected))
+}
+
+func (r *run) frozen() bool { return r.pass.Fit.Estimates().Frozen }
+
+func (r *run) slopeVote(slope, p float64) check.Vote {
+	manner, harm := "too extreme", "High predictions overstate the outcome, and low ones understate it."
 	if slope > 1 {
-		manner = "too timid"
+		manner, harm = "too timid", "High predictions understate the outcome, and low ones overstate it."
+	}
+	advice := "Refit the model on recent data, or recalibrate it by multiplying its linear predictor by the slope."
+	if r.frozen() {
+		advice = fmt.Sprintf("%s Until the model's owner refits it, multiply each linear predictor's distance from "+
+			"their mean by %s, and review any cut-off that rests on it.", harm, content.Figure(slope))
 	}
 	return check.Vote{
-		Name: "slope", P: p, Effect: slope - 1, Tolerance: o.SlopeTolerance,
+		Name: "slope", P: p, Effect: slope - 1, Tolerance: r.SlopeTolerance, Advice: advice,
 		Summary: "The predictions are " + manner + ": the calibration slope is " + content.Figure(slope) + " rather than 1",
-		Advice:  "Refit the model on recent data, or recalibrate it by multiplying its linear predictor by the slope.",
 	}
 }
 
-func (o *options) totalVote(s *scored, name, where string, t total, p float64) check.Vote {
-	direction := "little"
-	if t.actual < t.expected {
-		direction = "much"
+// where names one of a split's groups, for a sentence.
+func (by split) where(t total) string {
+	if by.key != "groups" {
+		return "where " + by.title + " is " + t.name
 	}
+	return fmt.Sprintf("in group %s of %d by rising prediction", t.name, len(by.names))
+}
+
+func direction(t total) string {
+	if t.actual < t.expected {
+		return "much"
+	}
+	return "little"
+}
+
+func (r *run) totalVote(c *comparison, name, where string, t total, p float64) check.Vote {
 	advice := "Refit the model on recent data, and use drift to see which covariates have moved."
-	if name == "overall" {
-		advice = "If the slope holds, add the intercept shown to the linear predictor. Otherwise refit the model on recent " +
-			"data."
+	switch {
+	case r.frozen():
+		advice = fmt.Sprintf("Until the model's owner refits it, %s. Tell the owner, and review the decisions that rest "+
+			"on those predictions.", c.correction(where, t))
+	case name == "overall":
+		advice = "If the slope holds, only the level is off: " + c.correction(where, t) +
+			". Otherwise refit the model on recent data."
 	}
 	return check.Vote{
-		Name: name, P: p, Effect: s.relativeError(t), Tolerance: o.Tolerance, Advice: advice,
-		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction, where,
+		Name: name, P: p, Effect: c.relativeError(t), Tolerance: r.Tolerance, Advice: advice,
+		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction(t), where,
 			content.Figure(t.actual), content.Figure(t.expected)),
 	}
+}
+
+// correction says how to bring a group's predictions to its actual total.
+func (c *comparison) correction(where string, t total) string {
+	whose := "all predictions"
+	if where != "overall" {
+		whose = fmt.Sprintf("the predictions %s (%s)", where, content.Plural(int(t.rows), "row"))
+	}
+	low, high := c.interval(t)
+	verb, scale := "multiply "+whose+" by", func(x float64) float64 { return x / t.expected }
+	switch {
+	case c.family.Support == family.Reals:
+		verb, scale = "shift "+whose+" by", func(x float64) float64 { return (x - t.expected) / t.weight }
+	case c.family.Support == family.Proportions:
+		return fmt.Sprintf("move %s from an average of %s to %s (95%% interval %s to %s)", whose,
+			content.Share(t.expected/t.weight), content.Share(t.actual/t.weight), content.Share(low/t.weight),
+			content.Share(high/t.weight))
+	}
+	return fmt.Sprintf("%s %s (95%% interval %s to %s)", verb, content.Figure(scale(t.actual)),
+		content.Figure(scale(low)), content.Figure(scale(high)))
+}
+
+func impossibleVote(rows *frame.Frame, impossible []int) check.Vote {
+	return check.Vote{
+		Name: "impossible", Effect: float64(len(impossible)),
+		Summary: fmt.Sprintf("What the model rules out happened in %s, first in row %s",
+			content.Plural(len(impossible), "row"), rows.ID(impossible[0])),
+		Advice: "Check those rows for a wrong value. If the predictions were rounded to 0 or 1, use more digits.",
+	}
+}
+
+func (r *run) horizonVote(name, where string, t total, p float64) check.Vote {
+	predicted, observed := t.expected/t.weight, t.actual/t.weight
+	advice := "Refit the model on recent data. If only the level is off, estimate its baseline hazard again."
+	if r.frozen() {
+		advice = fmt.Sprintf("Until the model's owner refits it, read a predicted risk of %s %s as about %s.",
+			content.Share(predicted), where, content.Share(observed))
+	}
+	return check.Vote{
+		Name: name, P: p, Effect: (observed - predicted) / max(min(predicted, 1-predicted), certain), Tolerance: r.Tolerance,
+		Summary: fmt.Sprintf("The model predicts too %s risk by time %s %s: %s, against %s by Kaplan-Meier", direction(t),
+			content.Figure(r.Horizon), where, content.Share(predicted), content.Share(observed)),
+		Advice: advice,
+	}
+}
+
+// reportUnscored warns of rows that have an outcome but no prediction, and fails where they are too many.
+func (r *run) reportUnscored(rows *frame.Frame) {
+	if rows.Unscored == 0 {
+		return
+	}
+	share, verdict := rows.Unscored/(rows.Unscored+float64(rows.Len)), result.Pass
+	var reasons []string
+	for _, w := range rows.Warnings {
+		if reasons = append(reasons, w.Message); w.Code == "new_level" {
+			verdict = result.Warn
+		}
+	}
+	if share > r.UnscoredTolerance {
+		verdict = result.Fail
+	}
+	f := r.finding
+	lead := fmt.Sprintf("The model gives no prediction for %s of the rows. %s", content.Share(share),
+		strings.Join(reasons, " "))
+	if verdict == result.Pass {
+		f.Summary += " " + lead
+		return
+	}
+	f.Warn("unscored_rows", "%s", lead)
+	f.Verdict, f.Summary = verdict, lead+" The tests cover only the other rows."
+	f.Advice = "Map each new level to one that the model knows, with \"derive\", and fill in missing values as the " +
+		"model's users do. Otherwise the model does not serve those rows until it is refitted with them."
+	for k := range f.Votes {
+		f.Votes[k].Summary = lead + " " + f.Votes[k].Summary
+	}
+}
+
+func untestedShare(share float64) string {
+	return content.Share(share) + " of the rows are in a stratum, or at a time, for which the model has " +
+		"no baseline hazard. Their absolute risk is not tested."
 }

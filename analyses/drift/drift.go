@@ -26,12 +26,14 @@ var Check = &check.Check{
 	Title: "Drift",
 	Help: check.Help{
 		Question: "Have the covariates or the predictions moved between the model's data and other data?",
-		Method: "Each variable is cut into the same bins in both data sets: quantiles of the model's data, or levels, " +
-			"with a bin for missing values and for new levels. Bins too thin for the reference are pooled. The stability " +
-			"index is Σ (q − p)·log(q/p) over the two sets' shares. Without drift it is (1/n + 1/m) times a χ² on one fewer " +
-			"degrees of freedom than bins, so the usual limits of 0.1 and 0.25 cry wolf on small samples and are blind on " +
-			"large ones. With clusters, the reference widens by their design effect in the model's data. Each variable votes, " +
-			"and its effect is the index. The other data need no response.",
+		Method: "Each variable is cut into the same bins in both data sets: quantiles of the model's data, or levels. " +
+			"Missing values, new levels, heavy ties and values beyond the model's range have bins of their own. Bins too " +
+			"thin for the reference are pooled. The stability index is Σ (q − p)·log(q/p) over the two sets' shares of " +
+			"exposure or trials. Without drift it is (1/n + 1/m) times a χ² on one fewer degrees of freedom than bins, so " +
+			"the usual limits of 0.1 and 0.25 raise false alarms on small samples and miss drift on large ones. The " +
+			"reference widens by the design effect of clusters and unequal exposures. Where both sets list the same cells " +
+			"once each, n and m count trials or expected events, and not rows. Each variable votes, and its effect is the " +
+			"index. The other data need no response.",
 		Results: "Values `n` and `n_other`. Table `tests`, a row a variable and `predicted`, with `psi`, `critical` (the " +
 			"index that chance exceeds 5% of the time), `df` and `p`.",
 		Reading: "Drift does not make a model wrong, but takes it where it has seen fewer data. `calibration` says whether " +
@@ -47,12 +49,17 @@ var Check = &check.Check{
 type options struct {
 	Data      source.Text   `key:"data" required:"true" doc:"The data set to compare with the model's."`
 	Variables []source.Text `key:"variables" otherwise:"each covariate" doc:"The columns or expressions to compare, beside the prediction."`
+	Exposure  source.Text   `key:"exposure" otherwise:"the weights or trials, times exp(offset) under a log link" doc:"What each row counts for in the shares. Write 1 for shares of rows."`
 	Groups    int           `key:"groups" min:"2" max:"100" default:"10" doc:"The most bins of a number."`
 	Tolerance float64       `key:"tolerance" min:"0" default:"0.1" doc:"The index up to which a significant test only warns."`
 }
 
 func (o *options) Needs() check.Needs {
-	return check.Needs{Data: o.Data, Covariates: true, Expressions: o.Variables}
+	needs := check.Needs{Data: o.Data, Covariates: true, Expressions: slices.Clone(o.Variables)}
+	if o.Exposure.Given() {
+		needs.Expressions = append(needs.Expressions, o.Exposure)
+	}
+	return needs
 }
 
 func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, error) {
@@ -60,11 +67,11 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if err != nil {
 		return nil, err
 	}
-	variables, err := o.variables(pass.Fit, other)
+	finding := new(check.Finding)
+	variables, err := o.variables(finding, pass.Fit, other)
 	if err != nil {
 		return nil, err
 	}
-	finding := new(check.Finding)
 	finding.AddWarnings(other.Warnings...)
 	finding.Value(content.Count("n", "Rows of the model"), float64(pass.Fit.Frame().Len))
 	finding.Value(content.Count("n_other", "Rows of "+o.Data.Value), float64(other.Len))
@@ -103,22 +110,30 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 
 func (c *comparison) describe(other string) string {
 	moved := slices.MaxFunc(c.bins, func(a, b bin) int { return cmp.Compare(c.term(a), c.term(b)) })
-	return fmt.Sprintf("The distribution of %s has moved, with a stability index of %s: %q is %s of %s, against %s of "+
-		"the model's data",
-		c.name, content.Figure(c.index), moved.name, content.Share(moved.count[1]/c.total[1]), other,
-		content.Share(moved.count[0]/c.total[0]))
+	return fmt.Sprintf("The distribution of %s has moved, with a stability index of %s: %q is %s of the %s in %s, "+
+		"against %s in the model's data",
+		c.name, content.Figure(c.index), moved.name, content.Share(c.share(moved, 1)), c.measure(), other,
+		content.Share(c.share(moved, 0)))
+}
+
+// measure names what the shares are of.
+func (c *comparison) measure() string {
+	if c.weighted {
+		return "exposure"
+	}
+	return "rows"
 }
 
 func (c *comparison) chart(other string) result.Chart {
 	chart := result.Chart{
 		Name: "drift:" + c.name, Title: "Distribution of " + c.name, X: result.Axis{Title: c.name},
-		Y:       result.Axis{Title: "Share of rows (%)"},
+		Y:       result.Axis{Title: "Share of " + c.measure() + " (%)"},
 		Reading: "Without drift, the two bars of each pair are about as high.",
 	}
 	for side, name := range []string{"The model's data", other} {
 		bars := result.Series{Name: name, Mark: result.MarkBars, Group: side}
 		for k, b := range c.bins {
-			bars.X, bars.Y = append(bars.X, float64(k)), append(bars.Y, 100*b.count[side]/c.total[side])
+			bars.X, bars.Y = append(bars.X, float64(k)), append(bars.Y, 100*c.share(b, side))
 		}
 		bars.Y = plot.Round(bars.Y)
 		chart.Series = append(chart.Series, bars)

@@ -2,6 +2,7 @@ package drift_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -62,5 +63,43 @@ func TestALogicalIsComparedByLevel(t *testing.T) {
 		"models: {m: {data: old, formula: y ~ flag}}\nchecks: [{check: drift, data: new}]", files).Checks[0]
 	if got := strings.Join(audittest.Chart(t, c.Content, "drift:flag").X.Categories, " "); got != "FALSE TRUE" {
 		t.Errorf("bins %q", got)
+	}
+}
+
+// Exposure shares of (1/2, 1/2) and (1/5, 4/5), on the same rows.
+func TestSharesAreOfExposure(t *testing.T) {
+	for _, model := range []string{
+		"y ~ g + offset(log(n)), family: poisson", "y / n ~ g, weights: n, family: poisson",
+		`"cbind(y, n - y) ~ g", family: binomial`, "y / n ~ g, weights: n, family: binomial",
+	} {
+		for _, copies := range []int{1, 40} { // a table of cells, and a sample of rows
+			c := audittest.Run(t, "data: {a: {path: a.csv}, b: {path: b.csv}}\nmodels: {m: {data: a, formula: "+model+
+				"}}\nchecks: [{check: drift, data: b}]", audittest.Files{
+				"a.csv": "y,g,n\n" + strings.Repeat("100,u,500\n200,v,500\n", copies),
+				"b.csv": "y,g,n\n" + strings.Repeat("40,u,200\n320,v,800\n", copies),
+			}).Checks[0]
+			audittest.Near(t, model, audittest.Cell(t, c.Content, "tests", "g", "psi"), 0.3*math.Log(4), 1e-9)
+			if c.Verdict != result.Fail {
+				t.Errorf("%s, %d copies: %s: %s", model, copies, c.Verdict, c.Summary)
+			}
+		}
+	}
+}
+
+func TestACodeHasABinOfItsOwn(t *testing.T) {
+	rows := func(code float64) string {
+		return audittest.Rows("y,g", 1000, func(i int) []float64 {
+			if i > 0 && i < 80 && code != 1 {
+				return []float64{float64(i % 7), code}
+			}
+			return []float64{float64(i % 7), float64(i) - 0.5}
+		})
+	}
+	for code, want := range map[float64]string{-999: "-999", 0: "0"} {
+		c := drift(t, "", rows(1), rows(code))
+		if c.Verdict != result.Fail || audittest.Cell(t, c.Content, "tests", "g", "psi") < 0.3 ||
+			!slices.Contains(audittest.Chart(t, c.Content, "drift:g").X.Categories, want) {
+			t.Errorf("%s: %s", c.Verdict, c.Summary)
+		}
 	}
 }

@@ -1,39 +1,50 @@
 package drift
 
 import (
-	"cmp"
 	"math"
 	"slices"
-	"sort"
+	"strings"
 
-	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/analyses/internal/bands"
 	"github.com/gofreport/gofreport/internal/data/table"
-	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 // leastExpected is the count that the smaller data set must expect in a bin for χ² to hold in its tail.
 const leastExpected = 15
 
 type bin struct {
-	name  string
-	count [2]float64
-	codes []int32 // the fine bins that it pools
+	name   string
+	count  [2]float64 // of observations
+	amount [2]float64 // of exposure
+	codes  []int32    // the fine bins that it pools
+}
+
+func (b *bin) join(other bin) {
+	for side := range b.count {
+		b.count[side], b.amount[side] = b.count[side]+other.count[side], b.amount[side]+other.amount[side]
+	}
+	b.codes = append(b.codes, other.codes...)
 }
 
 // comparison is one variable's bins in both data sets.
 type comparison struct {
-	name  string
-	bins  []bin
-	total [2]float64
+	name     string
+	bins     []bin
+	all      bin
+	weighted bool // by exposure
 	// index/scale is χ² without drift.
 	index, scale float64
 }
 
+func (c *comparison) share(b bin, side int) float64 { return b.amount[side] / c.all.amount[side] }
+
+// size is the exposure of one of a row's observations.
+func (v *variable) size(side, row int) float64 { return model.Weight(v.sizes[side], row) }
+
+// count is the number of a row's observations. A row without exposure has none.
 func (v *variable) count(side, row int) float64 {
-	if v.counts[side] == nil {
-		return 1
-	}
-	if count := v.counts[side][row]; count > 0 {
+	if count := model.Weight(v.counts[side], row); count > 0 && v.size(side, row) > 0 {
 		return count
 	}
 	return 0
@@ -46,16 +57,17 @@ func (v *variable) ordered() bool {
 }
 
 func (v *variable) compare(groups int) *comparison {
-	c := &comparison{name: v.name}
+	c := &comparison{name: v.name, weighted: v.sizes[0] != nil || v.cells}
 	for side, column := range v.columns {
 		for row := range column.Len() {
-			c.total[side] += v.count(side, row)
+			c.all.count[side] += v.count(side, row)
+			c.all.amount[side] += v.count(side, row) * v.size(side, row)
 		}
 	}
 	ordered := v.ordered()
 	names, codes := v.levels()
 	if ordered {
-		names, codes = v.intervals(max(min(groups, int(min(c.total[0], c.total[1])/(1.5*leastExpected))), 2))
+		names, codes = v.intervals(max(min(groups, int(min(c.all.count[0], c.all.count[1])/(1.5*leastExpected))), 2))
 	}
 	fine := make([]bin, len(names)+1)
 	for k, name := range append(names, "missing") {
@@ -64,19 +76,27 @@ func (v *variable) compare(groups int) *comparison {
 	for side := range codes {
 		for row, code := range codes[side] {
 			fine[code].count[side] += v.count(side, row)
+			fine[code].amount[side] += v.count(side, row) * v.size(side, row)
 		}
 	}
-	c.pool(fine, ordered)
-	for _, b := range c.bins {
+	c.pool(fine, ordered, v.rowsPerCluster())
+	binOf := make([]int, len(fine))
+	for k, b := range c.bins {
 		c.index += c.term(b)
+		for _, code := range b.codes {
+			binOf[code] = k
+		}
 	}
-	c.scale = (1/c.total[0] + 1/c.total[1]) * v.designEffect(c, codes[0], len(fine))
+	byCluster := v.clusterEffect(c, codes[0], binOf)
+	for side := range codes {
+		c.scale += max(byCluster, v.weightEffect(c, side, codes[side], binOf)) / c.all.count[side]
+	}
 	return c
 }
 
-// term is a bin's part of the index. An empty bin counts as half a row.
+// term is a bin's part of the index. An empty bin counts as half an observation.
 func (c *comparison) term(b bin) float64 {
-	p, q := max(b.count[0], 0.5)/c.total[0], max(b.count[1], 0.5)/c.total[1]
+	p, q := max(c.share(b, 0), 0.5/c.all.count[0]), max(c.share(b, 1), 0.5/c.all.count[1])
 	return (q - p) * math.Log(q/p)
 }
 
@@ -102,59 +122,69 @@ func (v *variable) levels() (names []string, codes [2][]int32) {
 	return names, codes
 }
 
-// intervals codes both sides by quantiles of the model's data. What lies beyond their range has bins of its own.
+// intervals codes both sides by quantiles of the model's data. A heavy tie in either has a bin of its own, and
+// so has what lies beyond each end of the model's data.
 func (v *variable) intervals(groups int) (names []string, codes [2][]int32) {
-	var values []float64
-	for row, value := range v.columns[0].Values {
-		for range int(v.count(0, row)) {
+	own, other := v.observations(0), v.observations(1)
+	ties := slices.Concat(bands.HeavyTies(own, groups), bands.HeavyTies(other, groups))
+	slices.Sort(ties)
+	ends, split := bands.Range(own), len(v.columns[0].Values)
+	limits := append(bands.Limits(own, groups, slices.Compact(ties)), ends...)
+	b := bands.Assign(slices.Concat(v.columns[0].Values, v.columns[1].Values), limits)
+	names = b.Names(v.columns[0].Kind)
+	if last := len(names) - 1; len(ends) > 0 && b.Low[last] > ends[1] && b.High[last] > b.Low[last] {
+		names[last] = "higher"
+	}
+	return names, [2][]int32{b.Of[:split], b.Of[split:]}
+}
+
+// observations repeats each value by its count. Counts that add up to very many are scaled down first.
+func (v *variable) observations(side int) (values []float64) {
+	const most = 1e6
+	column, total := v.columns[side].Values, 0.0
+	for row := range column {
+		total += v.count(side, row)
+	}
+	scale := min(max(most, float64(len(column)))/total, 1)
+	for row, value := range column {
+		for range int(math.Ceil(scale * v.count(side, row))) {
 			values = append(values, value)
 		}
 	}
-	edges := cusum.Bin(values, groups).Edges
-	label := func(value float64) string {
-		if kind := v.columns[0].Kind; kind != table.Number {
-			return table.FormatValue(kind, value)
-		}
-		return content.Figure(value)
-	}
-	for _, edge := range edges {
-		names = append(names, "up to "+label(edge))
-	}
-	names = append(names, "higher")
-	for side, column := range v.columns {
-		codes[side] = make([]int32, len(column.Values))
-		for row, value := range column.Values {
-			// Values that agree to 12 digits are one value.
-			if codes[side][row] = int32(sort.SearchFloat64s(edges, value-1e-11*math.Abs(value))); math.IsNaN(value) {
-				codes[side][row] = int32(len(names))
-			}
-		}
-	}
-	return names, codes
+	return values
 }
 
 // pool joins thin bins: an interval with its neighbour, and levels with one another. That uses the two
-// sets' counts together, which say nothing about drift.
-func (c *comparison) pool(fine []bin, ordered bool) {
-	share := min(c.total[0], c.total[1]) / (c.total[0] + c.total[1])
-	size := func(b bin) float64 { return (b.count[0] + b.count[1]) * share }
-	join := func(into *bin, b bin) {
-		into.count, into.codes = [2]float64{into.count[0] + b.count[0], into.count[1] + b.count[1]},
-			append(into.codes, b.codes...)
+// sets' counts together, which say nothing about drift. A thin bin stays where so many of its rows, which are all
+// in one set, cannot be chance.
+func (c *comparison) pool(fine []bin, ordered bool, rowsPerCluster float64) {
+	total := c.all.count
+	size := func(b bin) float64 {
+		return (b.count[0] + b.count[1]) * min(total[0], total[1]) / (total[0] + total[1])
+	}
+	oneSided := func(b bin, side int) bool {
+		return b.count[1-side] == 0 && bands.OneSided(b.count[side]/rowsPerCluster, total[side], total[1-side])
 	}
 	rest := bin{name: "other"}
 	for k, b := range fine {
 		if size(b) == 0 {
 			continue
 		}
+		if oneSided(b, 0) || oneSided(b, 1) {
+			c.bins = append(c.bins, b)
+			continue
+		}
 		if ordered && k < len(fine)-1 {
-			join(&b, rest)
+			if size(rest) > 0 && !strings.HasPrefix(b.name, "up to ") && b.name != "higher" {
+				b.name = "up to " + b.name
+			}
+			b.join(rest)
 			rest = bin{name: "other"}
 		}
 		if size(b) >= leastExpected {
 			c.bins = append(c.bins, b)
 		} else {
-			join(&rest, b)
+			rest.join(b)
 		}
 	}
 	switch {
@@ -162,47 +192,18 @@ func (c *comparison) pool(fine []bin, ordered bool) {
 	case size(rest) >= leastExpected || len(c.bins) == 0:
 		c.bins = append(c.bins, rest)
 	default:
+		// The rest joins the last interval or the smallest level, among the bins that both sets have.
 		into := len(c.bins) - 1
-		if !ordered {
-			smallest := slices.MinFunc(c.bins, func(a, b bin) int { return cmp.Compare(size(a), size(b)) })
-			into = slices.IndexFunc(c.bins, func(b bin) bool { return b.name == smallest.name })
+		for k, b := range c.bins {
+			shared := func(b bin) bool { return min(b.count[0], b.count[1]) > 0 }
+			if shared(b) && (!shared(c.bins[into]) || ordered && k > into || !ordered && size(b) < size(c.bins[into])) {
+				into = k
+			}
 		}
-		join(&c.bins[into], rest)
+		c.bins[into].join(rest)
 		c.bins[into].name += " and other"
-		if ordered && into > 0 && fine[len(fine)-1].count == [2]float64{} { // no missing value is among them
+		if ordered && into == len(c.bins)-1 && into > 0 && fine[len(fine)-1].count == [2]float64{} { // none is missing
 			c.bins[into].name = "higher"
 		}
 	}
-}
-
-// designEffect is Rao and Scott's first-order factor, at least 1: the bins' variances by cluster over those by row.
-func (v *variable) designEffect(c *comparison, codes []int32, fineBins int) float64 {
-	if v.cluster == nil || len(c.bins) < 2 {
-		return 1
-	}
-	binOf := make([]int, fineBins)
-	for k, b := range c.bins {
-		for _, code := range b.codes {
-			binOf[code] = k
-		}
-	}
-	members := make([][]int, slices.Max(v.cluster)+1)
-	for row, cluster := range v.cluster {
-		members[cluster] = append(members[cluster], row)
-	}
-	sum, counts := 0.0, make([]float64, len(c.bins))
-	for _, rows := range members {
-		clear(counts)
-		size := 0.0
-		for _, row := range rows {
-			counts[binOf[codes[row]]] += v.count(0, row)
-			size += v.count(0, row)
-		}
-		for k, b := range c.bins {
-			if expected := size * b.count[0] / c.total[0]; expected > 0 {
-				sum += (counts[k] - expected) * (counts[k] - expected) / b.count[0]
-			}
-		}
-	}
-	return max(sum/float64(len(c.bins)-1), 1)
 }

@@ -49,3 +49,21 @@ study:
     binary: {model: binary, rows: 500, coefficients: {(Intercept): 0, x: 1},
       departure: omitted_term, term: x^2, effect: [0, 0.8]}`, 0.09, 0.85)
 }
+
+// Nineteen rows in twenty tie at the highest prediction. The errors among the rest cancel in their total.
+func TestHosmerLemeshowSeesPastAHeavyTie(t *testing.T) {
+	rows := audittest.Rows("y,p", 4000, func(i int) []float64 {
+		switch {
+		case i >= 200:
+			return []float64{float64(min(i%5, 1)), 0.8}
+		case i < 100:
+			return []float64{1, 0.4 + float64(i)/1000}
+		}
+		return []float64{0, 0.4 + float64(i)/1000}
+	})
+	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ 1, family: binomial, predicted: p}}\n"+
+		"checks: [goodness_of_fit]", audittest.Files{"d.csv": rows}).Checks[0]
+	if p := audittest.Cell(t, c.Content, "tests", "hosmer_lemeshow", "p"); !(p < 1e-10) {
+		t.Errorf("p = %g", p)
+	}
+}

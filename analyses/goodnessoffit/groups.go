@@ -4,34 +4,57 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/gofreport/gofreport/analyses/internal/bands"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
 )
+
+// leastVariance is the variance of a group's count from which χ² holds.
+const leastVariance = 1
 
 // group is binary rows with a similar fitted probability.
 type group struct{ rows, observed, expected, variance float64 }
 
 func groupRows(fit model.ExponentialFamily, count int) []group {
-	bins := cusum.Bin(fit.Fitted(), count)
-	groups := make([]group, len(bins.Edges))
+	ties := bands.HeavyTies(fit.Fitted(), count)
+	bins := bands.Assign(fit.Fitted(), bands.Limits(fit.Fitted(), count, ties))
+	groups := make([]group, len(bins.High))
 	y, _ := fit.Response()
 	for row, bin := range bins.Of {
 		mu, rest := fit.MeanOf(row)
 		w, g := fit.Weight(row), &groups[bin]
 		*g = group{g.rows + w, g.observed + w*y[row], g.expected + w*mu, g.variance + w*mu*rest}
 	}
+	if len(ties) > 0 && len(groups) > 3 {
+		return joinThin(groups)
+	}
 	return groups
+}
+
+// joinThin joins each group that is too small for χ² to its neighbour. The bands beside a heavy tie can be.
+func joinThin(groups []group) (joined []group) {
+	for _, g := range groups {
+		last := len(joined) - 1
+		if last < 0 || min(joined[last].variance, g.variance) >= leastVariance {
+			joined = append(joined, g)
+			continue
+		}
+		j := joined[last]
+		joined[last] = group{j.rows + g.rows, j.observed + g.observed, j.expected + g.expected, j.variance + g.variance}
+	}
+	if len(joined) < 3 {
+		return groups
+	}
+	return joined
 }
 
 // hosmerLemeshow is Σ (O − E)²/(E(1 − E/n)), on two fewer degrees of freedom than groups where the model was fitted to
 // them.
 func hosmerLemeshow(fit model.ExponentialFamily, count int) test {
-	const leastVariance = 1 // of a group's count, for χ²
 	t := test{name: "hosmer_lemeshow", label: "The Hosmer-Lemeshow statistic", chiSquareHolds: true}
 	var errors, events, rows float64
 	for _, g := range groupRows(fit, count) {

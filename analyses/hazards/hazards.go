@@ -78,6 +78,9 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	trends := newTrends(scores)
 	if reason := process.Unreliable(pass.Fit); reason != "" {
 		finding.Summary = "The tests are shown, but do not vote. " + reason
+		if err := o.voteInDiscreteTime(ctx, finding, pass, tested); err != nil {
+			return nil, err
+		}
 	} else {
 		finding.Votes = o.votes(ctx, pass, tested)
 		finding.Votes = append(finding.Votes, trends.votes(tested, finding.Votes)...)

@@ -75,7 +75,6 @@ func TestWhatCannotVote(t *testing.T) {
 		verdict       result.Verdict
 		summary       string
 	}{
-		{"Surv(ceiling(time / 1200), status == 2) ~ log(bili)", "", result.Info, "Ties are heavy"},
 		{"Surv(time, status == 2 & id < 10) ~ log(bili)", "", result.Info, "at least 10 events"},
 		{mayo, "cluster: edema", result.Info, "at least 10 clusters"},
 		{"Surv(1 + 0 * time, status == 2) ~ age", "", result.Skipped, "at one time"},

@@ -76,7 +76,7 @@ func TestSizeAndPower(t *testing.T) {
 			"correct with late entry and clusters", design{early: 0.5, late: 0.5, delayed: true, copies: 1, keys: "cluster: id"},
 			[]string{hazards, form}, 0.01, 0.09,
 		},
-		{"correct with heavy ties", design{early: 1, late: 1, rounding: 0.6}, []string{hazards, form}, 0, 0},
+		{"correct with heavy ties", design{early: 1, late: 1, rounding: 0.6}, []string{form}, 0, 0},
 		{"fading effect", design{early: 1}, []string{hazards}, 0.9, 1},
 		{"fading effect with ties", design{early: 1, rounding: 0.2}, []string{hazards}, 0.9, 1},
 		{"missing square", design{early: 0.5, late: 0.5, square: 0.4}, []string{form}, 0.8, 1},

@@ -29,11 +29,14 @@ var Check = &check.Check{
 		Method: "The autocorrelations of the Pearson residuals, in the order of `time`, are tested together " +
 			"(`ljung_box`); where a few large residuals or a short series (under 50 rows a lag, and under 10,000) would spoil " +
 			"the χ² reference, p comes from permutations. With clusters, `within_clusters` tests the products of residuals " +
-			"that share one, allowing for leverage, and the autocorrelations are those within clusters. A mixed model is " +
+			"that share one, allowing for leverage, and the autocorrelations are those within clusters. With `time` as " +
+			"well, `within_series` tests the lag-1 autocorrelation about each cluster's own level, pooled over the " +
+			"clusters; it does not vote where the previous response is a covariate. A mixed model is " +
 			"tested for serial correlation beyond its random effects, against a reference of its own. The effect is the " +
 			"largest autocorrelation in size, or the correlation within clusters.",
 		Results: "Table `acf`, a row a lag, with `value`. Table `tests`, with `statistic`, `df` and `p`. " +
-			"Values `chi_square_p`, the p of R's `Box.test`, and `correlation`, within clusters.",
+			"Values `chi_square_p`, the p of R's `Box.test`, `correlation`, within clusters, and " +
+			"`serial_correlation`, within series.",
 		Reading: "Bars beyond the dashed lines are correlated. Positive correlation makes standard errors too small; a " +
 			"slow decay may also be a missing trend.",
 		Remedy: "Add the missing trend or season. For clusters, set `cluster` and use the robust errors, or fit a mixed " +
@@ -117,42 +120,66 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if lags == 0 {
 		lags = min(10, rows.Len/5)
 	}
-	finding := new(check.Finding)
+	finding := &report{Finding: new(check.Finding)}
+	finding.tests = finding.Table("tests", "Tests", "Test", content.Real("statistic", "Statistic"),
+		content.Count("df", "df"), content.P("p", "p"), content.Text("reference", "Reference"))
 	if mixed, ok := pass.Fit.(model.Mixed); ok {
 		t, acf, err := mixed.TestCorrelation(ctx, pass.Key, o.Simulations, time.Values, lags)
 		if err != nil {
 			return nil, err
 		}
 		o.reportSerial(finding, pass, t, acf, cmp.Or(t.Subject, "Even given the random effects, residuals"))
-		return finding, nil
+		return finding.Finding, nil
 	}
 	fit := pass.Fit.(model.ExponentialFamily)
 	residuals := fit.PearsonResiduals()
 	if cluster != nil {
 		s := series{residuals, time, cluster}
 		o.reportClusters(finding, pass, withinClusters(fit, s), s, lags)
-		return finding, nil
+		if !o.Time.Given() {
+			return finding.Finding, nil
+		}
+		t, err := o.withinSeries(ctx, pass, fit, s)
+		if err == nil {
+			o.reportSeries(finding, rows, t, s)
+		}
+		return finding.Finding, err
 	}
-	return finding, o.serial(ctx, finding, pass, series{residuals, time, nil}, lags)
+	return finding.Finding, o.serial(ctx, finding, pass, series{residuals, time, nil}, lags)
 }
 
-func addTest(finding *check.Finding, name string, t model.Test) {
-	finding.Table("tests", "Test", "Test", content.Real("statistic", "Statistic"), content.Count("df", "df"),
-		content.P("p", "p"), content.Text("reference", "Reference")).
-		Add(name, t.Statistic, cmp.Or(t.DF, math.NaN()), t.P).Texts["reference"] = t.Reference()
+// report is a finding with its table of tests.
+type report struct {
+	*check.Finding
+	tests content.Table
 }
 
-func (o *options) vote(finding *check.Finding, name string, t model.Test, summary, advice string) {
-	if t.Invalid != "" {
-		finding.Verdict, finding.Summary = result.Skipped, t.Invalid
-		return
-	}
-	finding.Votes = []check.Vote{
-		{
+// vote adds a test to the table, and casts its vote where it is valid.
+func (o *options) vote(finding *report, name string, t model.Test, cause check.Cause, summary, advice string) {
+	finding.tests.Add(name, t.Statistic, cmp.Or(t.DF, math.NaN()), t.P).Texts["reference"] = t.Reference()
+	switch {
+	case t.Invalid == "":
+		finding.Verdict, finding.Votes = "", append(finding.Votes, check.Vote{
 			Name: name, P: t.P, Effect: t.Effect, Tolerance: o.Tolerance, Simulations: t.Simulations, Summary: summary,
-			Advice: advice,
-		},
+			Advice: advice, Causes: []check.Cause{cause},
+		})
+	case len(finding.Votes) == 0:
+		finding.Verdict, finding.Summary = result.Skipped, t.Invalid
+	default:
+		finding.Summary += " " + t.Invalid
 	}
+}
+
+// cause blames dependence along some expressions. Clusters that the model lacks are offered as its remedies.
+func (o *options) cause(rows *frame.Frame, along ...source.Text) check.Cause {
+	columns, _ := frame.ExprColumns(along...) // they have been evaluated already
+	cause := check.Cause{Kind: result.CauseDependence, Variables: columns}
+	if o.Cluster.Given() && rows.Cluster == nil {
+		cause.Remedies = []check.Remedy{
+			check.AddTerm("(1 | " + o.Cluster.Value + ")"), check.SetKey("cluster", strconv.Quote(o.Cluster.Value)),
+		}
+	}
+	return cause
 }
 
 // strongest is the lag, from 1, of the largest autocorrelation in size; 0 where there is none.
@@ -166,7 +193,7 @@ func strongest(acf []float64) (lag int) {
 	return lag
 }
 
-func showAutocorrelations(finding *check.Finding, pass *check.Pass, acf []float64, pairs float64) {
+func showAutocorrelations(finding *report, pass *check.Pass, acf []float64, pairs float64) {
 	if len(acf) == 0 || pass.VotesOnly {
 		return
 	}

@@ -55,7 +55,7 @@ func short(rows, lags int) bool {
 	return rows < min(rowsPerLag*lags, mostRows)
 }
 
-func (o *options) serial(ctx context.Context, finding *check.Finding, pass *check.Pass, s series, lags int) error {
+func (o *options) serial(ctx context.Context, finding *report, pass *check.Pass, s series, lags int) error {
 	order := s.order()
 	ordered, times := table.Take(s.residuals, order), table.Take(s.time.Values, order)
 	centred := slices.Clone(ordered)

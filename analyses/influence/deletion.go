@@ -20,6 +20,7 @@ type deletion struct {
 	unit    int
 	oneStep []float64        // β̂ − β̂₍unit₎
 	refit   *model.Estimates // nil where there is none
+	extreme bool             // it has an extreme covariate
 	failure *model.Failure   // why a refit gave no estimates
 }
 

@@ -18,7 +18,8 @@ var Check = &check.Check{
 	Help: check.Help{
 		Question: "Does one row or cluster decide a conclusion?",
 		Method: "Each row, or each cluster of a mixed model, is deleted in turn. One scoring step gives the change in " +
-			"the coefficients, and the most influential are refitted exactly. The check warns where a deletion changes a " +
+			"the coefficients, and the most influential are refitted exactly, as are rows with an extreme covariate. " +
+			"The check warns where a deletion changes a " +
 			"coefficient's significance at `alpha` while moving it by half a standard error or more, changes its sign while " +
 			"moving it by a whole one, leaves it without an estimate, or has a Cook's distance above `cook_limit`. The " +
 			"intercept's sign and significance do not count. It also warns of two that are influential only together: " +
@@ -81,6 +82,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	refitted := deletions[:min(exact, len(deletions))]
 	if err := refitEach(ctx, u, refitted); err != nil {
 		return nil, err
+	}
+	if o.Exact != 0 {
+		if deletions, err = refitExtremes(ctx, u, deletions); err != nil {
+			return nil, err
+		}
 	}
 	if o.Exact == automatic {
 		if err := confirm(ctx, u, deletions, pass.Alpha); err != nil {

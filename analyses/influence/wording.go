@@ -14,6 +14,7 @@ func (o *options) conclude(finding *check.Finding, u *units, deletions []deletio
 	tabulateReversals(finding, u, reversed)
 	first := deletions[0].unit
 	cook := content.Figure(u.Cook[first])
+	distorting := u.distorting(deletions, o.CookLimit)
 	switch alone, unfitted := u.fittedAlone(), failed(deletions); {
 	case len(reversed) > 0:
 		finding.Summary, first = u.describe(reversed), reversed[0].unit
@@ -23,6 +24,12 @@ func (o *options) conclude(finding *check.Finding, u *units, deletions []deletio
 			unfitted.failure.Code)
 	case u.Cook[first] > o.CookLimit:
 		finding.Summary = fmt.Sprintf("%s dominates the fit: its Cook's distance is %s.", u.title(first), cook)
+	case distorting != nil:
+		j, _ := distorting.mostMoved(u.estimates)
+		first = distorting.unit
+		finding.Summary = fmt.Sprintf("%s has an extreme covariate, and dominates the fit: %s is %s with it and %s without.",
+			u.title(first), u.estimates.Names[j], content.Figure(u.estimates.Values[j]),
+			content.Figure(distorting.refit.Values[j]))
 	case len(alone) > 0:
 		first = alone[0]
 		finding.Summary = fmt.Sprintf("%s has a leverage of 1: it alone sets a coefficient, and is fitted exactly whatever "+

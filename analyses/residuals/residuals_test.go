@@ -65,3 +65,11 @@ func TestUnknownKind(t *testing.T) {
 		t.Error(message)
 	}
 }
+
+// The values are R's rstudent, which estimates the dispersion without the row.
+func TestJackknifeWithAFreeDispersion(t *testing.T) {
+	_, rows := audittest.RunRows(t, "data: {d: {path: examples/data/trees.csv}}\nchecks: [residuals]\n"+
+		"models: {line: {formula: Volume ~ Girth}, gamma: {formula: Volume ~ log(Girth), family: gamma, link: log}}", nil)
+	audittest.Near(t, "Gaussian", rows["line"]["jackknife"][30], 2.8377322929, 1e-8)
+	audittest.Near(t, "gamma", rows["gamma"]["jackknife"][17], -0.30461873163, 1e-6)
+}

@@ -142,6 +142,11 @@ func (c *console) printWarnings(o *runs.Outcome) {
 		if check.Verdict == result.Error {
 			errs = append(errs, "check "+check.Name+": "+check.Summary)
 		}
+		for _, w := range check.Warnings {
+			if w.Code == "unscored_rows" {
+				warnings = append(warnings, "check "+check.Name+": "+w.Message)
+			}
+		}
 	}
 	for _, message := range abridged(errs) {
 		fmt.Fprintln(c.err, "error: "+oneLine(prefix+message))

@@ -58,3 +58,28 @@ type HazardEffect struct {
 type EffectCurve struct {
 	Times, Values, SE []float64
 }
+
+// Forecaster is a survival fit whose baseline hazard can be carried to other rows, to predict absolute risk.
+type Forecaster interface {
+	// Forecast takes the same model, frozen on other rows. With a horizon of 0 it follows each row over its
+	// own interval, as far as this fit's rows were followed. Otherwise it follows each from 0 to the horizon.
+	Forecast(scored Fit, horizon float64) (*Forecast, error)
+}
+
+// Forecast is what a survival model expects of other rows. Its slices are by row, without weights.
+type Forecast struct {
+	// Hazard is the cumulative hazard, or expected number of events. It is NaN where the model has none.
+	Hazard []float64
+	// Events counts the events in the time that Hazard covers. It is nil with a horizon.
+	Events []float64
+	// Variances gives, for each group below count, the variance that the training fit's error gives to
+	// Σ multiplier·Hazard. Rows of other groups are left out.
+	Variances func(groups []int32, count int, multipliers []float64) []float64
+}
+
+// DiscreteHazards is a fit whose proportional hazards can be tested where ties are too heavy for null paths.
+type DiscreteHazards interface {
+	// DiscreteTrends gives a standard normal deviate for a trend in each effect of ScorePaths, or NaN.
+	// It gives nil where ties are not heavy, or where the events or clusters are too few.
+	DiscreteTrends(ctx context.Context) ([]float64, error)
+}

@@ -72,6 +72,8 @@ type Frame struct {
 	Warnings []result.Warning // missing_rows, new_level and codes_as_number
 	// References are the factors' levels that have no column.
 	References []result.Reference
+	// Unscored counts the observations that have an outcome, but were left out for a missing covariate or a new level.
+	Unscored float64
 
 	frequency []float64 // by row of Data; nil where not given
 }

@@ -83,6 +83,7 @@ func (b *builder) selectRows() {
 			}
 		}
 	}
+	b.countUnscored(statuses)
 	b.warn("missing_rows", counts[incomplete], "a missing value", lacking)
 	b.warn("new_level", counts[hasNewLevel], "a level that the model has not seen", newLevels)
 	if b.Len == 0 {
@@ -95,6 +96,19 @@ func (b *builder) selectRows() {
 			total += int(b.frequency[b.Source(row)])
 		}
 		b.Len = total
+	}
+}
+
+func (b *builder) countUnscored(statuses []rowStatus) {
+	outcome := append([]*input{b.weights, b.counts, b.cluster}, b.response...)
+	for row, status := range statuses {
+		if status == kept || status == zeroWeight ||
+			slices.ContainsFunc(outcome, func(in *input) bool { return in != nil && in.columns[0].IsMissing(row) }) {
+			continue
+		}
+		if b.Unscored++; b.counts != nil {
+			b.Unscored += b.frequency[row] - 1
+		}
 	}
 }
 

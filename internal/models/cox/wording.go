@@ -13,6 +13,7 @@ const (
 	errFrozen           = model.Unavailable("A frozen model was not estimated from these rows.")
 	errNoCoefficient    = model.Unavailable("The model has no coefficient for a row to influence.")
 	errNoFiniteEstimate = model.Unavailable("The model has no coefficient with a finite estimate.")
+	errNoBaseline       = model.Unavailable("A frozen model has no baseline hazard to apply to other rows.")
 	errNoSlope          = model.Unavailable("The linear predictor does not vary within any risk set, so it has no slope.")
 	errOneSided         = model.Unavailable("The effect has no finite estimate on one side of that time.")
 )

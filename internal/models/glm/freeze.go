@@ -1,6 +1,8 @@
 package glm
 
 import (
+	"slices"
+
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -46,6 +48,7 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 	} else if err := f.takeCoefficients(given); err != nil {
 		return nil, err
 	}
+	f.moveOffBounds()
 	for row, eta := range f.eta {
 		if mu, rest := f.at(row); f.Weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
 			return nil, source.Errorf(pos,
@@ -56,8 +59,31 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 	return f, nil
 }
 
+// moveOffBounds moves a mean of exactly 0, or a probability of exactly 1, inside its range by the machine's
+// epsilon, as R's links do. It is then an ordinary prediction, whose opposite gives a huge residual.
+func (f *Fit) moveOffBounds() {
+	const epsilon = 0x1p-52
+	if !f.family.AllowsZero() {
+		return
+	}
+	for row := range f.eta {
+		mu, rest := f.at(row)
+		switch {
+		case mu == 0:
+			mu, rest = epsilon, 1-epsilon
+		case f.binomial() && rest == 0:
+			mu, rest = 1-epsilon, epsilon
+		default:
+			continue
+		}
+		if f.mu[row], f.eta[row] = mu, f.link.Eta(mu); f.rest != nil {
+			f.rest[row] = rest
+		}
+	}
+}
+
 func (f *Fit) takePredictions() {
-	f.mu = f.rows.Predicted
+	f.mu = slices.Clone(f.rows.Predicted)
 	parallel.Spans(len(f.y), func(lo, hi int) {
 		for row := lo; row < hi; row++ {
 			if f.eta[row] = f.link.Eta(f.mu[row]); f.rest != nil {

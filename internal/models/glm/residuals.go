@@ -82,7 +82,7 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 	}
 	jackknife := f.byRow(func(row int) float64 {
 		d, p := stdDeviance.Values[row], stdPearson.Values[row]
-		return math.Copysign(math.Sqrt((1-h[row])*d*d+h[row]*p*p), p)
+		return math.Copysign(math.Sqrt(((1-h[row])*d*d+h[row]*p*p)*phi/f.dispersionWithout(d*d*phi)), p)
 	})
 	residuals := model.Residuals{Spread: stdPearson, All: []model.Figure{
 		{Key: "fitted", Label: "Fitted mean", Values: f.mu},
@@ -99,6 +99,15 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		residuals.All = append(residuals.All, residuals.Normal)
 	}
 	return residuals
+}
+
+// dispersionWithout is the dispersion once a row is left out whose deletion lowers the deviance by drop. As in R's
+// rstudent it comes from the deviance. A dispersion that was not estimated from these rows stays as it is.
+func (f *Fit) dispersionWithout(drop float64) float64 {
+	if f.frozen || !f.family.FreeDispersion() {
+		return f.Dispersion()
+	}
+	return (f.Deviance() - drop) / float64(f.DF()-1)
 }
 
 // Cumulative gives the residuals w(y − μ) with their null distribution, and the linear predictor.
