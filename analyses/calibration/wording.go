@@ -110,11 +110,15 @@ func (r *run) horizonVote(name, where string, t total, p float64) check.Vote {
 		advice = fmt.Sprintf("Until the model's owner refits it, read a predicted risk of %s %s as about %s.",
 			content.Share(predicted), where, content.Share(observed))
 	}
+	cause := result.CauseUnknown
+	if where == "overall" {
+		cause = result.CauseLevel
+	}
 	return check.Vote{
 		Name: name, P: p, Effect: (observed - predicted) / max(min(predicted, 1-predicted), certain), Tolerance: r.Tolerance,
 		Summary: fmt.Sprintf("The model predicts too %s risk by time %s %s: %s, against %s by Kaplan-Meier", direction(t),
 			content.Figure(r.Horizon), where, content.Share(predicted), content.Share(observed)),
-		Advice: advice,
+		Advice: advice, Causes: []check.Cause{{Kind: cause}},
 	}
 }
 
@@ -126,8 +130,11 @@ func (r *run) reportUnscored(rows *frame.Frame) {
 	share, verdict := rows.Unscored/(rows.Unscored+float64(rows.Len)), result.Pass
 	var reasons []string
 	for _, w := range rows.Warnings {
-		if reasons = append(reasons, w.Message); w.Code == "new_level" {
-			verdict = result.Warn
+		switch w.Code {
+		case "new_level":
+			reasons, verdict = append(reasons, w.Message), result.Warn
+		case "missing_rows":
+			reasons = append(reasons, w.Message)
 		}
 	}
 	if share > r.UnscoredTolerance {

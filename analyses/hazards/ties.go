@@ -34,6 +34,7 @@ func (o *options) voteInDiscreteTime(
 		summary, advice := e.describe(ctx, !pass.VotesOnly && p*float64(len(effects)) <= pass.Alpha)
 		finding.Votes = append(finding.Votes, check.Vote{
 			Name: "discrete:" + e.Name, P: p, Effect: e.test.Effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice,
+			Causes: cause(pass.Fit, e.HazardEffect, e.turningPoint()),
 		})
 		finding.Summary = "No hazard ratio is seen to change over time. Ties are heavy, so the test is in discrete time."
 	}
