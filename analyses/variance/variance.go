@@ -5,6 +5,7 @@ package variance
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/standardized"
@@ -71,7 +72,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	}
 	tests := make([]*tested, len(covariates))
 	parallel.Do(len(tests), func(k int) {
-		if found, ok := s.test(covariates[k].Column); ok {
+		if found, ok := s.test(covariates[k].Column); ok && !math.IsNaN(found.p) {
 			tests[k] = &tested{covariates[k], found}
 		}
 	})
@@ -104,8 +105,8 @@ func spreadOf(pass *check.Pass) (*spread, error) {
 	}
 	var sample *standardized.Sample
 	f, ok := pass.Fit.(model.ExponentialFamily)
-	squared := ok && residuals.Distribution == nil && !residuals.Gaussian
-	if squared {
+	unlike := ok && residuals.Distribution == nil && !residuals.Gaussian
+	if unlike {
 		sample = residuals.Standardized(func(row int) bool { return !sparse(f, row) })
 	} else if sample, err = residuals.Normal(pass.Key, mostQuantile); err != nil {
 		return nil, err
@@ -113,9 +114,9 @@ func spreadOf(pass *check.Pass) (*spread, error) {
 	if len(sample.Rows) < fewestRows {
 		return nil, tooFewRows
 	}
-	s := newSpread(sample, squared, pass.Fit.Frame().Cluster)
-	if !(s.variance > 1e-16) {
-		return nil, equalSizes
+	s := newSpread(sample, pass.Fit.Estimates().Frozen, unlike, pass.Fit.Frame().Cluster)
+	if s == nil {
+		return nil, standardized.ErrExact
 	}
 	return s, nil
 }

@@ -10,25 +10,21 @@ import (
 
 var help = check.Help{
 	Question: "Does the spread follow a covariate or the mean, beyond what the model allows?",
-	Method: "The sizes of the residuals, standardized for leverage, are regressed on each covariate and on the linear " +
-		"predictor, with Koenker's studentizing, so normal errors are not assumed. Sizes are absolute values: of " +
-		"standardized residuals in a Gaussian model, and otherwise of quantile residuals. A quasi-likelihood has squared " +
-		"Pearson residuals, without its sparse rows. A mixed model's are conditional on the random effects. Numbers are " +
-		"winsorized at 5% and 95%, and the p-value allows for skewness and for clusters. Each test votes. The effect is " +
-		"the ratio of the fitted standard deviation's 90th percentile to its 10th. Poisson and binomial models are left " +
-		"to `overdispersion` by default.",
+	Method: "The squared residuals, standardized for leverage, are fitted on each covariate and on the linear " +
+		"predictor. The normal likelihood ratio is divided by the squares' own variance, as in Koenker's test, so normal " +
+		"errors are not assumed. Models that are not Gaussian have quantile residuals, and a quasi-likelihood has Pearson " +
+		"residuals without its sparse rows. A mixed model's are conditional on the random effects. Numbers are winsorized " +
+		"at 5% and 95%, and the test allows for clusters. Each test votes. The effect is the ratio of the fitted standard " +
+		"deviation's 90th percentile to its 10th. Poisson and binomial models are left to `overdispersion` by default.",
 	Results: "Table `tests`, a row a covariate and `predicted`: `statistic`, `df`, `p`, `effect`.",
 	Reading: "The line is the residuals' spread relative to the model's, and should stay near 1. A wrong mean also " +
 		"widens the residuals, so read `form` and `interactions` first.",
 	Remedy: "Where the spread follows the mean, transform the response or choose another family. Where it follows a " +
 		"covariate, model it with `dispersion`, or report robust `standard_errors`.",
-	Source: "Glejser (1969); Koenker (1981); Verbyla (1993); Im (2000).",
+	Source: "Bartlett (1937); Koenker (1981); Verbyla (1993).",
 }
 
-const (
-	tooFewRows = model.Unavailable("Too few rows have a residual that can show a change in spread.")
-	equalSizes = model.Unavailable("The residuals are all of one size, so their spread cannot be compared.")
-)
+const tooFewRows = model.Unavailable("Too few rows have a residual that can show a change in spread.")
 
 func (t *tested) subject() string {
 	if t.Inputs == nil {

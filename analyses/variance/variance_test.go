@@ -1,0 +1,68 @@
+package variance_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/result"
+)
+
+// spreading has the SD exp(slope·x), with x standard normal.
+func spreading(rows int, slope float64) audittest.Files {
+	return audittest.Simulated("y,x,z,id", rows, func(rng *rand.Rand, row int) []float64 {
+		x, z := rng.NormFloat64(), rng.NormFloat64()
+		return []float64{z + math.Exp(slope*x)*rng.NormFloat64() + float64(row/5%3), x, z, float64(row / 5)}
+	})
+}
+
+// Between the 10% and 90% quantiles of x, the SD changes by exp(2·1.2816·slope).
+func TestTheEffectIsTheRatioOfSDs(t *testing.T) {
+	for slope, verdict := range map[float64]result.Verdict{0.05: result.Warn, 0.3: result.Fail} {
+		c := audittest.RunCheck(t, "variance", "formula: y ~ x + z + factor(id %% 3)", spreading(20_000, slope))
+		audittest.Says(t, c, verdict, "rises with x")
+		audittest.Near(t, "ratio", audittest.Cell(t, c.Content, "tests", "x", "effect"), math.Exp(2*1.2816*slope), 0.04)
+	}
+}
+
+func TestEveryTypeOfModelFindsIt(t *testing.T) {
+	files := spreading(400, -0.5)
+	for _, keys := range []string{
+		"formula: y ~ x + z", "formula: 'y ~ ns(x, 3) + z'", "formula: y ~ x + z, cluster: id",
+		"formula: y ~ x + z + (1 | id)",
+		"formula: y ~ x + z, coefficients: {(Intercept): 3, x: 0, z: 1}", "formula: y ~ x + z, dispersion: ~ z",
+		"formula: I(y + 30) ~ x + z, family: gamma, link: log", "formula: I(y + 30) ~ x + z, family: quasipoisson",
+	} {
+		audittest.Says(t, audittest.RunCheck(t, "variance", keys, files), result.Fail, "falls with x")
+	}
+	for _, keys := range []string{"dispersion: ~ x", "weights: exp(x)"} {
+		c := audittest.RunCheck(t, "variance", "formula: y ~ x + z + factor(id %% 3), "+keys, files)
+		audittest.Says(t, c, result.Pass)
+	}
+}
+
+// Two groups of ±1 and ±3 have 19 degrees of freedom each, and variances of 0.2 and 1.8 times the pooled one before
+// the floor of 0.01. The statistic is Bartlett's.
+func TestTwoGroupsInClosedForm(t *testing.T) {
+	files := audittest.Simulated("y,g", 40, func(_ *rand.Rand, row int) []float64 {
+		return []float64{float64((1 + row/20*2) * (row%2*2 - 1)), float64(row / 20)}
+	})
+	c := audittest.RunCheck(t, "variance", "formula: y ~ g", files)
+	audittest.Says(t, c, result.Fail, "widest at 1 and narrowest at 0")
+	audittest.Near(t, "χ²", audittest.Cell(t, c.Content, "tests", "g", "statistic"),
+		-19*math.Log(0.208*1.792)/(1+(2.0/19-1.0/38)/3), 1e-9)
+	audittest.Near(t, "ratio", audittest.Cell(t, c.Content, "tests", "g", "effect"), math.Sqrt(1.792/0.208), 1e-9)
+	if len(c.Votes) != 1 {
+		t.Errorf("the linear predictor repeats the only test: %v", c.Votes)
+	}
+}
+
+func TestUnitsDoNotMatter(t *testing.T) {
+	files := spreading(100, 0.2)
+	plain := audittest.RunCheck(t, "variance", "formula: y ~ x + z", files)
+	scaled := audittest.RunCheck(t, "variance", "formula: I(1e6 * y - 5) ~ I(2000 - x / 1000) + z", files)
+	for k, vote := range plain.Votes {
+		audittest.Near(t, vote.Name, float64(scaled.Votes[k].P), float64(vote.P), 1e-5)
+	}
+}
