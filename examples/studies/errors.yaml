@@ -1,5 +1,5 @@
 version: 1
-title: Default audits against faults in the errors
+title: Checks of the variance, the distribution, outliers and random slopes
 
 models:
   linear: {formula: y ~ x + z + g}
@@ -7,8 +7,10 @@ models:
   poisson: {formula: y ~ x + z + g, family: poisson}
   mixed: {formula: y ~ x + z + g + (1 | id)}
 
+checks: [variance, distribution, outliers, {check: random_slopes, model: mixed}]
+
 study:
-  replicates: 200
+  replicates: 400
   rows: [200]
   covariates: {x: normal, z: lognormal, g: binary, id: {draw: cluster, size: 5}}
   scenarios:
