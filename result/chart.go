@@ -48,6 +48,8 @@ type Series struct {
 	Paths []Numbers `json:"paths,omitempty"`
 	// Rows names each point's row, or cluster. Equal names within a model are the same row.
 	Rows []string `json:"rows,omitempty"`
+	// Unit is the grouping factor where Rows names clusters, and empty where it names rows.
+	Unit string `json:"unit,omitempty"`
 	// Labelled lists the points whose name is written beside them.
 	Labelled []int `json:"labelled,omitempty"`
 }

@@ -31,6 +31,8 @@ type Spec struct {
 	Text   string            `json:"text"`
 	Params map[string]string `json:"params,omitempty"`
 	Only   []string          `json:"only,omitempty"` // the selection, where only a part was run
+	// HistoryOrder is the parameter whose values order the history.
+	HistoryOrder string `json:"history_order,omitempty"`
 }
 
 // Run holds what differs between two runs of one spec on the same data.
@@ -40,6 +42,16 @@ type Run struct {
 	Version string    `json:"version"`
 	// History compares this run with the earlier ones that were kept.
 	History []Section `json:"history,omitempty"`
+	// Streaks says, where there is a history, since when each warning, failure and error has stood.
+	Streaks []Streak `json:"streaks,omitempty"`
+}
+
+// Streak is the unbroken series of runs, up to this one, in which a check had a verdict or a worse one.
+type Streak struct {
+	Check   string  `json:"check"`   // MODEL/ID
+	Verdict Verdict `json:"verdict"` // before any acceptance
+	Since   string  `json:"since"`   // the first run's label, such as its date
+	Runs    int     `json:"runs"`
 }
 
 // Data describes one data set as it was read.
@@ -115,9 +127,20 @@ type Model struct {
 	Keys map[string]string `json:"keys,omitempty"`
 	// References are the levels that the coefficients of factors are compared with.
 	References []Reference `json:"references,omitempty"`
+	// FrozenSHA256 is a digest of the parameters and encoding that a frozen model was given.
+	FrozenSHA256 string `json:"frozen_sha256,omitempty"`
+	// Groupings tie the clusters in its checks' charts to the rows in them.
+	Groupings []Grouping `json:"groupings,omitempty"`
 	// Encoding turns new rows into the same design columns.
 	Encoding []Encoding `json:"encoding,omitempty"`
 	Content
+}
+
+// Grouping is a factor whose levels are clusters.
+type Grouping struct {
+	Name string `json:"name"`
+	// Rows lists each cluster's rows that some chart shows.
+	Rows map[string][]string `json:"rows"`
 }
 
 // Segment names the part of the data to which one copy of a model was fitted.
@@ -173,6 +196,9 @@ type Acceptance struct {
 	Reason  string `json:"reason"`
 	Until   string `json:"until"` // YYYY-MM-DD
 	Expired bool   `json:"expired"`
+	// UpTo is the largest effect that is accepted, if there is a bound, and Exceeded says that the effect is above it.
+	UpTo     *Number `json:"up_to,omitempty"`
+	Exceeded bool    `json:"exceeded,omitempty"`
 }
 
 // Section is a titled part of the report with its own figures.

@@ -20,6 +20,8 @@ func modelFacts(m *result.Model) []fact {
 		{Label: "Type", Text: kind}, {Label: "Family", Text: m.Family}, {Label: "Link", Text: m.Link},
 		{Label: "Data", Text: m.Data}, {Label: "Method", Text: m.Method},
 	}
+	facts = append(facts, fact{Label: "Owner", Text: m.Owner}, fact{Label: "Tier", Text: m.Tier},
+		fact{Label: "Tags", Text: strings.Join(m.Tags, ", ")})
 	if m.Segment != nil {
 		facts = append(facts, fact{Label: "Segment", Text: m.Segment.By + " = " + m.Segment.Value})
 	}

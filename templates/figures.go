@@ -17,6 +17,10 @@ type figures struct {
 	Values   []fact
 	Tables   []tableView
 	Charts   []*chartView
+	// OpenCharts and MoreCharts divide Charts into those that are shown and those that are folded away.
+	OpenCharts, MoreCharts []*chartView
+	// ChartsFirst puts the charts before the numbers, as the evidence for a finding.
+	ChartsFirst bool
 }
 
 type chartView struct {
@@ -24,12 +28,14 @@ type chartView struct {
 	Number int
 	Anchor string
 	Scope  string // charts of one scope share the names of their rows
+	Model  string // empty outside a model
 	Wide   bool
 	Height int
 	Option template.JS
 }
 
-func (c *composer) figures(content *result.Content, owner, scope string) figures {
+// figures prepares the content of a model or one of its checks, or with a nil model that of a section.
+func (c *composer) figures(content *result.Content, owner string, model *modelView) figures {
 	f := figures{Warnings: content.Warnings}
 	layout := completeLayout(content)
 	for _, field := range layout.Values {
@@ -45,10 +51,14 @@ func (c *composer) figures(content *result.Content, owner, scope string) figures
 	for i := range content.Charts {
 		plot := &content.Charts[i]
 		c.charts++
-		view := &chartView{Chart: plot, Number: c.charts, Anchor: c.links.fresh("chart", owner+" "+plot.Name), Scope: scope}
+		view := &chartView{Chart: plot, Number: c.charts, Anchor: c.links.fresh("chart", owner+" "+plot.Name), Scope: owner}
+		if model != nil {
+			view.Scope, view.Model = model.Anchor, model.Name
+		}
 		view.Wide, view.Height = chart.Shape(plot)
 		f.Charts, c.drawn = append(f.Charts, view), append(c.drawn, view)
 	}
+	f.OpenCharts = f.Charts
 	return f
 }
 
@@ -76,53 +86,6 @@ func completeLayout(content *result.Content) result.Layout {
 		layout.Tables = append(layout.Tables, table)
 	}
 	return layout
-}
-
-// withVotes returns a check's content with its votes as the first table.
-func withVotes(c *result.Check) result.Content {
-	content := c.Content
-	if len(c.Votes) == 0 {
-		return content
-	}
-	const key = "votes cast"
-	var rows []result.Row
-	for _, v := range c.Votes {
-		rows = append(rows, result.Row{
-			Name: v.Name, Texts: map[string]string{"verdict": string(v.Verdict)},
-			Numbers: map[string]result.Number{"p": v.P, "adjusted": v.Adjusted, "effect": v.Effect, "tolerance": v.Tolerance},
-		})
-	}
-	style, note := effectStyle(&c.Layout), ""
-	if slices.ContainsFunc(c.Votes, func(v result.Vote) bool {
-		return v.Verdict == result.Pass && math.Abs(float64(v.Effect)) > float64(v.Tolerance)
-	}) {
-		note = "An effect beyond the tolerance counts only where the adjusted p shows that it is more than chance."
-	}
-	content.Tables = map[string][]result.Row{key: rows}
-	maps.Copy(content.Tables, c.Tables)
-	content.Layout.Tables = append([]result.TableLayout{{
-		Key: key, Title: "Tests that decide the verdict", RowLabel: "Test", Note: note,
-		Columns: []result.Field{
-			{Key: "verdict", Label: "Verdict", Style: result.StyleVerdict}, // first, so that a phone shows it
-			{Key: "p", Label: "p", Style: result.StyleP}, {Key: "adjusted", Label: "Adjusted p", Style: result.StyleP},
-			{Key: "effect", Label: "Effect", Style: style}, {Key: "tolerance", Label: "Tolerance", Style: style},
-		},
-	}}, c.Layout.Tables...)
-	return content
-}
-
-// effectStyle is a percentage where the check itself writes its effect as one.
-func effectStyle(layout *result.Layout) result.Style {
-	fields := slices.Clone(layout.Values)
-	for _, table := range layout.Tables {
-		fields = append(fields, table.Columns...)
-	}
-	if slices.ContainsFunc(fields, func(f result.Field) bool {
-		return f.Key == "effect" && f.Style == result.StylePercent
-	}) {
-		return result.StylePercent
-	}
-	return ""
 }
 
 func encodeCharts(views []*chartView) error {

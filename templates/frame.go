@@ -32,6 +32,7 @@ type frame struct {
 	Style   template.CSS
 	Logo    template.URL
 	scripts []string
+	allowed string // their hashes
 }
 
 func newFrame(title string, options Options) (frame, error) {
@@ -57,15 +58,20 @@ func newFrame(title string, options Options) (frame, error) {
 
 // addScripts gives the page its behaviour. A page without charts is spared ECharts.
 func (f *frame) addScripts(charts bool) {
-	files, allowed := []string{"page.js", "tables.js"}, ""
+	files := []string{"page.js", "tables.js", "print.js"}
 	if charts {
-		files = append(files, "columns.js", "axes.js", "marks.js", "diagram.js", "option.js", "export.js", "pointer.js",
-			"charts.js")
-		f.scripts, allowed = []string{echarts}, "'sha256-"+echartsHash+"' "
+		files = append(files, "columns.js", "text.js", "axes.js", "marks.js", "diagram.js", "option.js", "export.js",
+			"pointer.js", "charts.js")
+		f.scripts, f.allowed = []string{echarts}, "'sha256-"+echartsHash+"' "
 	}
-	own := "(() => {\n'use strict';\n" + bundle(files...) + "})();"
-	f.scripts = append(f.scripts, own)
-	f.Policy = policy(allowed + "'sha256-" + hash(own) + "'")
+	f.addScript(bundle(files...))
+}
+
+// addScript adds one of our own, and allows it in the content security policy.
+func (f *frame) addScript(source string) {
+	own := "(() => {\n'use strict';\n" + source + "})();"
+	f.scripts, f.allowed = append(f.scripts, own), f.allowed+"'sha256-"+hash(own)+"' "
+	f.Policy = policy(strings.TrimSpace(f.allowed))
 }
 
 func policy(scripts string) string {

@@ -50,8 +50,9 @@ func TestReportOpensWithTheWorstFinding(t *testing.T) {
 	wantInOrder(t, page, "Progabide trial", "1 model could not be fitted, 1 check fails and 1 check gives a warning.",
 		"age separates the outcomes", "Residuals run high", "Try a square", "The link bends",
 		"Accepted until 2027-01-31: A refit is planned.",
-		"Models and checks", "<em>59</em>", "Verdicts that changed", "total ~ log(base/4) * arm", "62,474", "Coefficients",
-		"0.0012", "0.0084", "0.317", "Filtered out", "18 to 42", "placebo, drug", "9be1", "1996", "gofreport 1.0.0",
+		"Models and checks", "<em>59</em>", "Verdicts that changed", "total ~ log(base/4) * arm", "Residuals by age",
+		"0.0012", "0.0084", "0.317", "62,474", "Coefficients", "Nothing stands out.",
+		"Filtered out", "18 to 42", "placebo, drug", "9be1", "1996", "gofreport 1.0.0",
 		"Apache License")
 }
 

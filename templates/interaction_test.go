@@ -34,7 +34,9 @@ func TestInBrowser(t *testing.T) {
 		"every chart is drawn": testDrawn, "markup stays text": testMarkup, "the policy stops requests": testPolicy,
 		"mouse": testMouse, "keyboard": testKeyboard, "tables": testTables, "saving": testSaving,
 		"phone": testPhone, "dark and printed": testDarkAndPrinted, "no script": testNoScript, "many charts": testLazy,
-		"packed columns": testPacked,
+		"packed columns": testPacked, "folded checks": testFolds, "no phantom marks": testNoPhantoms,
+		"clusters": testClusters, "zoom and pan": testZoomAndPan, "long names": testLongNames,
+		"wide tables": testWideTables, "logos": testLogos, "index": testIndexFilters,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
 	}
@@ -182,7 +184,7 @@ func testSaving(browser context.Context, t *testing.T) {
 	if err := xml.Unmarshal([]byte(svg), new(struct{})); err != nil {
 		t.Error(err)
 	}
-	wantAll(t, svg, ">Cumulative residuals<", ">null paths<", `stroke="#9ba2aa"`)
+	wantAll(t, svg, ">Model poisson: Cumulative residuals<", ">null paths<", `stroke="#9ba2aa"`)
 }
 
 func testPhone(browser context.Context, t *testing.T) {
@@ -202,7 +204,7 @@ func testDarkAndPrinted(browser context.Context, t *testing.T) {
 	}))
 	b.expect(`getComputedStyle(document.body).backgroundColor`, "rgb(21, 24, 28)")
 	b.expect(`all('`+ageChart+` .plot [fill="#66b0ea"]').length`, "40")
-	b.expect(`addEventListener('beforeprint', () => { window.onPaper = [all('.printed svg').length, all('`+ageChart+
+	b.expect(`addEventListener('beforeprint', () => { window.onPaper = [all('.chart .printed svg').length, all('`+ageChart+
 		` .printed [fill="#1d6aa5"]').length]; })`, "undefined")
 	pdf, err := chromedp.Run(b.ctx, chromedp.PrintToPDF())
 	if err != nil || !strings.HasPrefix(string(pdf), "%PDF") {
@@ -218,12 +220,13 @@ func testNoScript(browser context.Context, t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantAll(t, text, "undefined", "Residuals run high in the middle of age.", "Try a square", "−10.500", "0.0084")
+	wantAll(t, text, "undefined", "Residuals run high in the middle of age.", "Try a square", "−10.500",
+		"Nothing stands out.")
 }
 
 func testLazy(browser context.Context, t *testing.T) {
 	r := sample(plain)
-	r.Checks[2].Charts = make([]result.Chart, 200)
+	r.Checks[2].Verdict, r.Checks[2].Charts = result.Info, make([]result.Chart, 200)
 	for i := range r.Checks[2].Charts {
 		r.Checks[2].Charts[i] = scatter(plain, fmt.Sprint("x", i), 50, 1)
 	}

@@ -1,10 +1,13 @@
 package templates
 
 import (
+	"cmp"
 	"encoding/xml"
 	"fmt"
 	"io"
+	"path"
 	"strings"
+	"time"
 
 	"github.com/gofreport/gofreport/result"
 )
@@ -47,13 +50,18 @@ type junitMessage struct {
 
 // JUnit writes a test suite for each model and a test case for each check. A warning passes, with
 // its finding as the case's output. A model that failed to fit, or has no checks, has a case "fit".
-func JUnit(w io.Writer, r *result.Result) error {
+// Suites and classes are named SPEC.MODEL after the spec's file, so that several specs' cases stay apart.
+func JUnit(w io.Writer, r *result.Result) error { return JUnitNamed(w, r, "") }
+
+// JUnitNamed is JUnit with a name in place of the spec's file's, where that is not unique.
+func JUnitNamed(w io.Writer, r *result.Result, name string) error {
+	name = cmp.Or(name, strings.TrimSuffix(r.Spec.File, path.Ext(r.Spec.File)))
 	all := junitSuites{Name: title(r), Time: fmt.Sprintf("%.3f", r.Run.Seconds)}
 	checks := checksByModel(r)
 	for i := range r.Models {
 		m := &r.Models[i]
-		suite := junitSuite{Name: m.Name, Timestamp: r.Run.Started.UTC().Format("2006-01-02T15:04:05")}
-		if fit := (junitCase{Name: m.Name + "/fit", Class: m.Name}); m.Status == result.StatusFailed {
+		suite := junitSuite{Name: strings.TrimPrefix(name+"."+m.Name, "."), Timestamp: junitTime(r.Run.Started)}
+		if fit := (junitCase{Name: m.Name + "/fit"}); m.Status == result.StatusFailed {
 			fit.Error = &junitMessage{Message: failure(m.Error)}
 			suite.Cases = append(suite.Cases, fit)
 		} else if len(checks[m.Name]) == 0 {
@@ -62,12 +70,23 @@ func JUnit(w io.Writer, r *result.Result) error {
 		for _, c := range checks[m.Name] {
 			suite.Cases = append(suite.Cases, newCase(c))
 		}
-		for _, c := range suite.Cases {
-			suite.count(c)
-			all.count(c)
-		}
-		all.Suites = append(all.Suites, suite)
+		all.add(suite)
 	}
+	return all.write(w)
+}
+
+func junitTime(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05") }
+
+func (all *junitSuites) add(suite junitSuite) {
+	for i, c := range suite.Cases {
+		suite.Cases[i].Class = suite.Name
+		suite.count(c)
+		all.count(c)
+	}
+	all.Suites = append(all.Suites, suite)
+}
+
+func (all *junitSuites) write(w io.Writer) error {
 	text, err := xml.MarshalIndent(all, "", "  ")
 	if err != nil {
 		return err
@@ -103,7 +122,7 @@ func newCase(c *result.Check) junitCase {
 			format(float64(v.P), result.StyleP), format(float64(v.Adjusted), result.StyleP), format(float64(v.Effect), ""),
 			format(float64(v.Tolerance), "")))
 	}
-	test := junitCase{Name: c.Name, Class: c.Model}
+	test := junitCase{Name: c.Name}
 	message := &junitMessage{Message: c.Summary, Details: strings.Join(lines, "\n")}
 	switch c.Verdict {
 	case result.Fail:

@@ -19,6 +19,9 @@ func Markdown(w io.Writer, r *result.Result) error {
 	var out markdown
 	out.block("# %s", title(r))
 	out.block("**%s.** %s", signed(r.Verdict), strings.TrimSpace(headline(r)+" "+scope(r)))
+	if !r.Run.Started.IsZero() {
+		out.block("Run on %s.", r.Run.Started.UTC().Format(timeLayout))
+	}
 	if len(r.Spec.Only) > 0 {
 		out.block("Only a part of the spec was run: %s.", strings.Join(r.Spec.Only, ", "))
 	}

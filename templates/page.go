@@ -2,6 +2,7 @@ package templates
 
 import (
 	"html/template"
+	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/result"
@@ -26,6 +27,7 @@ type page struct {
 	Models                 []modelView
 	Data                   []dataView
 	Provenance             []fact
+	Index                  string // the address of the page that lists this report
 	Licences               string // of the scripts in the page
 }
 
@@ -43,14 +45,9 @@ type modelView struct {
 	Failure string
 	Notes   template.HTML
 	Figures figures
-	Checks  []checkView
-}
-
-type checkView struct {
-	*result.Check
-	Anchor, Heading, Aside string
-	Notes                  template.HTML
-	Figures                figures
+	// Checks has first those that need attention, then those that describe, and last those that are folded. Findings is
+	// the first of these groups, and Others the rest.
+	Checks, Findings, Others []checkView
 }
 
 // fact is a labelled text.
@@ -65,6 +62,8 @@ type composer struct {
 	notes          notes
 	tables, charts int // so far, for their numbers
 	drawn          []*chartView
+	modelAnchors   map[string]string
+	streaks        []result.Streak
 }
 
 func newPage(r *result.Result, options Options) (*page, error) {
@@ -72,14 +71,20 @@ func newPage(r *result.Result, options Options) (*page, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &composer{links: newAnchors()}
+	c := &composer{links: newAnchors(), modelAnchors: map[string]string{}, streaks: r.Run.Streaks}
+	for i := range r.Models {
+		c.modelAnchors[r.Models[i].Name] = c.links.of("model", r.Models[i].Name)
+	}
 	p := &page{
 		frame: f, Result: r, Headline: headline(r), Scope: scope(r), Notes: c.notes.render(r.Notes),
-		Provenance: provenance(r),
+		Provenance: provenance(r), Index: options.Index,
 	}
-	p.History = c.sections("history", r.Run.History)
+	// Figures are numbered in the order of the page.
+	first := min(1, len(r.Run.History))
+	p.History = c.sections("history", r.Run.History[:first])
 	p.Sections = c.sections("section", r.Sections)
 	p.Models = c.models(r)
+	p.History = append(p.History, c.sections("history", r.Run.History[first:])...)
 	for i := range r.Data {
 		p.Data = append(p.Data, c.data(&r.Data[i]))
 	}
@@ -102,11 +107,9 @@ func (p *page) summarize(links *anchors) {
 		}
 	}
 	for i, w := range warned {
-		kind := "model"
-		if w.data {
-			kind = "data"
+		if warned[i].Anchor = links.of(w.kind, w.Name); w.kind == "history" {
+			warned[i].Anchor = p.History[0].Anchor
 		}
-		warned[i].Anchor = links.of(kind, w.Name)
 	}
 	p.Findings, p.MoreFindings = fold(found, mostFindingsOpen)
 	p.Cautions, p.MoreCautions = fold(warned, mostCautionsOpen)
@@ -125,7 +128,7 @@ func (c *composer) sections(kind string, sections []result.Section) (views []sec
 	for i := range sections {
 		s := &sections[i]
 		anchor := c.links.fresh(kind, s.Name)
-		views = append(views, sectionView{s, anchor, c.notes.render(s.Notes), c.figures(&s.Content, s.Name, anchor)})
+		views = append(views, sectionView{s, anchor, c.notes.render(s.Notes), c.figures(&s.Content, s.Name, nil)})
 	}
 	return views
 }
@@ -135,7 +138,16 @@ func (c *composer) models(r *result.Result) (views []modelView) {
 	for i := range r.Models {
 		m := &r.Models[i]
 		view := modelView{Model: m, Anchor: c.links.of("model", m.Name), Facts: modelFacts(m), Notes: c.notes.render(m.Notes)}
-		view.Figures = c.figures(&m.Content, m.Name, view.Anchor)
+		own := checks[m.Name]
+		slices.SortStableFunc(own, func(a, b *result.Check) int { return placeOf(a) - placeOf(b) })
+		for len(own) > 0 && needsAttention(own[0].Verdict) {
+			view.Findings, own = append(view.Findings, c.check(own[0], &view, detailOf(r, m, own[0]))), own[1:]
+		}
+		figures := m.Content
+		if m.Segment != nil && !needsAttention(m.Verdict) {
+			figures.Charts = nil
+		}
+		view.Figures = c.figures(&figures, m.Name, &view)
 		if m.Status == result.StatusFailed {
 			view.Failure = failure(m.Error)
 			view.Figures.Warnings = nil
@@ -145,9 +157,10 @@ func (c *composer) models(r *result.Result) (views []modelView) {
 				}
 			}
 		}
-		for _, check := range checks[m.Name] {
-			view.Checks = append(view.Checks, c.check(check, view.Anchor))
+		for _, check := range own {
+			view.Others = append(view.Others, c.check(check, &view, detailOf(r, m, check)))
 		}
+		view.Checks = slices.Concat(view.Findings, view.Others)
 		views = append(views, view)
 	}
 	return views
@@ -159,14 +172,4 @@ func checksByModel(r *result.Result) map[string][]*result.Check {
 		checks[r.Checks[i].Model] = append(checks[r.Checks[i].Model], &r.Checks[i])
 	}
 	return checks
-}
-
-func (c *composer) check(check *result.Check, model string) checkView {
-	view := checkView{
-		Check: check, Anchor: c.links.of("check", check.Name), Heading: checkTitle(check), Aside: overrideNote(check),
-		Notes: c.notes.render(check.Notes),
-	}
-	content := withVotes(check)
-	view.Figures = c.figures(&content, check.Name, model)
-	return view
 }

@@ -36,7 +36,7 @@ func findings(r *result.Result) []finding {
 		if c := &r.Checks[i]; needsAttention(c.Verdict) {
 			found = append(found, finding{
 				Verdict: c.Verdict, Name: c.Name, Model: c.Model, Title: checkTitle(c), Summary: c.Summary, Advice: c.Advice,
-				Aside: overrideNote(c),
+				Aside: aside(c, r.Run.Streaks),
 			})
 		}
 	}
@@ -60,6 +60,20 @@ func checkTitle(c *result.Check) string {
 	return c.Title + " (" + id + ")"
 }
 
+// aside says since when a finding has stood, and how the spec changed its verdict.
+func aside(c *result.Check, streaks []result.Streak) string {
+	at := slices.IndexFunc(streaks, func(s result.Streak) bool { return s.Check == c.Name })
+	if at < 0 {
+		return overrideNote(c)
+	}
+	since := "New in this run."
+	if s := streaks[at]; s.Runs > 1 {
+		state := map[result.Verdict]string{result.Warn: "Warning", result.Fail: "Failing", result.Error: "In error"}
+		since = fmt.Sprintf("%s since %s (%s).", state[s.Verdict], s.Since, content.Plural(s.Runs, "run"))
+	}
+	return strings.TrimSpace(since + " " + overrideNote(c))
+}
+
 // overrideNote says how the spec changed a verdict.
 func overrideNote(c *result.Check) string {
 	var parts []string
@@ -70,6 +84,12 @@ func overrideNote(c *result.Check) string {
 	case accepted == nil:
 	case accepted.Expired:
 		parts = append(parts, fmt.Sprintf("Its acceptance ended on %s: %s", accepted.Until, withFullStop(accepted.Reason)))
+	case accepted.Exceeded && accepted.UpTo != nil:
+		parts = append(parts, fmt.Sprintf("Its effect has grown beyond the accepted %s: %s",
+			content.Figure(float64(*accepted.UpTo)), withFullStop(accepted.Reason)))
+	case accepted.UpTo != nil:
+		parts = append(parts, fmt.Sprintf("Accepted until %s, up to an effect of %s: %s", accepted.Until,
+			content.Figure(float64(*accepted.UpTo)), withFullStop(accepted.Reason)))
 	default:
 		parts = append(parts, fmt.Sprintf("Accepted until %s: %s", accepted.Until, withFullStop(accepted.Reason)))
 	}
@@ -167,23 +187,28 @@ func scope(r *result.Result) string {
 		strings.Join(content.Tally(r.Checks), ", "))
 }
 
-// caution is a warning about a data set or a model.
+// caution is a warning about a data set, a model or the history.
 type caution struct {
 	Name, Message, Anchor string
-	data                  bool
+	kind                  string // of the part of the page that has it
 }
 
 func cautions(r *result.Result) (all []caution) {
 	for _, d := range r.Data {
 		for _, w := range d.Warnings {
-			all = append(all, caution{Name: d.Name, Message: w.Message, data: true})
+			all = append(all, caution{Name: d.Name, Message: w.Message, kind: "data"})
 		}
 	}
 	for i := range r.Models {
 		if m := &r.Models[i]; m.Status != result.StatusFailed {
 			for _, w := range m.Warnings {
-				all = append(all, caution{Name: m.Name, Message: w.Message})
+				all = append(all, caution{Name: m.Name, Message: w.Message, kind: "model"})
 			}
+		}
+	}
+	for _, section := range r.Run.History {
+		for _, w := range section.Warnings {
+			all = append(all, caution{Name: "history", Message: w.Message, kind: "history"})
 		}
 	}
 	return all

@@ -11,7 +11,7 @@ import (
 
 const (
 	mostRows     = 1000 // of a table in the page
-	mostRowsOpen = 60   // a longer table scrolls
+	mostRowsOpen = 24   // a longer table scrolls
 )
 
 type tableView struct {
@@ -20,6 +20,8 @@ type tableView struct {
 	Columns                       []columnView
 	Rows                          []rowView
 	Long                          bool
+	// Folded says that it is closed until it is asked for.
+	Folded bool
 }
 
 type columnView struct {
@@ -28,8 +30,9 @@ type columnView struct {
 }
 
 type rowView struct {
-	Name  string
-	Cells template.HTML // the td elements; a number's holds all its digits in data-value
+	Name   string
+	Anchor string        // of the model that the row stands for, if any
+	Cells  template.HTML // the td elements; a number's holds all its digits in data-value
 }
 
 func (c *composer) table(layout result.TableLayout, rows []result.Row, owner string) tableView {
@@ -37,6 +40,7 @@ func (c *composer) table(layout result.TableLayout, rows []result.Row, owner str
 	view := tableView{
 		Number: c.tables, Anchor: c.links.fresh("table", owner+" "+layout.Key),
 		Title: layout.Title, RowLabel: layout.RowLabel, Note: layout.Note, Long: len(rows) > mostRowsOpen,
+		Folded: layout.Key == votesTable,
 	}
 	if len(rows) > mostRows {
 		view.Note = strings.TrimSpace(fmt.Sprintf("%s Shows the first %d of %s; results.json has them all.", view.Note,
@@ -54,7 +58,7 @@ func (c *composer) table(layout result.TableLayout, rows []result.Row, owner str
 		}
 	}
 	for i := range rows {
-		view.Rows = append(view.Rows, rowView{rows[i].Name, template.HTML(cells[i])})
+		view.Rows = append(view.Rows, rowView{rows[i].Name, c.modelAnchors[rows[i].Texts["model"]], template.HTML(cells[i])})
 	}
 	return view
 }
@@ -67,7 +71,11 @@ func appendTexts(cells [][]byte, rows []result.Row, field result.Field) {
 		} else {
 			text = template.HTMLEscapeString(text)
 		}
-		cells[i] = fmt.Appendf(cells[i], `<td class="text">%s</td>`, text)
+		class := "text"
+		if len(rows[i].Texts[field.Key]) > 40 {
+			class += " sentence"
+		}
+		cells[i] = fmt.Appendf(cells[i], `<td class="%s">%s</td>`, class, text)
 	}
 }
 

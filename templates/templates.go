@@ -21,11 +21,13 @@ import (
 //go:embed html/*.html
 var builtIn embed.FS
 
-// Options holds the paths of a user's own parts of a page. Each may be empty.
+// Options holds the paths of a user's own parts of a page, and its place among others. Each may be empty.
 type Options struct {
 	Logo  string // a PNG, JPEG, GIF, WebP or SVG image
 	Style string // a style sheet, applied after the built-in one
 	Dir   string // a folder of templates, each replacing the built-in one of its name
+	// Index is the address of the index page that lists the report, which then links back to it.
+	Index string
 }
 
 // Validate reports a logo, style sheet or template that cannot be read, so that a long audit need

@@ -121,6 +121,9 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		return finding, nil
 	}
 	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all))
+	if !slices.ContainsFunc(all, func(c *candidate) bool { return !c.Estimates().Frozen || deviances(own, c) == nil }) {
+		finding.Summary = strings.TrimSpace(finding.Summary + testPredictions(finding, all))
+	}
 	if finding.Summary == "" {
 		finding.Summary = "The models are not nested, and have no likelihoods of one kind, so neither a test nor AIC can " +
 			"choose between them."

@@ -74,23 +74,34 @@ func onHoldout(finding *check.Finding, all []*candidate, data string) {
 		return
 	}
 	slices.SortStableFunc(ranked, func(a, b *candidate) int { return cmp.Compare(a.deviance, b.deviance) })
-	finding.Summary = fmt.Sprintf("On %s, model %s has the lowest deviance, by %s.", data, ranked[0].name,
-		content.Figure(ranked[1].deviance-ranked[0].deviance))
+	finding.Summary = fmt.Sprintf("On %s, model %s has the lowest deviance.", data, ranked[0].name)
 	if losses[0] == nil {
 		return
 	}
 	models.Note("Each deviance is under the family of " + own.name + ".")
+	finding.Summary += testPredictions(finding, all)
+}
+
+// testPredictions tests the first model's deviance against each other's. None may have been fitted to these rows.
+func testPredictions(finding *check.Finding, all []*candidate) (sentences string) {
+	own := all[0]
 	tests := finding.Table("tests", "Paired tests of the deviance", "Against",
 		content.Real("difference", "Deviance of "+own.name+" less its own"), content.Real("se", "Standard error"),
 		content.P("p", "p"))
-	for k, other := range all[1:] {
-		differences := slices.Clone(losses[0])
-		kernel.Axpy(-1, losses[k+1], differences)
+	for _, other := range all[1:] {
+		differences := deviances(own, own)
+		kernel.Axpy(-1, deviances(own, other), differences)
 		se, p := pairedTest(own.Fit, differences)
-		if tests.Add(other.name, own.deviance-other.deviance, se, p); !math.IsNaN(p) {
-			finding.Summary += fmt.Sprintf(" The paired test against %s gives %s.", other.name, content.PValue(p))
+		difference, side := kernel.Sum(differences), "lower"
+		if difference > 0 {
+			side = "higher"
+		}
+		if tests.Add(other.name, difference, se, p); !math.IsNaN(p) {
+			sentences += fmt.Sprintf(" The deviance of %s is %s %s than that of %s (paired %s).", own.name,
+				content.Figure(math.Abs(difference)), side, other.name, content.PValue(p))
 		}
 	}
+	return sentences
 }
 
 // errorsOf gives the ratio of the actual to the expected total, and the weighted root mean square error.

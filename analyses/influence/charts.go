@@ -79,7 +79,7 @@ func (u *units) charts(deletions, refitted []deletion) []result.Chart {
 	charts = append(charts, u.halfNormal("cook", "Cook's distance", u.Cook))
 	charts = append(charts, u.exactChart(refitted)...)
 	charts = append(charts, u.curveChart(&deletions[0])...)
-	return append(charts, s.changeCharts(index, indexAxis)...)
+	return u.nameUnit(append(charts, s.changeCharts(index, indexAxis)...))
 }
 
 func (u *units) halfNormal(key, title string, values []float64) result.Chart {

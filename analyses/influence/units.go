@@ -9,6 +9,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/task/parallel"
+	"github.com/gofreport/gofreport/result"
 )
 
 // units are what is deleted in turn: a fit's rows, or its clusters.
@@ -90,4 +91,25 @@ func (u *units) changes(list []int) [][]float64 {
 		}
 	})
 	return changes
+}
+
+// nameUnit says, in each series whose points are clusters, of which grouping factor.
+func (u *units) nameUnit(charts []result.Chart) []result.Chart {
+	if u.Of == nil {
+		return charts
+	}
+	unit := u.rows.Grouping().Name
+	for _, factor := range u.rows.Groupings() {
+		if slices.Equal(factor.Codes, u.Of) {
+			unit = factor.Name
+		}
+	}
+	for _, chart := range charts {
+		for k := range chart.Series {
+			if chart.Series[k].Rows != nil {
+				chart.Series[k].Unit = unit
+			}
+		}
+	}
+	return charts
 }

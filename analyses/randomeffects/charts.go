@@ -23,7 +23,7 @@ func caterpillar(effect model.PredictedEffect) result.Chart {
 	const most, ends = 200, 20
 	order := ranked(effect)
 	stride := (len(order) + most - 1) / most
-	series := result.Series{Name: "Prediction and 95% interval", Mark: result.MarkIntervals}
+	series := result.Series{Name: "Prediction and 95% interval", Mark: result.MarkIntervals, Unit: effect.Group.Name}
 	for rank, i := range order {
 		if rank%stride == 0 || rank < ends || rank >= len(order)-ends {
 			mode, half := effect.Mode[i], z95*effect.SE[i]
@@ -89,6 +89,7 @@ func simulateQuantiles(
 
 func (p *quantilePlot) chart(effect model.PredictedEffect) result.Chart {
 	points, note := p.scores.Series("Clusters", effect.Standardized, func(i int) string { return effect.Group.Levels[i] })
+	points.Unit = effect.Group.Name
 	plot.Label(&points, 3)
 	chart := result.Chart{
 		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the " + inWords(effect), Note: note,

@@ -29,7 +29,7 @@ func scriptParams(dir string) testscript.Params {
 			return errors.Join(hideSlurm(env), os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS("../../examples")))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "count": count, "await": await, "same": same,
+			"exits": exits, "count": count, "await": await, "same": same, "append": appendLine,
 		},
 	}
 }
@@ -91,4 +91,9 @@ func await(ts *testscript.TestScript, _ bool, args []string) {
 		}
 	}
 	ts.Fatalf("%q did not appear", args)
+}
+
+// appendLine is "append FILE LINE".
+func appendLine(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(ts.ReadFile(args[0])+args[1]+"\n"), 0o600))
 }

@@ -29,7 +29,7 @@ run side by side; each gets a folder, and index.html lists them.
 Exit codes:
   0  no check failed
   1  a check failed
-  2  the call, the spec or the data is wrong; nothing is overwritten
+  2  the call, the spec or the data is wrong; reports and results stay as they were
   3  a model or a check could not be computed; the rest of the report is written`,
 		Example: `  gofreport run claims.yaml -o out
   gofreport run specs -o out --set month=2026-11 --history history --format junit`,
@@ -44,7 +44,7 @@ Exit codes:
 			}
 			set, err := runs.Load(args, params)
 			if err != nil {
-				return err
+				return r.recordFailure(args[0], err)
 			}
 			return r.run(cmd.Context(), set)
 		},
@@ -82,18 +82,30 @@ func (r *runner) run(ctx context.Context, set *runs.Set) error {
 	}
 	meter := r.newMeter()
 	outcomes := r.Audit(ctx, set, meter.listener())
-	if meter.stop(); set.Many {
+	meter.stop()
+	if ctx.Err() != nil && !slices.ContainsFunc(outcomes, func(o *runs.Outcome) bool { return o.Err == nil }) {
+		return ctx.Err()
+	}
+	if set.Many {
 		return r.finishMany(outcomes)
 	}
 	o := outcomes[0]
 	if o.Err != nil {
-		return o.Err
+		return r.recordFailure(set.Specs[0].Path, o.Err)
 	}
 	report := filepath.Join(r.OutDir, runs.ReportFile)
 	r.printWarnings(o)
 	r.printSummary(o.Result, report)
 	r.show(report)
 	return statusOfOutcome(o, r.FailOn).err()
+}
+
+// recordFailure returns the error of a run, once the files that a scheduler reads have been made to state it.
+func (r *runner) recordFailure(path string, cause error) error {
+	if !r.shard.given() {
+		r.printError(r.RecordFailure(path, cause))
+	}
+	return cause
 }
 
 func (r *runner) runShard(ctx context.Context, set *runs.Set) error {
@@ -117,12 +129,9 @@ func (r *runner) printShardDone(part string) {
 		printable(r.OutDir))
 }
 
-// finishMany writes the index and prints a line for each spec. Where no spec ran, the old index stays.
+// finishMany writes the index and prints a line for each spec.
 func (r *runner) finishMany(outcomes []*runs.Outcome) error {
 	overall := r.printProblems(outcomes)
-	if !slices.ContainsFunc(outcomes, func(o *runs.Outcome) bool { return o.Err == nil }) {
-		return overall.err()
-	}
 	index, err := r.WriteIndex(outcomes)
 	if err != nil {
 		return err

@@ -84,6 +84,9 @@ func NewPlan(spec *outline.Spec, readResult ResultReader) *Plan {
 	p.planChecks()
 	p.planRules()
 	p.checkAcceptances()
+	if order := spec.HistoryOrder; order.Given() && !slices.Contains(spec.Params.Names(), order.Value) {
+		p.Problems = append(p.Problems, source.Unknown(order, "parameter", spec.Params.Names()))
+	}
 	return p
 }
 

@@ -20,7 +20,10 @@ func (p *Plan) Header(data []result.Data) *result.Result {
 	spec := p.Spec
 	return &result.Result{
 		Format: result.Format, Verdict: result.Info, Title: spec.Title, Notes: spec.Notes, Seed: spec.Seed, Alpha: spec.Alpha,
-		Spec: result.Spec{File: filepath.Base(spec.File.Path), SHA256: spec.SHA256, Text: spec.Text, Params: spec.Values},
+		Spec: result.Spec{
+			File: filepath.Base(spec.File.Path), SHA256: spec.SHA256, Text: spec.Text, Params: spec.Values,
+			HistoryOrder: spec.HistoryOrder.Value,
+		},
 		Data: append([]result.Data{}, data...), Models: []result.Model{}, Checks: []result.Check{},
 	}
 }
@@ -31,6 +34,9 @@ func (p *Plan) Report(a *Audit, data []result.Data, now time.Time) *result.Resul
 	results := make([][]instanceResult, len(a.groups))
 	for i, g := range a.groups {
 		results[i] = g.results()
+		for k, s := range g.instances {
+			results[i][k].model.Groupings = s.plottedClusters(results[i][k].checks)
+		}
 	}
 	p.applyRules(a.groups, results)
 	for i, g := range a.groups {
@@ -78,6 +84,7 @@ func (p *Plan) reportGroup(
 		}
 		models = append(models, m)
 	}
+	models[0].Warnings = append(models[0].Warnings, p.unusedAcceptances(g)...)
 	return models, checks
 }
 
@@ -96,7 +103,7 @@ func (s *Instance) result() result.Model {
 		m.Family, m.Link, m.Method = about.Family, about.Link, about.Method
 	}
 	if m.Frozen {
-		m.Method = "frozen, from " + s.model.frozen.origin
+		m.Method, m.FrozenSHA256 = "frozen, from "+s.model.frozen.origin, s.frozenDigest()
 		if entry := s.model.Entry; entry.From != nil && len(entry.Coefficients) > 0 {
 			m.Method += ", with " + content.List(entry.Coefficients.Names()) + " as in the spec"
 		}

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
@@ -79,55 +78,4 @@ func segmented(whole *Instance) (*group, error) {
 			m.Entry.By.Value)
 	}
 	return g, nil
-}
-
-// segmentSummary is one table of a model's segments against its checks.
-func (g *group) segmentSummary(models []result.Model, checks []result.Check) result.Section {
-	columns := []result.Field{content.Count("n", "Rows"), content.Verdict("verdict", "Verdict")}
-	verdicts := map[string]result.Verdict{}
-	for _, c := range checks {
-		verdicts[c.Name] = c.Verdict
-	}
-	var shown []*Check
-	for _, c := range g.model.Checks {
-		if slices.ContainsFunc(g.instances, func(s *Instance) bool { return verdicts[checkName(s.name, c)] != "" }) {
-			shown, columns = append(shown, c), append(columns, content.Verdict("check:"+c.id.Value, c.id.Value))
-		}
-	}
-	var figures content.Builder
-	by := g.model.Entry.By.Value
-	summary := figures.Table("segments", "Verdicts by segment", by, columns...)
-	summary.Note("The tests of all segments are adjusted together, so alpha covers the whole table.")
-	byVerdict := map[result.Verdict][]string{}
-	for _, m := range models {
-		rows, counted := m.Values["n"]
-		if !counted {
-			rows = result.Number(math.NaN())
-		}
-		row := summary.Add(m.Segment.Value, float64(rows))
-		row.Texts["verdict"] = string(m.Verdict)
-		for _, c := range shown {
-			row.Texts["check:"+c.id.Value] = string(verdicts[checkName(m.Name, c)])
-		}
-		byVerdict[m.Verdict] = append(byVerdict[m.Verdict], m.Segment.Value)
-	}
-	figures.Value(content.Count("segments", "Segments"), float64(len(models)))
-	figures.Value(content.Count("unassigned", "Rows in no segment"), float64(g.unassigned))
-	name := g.model.Name.Value
-	return result.Section{
-		Name: name + "/segments", Title: name + " by " + by, Summary: segmentSentence(len(models), byVerdict),
-		Content: figures.Content(),
-	}
-}
-
-func segmentSentence(count int, byVerdict map[result.Verdict][]string) string {
-	sentence := fmt.Sprintf("No check fails in any of the %s.", content.Plural(count, "segment"))
-	if failed := byVerdict[result.Fail]; len(failed) > 0 {
-		sentence = fmt.Sprintf("A check fails in %d of %s: %s.", len(failed), content.Plural(count, "segment"),
-			content.List(failed))
-	}
-	if broken := byVerdict[result.Error]; len(broken) > 0 {
-		sentence += fmt.Sprintf(" The audit of %s could not be completed.", content.List(broken))
-	}
-	return sentence
 }

@@ -1,9 +1,12 @@
 package audit
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/specfile/outline"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
@@ -65,4 +68,16 @@ func storedName(m *Model, earlier *result.Result) (string, error) {
 	}
 	return "", source.Errorf(from.Path.Pos, `that file has no model %q: write "from: {path: …, model: NAME}"%s`,
 		m.Name.Value, source.Hint(m.Name.Value, names))
+}
+
+// frozenDigest identifies the model that "from" gave, so that a history can tell when its file was replaced by another
+// model. Any other frozen model stands in the spec, which has a digest of its own.
+func (s *Instance) frozenDigest() string {
+	stored, err := s.model.frozen.storedFor(s.segment)
+	if err != nil {
+		return ""
+	}
+	digest := sha256.New()
+	fmt.Fprintln(digest, stored.Formula, stored.Keys, stored.Encoding, model.StoredParameters(&stored.Content))
+	return hex.EncodeToString(digest.Sum(nil))
 }

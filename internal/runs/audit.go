@@ -87,27 +87,44 @@ func (r *Runner) audit(ctx context.Context, file Spec, o *Outcome, listener prog
 		}
 	}
 	if r.HistoryDir != "" {
-		if err := o.addHistory(ctx, &batch, filepath.Join(r.HistoryDir, file.name)); err != nil {
+		if err := o.addHistory(ctx, &batch, r.HistoryDir, file); err != nil {
 			return err
 		}
 	}
-	return r.commit(&batch, dir, o.Result)
+	return r.commit(&batch, file.name, o.Result)
 }
 
-// addHistory compares the result with the earlier runs in dir, and stages it as one more.
-func (o *Outcome) addHistory(ctx context.Context, batch *atomicfile.Batch, dir string) error {
+// addHistory compares the result with the earlier runs, and stages it as one more. A spec's runs are in root
+// where it is run alone, and in a folder of its name where it is one of several. Both are read, so that either way
+// continues the other.
+func (o *Outcome) addHistory(ctx context.Context, batch *atomicfile.Batch, root string, file Spec) error {
+	dir, otherDir := filepath.Join(root, file.name), root
+	if file.name == "" {
+		otherDir = filepath.Join(root, (atomicfile.Names{}).Take(stem(file.Path)))
+	}
 	earlier, damaged, err := history.Load(ctx, dir)
 	if err != nil {
 		return err
 	}
-	for _, warning := range damaged {
-		o.Warnings = append(o.Warnings, warning.Error())
-	}
+	var warnings []result.Warning
 	if n := len(earlier); n > 0 && earlier[n-1].Spec.File != o.Result.Spec.File {
-		o.Warnings = append(o.Warnings, fmt.Sprintf(
-			"the last run in %s was of %s; give each audit a history folder of its own", dir, earlier[n-1].Spec.File))
+		warnings = append(warnings, result.Warning{Code: "shared_history", Message: fmt.Sprintf(
+			"the last run in %s was of %s; give each audit a history folder of its own", dir, earlier[n-1].Spec.File)})
 	}
-	changes.AddHistory(o.Result, earlier)
+	if file.name == "" || file.name == (atomicfile.Names{}).Take(stem(file.Path)) { // no other spec has its name
+		others, damagedOthers, _ := history.Load(ctx, otherDir) // it need not be a folder
+		earlier, damaged = history.Merge(earlier, others, o.Result.Spec.File), append(damaged, damagedOthers...)
+	}
+	for _, cause := range damaged {
+		warnings = append(warnings, result.Warning{Code: "damaged_history", Message: cause.Error()})
+	}
+	for _, warning := range warnings {
+		o.Warnings = append(o.Warnings, warning.Message)
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	changes.AddHistory(o.Result, earlier, warnings)
 	return history.Stage(batch, dir, o.Result)
 }
 
@@ -121,7 +138,7 @@ func (r *Runner) Study(ctx context.Context, file Spec, options engine.StudyOptio
 	if err != nil || options.Shards > 0 {
 		return nil, err
 	}
-	return summary, r.commit(new(atomicfile.Batch), r.OutDir, summary)
+	return summary, r.commit(new(atomicfile.Batch), "", summary)
 }
 
 // CheckStudy refuses a spec that could not be read, or whose input the study would overwrite.

@@ -27,10 +27,12 @@ const (
 	rowsSuffix   = ".rows.csv"
 )
 
-// commit adds a result and its pages to a batch, and writes the batch.
-func (r *Runner) commit(batch *atomicfile.Batch, dir string, res *result.Result) error {
+// commit adds a result and its pages to a batch, and writes the batch. The name is that of the spec's folder, where it
+// is one of several.
+func (r *Runner) commit(batch *atomicfile.Batch, name string, res *result.Result) error {
 	defer batch.Abort()
-	if err := r.stagePages(batch, filepath.Join(dir, ReportFile), res); err != nil {
+	dir := filepath.Join(r.OutDir, name)
+	if err := r.stagePages(batch, filepath.Join(dir, ReportFile), name, res); err != nil {
 		return err
 	}
 	if err := batch.Stage(filepath.Join(dir, ResultsFile), res.Write); err != nil {
@@ -40,11 +42,17 @@ func (r *Runner) commit(batch *atomicfile.Batch, dir string, res *result.Result)
 }
 
 // stagePages adds the report to a batch, and beside it the other formats that were asked for.
-func (r *Runner) stagePages(batch *atomicfile.Batch, report string, res *result.Result) error {
-	err := batch.Stage(report, func(w io.Writer) error { return templates.HTML(w, res, r.Look) })
+func (r *Runner) stagePages(batch *atomicfile.Batch, report, name string, res *result.Result) error {
+	look := r.Look
+	if name != "" {
+		look.Index = "../" + IndexFile
+	}
+	err := batch.Stage(report, func(w io.Writer) error { return templates.HTML(w, res, look) })
 	dir := filepath.Dir(report)
 	if err == nil && slices.Contains(r.Formats, "junit") {
-		err = batch.Stage(filepath.Join(dir, junitFile), func(w io.Writer) error { return templates.JUnit(w, res) })
+		err = batch.Stage(filepath.Join(dir, junitFile), func(w io.Writer) error {
+			return templates.JUnitNamed(w, res, name)
+		})
 	}
 	if err == nil && slices.Contains(r.Formats, "markdown") {
 		err = batch.Stage(filepath.Join(dir, markdownFile), func(w io.Writer) error { return templates.Markdown(w, res) })
@@ -64,25 +72,17 @@ func (r *Runner) Render(path string) (report string, err error) {
 	}
 	var batch atomicfile.Batch
 	defer batch.Abort()
-	if err := r.stagePages(&batch, report, res); err != nil {
+	name, dir := "", filepath.Dir(absolute(report))
+	if exists(filepath.Join(filepath.Dir(dir), IndexFile)) && SameFile(dir, filepath.Dir(path)) {
+		name = filepath.Base(dir) // it is drawn again in its place among several
+	}
+	if err := r.stagePages(&batch, report, name, res); err != nil {
 		return "", err
 	}
 	return report, batch.Commit()
 }
 
-// WriteIndex writes the page that lists many specs, and returns its path.
-func (r *Runner) WriteIndex(outcomes []*Outcome) (string, error) {
-	entries := make([]templates.Entry, len(outcomes))
-	for i, o := range outcomes {
-		if entries[i].Name = o.Name; o.Err != nil {
-			entries[i].Error = o.Err.Error()
-		} else {
-			entries[i].Result, entries[i].Href = o.Result, url.PathEscape(o.Name)+"/"+ReportFile
-		}
-	}
-	path := filepath.Join(r.OutDir, IndexFile)
-	return path, atomicfile.Write(path, func(w io.Writer) error { return templates.Index(w, entries, r.Look) })
-}
+func reportAddress(name string) string { return url.PathEscape(name) + "/" + ReportFile }
 
 // ReadResult reads a results file, or the one in a folder. It returns the file's path too.
 func ReadResult(path string) (*result.Result, string, error) {

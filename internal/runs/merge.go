@@ -33,7 +33,7 @@ func (r *Runner) Merge(dirs []string) (summary *result.Result, outcomes []*Outco
 	if err := r.checkVersion(summary.Run.Version); err != nil {
 		return nil, nil, err
 	}
-	return summary, nil, r.commit(new(atomicfile.Batch), r.OutDir, summary)
+	return summary, nil, r.commit(new(atomicfile.Batch), "", summary)
 }
 
 func refusal(reasons error) error { return fmt.Errorf("nothing is merged:\n%w", reasons) }
@@ -122,7 +122,7 @@ func (r *Runner) stageEntry(batch *atomicfile.Batch, dir string, entry shard.Ent
 			err = errors.Join(err, batch.Stage(target, func(w io.Writer) error { return copyFile(w, source) }))
 		}
 	}
-	return o, errors.Join(err, r.stagePages(batch, filepath.Join(to, ReportFile), o.Result))
+	return o, errors.Join(err, r.stagePages(batch, filepath.Join(to, ReportFile), entry.Name, o.Result))
 }
 
 func copyFile(w io.Writer, path string) error {

@@ -1,9 +1,12 @@
 package study
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
@@ -37,7 +40,32 @@ func (s *scenario) charts() (charts []result.Chart) {
 			charts = append(charts, s.pValueChart(cell))
 		}
 	}
-	return charts
+	// A chart has no points where no test voted, or no replicate could be computed.
+	return slices.DeleteFunc(charts, func(chart result.Chart) bool {
+		return !slices.ContainsFunc(chart.Series, func(series result.Series) bool { return len(series.X) > 0 })
+	})
+}
+
+// mostLines is as many as have colours of their own.
+const mostLines = 8
+
+// leading names the tests to draw: those that reject most often in some of the cells. The note says what is left out.
+func (s *scenario) leading(cells []*tally) (names []string, note string) {
+	highest := map[string]float64{}
+	for _, cell := range cells {
+		for _, test := range cell.tests {
+			if _, seen := highest[test.name]; !seen {
+				names = append(names, test.name)
+			}
+			highest[test.name] = max(highest[test.name], test.raw.share())
+		}
+	}
+	if len(names) <= mostLines {
+		return names, ""
+	}
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(highest[b], highest[a]) })
+	return names[:mostLines], fmt.Sprintf("Shows the %d of %d tests that reject most often; the table has all.",
+		mostLines, len(names))
 }
 
 // guides mark alpha, and 0 so that the axis starts there and noise does not look like a trend.
@@ -60,8 +88,8 @@ func addRate(series *result.Series, x float64, r rate) {
 func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) float64) []result.Chart {
 	audit := result.Chart{
 		Name: "power", Title: "How often the audit rejects", X: result.Axis{Title: title}, Y: rateAxis, Guides: s.guides(),
-		Reading: "With no departure the rate should be at or below alpha; with one, the higher the better. Whiskers are " +
-			"95% Monte Carlo intervals.",
+		Reading: "Where the audited model is true, the rate should be at or below alpha; elsewhere, the higher the better. " +
+			"Whiskers are 95% Monte Carlo intervals.",
 	}
 	var name string
 	for group, curve := range curves {
@@ -84,10 +112,11 @@ func (s *scenario) powerCharts(curves [][]*tally, title string, x func(*tally) f
 		tests.Reading = "Each test at alpha, without adjustment. Where the audited model is true, every line should stay " +
 			"near or below alpha."
 	}
-	if len(curves) > 1 {
-		tests.Note = "With " + name + "."
+	var drawn []string
+	if drawn, tests.Note = s.leading(curves[len(curves)-1]); len(curves) > 1 {
+		tests.Note = strings.TrimSpace("With " + name + ". " + tests.Note)
 	}
-	for group, test := range s.testNames() {
+	for group, test := range drawn {
 		line := result.Series{Name: test, Mark: result.MarkLine, Group: group}
 		for _, cell := range curves[len(curves)-1] {
 			if counted := cell.test(test); counted != nil {
@@ -121,7 +150,7 @@ func (s *scenario) ratesChart(cell *tally) result.Chart {
 func (s *scenario) pValueChart(cell *tally) result.Chart {
 	const steps = 100
 	chart := result.Chart{
-		Name: s.label("p_values", cell), Title: "p-values with no departure, " + content.Plural(cell.Rows, "row"),
+		Name: s.label("p_values", cell), Title: "p-values with " + s.describe(cell),
 		X: result.Axis{Title: "p"}, Y: result.Axis{Title: "Share of replicates at or below p"},
 		Series: []result.Series{
 			{
@@ -140,9 +169,11 @@ func (s *scenario) pValueChart(cell *tally) result.Chart {
 			append(band.High, rounded(min(p+half, 1)))
 	}
 	chart.Series = slices.Insert(chart.Series, 0, band)
-	for _, test := range cell.tests {
-		sorted := slices.Sorted(slices.Values(test.p))
-		series := result.Series{Name: test.name, Mark: result.MarkLine, Group: slices.Index(s.testNames(), test.name)}
+	var drawn []string
+	drawn, chart.Note = s.leading([]*tally{cell})
+	for group, name := range drawn {
+		sorted := slices.Sorted(slices.Values(cell.test(name).p))
+		series := result.Series{Name: name, Mark: result.MarkLine, Group: group}
 		for step := range steps + 1 {
 			p := float64(step) / steps
 			below := sort.Search(len(sorted), func(i int) bool { return sorted[i] > p })

@@ -98,8 +98,12 @@ func (w *sampler) design() string {
 			covariates = "resampled rows of " + w.audited.Data.Name.Value
 		}
 	}
-	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, with %s.", w.audited.Name.Value,
-		w.truth.Name.Value, truth, covariates, w.Describe())
+	departure := "with " + w.Describe()
+	if w.Unit() == "" && w.truth.Name.Value != w.audited.Name.Value {
+		departure = "so the departure is whatever sets the two models apart"
+	}
+	return fmt.Sprintf("Model %s is audited on responses from model %s %s, on %s, %s.", w.audited.Name.Value,
+		w.truth.Name.Value, truth, covariates, departure)
 }
 
 // rehearse finds the mistakes that would fail every replicate. One draw may fail by chance.

@@ -27,7 +27,8 @@ func (r rate) interval() (low, high float64) {
 	const z = z95
 	n, p := float64(r.trials), r.share()
 	centre, half := p+z*z/(2*n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
-	return max((centre-half)/(1+z*z/n), 0), min((centre+half)/(1+z*z/n), 1)
+	// The interval holds the rate, which keeps rounding from leaving an end just off 0 or 1.
+	return min(max((centre-half)/(1+z*z/n), 0), p), max(min((centre+half)/(1+z*z/n), 1), p)
 }
 
 // tally counts one cell's outcomes.

@@ -74,13 +74,6 @@ function ticks(axis, low, high, count) {
   }
 }
 
-const ruler = document.createElement('canvas').getContext('2d');
-
-function textWidth(text, theme, size = 11) {
-  ruler.font = `${size}px ${theme('--sans')}`;
-  return ruler.measureText(text).width;
-}
-
 // scaleOf maps an axis's values to shares of its length, and back.
 function scaleOf(axis, [low, high]) {
   const [to, from] = axis.type === 'log' ? [Math.log, Math.exp] : [value => value, value => value];
@@ -97,23 +90,28 @@ function layOutAxis(axis, [low, high], { length, breadth, vertical, theme, ruled
   const cell = () => length / Math.max(1, marks.values.length);
   if (!vertical && !named && measure(marks) + 12 > cell()) marks = ticks(axis, low, high, Math.max(1.5, length / (1.4 * measure(marks) + 20)));
   const slanted = !vertical && named && measure(marks) + 6 > cell();
-  const widest = Math.min(measure(marks), named ? (vertical ? 0.38 * breadth : slanted ? 110 : Infinity) : Infinity);
+  if (named && (vertical || slanted)) {
+    const [{ write }, lines] = [marks, cell() >= (vertical ? 23 : 40) ? 2 : 1];
+    marks = { ...marks, write: value => wrap(write(value), vertical ? 0.38 * breadth : 130, lines, theme) };
+  }
+  const widest = measure(marks);
+  const name = axis.name && wrap(axis.name, length + 20, 3, theme, 12);
   const depth = vertical ? widest : slanted ? 0.64 * widest + 10 : 12;
   const line = { lineStyle: { color: theme('--muted') } };
   const customValues = marks.values;
   return {
-    room: depth + (axis.name ? 32 : 14),
+    room: depth + (name ? 18 + 14 * lineCount(name) : 14),
     overhang: slanted ? 0.77 * Math.min(widest, textWidth(marks.write(customValues[0]), theme)) - cell() / 2 : 0,
     option: {
       show: axis.show, inverse: axis.inverse, type: axis.type === 'log' ? 'log' : 'value', min: low, max: high,
-      name: axis.name, nameLocation: axis.nameLocation, nameGap: depth + 16, nameMoveOverlap: false,
-      nameTextStyle: { color: theme('--ink'), fontSize: 12 }, nameTruncate: { maxWidth: length + 40 },
+      name, nameLocation: axis.nameLocation, nameGap: depth + 16, nameMoveOverlap: false,
+      nameTextStyle: { color: theme('--ink'), fontSize: 12, lineHeight: 14 },
       axisLine: { show: true, onZero: false, ...line },
       axisTick: { show: true, length: 4, customValues, ...line },
       splitLine: { show: ruled, customValues, lineStyle: { color: theme('--grid') } },
       axisLabel: {
         color: theme('--muted'), fontSize: 11, customValues, formatter: marks.write, rotate: slanted ? 40 : 0,
-        showMinLabel: true, showMaxLabel: true, ...(named && { width: widest + 2, overflow: 'truncate' }),
+        showMinLabel: true, showMaxLabel: true, lineHeight: 11,
       },
     },
   };

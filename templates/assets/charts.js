@@ -1,6 +1,6 @@
 // The page's charts: each is drawn when it comes near the screen.
 
-const markedRows = new Map(); // by scope
+let mark; // the marked row or cluster, and the scope whose charts show it
 const marking = document.body.appendChild(Object.assign(element('div', 'marking'), { hidden: true }));
 marking.setAttribute('role', 'status');
 
@@ -18,21 +18,28 @@ class Chart {
     this.plot.tabIndex = 0;
     this.plot.setAttribute('role', 'application');
     this.plot.setAttribute('aria-roledescription', 'chart');
-    this.plot.setAttribute('aria-label', `${this.title}. Arrow keys move between points, Enter marks a row, plus and minus zoom, 0 resets.`);
+    this.plot.setAttribute('aria-label', `${this.title}. Arrow keys move between points, Enter marks a row, plus and minus zoom, Shift and an arrow key pans, 0 resets.`);
     this.plot.addEventListener('focus', () => this.refresh());
     const act = action => () => { this.load(); action(); };
-    this.reset = Object.assign(button('Reset', 'Reset the zoom', () => { this.resetView(); this.plot.focus(); }), { hidden: true });
+    this.reset = Object.assign(button('Reset', 'Reset the zoom. While zoomed, drag to pan', () => { this.resetView(); this.plot.focus(); }), { hidden: true });
     addTools(figure, this.reset,
       button('+', 'Zoom in, or drag a box over the chart', act(() => this.zoom(0.6))), button('−', 'Zoom out', act(() => this.zoom(1 / 0.6))),
       button('PNG', 'Save this chart as PNG', act(() => saveChart(this, 'png'))), button('SVG', 'Save this chart as SVG', act(() => saveChart(this, 'svg'))));
   }
 
-  get marked() { return markedRows.get(this.figure.dataset.scope); }
+  get marked() { return mark?.scope === this.figure.dataset.scope ? mark : undefined; }
+
+  get zoomed() { return this.view !== this.home; }
 
   load() {
     if (this.source) return;
     this.source = readOption(this.figure.querySelector('script').textContent);
     this.view = this.home = [this.source.xAxis[0], this.source.yAxis[0]].map(axis => [axis.min, axis.max]);
+    this.leastWidth = diagramWidth(this.source, themeOf(this.figure));
+    if (this.leastWidth) {
+      this.plot.style.minWidth = `${this.leastWidth}px`;
+      this.plot.parentElement.classList.add('scroll');
+    }
     this.pointer = new Pointer(this);
     for (const [name, group] of legendEntries(this.source)) {
       const entry = button(name, '', () => {
@@ -47,9 +54,9 @@ class Chart {
   }
 
   draw() {
-    const { clientWidth: width, clientHeight: height } = this.plot;
-    if (!width) return;
+    if (!this.plot.clientWidth) return;
     this.load();
+    const { clientWidth: width, clientHeight: height } = this.plot;
     this.drawing = completeOption(this.source, this, width, height, themeOf(this.figure));
     this.instance ??= echarts.init(this.plot, null, { renderer: 'svg', width, height });
     if (width !== this.instance.getWidth()) {
@@ -59,7 +66,8 @@ class Chart {
     this.instance.setOption(this.drawing.option, { notMerge: true });
     this.pointer.follow();
     this.stale = false;
-    this.reset.hidden = this.view === this.home;
+    this.reset.hidden = !this.zoomed;
+    this.plot.classList.toggle('zoomed', this.zoomed);
     Object.assign(this.figure.dataset, { drawn: '', marked: this.drawing.ringed });
   }
 
@@ -90,8 +98,26 @@ class Chart {
     return [(x - box.left) / box.width, axes[1].inverse ? down : 1 - down];
   }
 
-  zoom(factor, pixel) {
+  // focus is the pixel to zoom in on: a marked point, or else the point nearest the median of those in view.
+  get focus() {
+    this.refresh();
+    const all = this.pointer.targets;
+    const points = [all.filter(({ row, unit }) => row !== undefined && isMarked(this.marked, row, unit)), all.filter(({ minor }) => !minor), all].find(some => some.length);
+    if (!points) return undefined;
+    const middle = [0, 1].map(k => points.map(({ at }) => at[k]).sort((a, b) => a - b)[points.length >> 1]);
+    const distance = ({ at }) => Math.hypot(at[0] - middle[0], at[1] - middle[1]);
+    return points.reduce((best, point) => (distance(point) < distance(best) ? point : best)).at;
+  }
+
+  zoom(factor, pixel = factor < 1 ? this.focus : undefined) {
     this.setView((pixel ? this.shares(pixel) : [0.5, 0.5]).map(centre => [centre - factor / 2, centre + factor / 2]));
+  }
+
+  // drag moves a view so that the point that was under one pixel is under another.
+  drag(view, from, to) {
+    const [a, b] = [this.shares(from), this.shares(to)];
+    this.view = view;
+    this.setView([0, 1].map(k => [a[k] - b[k], 1 + a[k] - b[k]]));
   }
 
   // A drag along one axis zooms that axis alone.
@@ -113,22 +139,29 @@ class Chart {
 
 const charts = new Map([...document.querySelectorAll('figure.chart')].map(figure => [figure, new Chart(figure)]));
 
-// markRow marks a row in all the charts of one model, or unmarks it.
-function markRow({ figure: { dataset: { scope } } }, row) {
-  const again = markedRows.get(scope) === row;
-  setMark(again ? undefined : scope, row);
+// rowsOf lists the plotted rows of a model's cluster.
+function rowsOf(scope, unit, cluster) {
+  const groupings = JSON.parse(document.getElementById(scope)?.querySelector('.groupings')?.textContent ?? '[]');
+  const rows = groupings.find(({ name }) => name === unit)?.rows ?? {};
+  return Object.hasOwn(rows, cluster) ? rows[cluster] : [];
 }
 
-function setMark(scope, row) {
-  const changed = new Set([...markedRows.keys(), scope]);
-  markedRows.clear();
-  marking.hidden = scope === undefined;
-  if (scope !== undefined) {
-    markedRows.set(scope, row);
-    marking.replaceChildren(element('b', '', row), ' is marked in the plots that show it.', button('Clear', '', () => setMark()));
+// toggleMark marks a row, or a cluster with its rows, in all the charts of one model, or unmarks it.
+function toggleMark({ figure: { dataset: { scope } } }, name, unit) {
+  if (mark?.scope === scope && mark.name === name && mark.unit === unit) return setMark();
+  setMark({ scope, name, unit, label: unit ? `${unit} ${name}` : name, members: new Set(unit ? rowsOf(scope, unit, name) : []) });
+}
+
+function setMark(next) {
+  const changed = [mark?.scope, next?.scope];
+  mark = next;
+  marking.hidden = !mark;
+  if (mark) {
+    const what = mark.unit ? ' and its rows are marked in the plots that show them.' : ' is marked in the plots that show it.';
+    marking.replaceChildren(element('b', '', mark.label), what, button('Clear', '', () => setMark()));
   }
   for (const chart of charts.values()) {
-    if (changed.has(chart.figure.dataset.scope) && chart.source?.series.some(series => series.data?.rows)) chart.invalidate();
+    if (changed.includes(chart.figure.dataset.scope) && chart.source?.series.some(series => series.data?.rows)) chart.invalidate();
   }
 }
 
@@ -155,15 +188,12 @@ for (const figure of charts.keys()) {
 darkScheme.addEventListener('change', () => charts.forEach(chart => chart.invalidate()));
 addEventListener('keydown', event => { if (event.key === 'Escape') setMark(); });
 
-const removePrintedCopies = () => document.querySelectorAll('.printed').forEach(copy => copy.remove());
-addEventListener('afterprint', removePrintedCopies);
 addEventListener('beforeprint', () => {
-  removePrintedCopies();
   for (const chart of charts.values()) {
     chart.load();
     addPrintedCopy(chart);
   }
 });
 
-// For tools that take a picture of the whole page.
+// For tools that take a picture of the whole page. It draws the charts of folded checks too.
 window.gofreport = { drawAll: () => charts.forEach(chart => chart.refresh()) };

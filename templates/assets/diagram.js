@@ -1,14 +1,27 @@
 // Path diagrams: boxes for observed variables, ellipses for latent ones.
 
+// sizeNode gives a node the room for its whole name, on up to four lines.
+function sizeNode(node, theme) {
+  const text = wrap(node.name, 104, 4, theme, 12);
+  const [width, height] = [textWidth(text, theme, 12), 13 * lineCount(text)];
+  return { ...node, text, half: node.latent ? [Math.max(0.62 * width + 8, 35), 0.7 * height + 11] : [Math.max(width / 2 + 6, 16), height / 2 + 6.5] };
+}
+
+const diagramMargin = 80;
+
+// diagramWidth is the least width at which no two nodes of a row touch, and the estimates have room. A narrower page
+// scrolls. It is 0 for any other chart.
+function diagramWidth(source, theme) {
+  const nodes = source.series.find(series => series.renderItem === 'diagram')?.data.nodes?.map(node => sizeNode(node, theme));
+  if (!nodes) return 0;
+  const { min, max } = source.xAxis[0];
+  const needs = nodes.flatMap(a => nodes.filter(b => b.x > a.x && Math.abs(b.y - a.y) < 0.1)
+    .map(b => (max - min) * Math.max(a.half[0] + b.half[0] + (a.latent || b.latent ? 60 : 8), 52) / (b.x - a.x)));
+  return Math.ceil(Math.min(4000, Math.max(320, ...needs) + 2 * diagramMargin));
+}
+
 function placeNodes(nodes, geometry) {
-  const placed = nodes.map(node => ({ ...node, at: [geometry.x(node.x), geometry.y(node.y)] }));
-  for (const node of placed) {
-    const beside = placed.filter(other => other !== node && Math.abs(other.at[1] - node.at[1]) < 28);
-    const room = Math.min(130, ...beside.map(other => Math.abs(other.at[0] - node.at[0]) - 4));
-    const width = Math.max(16, Math.min(room, Math.max(textWidth(node.name, geometry.theme, 12) + (node.latent ? 30 : 16), node.latent ? 70 : 40)));
-    node.half = [width / 2, node.latent ? 20 : 13];
-  }
-  return new Map(placed.map(node => [node.name, node]));
+  return new Map(nodes.map(node => [node.name, { ...sizeNode(node, geometry.theme), at: [geometry.x(node.x), geometry.y(node.y)] }]));
 }
 
 // borderPoint is where a line from a node's centre towards a point leaves it.
@@ -62,11 +75,11 @@ function drawEdge(edge, nodes, geometry, written) {
   return [...shapes, clearing, label(text, ...place, geometry)];
 }
 
-function drawNode({ name, latent, at: [x, y], half: [rx, ry] }, geometry) {
+function drawNode({ text, latent, at: [x, y], half: [rx, ry] }, geometry) {
   const style = { fill: geometry.theme(latent ? '--panel' : '--paper'), stroke: geometry.theme(latent ? '--group-0' : '--ink'), lineWidth: latent ? 1.6 : 1 };
   return [
     latent ? { type: 'ellipse', shape: { cx: x, cy: y, rx, ry }, style } : { type: 'rect', shape: { x: x - rx, y: y - ry, width: 2 * rx, height: 2 * ry }, style },
-    label(name, x, y, geometry, { fontSize: rx < 18 ? 10 : 12, width: 2 * rx, overflow: 'truncate', ellipsis: '…' }),
+    label(text, x, y, geometry, { fontSize: 12, lineHeight: 13 }),
   ];
 }
 

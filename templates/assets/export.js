@@ -59,12 +59,13 @@ function legendShapes(entries, width, theme) {
 function withCopy(chart, { width, height, renderer, title }, use) {
   const theme = lightTheme();
   const legend = legendShapes(title ? legendEntries(chart.source).filter(([name]) => !chart.hidden.has(name)) : [], width, theme);
-  const inset = { top: title ? 30 : 0, bottom: legend.height };
+  const lines = title && wrap(title, (width - 32) / 1.1, 3, theme, 14); // bold is a tenth wider
+  const inset = { top: title ? 13 + 17 * lineCount(lines) : 0, bottom: legend.height };
   const tall = height + inset.top + inset.bottom;
   const { option } = completeOption(chart.source, chart, width, tall, theme, inset);
   if (title) {
     option.backgroundColor = theme('--paper');
-    const heading = label(title, 16, 18, { theme }, { align: 'left', fontSize: 14, fontWeight: 'bold', width: width - 32, overflow: 'truncate' });
+    const heading = label(lines, 16, 10, { theme }, { align: 'left', verticalAlign: 'top', fontSize: 14, lineHeight: 17, fontWeight: 'bold' });
     option.series.push(custom(undefined, [heading, { type: 'group', y: tall - legend.height + 2, children: legend.shapes }], false));
   }
   const holder = element('div');
@@ -83,7 +84,9 @@ function withCopy(chart, { width, height, renderer, title }, use) {
 }
 
 function saveChart(chart, format) {
-  const size = { width: chart.wide ? 900 : 640, height: Math.max(chart.height, 380), title: chart.title || ' ' };
+  const { model } = chart.figure.dataset;
+  const title = model ? `Model ${model}: ${chart.title}` : chart.title || ' ';
+  const size = { width: Math.max(chart.wide ? 900 : 640, chart.leastWidth), height: Math.max(chart.height, 380), title };
   const name = `${chart.figure.id}.${format}`;
   if (format === 'png') withCopy(chart, { ...size, renderer: 'canvas' }, canvas => canvas.toBlob(blob => download(name, blob)));
   else withCopy(chart, { ...size, renderer: 'svg' }, svg => download(name, new Blob([new XMLSerializer().serializeToString(svg)], { type: 'image/svg+xml' })));
@@ -91,7 +94,7 @@ function saveChart(chart, format) {
 
 function addPrintedCopy(chart) {
   const printed = element('div', 'printed');
-  const width = chart.wide ? 820 : chart.figure.matches(':only-child') ? 560 : 400;
+  const width = Math.max(chart.wide ? 820 : chart.figure.matches(':only-child') ? 560 : 400, chart.leastWidth);
   printed.append(withCopy(chart, { width, height: Math.round(chart.height * 0.9), renderer: 'svg' }, svg => svg));
   chart.plot.after(printed);
 }

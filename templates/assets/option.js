@@ -24,7 +24,7 @@ function geometryOf(source, view, width, height, theme, inset) {
   const y = vertical(height - top - x.room - inset.bottom);
   left = Math.max(y.room, x.overhang);
   const box = kinds.has('diagram')
-    ? { left: Math.min(80, width / 8), top: top + 60, width: width - 2 * Math.min(80, width / 8), height: height - top - 150 }
+    ? { left: diagramMargin, top: top + 60, width: width - 2 * diagramMargin, height: height - top - 150 }
     : { left, top, width: width - left - right, height: height - top - x.room - inset.bottom };
   const scales = axes.map((axis, k) => scaleOf(axis, view[k]));
   // A log axis has no place for 0, but a bar, band or whisker that ends there runs off its edge.
@@ -53,8 +53,9 @@ function inside([x, y], { left, top, width, height }) {
   return x >= left - 1 && x <= left + width + 1 && y >= top - 1 && y <= top + height + 1;
 }
 
+// Without $mergeChildren: false, ECharts keeps the old shapes where there are no new ones.
 function custom(name, shapes, clip = true) {
-  return { name, type: 'custom', clip, data: [[0, 0]], encode: { x: -1, y: -1 }, renderItem: () => ({ type: 'group', children: shapes }) };
+  return { name, type: 'custom', clip, data: [[0, 0]], encode: { x: -1, y: -1 }, renderItem: () => ({ type: 'group', $mergeChildren: false, children: shapes }) };
 }
 
 function guides({ markLine }, theme) {
@@ -90,7 +91,13 @@ function expand(series, geometry) {
   return drawn;
 }
 
-// annotations writes names beside the labelled points, and rings the marked row.
+// isMarked reports whether a point is the marked row or cluster, or a row of the marked cluster.
+function isMarked(mark, name, unit) {
+  if (!mark) return false;
+  return unit === mark.unit ? name === mark.name : !unit && mark.members.has(name);
+}
+
+// annotations writes names beside the labelled points, and rings the marked ones.
 function annotations(shown, geometry, marked) {
   const { box, theme } = geometry;
   const [shapes, taken] = [[], []];
@@ -108,12 +115,12 @@ function annotations(shown, geometry, marked) {
   const named = shown.filter(series => series.data?.rows).map(series => ({ ...series.data, series, pixels: pixelsOf(series, geometry) }));
   const points = named.flatMap(({ pixels }) => pixels);
   const visible = pixel => pixel && inside(pixel, box);
-  const found = named.flatMap(({ rows, pixels }) => pixels.filter((pixel, i) => rows[i] === marked && visible(pixel)));
+  const found = named.flatMap(({ rows, pixels, unit }) => pixels.filter((pixel, i) => isMarked(marked, rows[i], unit) && visible(pixel)));
   for (const [cx, cy] of found) shapes.push({ type: 'circle', shape: { cx, cy, r: 7 }, style: { fill: null, stroke: theme('--marked'), lineWidth: 2 } });
-  if (found.length) name(marked, found.at(-1), 11, { fontWeight: 'bold' });
+  if (found.length) name(marked.label, found.at(-1), 11, { fontWeight: 'bold' });
   const written = new Set();
-  for (const { rows, pixels, series, labelled = [] } of named) {
-    for (const i of labelled.filter(index => visible(pixels[index]) && rows[index] !== undefined && rows[index] !== marked)) {
+  for (const { rows, unit, pixels, series, labelled = [] } of named) {
+    for (const i of labelled.filter(index => visible(pixels[index]) && rows[index] !== undefined && !(unit === marked?.unit && rows[index] === marked?.name))) {
       const key = `${rows[i]} ${pixels[i]}`;
       if (!written.has(key)) name(rows[i], pixels[i], 7);
       written.add(key);

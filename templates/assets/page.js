@@ -51,10 +51,13 @@ function followContents(nav) {
 
 document.querySelectorAll('nav').forEach(followContents);
 
-// Folded parts are opened for printing.
-let unfolded = [];
-addEventListener('beforeprint', () => {
-  unfolded = [...document.querySelectorAll('details.more:not([open])')];
-  unfolded.forEach(details => { details.open = true; });
-});
-addEventListener('afterprint', () => unfolded.forEach(details => { details.open = false; }));
+// A link to a folded check, or to anything inside a fold, opens it.
+function reveal(hash) {
+  const target = document.getElementById(hash.slice(1));
+  if (!target) return;
+  for (let fold = target.querySelector(':scope > .fold') ?? target.closest('details'); fold; fold = fold.parentElement.closest('details')) fold.open = true;
+}
+
+reveal(location.hash);
+addEventListener('hashchange', () => reveal(location.hash));
+addEventListener('click', event => reveal(event.target.closest?.('a[href^="#"]')?.hash ?? ''));

@@ -1,4 +1,4 @@
-// Reading a chart by mouse, finger or keyboard: the nearest point, its tip, and zooming.
+// Reading a chart by mouse, finger or keyboard: the nearest point, its tip, zooming and panning.
 
 const reach = 24; // pixels within which a point answers
 
@@ -8,7 +8,7 @@ function targetsOf({ shown, geometry }) {
   const line = (axis, value, fallback) => `${axis.name || fallback}: ${writeValue(axis, value)}`;
   const several = new Set(shown.map(series => series.name).filter(Boolean)).size > 1;
   return shown.flatMap(series => {
-    const { x, y, z, low, high, rows, title, horizontal, nodes } = series.data ?? {};
+    const { x, y, z, low, high, rows, unit, title, horizontal, nodes } = series.data ?? {};
     if (nodes) return nodes.map(node => ({ at: [geometry.x(node.x), geometry.y(node.y)], describe: () => [node.name, node.latent ? 'latent' : 'observed'] }));
     if (z) {
       return z.flatMap((row, j) => row.flatMap((value, i) => (value === null ? [] : {
@@ -17,9 +17,9 @@ function targetsOf({ shown, geometry }) {
       })));
     }
     return pixelsOf(series, geometry).map((at, i) => ({
-      at, row: rows?.[i], minor: series.type === 'line' && !rows,
+      at, row: rows?.[i], unit, minor: series.type === 'line' && !rows,
       describe: () => [
-        rows?.[i] === undefined ? series.name : `${rows[i]}${several && series.name ? ` · ${series.name}` : ''}`,
+        rows?.[i] === undefined ? series.name : `${unit ? `${unit} ` : ''}${rows[i]}${several && series.name ? ` · ${series.name}` : ''}`,
         line(xAxis, x[i], 'x'), line(yAxis, y[i], 'y'),
         ...(high ? [`Interval: ${[low?.[i], high[i]].map(end => writeValue(horizontal ? xAxis : yAxis, end ?? NaN)).join(' to ')}`] : []),
       ],
@@ -50,7 +50,11 @@ class Pointer {
     plot.addEventListener('pointercancel', () => this.drop());
     plot.addEventListener('pointerleave', event => { if (event.pointerType === 'mouse') this.show(null); });
     plot.addEventListener('blur', () => this.show(null));
-    plot.addEventListener('dblclick', () => chart.resetView());
+    plot.addEventListener('mousedown', event => { if (event.detail === 1) this.markBefore = mark; });
+    plot.addEventListener('dblclick', () => { // its two clicks have marked and unmarked a point
+      setMark(this.markBefore);
+      chart.resetView();
+    });
     plot.addEventListener('keydown', event => this.key(event));
   }
 
@@ -88,17 +92,22 @@ class Pointer {
   press(event) {
     if (event.button !== 0) return;
     this.start = this.pixel(event);
+    this.panFrom = this.chart.zoomed && !event.shiftKey ? this.chart.view : null;
     if (event.isTrusted) this.chart.plot.setPointerCapture(event.pointerId);
   }
 
   dragged(to) {
-    return this.start && Math.hypot(to[0] - this.start[0], to[1] - this.start[1]) > 8;
+    return this.start && (this.panned || Math.hypot(to[0] - this.start[0], to[1] - this.start[1]) > 8);
   }
 
   move(event) {
     const at = this.pixel(event);
     if (!this.dragged(at)) return this.show(nearest(this.targets, at));
     this.show(null);
+    if (this.panFrom) {
+      this.panned = true;
+      return this.chart.drag(this.panFrom, this.start, at);
+    }
     const [[x0, y0], [x1, y1]] = [this.start, at];
     this.selection.hidden = false;
     Object.assign(this.selection.style, { left: `${Math.min(x0, x1)}px`, top: `${Math.min(y0, y1)}px`, width: `${Math.abs(x1 - x0)}px`, height: `${Math.abs(y1 - y0)}px` });
@@ -106,19 +115,19 @@ class Pointer {
 
   release(event) {
     const at = this.pixel(event);
-    if (this.dragged(at)) this.chart.zoomToPixels(this.start, at);
-    else if (this.start) this.choose(nearest(this.targets, at));
+    if (this.dragged(at) && !this.panFrom) this.chart.zoomToPixels(this.start, at);
+    else if (this.start && !this.dragged(at)) this.choose(nearest(this.targets, at));
     this.drop();
   }
 
   drop() {
-    this.start = null;
+    [this.start, this.panned] = [null, false];
     this.selection.hidden = true;
   }
 
   choose(target) {
     this.show(target);
-    if (target?.row !== undefined) markRow(this.chart, target.row);
+    if (target?.row !== undefined) toggleMark(this.chart, target.row, target.unit);
   }
 
   // step moves to the next point along an axis, or to its first or last.

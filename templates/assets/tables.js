@@ -47,7 +47,6 @@ for (const figure of document.querySelectorAll('figure.table')) {
   if (!table?.tHead || !table.tBodies.length) continue;
   const original = [...table.tBodies[0].rows];
   const heads = [...table.tHead.rows[0].cells];
-  figure.classList.toggle('broad', heads.length > 9);
   addTools(figure, button('CSV', 'Download this table as CSV', () => downloadTable(figure, table)));
   if (original.length < 2) continue;
   for (const head of heads.filter(cell => cell.textContent)) {

@@ -9,29 +9,25 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/specfile/outline"
 	"github.com/gofreport/gofreport/result"
 )
 
 // Changes is what differs between two runs.
 type Changes struct {
 	// Worse says that some verdict got worse: towards warn, then fail, then error. A check that is
-	// new counts as having passed before.
+	// new counts as having passed before. An acceptance, its end and --only make nothing worse.
 	Worse bool
 
 	inputs   []input
 	verdicts []verdictChange
 	figures  []figureChange
+	replaced []string // frozen models
 }
 
 // input says whether the spec, a data set or the version differs, and how.
 type input struct {
 	name, change string // change is "" where it is the same
-}
-
-type verdictChange struct {
-	name     string
-	old, new result.Verdict // "" where the run did not have it
-	summary  string
 }
 
 type figureChange struct {
@@ -44,8 +40,9 @@ type figureChange struct {
 func Diff(older, newer *result.Result) *Changes {
 	c := &Changes{
 		inputs: inputChanges(older, newer), verdicts: verdictChanges(older, newer), figures: figureChanges(older, newer),
+		replaced: replacedModels(older, newer),
 	}
-	c.Worse = slices.ContainsFunc(c.verdicts, func(v verdictChange) bool { return v.direction() == "worse" })
+	c.Worse = slices.ContainsFunc(c.verdicts, func(v verdictChange) bool { return v.direction == worse })
 	return c
 }
 
@@ -69,6 +66,9 @@ func inputChanges(older, newer *result.Result) []input {
 		})
 	}
 	for _, pair := range pairUp(older.Data, newer.Data, func(d *result.Data) string { return d.Name }) {
+		if (pair.old == nil || pair.new == nil) && !slices.Equal(older.Spec.Only, newer.Spec.Only) {
+			continue // one selection did not need it
+		}
 		change := "differs: new"
 		if pair.new == nil {
 			change = "differs: gone"
@@ -78,43 +78,30 @@ func inputChanges(older, newer *result.Result) []input {
 		}
 		inputs = append(inputs, input{"data " + pair.name, change})
 	}
+	for _, name := range replacedModels(older, newer) {
+		inputs = append(inputs, input{"frozen model " + name, "differs: replaced"})
+	}
 	was, is := older.Run.Version, newer.Run.Version
 	return append(inputs, input{"version", describe(was == is, fmt.Sprintf("differs: %s, now %s", was, is))})
 }
 
-func verdictChanges(older, newer *result.Result) []verdictChange {
-	var changes []verdictChange
+// replacedModels names the frozen models that have other parameters than before. A result without a digest of them
+// still has the coefficients.
+func replacedModels(older, newer *result.Result) (names []string) {
+	sameEstimate := func(a, b result.Row) bool {
+		return a.Name == b.Name && cmp.Compare(cell(&a, "estimate"), cell(&b, "estimate")) == 0
+	}
 	for _, pair := range pairUp(older.Models, newer.Models, modelName) {
-		// Otherwise the model's verdict only repeats those of its checks.
-		if was, is := pair.values(); pair.old == nil || pair.new == nil || was.Status != is.Status {
-			changes = append(changes, verdictChange{pair.name, was.Verdict, is.Verdict, is.Error})
+		was, is := pair.values()
+		if !was.Frozen || !is.Frozen || was.Status != result.StatusOK || is.Status != result.StatusOK {
+			continue
+		}
+		if was.FrozenSHA256 != "" && is.FrozenSHA256 != "" && was.FrozenSHA256 != is.FrozenSHA256 ||
+			!slices.EqualFunc(was.Tables["coefficients"], is.Tables["coefficients"], sameEstimate) {
+			names = append(names, outline.NameInSpec(&is))
 		}
 	}
-	for _, pair := range pairUp(older.Checks, newer.Checks, fullCheckName) {
-		if was, is := pair.values(); was.Verdict != is.Verdict {
-			changes = append(changes, verdictChange{pair.name, was.Verdict, is.Verdict, is.Summary})
-		}
-	}
-	slices.SortStableFunc(changes, func(a, b verdictChange) int { return severity(b.new) - severity(a.new) })
-	return changes
-}
-
-// severity ranks verdicts by how much they call for action.
-func severity(v result.Verdict) int { return max(v.Compare(result.Pass), 0) }
-
-func (v verdictChange) direction() string {
-	switch rise := severity(v.new) - severity(v.old); {
-	case rise > 0:
-		return "worse"
-	case v.new == "":
-		return "gone"
-	case v.old == "":
-		return "new"
-	case rise < 0 && v.new != result.Skipped:
-		return "better"
-	default:
-		return "changed"
-	}
+	return slices.Compact(names)
 }
 
 // figureChanges lists the effects that moved, then the coefficients, those that moved furthest first.

@@ -17,23 +17,33 @@ import (
 const (
 	mostRuns       = 366 // plotted
 	mostTableRuns  = 8
-	mostChartsEach = 24 // of effects, and of coefficients, for one model
+	mostChartsEach = 24 // of effects, of values and of coefficients, for one model
 )
 
-// AddHistory sets current.Run.History: what changed since the last of the earlier runs, and each
-// verdict, effect and coefficient over time. The earlier runs come oldest first.
-func AddHistory(current *result.Result, earlier []*result.Result) {
-	if len(earlier) == 0 {
-		current.Run.History = []result.Section{{
-			Name: "changes", Title: "Since the last run", Summary: "This is the first run in the history.",
-			Content: new(content.Builder).Content(),
-		}}
+// AddHistory sets current.Run.History: what changed since the last comparable run, and each verdict, figure and
+// coefficient over time. The earlier runs come oldest first. The warnings are about the history itself.
+func AddHistory(current *result.Result, earlier []*result.Result, warnings []result.Warning) {
+	earlier = comparableRuns(current, earlier)
+	runs := inOrder(current, earlier)
+	since := result.Section{
+		Name: "changes", Title: "Since the last run", Summary: "This is the first run in the history.",
+		Content: new(content.Builder).Content(),
+	}
+	t := newTimeline(runs[max(0, len(runs)-mostRuns):])
+	if before := baseline(current, earlier, runs); before != nil {
+		label := before.Run.Started.UTC().Format("2006-01-02 15:04")
+		if at := slices.Index(t.runs, before); at >= 0 {
+			label = t.axis.Categories[at]
+		}
+		since = Diff(before, current).section(label)
+	} else if len(earlier) > 0 {
+		since.Summary = "No run in the history has an earlier " + current.Spec.HistoryOrder + "."
+	}
+	since.Warnings = append(since.Warnings, warnings...)
+	if current.Run.History = []result.Section{since}; len(runs) == 1 {
 		return
 	}
-	runs := append(slices.Clone(earlier[max(0, len(earlier)-mostRuns+1):]), current)
-	t := newTimeline(runs)
-	last := len(runs) - 2
-	current.Run.History = []result.Section{Diff(runs[last], current).section(t.axis.Categories[last])}
+	current.Run.Streaks = t.streaks()
 	var names []string
 	for i := range current.Models {
 		names = append(names, outline.NameInSpec(&current.Models[i]))
@@ -50,7 +60,7 @@ func (c *Changes) section(since string) result.Section {
 			content.Verdict("old", "Was"), content.Verdict("new", "Is"), content.Text("change", "Change"))
 		for _, v := range c.verdicts {
 			maps.Copy(verdicts.Add(v.name).Texts, map[string]string{
-				"old": string(v.old), "new": string(v.new), "change": v.direction(),
+				"old": string(v.old), "new": string(v.new), "change": string(v.direction),
 			})
 		}
 	}
@@ -86,6 +96,9 @@ func runLabels(runs []*result.Result) (title string, labels []string) {
 		}) {
 			varying = append(varying, name)
 		}
+	}
+	if order := runs[len(runs)-1].Spec.HistoryOrder; order != "" {
+		varying = []string{order}
 	}
 	label := func(r *result.Result, layout string) string {
 		var parts []string

@@ -18,8 +18,8 @@ func (c *Changes) String() string {
 	}
 	fmt.Fprintf(&text, "\n%s\n", c.verdictSentence())
 	for _, v := range c.verdicts {
-		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction(), v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
-		if v.direction() == "worse" && v.summary != "" {
+		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction, v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
+		if v.direction == worse && v.summary != "" {
 			fmt.Fprintf(&text, "          %s\n", v.summary)
 		}
 	}
@@ -45,15 +45,31 @@ func (f figureChange) String() string {
 }
 
 func (c *Changes) verdictSentence() string {
-	if len(c.verdicts) == 0 {
-		return "No verdict changed."
+	named := func(d direction, onlySegments bool) (names []string) {
+		for _, v := range c.verdicts {
+			if v.direction == d && (v.segment || !onlySegments) {
+				names = append(names, v.name)
+			}
+		}
+		return names
 	}
-	var worsened []string
-	for _, v := range c.verdicts {
-		if v.direction() == "worse" {
-			worsened = append(worsened, v.name)
+	sentence := "No verdict changed."
+	if len(c.verdicts) > 0 {
+		sentence = fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"),
+			cmp.Or(content.List(named(worse, false)), "none"))
+	}
+	for _, note := range []struct {
+		format string
+		names  []string
+	}{
+		{" The acceptance of %s has ended.", named(acceptanceEnded, false)},
+		{" Newly accepted: %s.", named(accepted, false)},
+		{" There are no rows any more for %s.", named(gone, true)},
+		{" The frozen model was replaced in %s.", c.replaced},
+	} {
+		if len(note.names) > 0 {
+			sentence += fmt.Sprintf(note.format, content.List(note.names))
 		}
 	}
-	return fmt.Sprintf("%s changed; %s got worse.", content.Plural(len(c.verdicts), "verdict"),
-		cmp.Or(content.List(worsened), "none"))
+	return sentence
 }

@@ -23,7 +23,7 @@ func TestHistoryKeepsTestsApart(t *testing.T) {
 	if text := Diff(older, newer).String(); !strings.Contains(text, "effect (slope): 0.02 -> -0.27") {
 		t.Error(text)
 	}
-	AddHistory(newer, []*result.Result{older})
+	AddHistory(newer, []*result.Result{older}, nil)
 	charts := newer.Run.History[1].Charts[1:]
 	for k, want := range [][]float64{{0.09, -0.03}, {0.02, -0.27}} {
 		if got := charts[k].Series[0].Y; !slices.Equal(got, want) ||

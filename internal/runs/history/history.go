@@ -33,7 +33,7 @@ var runName = regexp.MustCompile(`^\d{8}T\d{6}\.\d{3}Z-\w+\.json$`)
 // would otherwise repeat all before it.
 func Stage(batch *atomicfile.Batch, dir string, r *result.Result) error {
 	stored := *r
-	stored.Run.History = nil
+	stored.Run.History, stored.Run.Streaks = nil, nil
 	name := r.Run.Started.UTC().Format(timeLayout) + "-" + strings.ToLower(rand.Text()[:10]) + ".json"
 	return batch.Stage(filepath.Join(dir, name), stored.Write)
 }
@@ -57,6 +57,17 @@ func Load(ctx context.Context, dir string) (runs []*result.Result, damaged []err
 	})
 	runs = slices.DeleteFunc(runs, func(r *result.Result) bool { return r == nil })
 	return runs, slices.DeleteFunc(damaged, func(e error) bool { return e == nil }), err
+}
+
+// Merge adds the runs of one spec file from another folder to a history, oldest first.
+func Merge(runs, others []*result.Result, file string) []*result.Result {
+	for _, r := range others {
+		if r.Spec.File == file {
+			runs = append(runs, r)
+		}
+	}
+	slices.SortStableFunc(runs, func(a, b *result.Result) int { return a.Run.Started.Compare(b.Run.Started) })
+	return runs[max(0, len(runs)-mostRuns):]
 }
 
 // withoutCharts decodes a result but skips its charts. They are most of a file, and no history shows them.

@@ -8,19 +8,20 @@ import (
 
 // Document is the top level of a spec.
 type Document struct {
-	Version  int                   `key:"version" required:"true" min:"1" max:"1" doc:"The version of the spec language."`
-	Title    string                `key:"title" otherwise:"the file's name" doc:"The report's title."`
-	Notes    string                `key:"notes" doc:"Markdown shown at the top of the report."`
-	Seed     int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
-	Alpha    float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
-	Params   keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
-	Data     keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
-	Models   keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
-	Checks   keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. The entry default stands for those that suit each model. An empty list only fits."`
-	Diagnose bool                  `key:"diagnose" default:"true" doc:"Name the cause of each significant test, and try its remedies."`
-	Rules    keys.Map[Rule]        `key:"rules" doc:"A policy's own limits on the figures of the audit, by name."`
-	Accept   []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
-	Study    keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
+	Version      int                   `key:"version" required:"true" min:"1" max:"1" doc:"The version of the spec language."`
+	Title        string                `key:"title" otherwise:"the file's name" doc:"The report's title."`
+	Notes        string                `key:"notes" doc:"Markdown shown at the top of the report."`
+	Seed         int64                 `key:"seed" default:"1" doc:"Fixes every random number."`
+	Alpha        float64               `key:"alpha" above:"0" below:"1" default:"0.05" doc:"The chance that a correct model fails its audit."`
+	Params       keys.Map[source.Text] `key:"params" doc:"Named values that paths, expressions and queries read as ${name}. --set changes them."`
+	Data         keys.Map[Data]        `key:"data" doc:"The data sets, by name. Only a study of generated covariates needs none."`
+	Models       keys.Map[Model]       `key:"models" required:"true" doc:"The models, by name."`
+	Checks       keys.Placed[[]Check]  `key:"checks" otherwise:"those that suit each model" doc:"The checks to run. The entry default stands for those that suit each model. An empty list only fits."`
+	Diagnose     bool                  `key:"diagnose" default:"true" doc:"Name the cause of each significant test, and try its remedies."`
+	Rules        keys.Map[Rule]        `key:"rules" doc:"A policy's own limits on the figures of the audit, by name."`
+	Accept       []Acceptance          `key:"accept" doc:"Known findings that count as warnings for a time."`
+	HistoryOrder source.Text           `key:"history_order" otherwise:"the time of each run" doc:"The parameter whose values order the history, such as the month."`
+	Study        keys.Node             `key:"study" doc:"Scenarios for gofreport study."`
 }
 
 // Data is one data set. Rest says where it is and how to read it.
@@ -78,7 +79,8 @@ type Rule struct {
 
 // Acceptance is a known finding.
 type Acceptance struct {
-	Check  source.Text `key:"check" required:"true" doc:"The finding's name, MODEL/ID."`
-	Reason string      `key:"reason" required:"true" doc:"Why it is accepted."`
-	Until  source.Text `key:"until" required:"true" doc:"The last day on which it is, as YYYY-MM-DD."`
+	Check  source.Text          `key:"check" required:"true" doc:"The finding's name, MODEL/ID."`
+	Reason string               `key:"reason" required:"true" doc:"Why it is accepted."`
+	Until  source.Text          `key:"until" required:"true" doc:"The last day on which it is, as YYYY-MM-DD."`
+	UpTo   keys.Placed[float64] `key:"up_to" min:"0" otherwise:"no bound" doc:"The largest effect that is accepted. Beyond it the finding fails again."`
 }

@@ -20,6 +20,7 @@ type columns struct {
 	High       numbers `json:"high,omitempty"`
 	Paths      *packed `json:"paths,omitempty"`
 	Rows       names   `json:"rows,omitempty"`
+	Unit       string  `json:"unit,omitempty"`
 	Labelled   []int   `json:"labelled,omitempty"`
 	Horizontal bool    `json:"horizontal,omitempty"`
 	// Bars or whiskers that would cover each other stand side by side, each in one of Slots.
@@ -39,7 +40,7 @@ func allSeries(c *result.Chart) []charts.SingleSeries {
 		s := &ordered[i]
 		data := columns{
 			X: numbers(s.X), Y: numbers(s.Y), Low: numbers(s.Low), High: numbers(s.High),
-			Rows: s.Rows, Labelled: s.Labelled, Horizontal: horizontal(c),
+			Rows: s.Rows, Unit: s.Unit, Labelled: s.Labelled, Horizontal: horizontal(c),
 		}
 		data.Slot, data.Slots = slot(c, ordered, i)
 		if len(s.Paths) > 0 {
