@@ -22,7 +22,7 @@ import (
 
 // Check is the check "variance".
 var Check = &check.Check{
-	Name: "variance", Title: "Constant variance", Help: help,
+	Name: "variance", Title: "Variance", Help: help,
 	Requires: standardized.Serves,
 	Default:  estimatesSpread,
 	New:      func() check.Analysis { return keys.Defaults(&options{}) },
@@ -73,6 +73,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	tests := make([]*tested, len(covariates))
 	parallel.Do(len(tests), func(k int) {
 		if found, ok := s.test(covariates[k].Column); ok && !math.IsNaN(found.p) {
+			found.rises = found.rises != (covariates[k].Inputs == nil && meanFalls(pass.Fit))
 			tests[k] = &tested{covariates[k], found}
 		}
 	})
@@ -150,4 +151,10 @@ func (o *options) covariates(fit model.Fit) ([]standardized.Covariate, error) {
 		covariates = append(covariates, standardized.Covariate{Column: column})
 	}
 	return covariates, nil
+}
+
+// meanFalls reports whether the mean falls as the linear predictor rises, as under the inverse link.
+func meanFalls(fit model.Fit) bool {
+	mean, ok := fit.(model.Mean)
+	return ok && mean.MeanAt(slices.Max(mean.LinearPredictor())) < mean.MeanAt(slices.Min(mean.LinearPredictor()))
 }

@@ -58,6 +58,15 @@ func TestTwoGroupsInClosedForm(t *testing.T) {
 	}
 }
 
+func TestTheDirectionIsThatOfTheMean(t *testing.T) {
+	files := audittest.Simulated("y,x,z", 500, func(rng *rand.Rand, _ int) []float64 {
+		x, z := rng.Float64(), rng.Float64()
+		return []float64{(1 + (x+z)*rng.NormFloat64()/10) / (3 - x - z), x, z}
+	})
+	audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z, family: gamma", files), result.Fail,
+		"rises with the fitted value")
+}
+
 func TestUnitsDoNotMatter(t *testing.T) {
 	files := spreading(100, 0.2)
 	plain := audittest.RunCheck(t, "variance", "formula: y ~ x + z", files)
