@@ -37,7 +37,7 @@ type frame struct {
 
 func newFrame(title string, options Options) (frame, error) {
 	f := frame{Title: title}
-	style := bundle("theme.css", "page.css", "figures.css", "print.css")
+	style := bundle("theme.css", "page.css", "figures.css", "diagnosis.css", "print.css")
 	if options.Style != "" {
 		own, err := readText(options.Style)
 		if err != nil {

@@ -68,7 +68,9 @@ func JUnitNamed(w io.Writer, r *result.Result, name string) error {
 			suite.Cases = append(suite.Cases, fit)
 		}
 		for _, c := range checks[m.Name] {
-			suite.Cases = append(suite.Cases, newCase(c))
+			test := newCase(c)
+			test.diagnose(m, c.Name)
+			suite.Cases = append(suite.Cases, test)
 		}
 		all.add(suite)
 	}

@@ -25,7 +25,8 @@ func Markdown(w io.Writer, r *result.Result) error {
 	if len(r.Spec.Only) > 0 {
 		out.block("Only a part of the spec was run: %s.", strings.Join(r.Spec.Only, ", "))
 	}
-	out.findings(findings(r))
+	out.diagnosis(leadingCauses(r, newAnchors()))
+	out.findings(pointToCauses(r, findings(r)))
 	if warned := cautions(r); len(warned) > 0 {
 		out.block("## Cautions")
 		for _, c := range warned[:min(len(warned), mostMarkdownRows)] {

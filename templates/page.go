@@ -19,6 +19,7 @@ type page struct {
 	frame
 	Result                 *result.Result
 	Headline, Scope        string
+	Causes, MoreCauses     []causeView
 	Findings, MoreFindings []finding
 	Cautions, MoreCautions []caution
 	Grid                   *grid
@@ -45,6 +46,7 @@ type modelView struct {
 	Failure string
 	Notes   template.HTML
 	Figures figures
+	Causes  []causeView
 	// Checks has first those that need attention, then those that describe, and last those that are folded. Findings is
 	// the first of these groups, and Others the rest.
 	Checks, Findings, Others []checkView
@@ -100,7 +102,8 @@ func newPage(r *result.Result, options Options) (*page, error) {
 }
 
 func (p *page) summarize(links *anchors) {
-	found, warned := findings(p.Result), cautions(p.Result)
+	p.Causes, p.MoreCauses = fold(leadingCauses(p.Result, links), mostCausesOpen)
+	found, warned := pointToCauses(p.Result, findings(p.Result)), cautions(p.Result)
 	for i, f := range found {
 		if found[i].Anchor = links.of("model", f.Model); !f.unfitted {
 			found[i].Anchor = links.of("check", f.Name)
@@ -138,6 +141,7 @@ func (c *composer) models(r *result.Result) (views []modelView) {
 	for i := range r.Models {
 		m := &r.Models[i]
 		view := modelView{Model: m, Anchor: c.links.of("model", m.Name), Facts: modelFacts(m), Notes: c.notes.render(m.Notes)}
+		view.Causes = c.diagnosis(r, &view)
 		own := checks[m.Name]
 		slices.SortStableFunc(own, func(a, b *result.Check) int { return placeOf(a) - placeOf(b) })
 		for len(own) > 0 && needsAttention(own[0].Verdict) {

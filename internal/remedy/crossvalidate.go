@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 )
@@ -29,7 +30,7 @@ type validation struct {
 func (d *diagnosis) crossValidate(ctx context.Context, t *trial) (v validation) {
 	const mostRowsForFive = 2000
 	rows := t.after.Fit().Frame()
-	units, unitOf := rows.Data.Len, rows.Source
+	units, unitOf := rows.Len, func(row int) int { return row }
 	if cluster := rows.Grouping(); cluster != nil {
 		units, unitOf, v.byCluster = len(cluster.Levels), func(row int) int { return int(cluster.Codes[row]) }, true
 	}
@@ -49,11 +50,9 @@ func (d *diagnosis) crossValidate(ctx context.Context, t *trial) (v validation) 
 	for fold := range folds {
 		var train, test []int32
 		for row := range rows.Len {
-			switch source := int32(rows.Source(row)); {
-			case rows.Repeats(row):
-			case order[unitOf(row)]%folds == fold:
+			if source := int32(rows.Source(row)); order[unitOf(row)]%folds == fold {
 				test = append(test, source)
-			default:
+			} else {
 				train = append(train, source)
 			}
 		}
@@ -69,9 +68,9 @@ func (d *diagnosis) crossValidate(ctx context.Context, t *trial) (v validation) 
 	return v
 }
 
-// heldOutDrop is NaN where a fit fails.
+// heldOutDrop is NaN where a fit fails. In both tables a row with a frequency is already repeated.
 func heldOutDrop(ctx context.Context, t *trial, train, test *table.Table) float64 {
-	trained, err := t.before.Variant(ctx, nil, train)
+	trained, err := t.before.Variant(ctx, audit.Keys{"frequency": ""}, train)
 	if err != nil {
 		return math.NaN()
 	}

@@ -35,6 +35,7 @@ type trial struct {
 	*proposal
 	before, after *stage // after is nil where no remedy was audited
 	verdict       result.Verdict
+	otherFamily   string // that replaces an earlier remedy's
 	// cleared are the significant votes that the cause accounts for, and left those that stay or arise.
 	cleared, left []audit.Vote
 }
@@ -220,6 +221,7 @@ func (d *diagnosis) reconsiderFamily(ctx context.Context, t *trial) {
 	changes := audit.Keys{"family": otherFamilies[chosen][0]}
 	other, err := t.after.Variant(ctx, changes, t.after.Data())
 	if err == nil && improvementOf(t.after.Fit(), other.Fit(), nil, false).drop > 0 {
+		t.otherFamily = changes["family"]
 		t.after.Instance, t.after.changes = other, together(t.after.changes, changes)
 	}
 }

@@ -166,8 +166,8 @@ func advice(t *trial, remedy *result.Remedy) string {
 	if t.before.frozen() && t.best.shift == nil {
 		order += ", and estimate the coefficients anew"
 	}
-	if family := t.after.familyName(); family != t.before.familyName() && t.best.edit.Keys["family"] == "" {
-		order += ", after which the family " + family + " fits better"
+	if t.otherFamily != "" {
+		order += ", after which the family " + t.otherFamily + " fits better"
 	}
 	if len(t.before.changes) > 0 {
 		with = "With both this and the earlier change"

@@ -21,6 +21,7 @@ type Changes struct {
 
 	inputs   []input
 	verdicts []verdictChange
+	causes   []causeChange
 	figures  []figureChange
 	replaced []string // frozen models
 }
@@ -40,7 +41,7 @@ type figureChange struct {
 func Diff(older, newer *result.Result) *Changes {
 	c := &Changes{
 		inputs: inputChanges(older, newer), verdicts: verdictChanges(older, newer), figures: figureChanges(older, newer),
-		replaced: replacedModels(older, newer),
+		replaced: replacedModels(older, newer), causes: causeChanges(older, newer),
 	}
 	c.Worse = slices.ContainsFunc(c.verdicts, func(v verdictChange) bool { return v.direction == worse })
 	return c

@@ -64,6 +64,7 @@ func (c *Changes) section(since string) result.Section {
 			})
 		}
 	}
+	c.causeTable(&figures)
 	inputs := figures.Table("inputs", "Inputs", "Input", content.Text("change", "Change"))
 	for _, in := range c.inputs {
 		inputs.Add(in.name).Texts["change"] = cmp.Or(in.change, "same")
@@ -80,7 +81,7 @@ func (c *Changes) section(since string) result.Section {
 	}
 	return result.Section{
 		Name: "changes", Title: "Since the last run", Content: figures.Content(),
-		Summary: fmt.Sprintf("Compared with the run of %s: %s", since, lowerFirst(c.verdictSentence())),
+		Summary: fmt.Sprintf("Compared with the run of %s: %s", since, lowerFirst(c.verdictSentence())) + c.causeSentence(),
 	}
 }
 

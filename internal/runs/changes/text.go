@@ -23,6 +23,7 @@ func (c *Changes) String() string {
 			fmt.Fprintf(&text, "          %s\n", v.summary)
 		}
 	}
+	c.writeCauses(&text)
 	if len(c.figures) > 0 {
 		fmt.Fprintf(&text, "\n%s moved.\n", content.Plural(len(c.figures), "figure"))
 	}
