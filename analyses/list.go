@@ -23,6 +23,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/outliers"
 	"github.com/gofreport/gofreport/analyses/overdispersion"
 	"github.com/gofreport/gofreport/analyses/partialresiduals"
+	"github.com/gofreport/gofreport/analyses/power"
 	"github.com/gofreport/gofreport/analyses/predictions"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
 	"github.com/gofreport/gofreport/analyses/randomslopes"
@@ -39,6 +40,7 @@ var list = []*check.Check{
 	explore.Check,
 	overdispersion.Check,
 	zeroinflation.Check,
+	power.Check,
 	form.Check,
 	interactions.Check,
 	omitted.Check,

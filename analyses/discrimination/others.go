@@ -29,14 +29,10 @@ func rankOthers(finding *check.Finding, fit model.Fit) error {
 		}
 		return nil
 	}
-	if parts, ok := of.(model.Distributional); ok {
-		of = parts.Marginal()
-	}
-	mean, ok := of.(model.Distributed)
-	if !ok {
+	if !model.HasFamily(of) {
 		return model.Unavailable("The response is not binomial, a survival time, a count or an amount.")
 	}
-	totals, err := exposure.Of(mean, source.Text{})
+	totals, err := exposure.Of(model.FamilyView(of), source.Text{})
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
@@ -47,3 +49,15 @@ type HasHatMatrix interface {
 	// Leverage is the diagonal of H.
 	Leverage() []float64
 }
+
+// PowerTester is a fit that can test a Tweedie's power by its profile likelihood.
+type PowerTester interface {
+	Mean
+	// StatedPower gives the power where the spec states one between 1 and 2, and the model is not frozen.
+	StatedPower() (power float64, ok bool)
+	// TestPower tests that power. The limits take longer, and are NaN unless asked for.
+	TestPower(ctx context.Context, withLimits bool) (PowerTest, error)
+}
+
+// PowerTest is the estimate of a Tweedie's power with its 95% limits, and the χ² of the stated power on 1 df.
+type PowerTest struct{ Estimate, Lower, Upper, Statistic float64 }

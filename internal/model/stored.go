@@ -28,7 +28,7 @@ var partTables = []partTable{
 }
 
 // scaleNames are the parameters of ScalePart. A result holds them among its values.
-var scaleNames = []string{"dispersion", "phi"}
+var scaleNames = []string{"dispersion", "phi", "power"}
 
 func tableOf(part Part) partTable {
 	return partTables[slices.IndexFunc(partTables, func(t partTable) bool { return t.part == part })]

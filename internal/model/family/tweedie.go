@@ -52,24 +52,9 @@ func (d Tweedie) Draw(rng *rand.Rand, at Row) float64 {
 	return DrawGamma(rng, DrawPoisson(rng, rate)*shape) * scale
 }
 
-// LogDensity sums over the number of amounts, outwards from the largest term (Dunn and Smyth 2005).
+// LogDensity implements Distribution.
 func (d Tweedie) LogDensity(y float64, at Row) float64 {
-	rate, shape, scale := d.compound(at.Mu, at.Phi/at.W)
-	if y == 0 {
-		return -rate
-	}
-	slope := math.Log(rate) + shape*math.Log(y/scale)
-	term := func(j float64) float64 { return j*slope - dist.LogFactorial(j) - dist.LogGamma(j*shape) }
-	mode, _, _ := d.compound(y, at.Phi/at.W)
-	mode = max(math.Round(mode), 1)
-	largest, sum := term(mode), 1.0
-	for _, step := range [...]float64{-1, 1} {
-		for j, share := mode+step, 0.0; j >= 1 && share > negligible; j += step {
-			share = term(j) - largest
-			sum += math.Exp(share)
-		}
-	}
-	return largest + math.Log(sum/y) - rate - y/scale
+	return d.untabulated().At(y, at.Mu, at.Phi/at.W).LogDensity
 }
 
 // NormalScore sums over the number of amounts. Where that number is large it uses Barndorff-Nielsen's

@@ -84,7 +84,9 @@ func (m *Model) estimate(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !m.family.isCount() && (pilot.DF() <= 0 || model.FitsExactly(pilot)) {
+	// The φ of a gamma or beta has no units, and below this it is only the error at which the pilot stopped.
+	negligible := m.family.working != family.Gaussian && pilot.Dispersion() < 1e-16
+	if !m.family.isCount() && (pilot.DF() <= 0 || negligible || model.FitsExactly(pilot)) {
 		return nil, errExactFit
 	}
 	fit, err := m.startedAt(pilot, 0.5).Fit(ctx)

@@ -111,11 +111,14 @@ func (f *Fit) NullDeviance() float64 {
 }
 
 // LogLik gives the log-likelihood as R defines it, and the parameters that AIC counts. It is NaN for
-// the quasi and Tweedie families, and for counts that are not whole.
+// the quasi families, a Tweedie with a stated power, and counts that are not whole.
 func (f *Fit) LogLik() (value float64, parameters int) {
 	parameters = f.Rank()
 	if !f.frozen && !f.family.Quasi && (f.family.FreeDispersion() || f.family.IsNegativeBinomial()) {
 		parameters++
+	}
+	if f.freePower && !f.frozen {
+		return f.atPower().logLik, parameters + 1
 	}
 	return f.logLik.get(f.logLikelihood), parameters
 }

@@ -23,6 +23,9 @@ func (m *Model) Fit(ctx context.Context) (model.Fit, error) {
 	if err == nil && m.family.IsNegativeBinomial() {
 		f, err = f.estimatePhi(ctx, 0)
 	}
+	if err == nil && m.freePower {
+		f, err = f.estimatePower(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}

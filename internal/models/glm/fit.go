@@ -41,6 +41,7 @@ type Fit struct {
 	leverage          lazy[[]float64]
 	deviance, pearson lazy[float64]
 	logLik            lazy[float64]
+	profile           lazy[powerPoint]
 	cumulative        lazy[cusum.Source]
 }
 

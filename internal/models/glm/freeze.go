@@ -10,7 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
-// Parameters lists the coefficients, a free dispersion and a negative binomial's φ.
+// Parameters lists the coefficients, a free dispersion, a negative binomial's φ and a Tweedie's estimated power.
 func (f *Fit) Parameters() (ps model.Parameters) {
 	if f.rows.Predicted == nil {
 		ps = f.Estimates().Parameters(f.rows.Names)
@@ -20,6 +20,9 @@ func (f *Fit) Parameters() (ps model.Parameters) {
 	}
 	if f.family.IsNegativeBinomial() {
 		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "phi", Value: f.family.Phi()})
+	}
+	if power, _ := f.compoundPower(); f.freePower {
+		ps = append(ps, model.Parameter{Part: model.ScalePart, Name: "power", Value: power})
 	}
 	return ps
 }
@@ -42,6 +45,13 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 		f.family.Form = family.NegativeBinomial{Phi: phi}
 	}
 	pos := m.rows.Recipe.Formula.Pos
+	if m.freePower {
+		power, _ := given.Lookup(model.ScalePart, "power")
+		if !(power > 1 && power < 2) {
+			return nil, source.Errorf(pos, `a frozen model estimates nothing, so state its "power", such as 1.5`)
+		}
+		f.family.Form = family.Tweedie{Power: power}
+	}
 	if m.rows.Predicted != nil {
 		pos = m.rows.Recipe.Predicted.Pos
 		f.takePredictions()

@@ -6,6 +6,7 @@ package glm
 
 import (
 	"cmp"
+	"math"
 	"strconv"
 	"strings"
 
@@ -19,14 +20,17 @@ import (
 
 // Options are the spec keys of a generalized linear model.
 type Options struct {
-	Family   source.Text          `key:"family" enum:"gaussian,binomial,poisson,gamma,inverse_gaussian,quasipoisson,quasibinomial,quasi,negative_binomial,tweedie" default:"gaussian" doc:"The distribution of the response."`
-	Link     source.Text          `key:"link" enum:"identity,log,logit,probit,cloglog,cauchit,inverse,inverse_square,sqrt" doc:"Maps the mean to the linear predictor. The default is R's, and log for tweedie and negative_binomial."`
-	Variance source.Text          `key:"variance" otherwise:"constant" doc:"The variance function of the quasi family: constant, mu(1-mu), mu, or a power such as mu^2."`
-	Method   source.Text          `key:"method" enum:"ml,moments,pseudolikelihood" otherwise:"ml" doc:"How the negative binomial's phi is estimated."`
-	Power    keys.Placed[float64] `key:"power" min:"0" doc:"The power of the mean in the tweedie family's variance: 0, or 1 and above. Between 1 and 2 the response may be 0."`
+	Family   source.Text `key:"family" enum:"gaussian,binomial,poisson,gamma,inverse_gaussian,quasipoisson,quasibinomial,quasi,negative_binomial,tweedie" default:"gaussian" doc:"The distribution of the response."`
+	Link     source.Text `key:"link" enum:"identity,log,logit,probit,cloglog,cauchit,inverse,inverse_square,sqrt" doc:"Maps the mean to the linear predictor. The default is R's, and log for tweedie and negative_binomial."`
+	Variance source.Text `key:"variance" otherwise:"constant" doc:"The variance function of the quasi family: constant, mu(1-mu), mu, or a power such as mu^2."`
+	Method   source.Text `key:"method" enum:"ml,moments,pseudolikelihood" otherwise:"ml" doc:"How the negative binomial's phi is estimated."`
+	Power    source.Text `key:"power" doc:"The power of the mean in the tweedie family's variance: 0, or 1 and above. Between 1 and 2 the response may be 0, and estimate finds the power there by profile likelihood."`
 	model.Rows
 	Start keys.Placed[[]float64] `key:"start" doc:"Starting coefficients, one for each column of the design; rarely needed."`
 }
+
+// estimated is the value of "power" that asks for its estimate.
+const estimated = "estimate"
 
 // NewOptions returns the options at their defaults.
 func NewOptions() model.Options { return keys.Defaults(&Options{}) }
@@ -51,15 +55,20 @@ func (o *Options) resolve() (family.Family, family.Link, error) {
 	belongs(o.Variance.Given(), o.Variance.Pos, "variance", "quasi")
 	belongs(o.Method.Given(), o.Method.Pos, "method", "negative_binomial")
 	belongs(o.Power.Given(), o.Power.Pos, "power", "tweedie")
-	switch power := o.Power.Value; {
+	switch power, err := strconv.ParseFloat(o.Power.Value, 64); {
 	case f.Name == "quasi":
 		if f, known = withVariance(f, o.Variance.Value); !known {
 			problems.Addf(o.Variance.Pos, "unknown variance %q%s", o.Variance.Value,
 				source.Hint(o.Variance.Value, []string{"constant", "mu(1-mu)", "mu", "mu^2", "mu^3"}))
 		}
 	case f.Name != "tweedie":
-	case power == 0 && !o.Power.Given():
-		problems.Addf(o.Family.Pos, `the tweedie family needs a "power", such as 1.5 for amounts that may be 0`)
+	case o.Power.Value == estimated:
+		f = f.WithPower(1.5) // where the search starts
+	case !o.Power.Given():
+		problems.Addf(o.Family.Pos,
+			`the tweedie family needs a "power", such as 1.5 for amounts that may be 0, or power: estimate`)
+	case err != nil || !(power >= 0) || math.IsInf(power, 1):
+		problems.Addf(o.Power.Pos, `"power" must be a number of at least 0, or estimate, not %q`, o.Power.Value)
 	case power > 0 && power < 1:
 		problems.Addf(o.Power.Pos,
 			"no tweedie distribution has a power between 0 and 1; use family: quasi with variance: mu^%g", power)
@@ -76,7 +85,7 @@ func (o *Options) resolve() (family.Family, family.Link, error) {
 }
 
 func withVariance(f family.Family, variance string) (_ family.Family, ok bool) {
-	const mostPower = 10
+	const largest = 10
 	switch variance = strings.NewReplacer(" ", "", "*(", "(").Replace(variance); variance {
 	case "", "constant":
 		return f, true
@@ -87,7 +96,7 @@ func withVariance(f family.Family, variance string) (_ family.Family, ok bool) {
 	}
 	exponent, isPower := strings.CutPrefix(variance, "mu^")
 	power, err := strconv.ParseFloat(exponent, 64)
-	return f.WithPower(power), isPower && err == nil && power >= 0 && power <= mostPower
+	return f.WithPower(power), isPower && err == nil && power >= 0 && power <= largest
 }
 
 // Prepare checks the rows against the model, without fitting.
@@ -119,6 +128,7 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	m := &Model{
 		problem: problem{y: y, w: w, offset: rows.Offset, family: f, link: link},
 		rows:    rows, method: cmp.Or(o.Method.Value, maximumLikelihood), start: start,
+		freePower: o.Power.Value == estimated,
 	}
 	if m.count() == 0 {
 		return nil, source.Errorf(rows.ResponseName.Pos, "no row of %s has a trial", rows.ResponseName.Value)
@@ -132,12 +142,16 @@ type Model struct {
 	rows   *frame.Frame
 	method string    // of a negative binomial
 	start  []float64 // by column of the frame's X
+	// freePower says that a Tweedie's power is estimated. Refits hold it at the estimate.
+	freePower bool
 }
 
 // About names the family, link and method.
 func (m *Model) About() model.About {
 	method := "maximum likelihood"
 	switch f := m.family; {
+	case m.freePower:
+		method = "maximum likelihood, with the power by profile likelihood"
 	case f.Name == "quasi" || f.Name == "tweedie":
 		method = "quasi-likelihood with variance " + varianceName(f)
 	case f.Quasi:

@@ -56,7 +56,8 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 		guess = min(max(excess/squares, 1e-3), 10)
 	}
 	current := f
-	root, err := findRoot(math.Log(guess), math.Log(least), math.Log(most), func(logPhi float64) (float64, error) {
+	lowest, highest := math.Log(least), math.Log(most)
+	root, err := findRoot(math.Log(guess), lowest, highest, 1e-9, func(logPhi float64) (float64, error) {
 		p := f.problem
 		p.family.Form = family.NegativeBinomial{Phi: math.Exp(logPhi)}
 		next, err := current.refit(ctx, p)
@@ -80,13 +81,12 @@ func (f *Fit) estimatePhi(ctx context.Context, guess float64) (*Fit, error) {
 // findRoot finds where g turns from positive to negative, searching out from x and then closing in
 // by the Anderson-Björck rule. The root is the last point at which g was called, or an infinity where
 // it lies beyond the limits.
-func findRoot(x, lowest, highest float64, g func(float64) (float64, error)) (float64, error) {
-	const tolerance = 1e-9
+func findRoot(x, lowest, highest, tolerance float64, g func(float64) (float64, error)) (float64, error) {
 	value, err := g(x)
 	other, otherValue := x, value
 	for stride := 0.5; err == nil && value*otherValue > 0; stride = min(2*stride, 4) {
 		other, otherValue = x, value
-		if x += math.Copysign(stride, value); x < lowest || x > highest {
+		if x = min(max(x+math.Copysign(stride, value), lowest), highest); x == other {
 			return math.Copysign(math.Inf(1), value), nil
 		}
 		value, err = g(x)

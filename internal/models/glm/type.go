@@ -10,6 +10,8 @@ var Type = &model.Type{
 	MatchesFormula: func(string) bool { return true },
 	Values: []string{
 		"n", "clusters", "df_residual", "deviance", "null_deviance", "pearson", "dispersion", "phi", "loglik", "aic",
+		"sigma", "r_squared", "adj_r_squared", "f_statistic", "f_df", "f_p", "power", "power_lower", "power_upper",
+		"dispersion_ml",
 	},
 	NewOptions: NewOptions,
 	Fit:        (*Fit)(nil),

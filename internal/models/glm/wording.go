@@ -24,6 +24,11 @@ var errPhiUnbounded = &model.Failure{
 	Code: "not_converged", Message: "The estimate of φ grows without bound: too few counts are above 0 to estimate it.",
 }
 
+var errPowerProfile = &model.Failure{
+	Code: "not_converged", Message: "The likelihood of the power cannot be maximized: too little variation is left " +
+		"around the fitted means, or the model cannot be fitted at other powers.",
+}
+
 // notConverged explains a solver's error.
 func (m *Model) notConverged(err error, iterations int) error {
 	if errors.Is(err, errNoStart) {
@@ -46,6 +51,15 @@ func (f *Fit) warn(b *content.Builder) {
 		b.Warn("boundary", "The estimate lies on the boundary: under the %s link the fitted mean of %s (such as row %s) is "+
 			"at the end of its range. Standard errors and tests do not hold there; consider the %s link.",
 			f.link, content.Plural(len(f.onBoundary), "row"), f.rows.ID(f.onBoundary[0]), f.family.UsualLink())
+	}
+	switch power, _ := f.compoundPower(); {
+	case !f.freePower || f.frozen:
+	case power < leastPower+1e-6:
+		b.Warn("boundary", "The estimate of the power is at %g, the lower end of its range, as happens when the responses "+
+			"are multiples of one amount. Use quasipoisson or a family for counts.", leastPower)
+	case power > mostPower-1e-6:
+		b.Warn("boundary", "The estimate of the power is at %g, the upper end of its range. Use gamma, or a stated power "+
+			"above 2.", mostPower)
 	}
 	if f.family.IsNegativeBinomial() && f.family.Phi() == 0 && !f.frozen {
 		b.Warn("boundary", "The estimate of φ is 0: the counts vary no more than a Poisson model allows, and this is its "+
