@@ -53,13 +53,16 @@ func chooseForNumbers(y []float64, hasOffset bool, kind *model.Type) choice {
 	case whole && least >= 0 && (least <= highestLeastCount || hasOffset):
 		c := choice{Family: "poisson", Reason: "since the response is a count"}
 		if offers(kind, "quasipoisson") {
-			c.Instead = "If the audit finds overdispersion, use negative_binomial or quasipoisson."
+			c.Instead = "If the audit finds overdispersion, use negative_binomial; for too many zeros, add zero: ~ 1."
 		}
 		return c
 	case skewed && least > 0:
 		return choice{Family: "gamma", Link: "log", Reason: "since the response is positive and skewed"}
 	case skewed && least == 0 && most > 1:
-		return choice{Family: "tweedie", Power: "1.5", Reason: "since the response is a skewed amount with zeros"}
+		return choice{Family: "tweedie", Power: "estimate", Reason: "since the response is a skewed amount with zeros"}
+	case offers(kind, "quasibinomial") && least > 0 && most < 1:
+		return choice{Family: "beta", Reason: "since the response is a proportion that is never 0 or 1",
+			Instead: `If the numbers of trials are known, give them as "weights" and use binomial.`}
 	case offers(kind, "quasibinomial") && least >= 0 && most <= 1:
 		return choice{Family: "quasibinomial", Reason: "since the response is a proportion",
 			Instead: `If the numbers of trials are known, give them as "weights" and use binomial.`}

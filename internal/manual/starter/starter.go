@@ -57,6 +57,7 @@ func New(ctx context.Context, request Request) (*Draft, error) {
 	case kind.Response == model.Univariate:
 		view.Choice = chooseFamily(rows, kind)
 	}
+	view.Type = catalog.Recognize("", request.Formula, map[string]string{"family": view.Choice.Family}).Name
 	for _, c := range analyses.All() {
 		if slices.Contains(c.Served(catalog.Types()), view.Type) && c.Default != nil {
 			view.Checks = append(view.Checks, c.Name)
@@ -169,7 +170,11 @@ func (v specView) draft() (*Draft, error) {
 	}
 	sentence := fmt.Sprintf("The model's type is %s.", v.Type)
 	if v.Choice.Family != "" {
-		sentence = fmt.Sprintf("The model is a %s with the %s family, %s.", v.Type, v.Choice.Family, v.Choice.Reason)
+		noun := v.Type
+		if !strings.HasPrefix(noun, "glm") {
+			noun = "regression"
+		}
+		sentence = fmt.Sprintf("The model is a %s with the %s family, %s.", noun, v.Choice.Family, v.Choice.Reason)
 	}
 	return &Draft{Text: text.String(), Choice: sentence}, nil
 }

@@ -56,6 +56,12 @@ func (f *Fit) TestZeroColumns(ctx context.Context, Z *design.Matrix) (model.Test
 	if t.Statistic = score; isRobust {
 		t.Statistic = robust
 	}
+	// The statistic is about ΣΔ²/(P(1 − P)) for changes Δ in P(0), which gives the effect without a refit.
+	before := f.distribution().(*counts)
+	for _, c := range before.rows {
+		t.Effect -= math.Exp(c.logZero) * math.Expm1(c.logZero)
+	}
+	t.Effect = math.Sqrt(t.Statistic*t.Effect) / float64(len(before.rows))
 	// Far from the truth the observed information need not be positive, and then the likelihood ratio decides.
 	if t.P = dist.ChiSquareTail(t.Statistic, t.DF); t.P > confirmBelow || isRobust && math.IsNaN(t.P) {
 		return t, nil
@@ -67,12 +73,12 @@ func (f *Fit) TestZeroColumns(ctx context.Context, Z *design.Matrix) (model.Test
 	if lr := max(2*(logLik(larger)-logLik(f.Fit)), 0); !isRobust && !(t.Statistic < lr) {
 		t.Statistic, t.P = lr, dist.ChiSquareTail(lr, t.DF)
 	}
-	before, after := f.distribution().(*counts), f.model.distributionAt(larger.Predictors()).(*counts)
+	after, squares := f.model.distributionAt(larger.Predictors()).(*counts), 0.0
 	for row := range before.rows {
 		change := math.Exp(after.rows[row].logZero) - math.Exp(before.rows[row].logZero)
-		t.Effect += change * change
+		squares += change * change
 	}
-	t.Effect = math.Sqrt(t.Effect / float64(len(before.rows)))
+	t.Effect = math.Sqrt(squares / float64(len(before.rows)))
 	return t, nil
 }
 

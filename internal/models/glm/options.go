@@ -20,7 +20,7 @@ import (
 
 // Options are the spec keys of a generalized linear model.
 type Options struct {
-	Family   source.Text `key:"family" enum:"gaussian,binomial,poisson,gamma,inverse_gaussian,quasipoisson,quasibinomial,quasi,negative_binomial,tweedie" default:"gaussian" doc:"The distribution of the response."`
+	Family   source.Text `key:"family" enum:"gaussian,binomial,poisson,gamma,inverse_gaussian,quasipoisson,quasibinomial,quasi,negative_binomial,tweedie,negative_binomial_linear,beta" default:"gaussian" doc:"The distribution of the response. negative_binomial_linear and beta, like the keys zero, hurdle and dispersion, make the type distributional."`
 	Link     source.Text `key:"link" enum:"identity,log,logit,probit,cloglog,cauchit,inverse,inverse_square,sqrt" doc:"Maps the mean to the linear predictor. The default is R's, and log for tweedie and negative_binomial."`
 	Variance source.Text `key:"variance" otherwise:"constant" doc:"The variance function of the quasi family: constant, mu(1-mu), mu, or a power such as mu^2."`
 	Method   source.Text `key:"method" enum:"ml,moments,pseudolikelihood" otherwise:"ml" doc:"How the negative binomial's phi is estimated."`
