@@ -2,6 +2,7 @@
 package collinearity
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,7 +12,10 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -24,7 +28,8 @@ var Check = &check.Check{
 		Method: "The generalized variance inflation factor of each term, from the correlations of the estimates without " +
 			"the intercept. Its 2·df-th root is the factor by which the overlap widens the term's intervals. It casts no " +
 			"vote, and warns only above a stated `limit`.",
-		Results: "Table `vif`, a row a term, with `gvif`, `df` and `widening`. Value `max_widening`.",
+		Results: "Table `vif`, a row a term, with `gvif`, `df` and `widening`; without an intercept, also " +
+			"`centred_widening`, by which the model is then judged. Value `max_widening`.",
 		Reading: "A widening of 1 means no overlap, and one of 3 intervals three times as wide. Powers and interactions " +
 			"of an uncentred variable overlap by construction, which does no harm. Collinearity does not bias estimates or " +
 			"spoil predictions.",
@@ -52,13 +57,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if e.Frozen {
 		return check.Skip("A frozen model has no standard errors to inflate."), nil
 	}
-	var terms []term
-	var all []int
-	for k, t := range pass.Fit.Frame().Terms {
-		if own := slices.DeleteFunc(model.CoefficientsOf(pass.Fit, k), e.IsInfinite); len(own) > 0 {
-			terms, all = append(terms, term{t.Label, own}), append(all, own...)
-		}
-	}
+	terms, all := termsOf(pass.Fit.Frame(), e)
 	if len(terms) < 2 {
 		return check.Skip("The model has fewer than two terms, so none can overlap."), nil
 	}
@@ -67,17 +66,26 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		return check.Skip("The estimates have no covariance of full rank to measure the overlap by."), nil
 	}
 	finding := new(check.Finding)
-	table := finding.Table("vif", "Variance inflation", "Term", content.Real("gvif", "GVIF"), content.Count("df", "df"),
-		content.Real("widening", "Widens intervals by"))
-	if rows := pass.Fit.Frame(); !rows.Intercept && !rows.Recipe.ImpliedIntercept {
-		table.Note("Without an intercept, terms also overlap through their means.")
+	fields := []result.Field{
+		content.Real("gvif", "GVIF"), content.Count("df", "df"), content.Real("widening", "Widens intervals by"),
 	}
-	worst, widest := "", 0.0
+	centred := centredWidenings(pass.Fit)
+	if centred != nil {
+		fields = append(fields, content.Real("centred_widening", "With an intercept"))
+	}
+	table := finding.Table("vif", "Variance inflation", "Term", fields...)
+	if centred != nil {
+		table.Note("Without an intercept, terms also overlap through their means. That is no collinearity, so the " +
+			"last column is the one to judge by.")
+	}
+	worst, widest := terms[0].label, 0.0
 	for k, t := range terms {
-		df := float64(len(t.coefficients))
-		widening := math.Exp(inflations[k] / (2 * df))
-		if table.Add(t.label, math.Exp(inflations[k]), df, widening); widening > widest {
-			worst, widest = t.label, widening
+		cells := []float64{math.Exp(inflations[k]), float64(len(t.coefficients)), t.widening(inflations[k])}
+		if centred != nil {
+			cells = append(cells, cmp.Or(centred[t.label], math.NaN()))
+		}
+		if table.Add(t.label, cells...); cells[len(cells)-1] > widest {
+			worst, widest = t.label, cells[len(cells)-1]
 		}
 	}
 	finding.Value(content.Real("max_widening", "Largest widening"), widest)
@@ -90,6 +98,53 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		}
 	}
 	return finding, nil
+}
+
+func (t term) widening(logInflation float64) float64 {
+	return math.Exp(logInflation / float64(2*len(t.coefficients)))
+}
+
+// termsOf lists the terms that have a finite estimate, and all their coefficients.
+func termsOf(rows *frame.Frame, e *model.Estimates) (terms []term, all []int) {
+	for _, t := range rows.Terms {
+		var own []int
+		for j, column := range e.Columns {
+			if slices.Contains(t.Columns, column) && !e.IsInfinite(j) {
+				own = append(own, j)
+			}
+		}
+		if len(own) > 0 {
+			terms, all = append(terms, term{t.Label, own}), append(all, own...)
+		}
+	}
+	return terms, all
+}
+
+// centredWidenings gives each term's widening in the same design with an intercept added, at the fit's working
+// weights if it has them. It is nil where the model has an intercept.
+func centredWidenings(fit model.Fit) map[string]float64 {
+	rows, weights := fit.Frame(), fit.Frame().Weights
+	if rows.Intercept || rows.Recipe.ImpliedIntercept {
+		return nil
+	}
+	if scored, ok := fit.(model.HasScores); ok {
+		weights = scored.WorkingWeights()
+	}
+	basis := design.Condition(design.Dense(rows.Len, nil).Append(rows.X), weights)
+	var factor cholesky.Raised
+	factor.Factorize(basis.X.Gram(weights))
+	e := &model.Estimates{Covariance: basis.Covariance(factor.Inverse())}
+	for _, column := range basis.Kept {
+		e.Columns = append(e.Columns, column-1)
+	}
+	widenings := map[string]float64{}
+	if terms, all := termsOf(rows, e); len(all) > 0 {
+		logs, _ := inflations(e, terms, all)
+		for k, log := range logs {
+			widenings[terms[k].label] = terms[k].widening(log)
+		}
+	}
+	return widenings
 }
 
 // inflations gives each term's log GVIF = log(det R₁₁·det R₂₂/det R), which is log(det R₁₁·det (R⁻¹)₁₁).

@@ -21,3 +21,18 @@ checks: [collinearity, {check: collinearity, id: limited, limit: 3}]`, nil)
 		t.Errorf("without and with a limit: %s, %s", c.Verdict, r.Checks[1].Verdict)
 	}
 }
+
+// A factor that takes the intercept's place leaves the model as it is.
+func TestNoInterceptIsNoCollinearity(t *testing.T) {
+	r := audittest.Run(t, `
+data: {d: {path: examples/data/pima_train.csv}}
+models: {with: {formula: bp ~ type + bmi + glu}, without: {formula: bp ~ 0 + type + bmi + glu}}
+checks: [{check: collinearity, limit: 1.5}]`, nil)
+	for _, term := range []string{"type", "bmi", "glu"} {
+		audittest.Near(t, term, audittest.Cell(t, r.Checks[1].Content, "vif", term, "centred_widening"),
+			audittest.Cell(t, r.Checks[0].Content, "vif", term, "widening"), 1e-9)
+	}
+	if c := r.Checks[1]; c.Verdict != result.Pass {
+		t.Errorf("%s: %s", c.Verdict, c.Summary)
+	}
+}

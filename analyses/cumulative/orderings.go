@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
@@ -24,7 +25,8 @@ type ordering struct {
 	variable string // as it is written in a formula; for the prediction, its name in words
 	outcome  string // whose residuals these are, in a model of several equations
 	kind     table.Kind
-	// repeats says that a covariate puts the rows in the same order, or in reverse, so this one casts no vote.
+	// repeats says that another ordering votes in its place: a covariate that puts the rows in the same order or in
+	// reverse, or for a weighted rate, the predicted count.
 	repeats bool
 }
 
@@ -103,6 +105,13 @@ func (o *options) orderings(fit model.Fit) ([]ordering, error) {
 		return byPairs(equations, o.Residuals)
 	}
 	orderings, err := o.byVariables(fit)
+	at := slices.IndexFunc(orderings, func(by ordering) bool { return by.role == prediction })
+	if eta := exposure.CountPredictor(fit); eta != nil && at >= 0 {
+		counts := orderings[at]
+		counts.Name, counts.X, counts.variable = "predicted count", eta, "the log of the predicted count"
+		orderings[at].repeats = true
+		return slices.Insert(orderings, at+1, counts), err
+	}
 	markRepeat(fit.Frame(), orderings)
 	return orderings, err
 }

@@ -3,6 +3,7 @@ package cumulative
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,8 +11,10 @@ import (
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -113,10 +116,11 @@ func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
 	_, hasLink := fit.(model.Mean)
 	switch {
 	case fit.Estimates().Frozen && s.place == everywhere:
-		return "The level of the predictions is off on these data: recalibrate the model, or refit it."
+		return "The level of the predictions is off on these data. Calibration gives the correction to apply until the " +
+			"model's owner refits it."
 	case fit.Estimates().Frozen:
-		return fmt.Sprintf("The predictions do not follow %s on these data: refit the model, and see whether the pattern "+
-			"remains.", x)
+		return fmt.Sprintf("Do not rely on the predictions in that range of %s until the model's owner refits it. "+
+			"Calibration, with that variable under \"by\", gives the error in each band.", x)
 	case s.place == everywhere:
 		return "The level of the predictions is off: check that the model has an intercept, and that its link and its " +
 			"other assumptions suit the data."
@@ -143,21 +147,12 @@ func advise(fit model.Fit, by *ordering, r *cusum.Result, s stretch) string {
 // suggestForm suggests other forms for a covariate, passing over those that the model already has.
 func suggestForm(fit model.Fit, by *ordering, longTailed bool) string {
 	x := by.variable
-	has := func(starts ...string) bool {
-		for _, term := range fit.Frame().Terms {
-			for _, start := range starts {
-				if strings.Contains(term.Label, start) {
-					return true
-				}
-			}
-		}
-		return false
-	}
+	inputs, _ := frame.ExprColumns(source.Plain(x))
+	columns := fit.Frame().ColumnsOf(inputs)
+	plain := slices.ContainsFunc(fit.Frame().Terms, func(term frame.Term) bool { return term.Label == x })
 	switch {
-	case has("ns(" + x + ","):
-		return fmt.Sprintf("Give the spline of %s more degrees of freedom, or try an interaction with it.", x)
-	case has("I("+x+"^2)", "poly("+x+",", "log("+x+")") || by.kind == table.Date:
-		return fmt.Sprintf("Try a spline, such as ns(%s, 4).", x)
+	case columns > 1 || columns == 1 && !plain || by.kind == table.Date:
+		return fmt.Sprintf("Try a more flexible form, such as ns(%s, %d), or an interaction with it.", x, max(columns+2, 4))
 	case longTailed:
 		return fmt.Sprintf("Try log(%s) or ns(%s, 3).", x, x)
 	}

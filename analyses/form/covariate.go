@@ -1,6 +1,7 @@
 package form
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,8 +23,9 @@ type covariate struct {
 	inputs []string // the data columns that it reads
 	terms  []int    // the main terms that are functions of it alone
 	// linear says that the covariate is itself a term, and the only one of its inputs.
-	linear bool
-	knots  []float64
+	linear  bool
+	knots   []float64
+	columns int // that the model gives its effect already
 }
 
 // covariates lists each main term that is the only function of its inputs and has one numeric column, and then each
@@ -58,7 +60,10 @@ func covariates(rows *frame.Frame) (all []*covariate) {
 			covered[name] = true
 			columns, err := rows.EvalNamed(source.Plain(formula.Quote(name)))
 			if err == nil && testable(columns[0].Values) && !slices.ContainsFunc(columns[0].Values, math.IsNaN) {
-				all = append(all, &covariate{Column: columns[0], inputs: []string{name}, terms: functionsOf([]string{name})})
+				inputs := []string{name}
+				all = append(all, &covariate{
+					Column: columns[0], inputs: inputs, terms: functionsOf(inputs), columns: rows.ColumnsOf(inputs),
+				})
 			}
 		}
 	}
@@ -126,8 +131,13 @@ func (c *covariate) cause() check.Cause {
 		return check.FormCause(c.Name, c.inputs...)
 	}
 	return check.Cause{Kind: result.CauseForm, Variables: c.inputs, Remedies: []check.Remedy{
-		check.AddTerm("ns(" + c.number() + ", 4)"),
+		check.AddTerm(c.richerSpline()),
 	}}
+}
+
+// richerSpline is a spline of the covariate that is more flexible than any that the model has.
+func (c *covariate) richerSpline() string {
+	return fmt.Sprintf("ns(%s, %d)", c.number(), max(c.columns+2, 4))
 }
 
 // number is the covariate as a number in a formula.

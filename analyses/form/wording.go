@@ -17,7 +17,7 @@ func passed(names []string) string {
 func (c *covariate) explain(curves added.Curves, size string) (summary, advice string) {
 	if !c.linear {
 		return fmt.Sprintf("The effect of %s has another shape than its terms allow: a spline %s", c.Name, size),
-			fmt.Sprintf("Give it a more flexible form, such as ns(%s, 4).", c.number())
+			"Give it a more flexible form, such as " + c.richerSpline() + "."
 	}
 	summary = fmt.Sprintf("The effect of %s is curved%s; a spline %s", c.Name, c.shape(curves), size)
 	advice = fmt.Sprintf("Try a square, I(%[1]s^2), or a spline, ns(%[1]s, 3)", c.number())

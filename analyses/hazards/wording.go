@@ -31,7 +31,9 @@ func (e effect) describe(ctx context.Context, refit bool) (summary, advice strin
 		}
 		return fmt.Sprintf("The effect of %s is not the frozen one at all times: its log hazard ratio is %s, %s.", e.Name,
 				found, given),
-			"Refit the model on recent data, and check whether the effect then stays the same over time."
+			fmt.Sprintf("Until the model's owner refits it, the risks of subjects who differ in %s are misjudged, in one "+
+				"way before time %s and in another after it. Check them with calibration at the horizon that you use.",
+				e.Name, timeText(at))
 	}
 	change := "weakens with"
 	switch {

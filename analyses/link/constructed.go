@@ -40,8 +40,8 @@ func (e *linkFamily) nearest(lambda float64) family.Link {
 }
 
 // construct gives the variable z = −∂g/∂λ with its family of links, or else η² and nil.
-func construct(fit model.ExponentialFamily) (z []float64, within *linkFamily) {
-	eta, mu, link := fit.LinearPredictor(), fit.Fitted(), fit.Link()
+func construct(fit model.ExponentialFamily, eta []float64) (z []float64, within *linkFamily) {
+	mu, link := fit.Fitted(), fit.Link()
 	within = familyOf(link)
 	if link == family.Identity && fit.Family().Name == "gaussian" || fit.Family().Support == family.Reals &&
 		slices.Min(mu) <= 0 {
@@ -49,7 +49,8 @@ func construct(fit model.ExponentialFamily) (z []float64, within *linkFamily) {
 	}
 	// Where the design spans η and 1, a square may be centred at no change but in its rounding.
 	centre := 0.0
-	if rows := fit.Frame(); fit.Estimates().Frozen || rows.Intercept && rows.Offset == nil && fit.SeparatedRows() == nil {
+	if rows := fit.Frame(); fit.Estimates().Frozen ||
+		rows.Intercept && rows.Offset == nil && fit.SeparatedRows() == nil && slices.Equal(eta, fit.LinearPredictor()) {
 		centre = kernel.Sum(eta) / float64(len(eta))
 	}
 	z = make([]float64, len(eta))
@@ -74,7 +75,7 @@ func construct(fit model.ExponentialFamily) (z []float64, within *linkFamily) {
 		}
 	})
 	if fit.Estimates().Frozen {
-		removeLinearPart(fit, z)
+		removeLinearPart(fit, eta, z)
 	}
 	return z, within
 }
@@ -106,7 +107,7 @@ func oddsVariable(dst []float64, fit model.ExponentialFamily, lo int) {
 
 // removeLinearPart takes from z its weighted regression on 1 and η. A frozen model has no estimates to absorb
 // a shift in level or slope, which is a fault of calibration and not of the link.
-func removeLinearPart(fit model.ExponentialFamily, z []float64) {
+func removeLinearPart(fit model.ExponentialFamily, eta, z []float64) {
 	const spanned = 1e-20
 	weights, weighted := fit.WorkingWeights(), make([]float64, len(z))
 	inner := func(a, b []float64) float64 {
@@ -122,7 +123,7 @@ func removeLinearPart(fit model.ExponentialFamily, z []float64) {
 			clear(from)
 		}
 	}
-	level, slope := slices.Repeat([]float64{1}, len(z)), slices.Clone(fit.LinearPredictor())
+	level, slope := slices.Repeat([]float64{1}, len(z)), slices.Clone(eta)
 	remove(slope, level)
 	if inner(slope, slope) == 0 {
 		clear(z)

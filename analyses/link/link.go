@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/frame"
@@ -81,7 +82,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		return check.Skip("The estimate lies on the boundary, where the test of the link does not hold. That is itself a " +
 			"reason to try another link."), nil
 	}
-	z, within := construct(fit)
+	z, within := construct(fit, fit.LinearPredictor())
 	added := fit.AddVariable(z)
 	if added.DF == 0 {
 		return check.Skip("The model has as many coefficients as distinct fitted means, so every link fits alike."), nil
@@ -117,15 +118,23 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			best = found
 		}
 	}
-	if reason := unreliable(fit, added); reason != "" {
+	voting, name := added, "robust"
+	if eta := exposure.CountPredictor(fit); eta != nil {
+		counts, _ := construct(fit, eta)
+		voting, name = fit.AddVariable(counts), "robust_counts"
+		p, effect = guardedP(fit, voting), effectOf(fit, counts, voting.Coefficient)
+		table.Add(name, voting.Robust, dist.ChiSquareTail(voting.Robust, 1), p)
+		table.Note("The robust test on the predicted counts votes, as it does when the weights are written as an offset.")
+	}
+	if reason := unreliable(fit, voting); reason != "" {
 		finding.Verdict, finding.Summary = result.Skipped, reason
 	} else {
 		summary, advice := explain(fit, within, best, effect)
 		finding.Votes = []check.Vote{{
-			Name: "robust", P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice,
+			Name: name, P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice,
 			Causes: check.Blame(result.CauseLink),
 		}}
-		if terms := fit.Frame().Terms; len(terms) == 1 && len(terms[0].Columns) == 1 {
+		if terms := fit.Frame().Terms; len(terms) == 1 && len(terms[0].Columns) == 1 && name == "robust" {
 			finding.Votes[0].Same = check.OnlyCurve
 		}
 	}

@@ -3,6 +3,8 @@ package overdispersion
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
@@ -55,9 +57,11 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 		summary = fmt.Sprintf("The counts are overdispersed: their variance about the predictions is %s times what the %s "+
 			"model allows", figure, name)
 	default:
-		summary = fmt.Sprintf("The counts are overdispersed: their variance is %s times what the %s model allows, so its "+
-			"standard errors are too small by a factor of about %s",
-			figure, name, content.Figure(math.Sqrt(dispersion)))
+		summary = fmt.Sprintf("The counts are overdispersed: their variance is %s times what the %s model allows",
+			figure, name)
+		if t.p <= quoted {
+			summary += sandwichRatios(c.fit)
+		}
 	}
 	remedy := "family: quasipoisson or negative_binomial"
 	if c.binomial {
@@ -65,9 +69,37 @@ func (c *counts) explain(t test, dispersion float64, sparse bool) (summary, advi
 	}
 	if c.fit.Estimates().Frozen {
 		return summary, "Predictions that are off look like overdispersion, so see the calibration first. If it holds, " +
-			"refit with " + remedy + "."
+			"the means can be used, but limits and tail risks need a variance " + figure + " times the model's. Its owner " +
+			"can refit it with " + remedy + "."
 	}
-	return summary, "Rule out a missing term and outliers. Then use " + remedy + ", or report sandwich standard errors."
+	advice = "Rule out a missing term and outliers. Then use " + remedy + ", or report sandwich standard errors."
+	if model.WeightsMayCountRows(c.fit) {
+		advice = `If the weights count repeated rows, give them as "frequency", and run the check again. ` + advice
+	}
+	return summary, advice
+}
+
+// quoted is the p-value above which a vote's sentence is not worth a pass over the rows.
+const quoted = 0.2
+
+// sandwichRatios compares the sandwich standard errors with the model's. The root of the dispersion is no guide to
+// that ratio where the excess variance grows with the mean.
+func sandwichRatios(fit model.Fit) string {
+	robust, ok := fit.(model.Robust)
+	if !ok {
+		return ""
+	}
+	e, sandwich, least, most := fit.Estimates(), robust.Sandwich(), math.Inf(1), 0.0
+	for j := range e.Values {
+		if ratio := math.Sqrt(sandwich.At(j, j)) / e.SE(j); !e.IsInfinite(j) && ratio > 1e-6 {
+			least, most = min(least, ratio), max(most, ratio)
+		}
+	}
+	if most == 0 {
+		return ""
+	}
+	ratios := slices.Compact([]string{content.Figure(least), content.Figure(most)})
+	return ", and the sandwich standard errors are " + strings.Join(ratios, " to ") + " times the model's"
 }
 
 // skipReason says why a model has no dispersion to test; "" where it has.

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/analyses/internal/standardized"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -143,8 +144,13 @@ func (o *options) covariates(fit model.Fit) ([]standardized.Covariate, error) {
 	}
 	covariates := standardized.Covariates(rows)
 	// With one column and no offset, the linear predictor would repeat that column's test.
-	if linear, ok := fit.(model.Linear); ok && (len(covariates) != 1 || rows.X.Cols > 2 || rows.Offset != nil) {
+	counts := exposure.CountPredictor(fit)
+	if linear, ok := fit.(model.Linear); ok &&
+		(len(covariates) != 1 || rows.X.Cols > 2 || rows.Offset != nil || counts != nil) {
 		column := &table.Column{Name: predicted, Values: linear.LinearPredictor()}
+		if counts != nil {
+			column.Values = counts
+		}
 		if slices.ContainsFunc(covariates, func(c standardized.Covariate) bool { return c.Name == predicted }) {
 			column.Name = "linear predictor"
 		}

@@ -114,7 +114,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	if pass.Fit.Estimates().Frozen {
 		vote.Advice = "A shift in the level or the spread of the counts does this too, so read calibration first. If the " +
-			"level holds, refit the model on these data."
+			"level holds, the means can be used, but not the model's chance of a zero until its owner refits it."
 	}
 	finding.Summary = "The test shows no excess or lack of zeros: " + counts + "."
 	if key == "hurdle" && !fit.Estimates().Frozen && fit.Frame().Part(string(model.ZeroPart)).Intercept {

@@ -124,6 +124,11 @@ func (s *Instance) estimate(ctx context.Context) {
 				return err
 			}
 		}
+		if err := checkScale(s.fit); err != nil {
+			s.fit = nil
+			return err
+		}
+		s.warnOfWeights()
 		s.figures = s.fit.Describe()
 		return nil
 	})

@@ -1,6 +1,10 @@
 package model
 
-import "github.com/gofreport/gofreport/internal/model/family"
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/model/family"
+)
 
 // Linear is a fit with a linear predictor.
 type Linear interface {
@@ -57,4 +61,17 @@ func Weight(weights []float64, row int) float64 {
 		return 1
 	}
 	return weights[row]
+}
+
+// WeightsMayCountRows reports whether a model of counts has whole responses and whole weights, some above 1. Prior
+// weights make each response a mean of so many counts, which is seldom what such weights are meant to say.
+func WeightsMayCountRows(fit Fit) bool {
+	counts, ok := fit.(Distributed)
+	if !ok || counts.Family().Support != family.Counts {
+		return false
+	}
+	y, weights := counts.Response()
+	fractional := func(x float64) bool { return !family.IsWhole(x) }
+	return len(weights) > 0 && slices.Max(weights) > 1 && !slices.ContainsFunc(weights, fractional) &&
+		!slices.ContainsFunc(y, fractional)
 }

@@ -58,8 +58,9 @@ func significant(vote audit.Vote) bool { return vote.Verdict != result.Pass }
 
 // redirectAdvice replaces the advice of each finding that a cause explains, which knew nothing of the other findings.
 func redirectAdvice(r *result.Result) {
-	causes := map[string]*result.Cause{}
+	causes, frozen := map[string]*result.Cause{}, map[string]bool{}
 	for _, m := range r.Models {
+		frozen[m.Name] = m.Frozen
 		for i := range slices.Backward(m.Diagnosis) {
 			for _, name := range m.Diagnosis[i].Explains {
 				causes[name] = &m.Diagnosis[i]
@@ -70,7 +71,11 @@ func redirectAdvice(r *result.Result) {
 		// Without a remedy, a cause that explains one finding has taken that finding's advice.
 		if c, cause := &r.Checks[i], causes[r.Checks[i].Name]; cause != nil &&
 			(cause.Remedy != nil || len(cause.Rows) > 0 || cause.Explains[0] != c.Name) {
-			c.Advice = symptomAdvice(cause)
+			if frozen[c.Model] && c.Check == "calibration" { // its correction serves a reader who cannot change the model
+				c.Advice += " " + symptomAdvice(cause)
+			} else {
+				c.Advice = symptomAdvice(cause)
+			}
 		}
 	}
 }

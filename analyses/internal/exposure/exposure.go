@@ -7,6 +7,7 @@ import (
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
@@ -57,4 +58,18 @@ func Of(fit model.Distributed, stated source.Text) (Totals, error) {
 		t.Exposure[row], t.Rate[row] = exposure, t.Expected[row]/exposure
 	}
 	return t, nil
+}
+
+// CountPredictor is the linear predictor of a model of rates, as it is when the weights are written as an offset:
+// η + log w. A test that uses it gives both forms one verdict. It is nil for any other model.
+func CountPredictor(fit model.Fit) []float64 {
+	rates, ok := fit.(model.Distributed)
+	if !ok || fit.Frame().Weights == nil || rates.Link() != family.Log || rates.Family().Form != family.Poisson ||
+		len(fit.Frame().Random) > 0 {
+		return nil
+	}
+	eta := make([]float64, fit.Frame().Len)
+	kernel.Log(eta, fit.Frame().Weights)
+	kernel.Axpy(1, rates.LinearPredictor(), eta)
+	return eta
 }

@@ -112,3 +112,14 @@ func (d *Design) Droppable() []int {
 func containsAll(whole, parts []string) bool {
 	return !slices.ContainsFunc(parts, func(part string) bool { return !slices.Contains(whole, part) })
 }
+
+// ColumnsOf counts the columns of the main effects that read just the given data columns: how flexible their
+// effect is already. A natural spline with more degrees of freedom is therefore new to the model.
+func (d *Design) ColumnsOf(inputs []string) (count int) {
+	for _, term := range d.Terms {
+		if len(term.Variables) == 1 && len(term.Inputs) == len(inputs) && containsAll(term.Inputs, inputs) {
+			count += len(term.Columns)
+		}
+	}
+	return count
+}
