@@ -120,7 +120,8 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		onHoldout(finding, all, o.Data.Value)
 		return finding, nil
 	}
-	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all))
+	method := chooseLikelihood(all)
+	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all) + method)
 	if !slices.ContainsFunc(all, func(c *candidate) bool { return !c.Estimates().Frozen || deviances(own, c) == nil }) {
 		finding.Summary = strings.TrimSpace(finding.Summary + testPredictions(finding, all))
 	}

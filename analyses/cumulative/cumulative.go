@@ -31,9 +31,11 @@ var Check = &check.Check{
 			"p-value of the smaller of their two p-values. The effect is the largest sum as a share of all absolute " +
 			"residuals. An ordering that the model fits exactly is left out, and `predicted` does not vote where it only " +
 			"repeats the model's one covariate. With too few rows, clusters or events for the " +
-			"simulation to hold, the tests are shown but do not vote.",
+			"simulation to hold, the tests are shown but do not vote. In a mixed model with one grouping factor, Pan and " +
+			"Lin's test of the marginal residuals assumes that no subject drops out because of its responses, so it votes " +
+			"only where the spec lists this check by name. In the default audit the conditional residuals vote.",
 		Results: "The values `units` and `simulations`. The table `tests` has a row an ordering, with `ks`, `ks_p`, `cvm`, " +
-			"`cvm_p`, the joint `p` and `effect`.",
+			"`cvm_p`, the joint `p` and `effect`. The table `tests_conditional` has the same columns.",
 		Reading: "A path that stays among the grey ones is what chance gives. Where it climbs the model predicts too " +
 			"little, and where it falls too much. One fault often shows in several orderings, so start with the covariate " +
 			"whose effect is largest.",
@@ -65,12 +67,21 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if model.FitsExactly(pass.Fit) {
 		return check.Skip("The model fits every row exactly, so there are no residuals to sum."), nil
 	}
+	if fit, ok := pass.Fit.(model.HasConditionalResiduals); ok {
+		return o.testMixed(ctx, pass, fit, orderings)
+	}
+	return o.test(ctx, pass, orderings, process.Shrinkage(pass.Fit))
+}
+
+func (o *options) test(
+	ctx context.Context, pass *check.Pass, orderings []ordering, shrinkage float64,
+) (*check.Finding, error) {
 	series := make([]cusum.Series, len(orderings))
 	for i := range orderings {
 		series[i] = orderings[i].Series
 	}
 	settings := o.Options(pass, len(series))
-	settings.Window, settings.Shrinkage = o.Window, process.Shrinkage(pass.Fit)
+	settings.Window, settings.Shrinkage = o.Window, shrinkage
 	results, err := cusum.Test(ctx, series, settings)
 	if err != nil {
 		return nil, err

@@ -28,6 +28,8 @@ type ordering struct {
 	// repeats says that another ordering votes in its place: a covariate that puts the rows in the same order or in
 	// reverse, or for a weighted rate, the predicted count.
 	repeats bool
+	// conditional says that the residuals are given the random effects, and so are not y less the fitted mean.
+	conditional bool
 }
 
 // role is what an ordering is to the model.
@@ -113,6 +115,9 @@ func (o *options) orderings(fit model.Fit) ([]ordering, error) {
 		return slices.Insert(orderings, at+1, counts), err
 	}
 	markRepeat(fit.Frame(), orderings)
+	for k := range orderings {
+		orderings[k].conditional = model.Is[model.Mixed](fit) && !model.Is[model.HasConditionalResiduals](fit)
+	}
 	return orderings, err
 }
 

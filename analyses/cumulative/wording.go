@@ -26,7 +26,7 @@ func explain(fit model.Fit, by *ordering, r *cusum.Result) (summary, advice stri
 		direction = "high"
 	}
 	size := fmt.Sprintf("the largest cumulative sum is %s of all absolute residuals", content.Share(r.Effect))
-	if mean, ok := fit.(model.Mean); ok {
+	if mean, ok := fit.(model.Mean); ok && !by.conditional {
 		observed, fitted := distinguish(averages(mean, by.X, r.Edges, s))
 		size = fmt.Sprintf("the response averages %s there, where the model gives %s", observed, fitted)
 	}

@@ -28,7 +28,8 @@ var Check = &check.Check{
 		Results: "Values `max_cook` and `max_leverage`. Table `top`, by id, with `cook`, `leverage` and `shift`; table " +
 			"`decisive`, a row a coefficient; table `pairs`, with `cook`, `coefficient`, `estimate`, `estimate_without` and " +
 			"`shift`. Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that " +
-			"without) and `exact_dfbeta:TERM`.",
+			"without) and `exact_dfbeta:TERM`. With several grouping factors these are of the one with the fewest " +
+			"levels, and each other has its own, with keys that end in its name, as in `top|item`.",
 		Reading: "Look for points that stand apart from the rest. High leverage means unusual covariates; a high Cook's " +
 			"distance means that the row also pulls the fit.",
 		Remedy: "Check the row for a recording error. If it is right, report the fit with and without it (`filter`), " +
@@ -66,6 +67,14 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if pass.Fit.Estimates().Frozen {
 		return check.Skip("The coefficients were not estimated from these rows, so no row influences them."), nil
 	}
+	if several, ok := fit.(model.InfluentialByFactor); ok && len(several.ByFactor()) > 1 {
+		return o.examineFactors(ctx, pass, several.ByFactor())
+	}
+	return o.examine(ctx, pass, fit)
+}
+
+// examine deletes each of a fit's units in turn.
+func (o *options) examine(ctx context.Context, pass *check.Pass, fit model.Influential) (*check.Finding, error) {
 	influence, err := fit.Influence()
 	if err != nil {
 		return nil, err

@@ -21,7 +21,10 @@ type units struct {
 }
 
 func (u *units) noun() string {
-	if u.Of != nil {
+	switch {
+	case u.Factor != "":
+		return u.Factor + " level"
+	case u.Of != nil:
 		return "cluster"
 	}
 	return "row"

@@ -75,7 +75,10 @@ func withP(estimate, p float64) string {
 }
 
 func (u *units) heading() string {
-	if u.Of != nil {
+	switch {
+	case u.Factor != "":
+		return "The " + u.noun()
+	case u.Of != nil:
 		return "Cluster"
 	}
 	return "Row"

@@ -31,8 +31,7 @@ func (o *options) beyondRandomEffects(ctx context.Context, pass *check.Pass, fit
 		Causes: check.Blame(result.CauseDispersion, result.CauseZeros),
 		Summary: "The counts are overdispersed even given the random effects: their variance is " + dispersion +
 			" times what the model allows",
-		Advice: "Look for a missing term or random slope, or give each row a random effect of its own in place of the " +
-			"present ones.",
+		Advice: mixedAdvice(pass.Fit),
 	}
 	if t.Effect < 0 {
 		vote.Summary = "The counts are underdispersed given the random effects: their variance is only " + dispersion +

@@ -121,3 +121,12 @@ func skipReason(fit model.Distributed) string {
 	}
 	return "Binary responses cannot show overdispersion: their mean fixes their variance."
 }
+
+// mixedAdvice keeps the model's random effects: without them its standard errors would be wrong.
+func mixedAdvice(fit model.Fit) string {
+	cure := "add a random effect for each row beside the present ones, as in + (1 | row)"
+	if fit.(model.Distributed).Family().Support == family.Counts {
+		cure = "use family: negative_binomial, or " + cure
+	}
+	return "Look for a missing term or random slope. Failing that, " + cure + "."
+}

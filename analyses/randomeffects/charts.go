@@ -34,7 +34,7 @@ func caterpillar(effect model.PredictedEffect) result.Chart {
 	}
 	series.Y, series.Low, series.High = plot.Round(series.Y), plot.Round(series.Low), plot.Round(series.High)
 	chart := result.Chart{
-		Name: "effects:" + effect.Name, Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), effect.Group.Name),
+		Name: "effects:" + key(effect), Title: fmt.Sprintf("Predicted %s by %s", inWords(effect), effect.Group.Name),
 		Reading: "Each point is one cluster's predicted effect, with its 95% interval. An interval clear of 0 marks a " +
 			"cluster that differs from the typical one.",
 		X: result.Axis{Title: "Rank of " + effect.Group.Name}, Y: result.Axis{Title: "Predicted effect"},
@@ -92,7 +92,7 @@ func (p *quantilePlot) chart(effect model.PredictedEffect) result.Chart {
 	points.Unit = effect.Group.Name
 	plot.Label(&points, 3)
 	chart := result.Chart{
-		Name: "quantiles:" + effect.Name, Title: "Normal quantile plot of the " + inWords(effect), Note: note,
+		Name: "quantiles:" + key(effect), Title: "Normal quantile plot of the " + inFull(effect), Note: note,
 		Reading: "With normal random effects, each point falls in the grey envelope 19 times in 20. A bend out of it " +
 			"suggests skewness, a step two kinds of cluster, and a lone point an outlier.",
 		X: result.Axis{Title: "Normal quantile"}, Y: result.Axis{Title: "Standardized prediction"},

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -27,7 +28,8 @@ var Check = &check.Check{
 			"quantiles. Predictions from counts are not normal even under a correct model, so the envelope comes from " +
 			"responses simulated from the fit. The check describes, and does not vote.",
 		Results: "A table `effects:TERM` for each random effect, with a row a cluster and columns `estimate`, `se`, " +
-			"`lower`, `upper` and `standardized`. Per-row figures `random:TERM` and `random_se:TERM`.",
+			"`lower`, `upper` and `standardized`. Per-row figures `random:TERM` and `random_se:TERM`. With several grouping " +
+			"factors, TERM ends in its factor, as in `effects:(Intercept)|batch`.",
 		Reading: "An interval clear of 0 marks a cluster that differs from the typical one. In the quantile plot, a bend " +
 			"out of the envelope suggests skewed effects, a step two kinds of cluster, and a lone point an outlier. Small " +
 			"clusters hide much of the shape.",
@@ -52,6 +54,9 @@ var z95 = dist.NormalQuantile(0.975)
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	fit := pass.Fit.(model.HasRandomEffects)
 	effects := fit.PredictEffects()
+	if effects == nil {
+		return check.Skip("At the given parameters these responses have no finite likelihood."), nil
+	}
 	group := effects[0].Group
 	if !slices.ContainsFunc(effects, func(e model.PredictedEffect) bool { return e.SD > 0 }) {
 		return check.Skip("The random effects have a variance of 0, so every level of %s is predicted at 0.", group.Name), nil
@@ -63,15 +68,16 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	finding := &check.Finding{}
 	var outliers []string
+	summarized := map[string]bool{} // by grouping factor
 	for d, effect := range effects {
 		if pass.WantRows {
 			finding.Rows = append(finding.Rows,
 				model.Figure{
-					Key: "random:" + effect.Name, Label: "Predicted " + inWords(effect),
+					Key: "random:" + key(effect), Label: "Predicted " + inFull(effect),
 					Values: table.Take(effect.Mode, effect.Group.Codes),
 				},
 				model.Figure{
-					Key: "random_se:" + effect.Name, Label: "Its standard error", Values: table.Take(effect.SE, effect.Group.Codes),
+					Key: "random_se:" + key(effect), Label: "Its standard error", Values: table.Take(effect.SE, effect.Group.Codes),
 				})
 		}
 		if effect.SD == 0 {
@@ -87,8 +93,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 					content.Figure(z), inWords(effect)))
 			}
 		}
-		if finding.Summary == "" {
-			finding.Summary = summarize(effect)
+		if name := effect.Group.Name; !summarized[name] {
+			finding.Summary, summarized[name] = strings.TrimSpace(finding.Summary+" "+summarize(effect)), true
 		}
 	}
 	if len(outliers) > 0 {
@@ -98,11 +104,21 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	return finding, nil
 }
 
+func key(effect model.PredictedEffect) string { return effect.Name + effect.Suffix }
+
 func inWords(effect model.PredictedEffect) string {
 	if effect.Name == "(Intercept)" {
 		return "random intercept"
 	}
 	return "random slope of " + effect.Name
+}
+
+// inFull also names the grouping factor, where the model has several.
+func inFull(effect model.PredictedEffect) string {
+	if effect.Suffix == "" {
+		return inWords(effect)
+	}
+	return inWords(effect) + " by " + effect.Group.Name
 }
 
 func summarize(effect model.PredictedEffect) string {
@@ -129,7 +145,7 @@ func ranked(effect model.PredictedEffect) []int {
 }
 
 func (o *options) tabulate(finding *check.Finding, effect model.PredictedEffect) {
-	rows := finding.Table("effects:"+effect.Name, "Predicted "+inWords(effect), effect.Group.Name,
+	rows := finding.Table("effects:"+key(effect), "Predicted "+inFull(effect), effect.Group.Name,
 		content.Real("estimate", "Prediction"), content.Real("se", "Std. error"), content.Real("lower", "Lower 95%"),
 		content.Real("upper", "Upper 95%"), content.Real("standardized", "Standardized"))
 	order := ranked(effect)

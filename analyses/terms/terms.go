@@ -134,6 +134,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		}
 	}
 	finding.Summary = summary(slices.Concat(dropped, added), pass.Alpha)
+	if restricted, ok := fit.(model.Restricted); ok {
+		if _, used := restricted.RestrictedLogLik(); used {
+			finding.Summary += " The models were refitted by maximum likelihood, since REML cannot compare fixed effects."
+		}
+	}
 	return finding, nil
 }
 

@@ -152,7 +152,11 @@ func Message(err error) string {
 
 // showAdjusted adds the column p_adjusted to the table "tests", after its last p-value.
 func showAdjusted(c *result.Check) {
-	const table, column = "tests", "p_adjusted"
+	const column = "p_adjusted"
+	table := "tests_conditional" // where a check has both, these tests vote and the others are only shown
+	if c.Tables[table] == nil {
+		table = "tests"
+	}
 	adjusted := map[string]result.Number{}
 	for _, vote := range c.Votes {
 		adjusted[vote.Name] = vote.Adjusted

@@ -60,6 +60,24 @@ func (b *Builder) Chart(charts ...result.Chart) {
 	b.content.Charts = append(b.content.Charts, charts...)
 }
 
+// Include adds content that was built elsewhere. Its keys get a suffix, and its titles and labels some more words.
+func (b *Builder) Include(other result.Content, suffix, words string) {
+	b.AddWarnings(other.Warnings...)
+	for _, field := range other.Layout.Values {
+		b.Value(styled(field.Key+suffix, field.Label+words, field.Style), float64(other.Values[field.Key]))
+	}
+	b.content.Tables = b.Content().Tables
+	for _, layout := range other.Layout.Tables {
+		b.content.Tables[layout.Key+suffix] = other.Tables[layout.Key]
+		layout.Key, layout.Title = layout.Key+suffix, layout.Title+words
+		b.content.Layout.Tables = append(b.content.Layout.Tables, layout)
+	}
+	for _, chart := range other.Charts {
+		chart.Name, chart.Title = chart.Name+suffix, chart.Title+words
+		b.Chart(chart)
+	}
+}
+
 // Content returns what was gathered, with empty lists and maps in place of nil ones.
 func (b *Builder) Content() result.Content {
 	built := b.content

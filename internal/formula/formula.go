@@ -32,11 +32,12 @@ type Terms struct {
 // Term is an interaction of one or more variables, as ascending indexes.
 type Term []int
 
-// Random is a (… | group) term. (… | a/b) gives two: one by a, and one by a:b.
+// Random is a (… | group) term. (… | a/b) gives two: one by a, and one by b:a, as lme4 names it.
 type Random struct {
 	Text        source.Text
 	Terms       Terms
 	Group       []*Expr // the parts of an interaction
+	Inner       int     // how many of the first parts are nested in the others, under /
 	Independent bool
 }
 

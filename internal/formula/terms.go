@@ -221,10 +221,16 @@ func (x *expansion) random(n *node) {
 	case len(x.formula.Random)+len(groups.List) > mostRandom:
 		n.fail("a formula can have up to %d random terms", mostRandom)
 	}
-	for _, group := range groups.List {
+	for k, group := range groups.List {
 		random := Random{Text: (&Expr{n}).Text(), Terms: effects, Independent: bar.text == "||"}
 		for _, v := range group {
 			random.Group = append(random.Group, groups.Variables[v])
+		}
+		if k > 0 && bar.args[1].unwrapped().is(binaryNode, "/") {
+			// The outer factor keeps its own order: a:b/c gives c:(a:b).
+			outer := x.formula.Random[len(x.formula.Random)-1].Group
+			inner := slices.DeleteFunc(random.Group, func(e *Expr) bool { return slices.Contains(outer, e) })
+			random.Group, random.Inner = append(inner, outer...), len(inner)
 		}
 		x.formula.Random = append(x.formula.Random, random)
 	}

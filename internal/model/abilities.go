@@ -49,6 +49,13 @@ type Likelihood interface {
 	LogLik() (value float64, parameters int)
 }
 
+// Restricted is a fit that may have been made by REML. Its LogLik and its Restrict then refit by maximum likelihood.
+type Restricted interface {
+	Likelihood
+	// RestrictedLogLik gives the maximum of the restricted likelihood, and whether the fit used it.
+	RestrictedLogLik() (value float64, used bool)
+}
+
 // Is reports whether a fit has the interface T. It looks only at the fit's type, so the fit may be a nil pointer.
 func Is[T any](fit Fit) bool {
 	_, ok := fit.(T)

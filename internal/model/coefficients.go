@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -24,18 +23,20 @@ func CoefficientTable(b *content.Builder, e *Estimates, all []string, extras ...
 	fields := []result.Field{content.Real("estimate", "Estimate")}
 	if e.Covariance != nil {
 		statistic := "t"
-		if math.IsInf(e.DF, 1) {
+		if math.IsInf(e.DF, 1) && e.EachDF == nil {
 			statistic = "z"
 		}
 		fields = append(fields, content.Real("se", "Std. error"), content.Real("statistic", statistic),
 			content.P("p", "p"), content.Real("lower", "Lower 95%"), content.Real("upper", "Upper 95%"))
+	}
+	if e.EachDF != nil {
+		extras = slices.Insert(extras, 0, Extra{content.Real("df", "df"), e.EachDF})
 	}
 	for _, extra := range extras {
 		fields = append(fields, extra.Field)
 	}
 	layout := tableOf(e.Part)
 	table := b.Table(layout.key, layout.title, layout.rowLabel, fields...)
-	quantile := dist.TQuantile(0.975, e.DF)
 	e.each(all, func(name string, j int) {
 		if j < 0 {
 			table.Add(name)
@@ -44,7 +45,8 @@ func CoefficientTable(b *content.Builder, e *Estimates, all []string, extras ...
 		value := e.Values[j]
 		cells := []float64{value}
 		if se := e.SE(j); e.Covariance != nil {
-			cells = append(cells, se, value/se, e.P(j), value-quantile*se, value+quantile*se)
+			margin := e.Margin(j)
+			cells = append(cells, se, value/se, e.P(j), value-margin, value+margin)
 		}
 		for _, extra := range extras {
 			cells = append(cells, extra.Values[j])

@@ -14,11 +14,26 @@ type Influential interface {
 	Without(ctx context.Context, unit int) (*Estimates, error)
 }
 
+// InfluentialByFactor is a fit whose units can be the levels of any of its grouping factors.
+type InfluentialByFactor interface {
+	Influential
+	// ByFactor gives the fit with each factor's levels as its units. The first is the fit's own choice.
+	ByFactor() []ByLevel
+}
+
+// ByLevel is a fit whose units are the levels of one grouping factor.
+type ByLevel interface {
+	Influential
+	Factor() string
+}
+
 // Influence holds the one-step effects of deleting each unit.
 type Influence struct {
 	// Of gives each row's unit, and Names the units' names. Both are nil where a unit is a row.
 	Of    []int32
 	Names []string
+	// Factor names the grouping factor whose levels are the units, where the model has several.
+	Factor string
 	// Cook and Leverage are by unit. Leverage is nil where the model has none.
 	Cook, Leverage []float64
 	// Change writes β̂ − β̂₍unit₎ to dst, in the order of Estimates. It is safe for concurrent use.

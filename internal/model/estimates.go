@@ -31,7 +31,17 @@ func (e *Estimates) SE(j int) float64 {
 }
 
 // P is the two-sided p-value of coefficient j against 0.
-func (e *Estimates) P(j int) float64 { return dist.TTwoSided(e.Values[j]/e.SE(j), e.DF) }
+func (e *Estimates) P(j int) float64 { return dist.TTwoSided(e.Values[j]/e.SE(j), e.df(j)) }
+
+// Margin is half the width of coefficient j's 95% Wald interval.
+func (e *Estimates) Margin(j int) float64 { return dist.TQuantile(0.975, e.df(j)) * e.SE(j) }
+
+func (e *Estimates) df(j int) float64 {
+	if e.EachDF != nil {
+		return e.EachDF[j]
+	}
+	return e.DF
+}
 
 // Wald is the χ² statistic b′V⁻¹b of some coefficients against 0. A nil covariance means the
 // estimates' own. It is NaN where their part of the covariance is singular.

@@ -51,7 +51,8 @@ func (t Test) Reference() string {
 
 // HasRandomEffects is a fit that predicts its random effects.
 type HasRandomEffects interface {
-	// PredictEffects gives the conditional modes, as lme4's ranef does.
+	// PredictEffects gives the conditional modes, as lme4's ranef does. Both methods give nil
+	// where the responses have no finite likelihood.
 	PredictEffects() []PredictedEffect
 	// SimulateEffects gives the predictions for a response drawn from the fit, at the fit's parameters.
 	SimulateEffects(rng *rand.Rand) []PredictedEffect
@@ -59,9 +60,11 @@ type HasRandomEffects interface {
 
 // PredictedEffect is one random effect, predicted for each level of the grouping factor.
 type PredictedEffect struct {
-	Name  string
-	Group *table.Column // the grouping factor, by row
-	SD    float64       // of the effect over all levels
+	Name string
+	// Suffix follows Name in keys: "|batch" where the model has several grouping factors, and otherwise "".
+	Suffix string
+	Group  *table.Column // the grouping factor, by row
+	SD     float64       // of the effect over all levels
 	// Mode is each level's conditional mode, and SE its conditional standard deviation.
 	Mode, SE []float64
 	// Standardized is Mode over its own standard deviation, √(SD² − SE²) (Lange and Ryan 1989).
@@ -81,7 +84,9 @@ type VarianceTester interface {
 
 // VarianceTest is a likelihood ratio test that random effects have a variance of 0.
 type VarianceTest struct {
-	Effect       string // the one dropped; "" for all
-	Parameters   int    // that the smaller model lacks
+	Effect       string  // the one dropped; "" for all
+	Factor       string  // its grouping factor, where the model has several
+	SD           float64 // its standard deviation, likewise
+	Parameters   int     // that the smaller model lacks
 	Statistic, P float64
 }

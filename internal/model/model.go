@@ -79,6 +79,8 @@ type Estimates struct {
 	Covariance *mat.SymDense
 	// DF is the degrees of freedom of t tests, or +Inf for normal ones.
 	DF float64
+	// EachDF, where not nil, gives each coefficient's own t test its degrees of freedom.
+	EachDF []float64
 	// Infinite marks coefficients that run to infinity; nil where none does.
 	Infinite []bool
 	// Frozen says that the values were given, not estimated from these rows.

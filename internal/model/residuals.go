@@ -1,6 +1,8 @@
 package model
 
 import (
+	"context"
+
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/specfile/source"
@@ -32,6 +34,15 @@ type Moments interface {
 type Cumulative interface {
 	// Cumulative gives the residuals, and the ordering called "predicted".
 	Cumulative() (residuals cusum.Source, predicted []float64)
+}
+
+// HasConditionalResiduals is a mixed model whose Cumulative residuals are marginal, and so have a mean of 0 only
+// where the rows that a cluster has do not depend on its responses.
+type HasConditionalResiduals interface {
+	Cumulative
+	// ConditionalResiduals are the likelihood's own, ∂ℓ/∂η. They stay valid where subjects drop out because of
+	// their earlier responses.
+	ConditionalResiduals(ctx context.Context) (cusum.Source, error)
 }
 
 // Equations is a fit with a residual for each of several equations.

@@ -68,7 +68,21 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 		return nil, Unavailable(fmt.Sprintf(`the %s family has no distribution to draw from; name another model as "truth"`,
 			f.Name))
 	}
-	weights, y := TrialsOrWeights(fit, rows), d.Means(fit)
+	return SampleRows(rng, fit, rows, d, func(_ int, at family.Row) (variance float64, draw func(family.Row) float64) {
+		return at.Phi * f.Variance(at.Mu, at.Rest) / at.W, func(at family.Row) float64 {
+			return f.Sample(rng, at.Mu, at.W, at.Phi)
+		}
+	})
+}
+
+// RowSampler gives a row's variance at some parameters of the fit's Family, and a way to draw its response at others.
+type RowSampler func(row int, at family.Row) (variance float64, draw func(family.Row) float64)
+
+// SampleRows is SampleFamily for a fit whose rows have distributions of their own.
+func SampleRows(
+	rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departure, sampler RowSampler,
+) (*table.Table, error) {
+	f, dispersion, weights, y := fit.Family(), fit.Dispersion(), TrialsOrWeights(fit, rows), d.Means(fit)
 	outlier := -1
 	if d.Outlier != 0 {
 		outlier = rng.IntN(len(y))
@@ -81,17 +95,18 @@ func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departur
 		if !f.Allows(mu, 1-mu) {
 			return nil, fmt.Errorf("the truth gives a mean of %.3g, which the %s family does not allow", mu, f.Name)
 		}
-		phi := fit.Dispersion()
+		at := family.Row{Mu: mu, Rest: 1 - mu, W: w, Phi: dispersion}
 		if d.LogSD != nil {
-			phi *= math.Exp(2 * d.LogSD[row])
+			at.Phi *= math.Exp(2 * d.LogSD[row])
 		}
-		switch sd := math.Sqrt(phi * f.Variance(mu, 1-mu) / w); {
+		variance, draw := sampler(row, at)
+		switch sd := math.Sqrt(variance); {
 		case row == outlier:
 			y[row] = nearestResponse(f, mu+d.Outlier*sd, w)
 		case d.Error != nil:
 			y[row] = mu + sd*d.Error()
 		default:
-			y[row] = drawOverdispersed(rng, f, mu, w, phi, d.ExtraDispersion)
+			y[row] = draw(overdispersed(rng, f, at, d.ExtraDispersion))
 		}
 		if rng.Float64() < d.ExcessZeros {
 			y[row] = 0
@@ -148,10 +163,11 @@ func (d Departure) Means(fit Mean) []float64 {
 	return means
 }
 
-// drawOverdispersed draws one response. Extra dispersion e multiplies the variance of a Poisson or binomial
+// overdispersed draws a row's parameters. Extra dispersion e multiplies the variance of a Poisson or binomial
 // count by 1 + e, through a gamma or beta mean. A free dispersion would absorb that, so there each row's
 // dispersion is multiplied by a gamma variable of mean 1 and variance e.
-func drawOverdispersed(rng *rand.Rand, f family.Family, mu, w, phi, extra float64) float64 {
+func overdispersed(rng *rand.Rand, f family.Family, at family.Row, extra float64) family.Row {
+	mu, w, phi := at.Mu, at.W, at.Phi
 	switch {
 	case extra == 0:
 	case f.FreeDispersion():
@@ -166,7 +182,7 @@ func drawOverdispersed(rng *rand.Rand, f family.Family, mu, w, phi, extra float6
 			mu = yes / (yes + no)
 		}
 	}
-	return f.Sample(rng, mu, w, phi)
+	return family.Row{Mu: mu, Rest: 1 - mu, W: w, Phi: phi}
 }
 
 // SurvivalResponse gives the columns of Surv() with new exit times and statuses. It keeps any entry times.

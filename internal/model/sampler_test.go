@@ -18,7 +18,8 @@ func TestExtraDispersionMultipliesTheVariance(t *testing.T) {
 	}{{"poisson", 3, 2, 1.5}, {"binomial", 0.3, 10, 0.021}} {
 		f, _ := family.Named(c.family)
 		for i := range y {
-			y[i] = drawOverdispersed(rng, f, c.mu, c.w, 1, 0.5)
+			at := overdispersed(rng, f, family.Row{Mu: c.mu, W: c.w, Phi: 1}, 0.5)
+			y[i] = f.Sample(rng, at.Mu, at.W, at.Phi)
 		}
 		mean, variance := stat.MeanVariance(y, nil)
 		if !(math.Abs(mean/c.mu-1) < 0.01 && math.Abs(variance/c.variance-1.5) < 0.03) {

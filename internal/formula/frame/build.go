@@ -143,6 +143,10 @@ func (b *builder) assemble() {
 		random := Random{Text: term.Text, Z: effects.X, Names: effects.Names, Independent: term.Independent}
 		if !b.rightSideOnly {
 			random.Group = group(b.groups[k], ":")
+			if term.Inner > 0 && len(term.Group)-term.Inner > 1 { // lme4 names the third factor of a/b/c as c:(b:a)
+				inner := group(b.groups[k][:term.Inner], ":")
+				random.Group.Name = inner.Name + ":(" + b.Random[k-1].Group.Name + ")"
+			}
 		}
 		b.Random = append(b.Random, random)
 	}

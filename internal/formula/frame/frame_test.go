@@ -94,7 +94,7 @@ func TestRandomTerms(t *testing.T) {
 		got = append(got, fmt.Sprint(r.Text.Value, r.Names, r.Independent, " ", r.Group.Name, " ", len(r.Group.Levels)))
 	}
 	equal(t, "terms", got, "(x || id)[(Intercept) x] true id 3", "(0 + a | id:w)[ap aq ar] false id:w 6",
-		"(1 | id/a)[(Intercept)] false id 3", "(1 | id/a)[(Intercept)] false id:a 6")
+		"(1 | id/a)[(Intercept)] false id 3", "(1 | id/a)[(Intercept)] false a:id 6")
 	equal(t, "fixed", f.Names, "(Intercept)")
 	on, err := f.On(tableOf(t, "x,a\n7,r\n"))
 	if err != nil {

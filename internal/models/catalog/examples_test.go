@@ -36,6 +36,12 @@ var examples = []example{
 	{name: "beta", modelType: "distributional", keys: `formula: share ~ x + f, family: beta`},
 	{name: "mixed logistic", modelType: "glmm", keys: `formula: "clustered_event ~ x + (1 | g)", family: binomial`},
 	{name: "mixed linear", modelType: "glmm", keys: `formula: "clustered ~ x + f + (1 | g)"`, expectedInformation: true},
+	{name: "crossed linear", modelType: "glmm", keys: `formula: "crossed ~ x + f + (1 | g) + (1 | h)"`,
+		expectedInformation: true},
+	{name: "crossed logistic", modelType: "glmm",
+		keys: `formula: "crossed_event ~ x + (1 | g) + (1 | h)", family: binomial`},
+	{name: "mixed hurdle", modelType: "glmm",
+		keys: `formula: "clustered_count ~ x + (1 | g)", family: negative_binomial, hurdle: ~ x, nodes: 3`},
 	{name: "cox", modelType: "cox", keys: `formula: "Surv(time, status) ~ x + f"`},
 	{name: "factor", modelType: "sem", keys: `formula: "L =~ a + b + c + d"`, expectedInformation: true},
 }
@@ -94,6 +100,18 @@ func suiteData() *table.Table {
 	number("share", func(row int) float64 {
 		mu, rest := family.Logit.Mean(eta(row))
 		return family.Beta.Draw(rng, family.Row{Mu: mu, Rest: rest, Phi: 0.1})
+	})
+
+	rng = random.Seed(18).Rand()
+	h, items := number("h", func(int) float64 { return float64(rng.IntN(12)) }), normals(rng, 12)
+	both := func(row int) float64 { return effects[row%suiteGroups] + items[int(h[row])] }
+	number("crossed", func(row int) float64 { return eta(row) + both(row) + rng.NormFloat64() })
+	number("crossed_event", func(row int) float64 { return bernoulli(rng, 0.5*x[row]+both(row)) })
+	number("clustered_count", func(row int) (count float64) {
+		for mean := math.Exp(1.5 + 0.5*x[row] + 0.5*effects[row%suiteGroups]); count == 0; {
+			count = family.DrawPoisson(rng, mean*family.DrawUnitGamma(rng, 0.4))
+		}
+		return bernoulli(rng, 1+x[row]) * count
 	})
 	return data
 }

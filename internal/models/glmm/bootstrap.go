@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -89,12 +91,12 @@ func (r *bootstrap) measure(
 	var s *state
 	var modes []vec
 	if scored {
-		at, err := m.evaluate(ctx, theta, hermite(r.nodes, m.q), nil, false)
+		at, err := m.evaluate(ctx, theta, laplace.Hermite(r.nodes, m.q), nil, false)
 		if err != nil {
 			return nil, nil, err
 		}
 		if !at.finite() {
-			return nil, nil, errOverflow
+			return nil, nil, multilevel.ErrOverflow
 		}
 		s, modes, scores = at.state, at.modes, at.clusterScores()
 	} else {

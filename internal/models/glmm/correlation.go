@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -99,7 +99,7 @@ func (f *Fit) correlationWithin(
 	}
 	distance, df := mahalanobis(ref.covariance, pairs[:tested])
 	if df == 0 {
-		return model.Test{}, errNoLagLeft
+		return model.Test{}, multilevel.ErrNoLagLeft
 	}
 	null := make([]float64, len(ref.totals))
 	for d, total := range ref.totals {
@@ -109,18 +109,14 @@ func (f *Fit) correlationWithin(
 	// The covariance is itself estimated, which inflates the distance as it does Hotelling's T².
 	test.P = portmanteauTail(test.Statistic*max(1-(df+1)/float64(len(null)*informative), 0), df, null)
 	if pairs[0] < fewestPairs {
-		test.Invalid = tooFewPairs
+		test.Invalid = multilevel.TooFewPairs
 	}
 	return test, nil
 }
 
-// laggedProducts gives, for each lag k, Σ(rₜrₜ₊ₖ − c)/s² over a cluster's centred Pearson residuals r. s² is
-// their mean square and c = −s²/(n − 1) the mean product of all pairs. Standardizing in this way keeps
-// overdispersion from being mistaken for serial correlation.
+// laggedProducts is model.AddLaggedProducts for a cluster's conditional residuals.
 func laggedProducts(p *posterior, rows []int32, out []float64) {
-	const floor = 0.1 // keeps rows and clusters that hold no information from being scaled up
-	n := float64(len(rows))
-	if n < 3 {
+	if len(rows) < 3 {
 		return
 	}
 	var buffer [32]float64
@@ -128,16 +124,11 @@ func laggedProducts(p *posterior, rows []int32, out []float64) {
 	for _, j := range rows {
 		weight := p.derivatives[j].weight
 		if p.derivatives[j].weightSlope != 0 { // not Gaussian
-			weight += floor
+			weight += model.LeastSpread
 		}
 		residuals = append(residuals, p.derivatives[j].slope/math.Sqrt(max(weight, 1e-300)))
 	}
-	floats.AddConst(-kernel.Sum(residuals)/n, residuals)
-	square := kernel.Dot(residuals, residuals) / n
-	typical, scale := -square/(n-1), max(square, floor)
-	for lag := 1; lag <= len(out) && lag < len(rows); lag++ {
-		out[lag-1] = (kernel.Dot(residuals[lag:], residuals) - (n-float64(lag))*typical) / scale
-	}
+	model.AddLaggedProducts(residuals, out)
 }
 
 // mahalanobis gives the squared distance x′Σ⁺x over the first len(pairs) lags, and the rank of Σ. Σ can be

@@ -101,10 +101,7 @@ func (d density) binomialTerms(count, size, eta float64) (value float64, derivat
 }
 
 // probitEvent is log Φ(η) and its derivatives.
-func probitEvent(eta float64) (float64, rowDerivatives) {
-	const logRootTwoPi = 0.9189385332046727
-	logProbability := dist.LogNormalTail(-eta)
-	slope := math.Exp(-eta*eta/2 - logRootTwoPi - logProbability)
-	weight := min(max(slope*(slope+eta), 0), 1)
-	return logProbability, rowDerivatives{slope: slope, weight: weight, weightSlope: slope - weight*(2*slope+eta)}
+func probitEvent(eta float64) (value float64, d rowDerivatives) {
+	value, d.slope, d.weight, d.weightSlope = dist.LogNormalDerivatives(eta)
+	return value, d
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
@@ -30,7 +31,7 @@ func TestScoresAndInformationMatchDifferences(t *testing.T) {
 			}
 			for _, nodes := range []int{1, 2, 3, f.model.nodes} {
 				at := func(theta []float64) *evaluation {
-					return must(f.model.evaluate(t.Context(), theta, hermite(nodes, f.model.q), nil, true))(t)
+					return must(f.model.evaluate(t.Context(), theta, laplace.Hermite(nodes, f.model.q), nil, true))(t)
 				}
 				here := at(theta)
 				for k := range theta {
@@ -90,11 +91,11 @@ func TestDensitiesMatchDifferences(t *testing.T) {
 
 func TestRuleHasTheNormalMoments(t *testing.T) {
 	for _, nodes := range []int{1, 2, 5, 20, 200} {
-		r, want := hermite(nodes, 1), 1.0
+		r, want := laplace.Hermite(nodes, 1), 1.0
 		for power := 0; power < min(2*nodes, 60); power += 2 {
 			got := 0.0
-			for k, z := range r.z[0] {
-				got += math.Exp(r.logWeight[k]-z*z/2) * math.Pow(z, float64(power))
+			for k, z := range r.Z[0] {
+				got += math.Exp(r.LogWeight[k]-z*z/2) * math.Pow(z, float64(power))
 			}
 			within(t, fmt.Sprintf("moment %d of %d nodes", power, nodes), got/want, 1, 1e-11)
 			want *= float64(power + 1)
@@ -103,21 +104,22 @@ func TestRuleHasTheNormalMoments(t *testing.T) {
 }
 
 func TestMarginalMeanHoldsAtAnyVariance(t *testing.T) {
-	for _, d := range distributions[2:] {
-		m := &prepared{problem: &problem{layout: &layout{density: d.density}}, link: d.link}
+	for _, link := range links["binomial"] {
+		density := densities[[2]string{"binomial", link.String()}]
+		m := &prepared{problem: &problem{layout: &layout{density: density}}, link: link}
 		for _, sd := range []float64{0, 0.1, 0.6, 1, 3, 20} {
 			for _, eta := range []float64{-12, -3, 0.4, 5} {
 				want := 0.0
 				for lo := -14.0; lo < 14; lo += 0.0625 {
 					want += quad.Fixed(func(z float64) float64 {
-						mean, _ := d.link.Mean(eta + sd*z)
+						mean, _ := link.Mean(eta + sd*z)
 						return mean * math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
 					}, lo, lo+0.0625, 12, nil, 0)
 				}
-				if d.link == family.Probit {
+				if link == family.Probit {
 					want = dist.NormalTail(-eta / math.Sqrt(1+sd*sd))
 				}
-				within(t, fmt.Sprintf("%s mean at η %g, sd %g", d.link, eta, sd), m.marginalAt(eta, sd*sd).mean, want,
+				within(t, fmt.Sprintf("%s mean at η %g, sd %g", link, eta, sd), m.marginalAt(eta, sd*sd).mean, want,
 					1e-7*want+1e-14)
 			}
 		}
@@ -130,7 +132,7 @@ func TestBlocksLeaveTheDerivativesAlone(t *testing.T) {
 	if 3000*100 <= blockValues {
 		t.Fatal("the clusters fit in one block")
 	}
-	blocked := must(f.model.evaluate(t.Context(), f.state.theta, hermite(100, 1), nil, true))(t)
+	blocked := must(f.model.evaluate(t.Context(), f.state.theta, laplace.Hermite(100, 1), nil, true))(t)
 	within(t, "log-likelihood", blocked.loglik, f.solution.loglik, 1e-8)
 	for j := range blocked.gradient {
 		within(t, "score", blocked.gradient[j], f.solution.gradient[j], 1e-7)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -25,7 +27,7 @@ func (f *Fit) components() []component {
 	for _, cell := range s.entries {
 		r, c := cell.row, cell.column
 		scale := math.Sqrt(D[r][r] * D[c][c])
-		one := component{name: s.parameterName(cell), estimate: math.Sqrt(D[r][r])}
+		one := component{name: s.given.ParameterName(laplace.Entry{Row: r, Column: c}), estimate: math.Sqrt(D[r][r])}
 		if r != c {
 			if one.estimate = D[r][c] / scale; 1-math.Abs(one.estimate) < 1e-14 {
 				one.estimate = math.Copysign(1, one.estimate)
@@ -85,7 +87,8 @@ func (f *Fit) Describe() result.Content {
 		b.Value(content.Count("nodes", "Quadrature nodes"), float64(m.nodes))
 	}
 	if m.rows.Predicted == nil {
-		model.CoefficientTable(&b, &f.estimates, m.rows.Names)
+		model.CoefficientTable(&b, &f.estimates, m.rows.Names,
+			model.RatioOf(m.family.Support, m.link).Columns(&f.estimates)...)
 	}
 	title, estimate := "Random effects of "+m.group.Name, content.Real("estimate", "Estimate")
 	if f.solution == nil {
@@ -99,7 +102,7 @@ func (f *Fit) Describe() result.Content {
 	for _, c := range f.components() {
 		table.Add(c.name, c.estimate, f.se(c))
 		if c.gradient == nil {
-			table.Note("An estimate on the boundary has no standard error, and an effect that does not vary has no correlation.")
+			table.Note(multilevel.BoundaryNote)
 		}
 	}
 	model.WarnAliased(&b, m.rows.Names, m.aliased)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -14,11 +15,11 @@ import (
 func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (model.Test, error) {
 	switch m := f.model; {
 	case m.density == gaussian:
-		return model.Test{}, errGaussianDispersion
+		return model.Test{}, multilevel.ErrGaussianDispersion
 	case m.binary():
-		return model.Test{}, errBinaryDispersion
+		return model.Test{}, multilevel.ErrBinaryDispersion
 	case m.clusters() == len(m.y) && f.solution != nil:
-		return model.Test{}, errEffectPerRow
+		return model.Test{}, multilevel.ErrEffectPerRow
 	}
 	ref, err := f.simulateNull(ctx, key, draws, statistic{2, f.model.excessVariation})
 	if err != nil {
@@ -26,7 +27,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	}
 	z, skewness := ref.standardized(0)
 	if !kernel.Finite(z) {
-		return model.Test{}, errSparseCounts
+		return model.Test{}, multilevel.ErrSparseCounts
 	}
 	// The shifted gamma is bounded on one side and the statistic is not, so no tail may be below the normal's.
 	below, above := dist.SkewedTails(z, skewness)
@@ -35,7 +36,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 		Statistic: z, P: min(2*below, 2*above, 1), Effect: ref.observed[1]/ref.mean[1] - 1, SimulatedMoments: true,
 	}
 	if skewness > 2 {
-		test.Invalid = tooFewCounts
+		test.Invalid = multilevel.TooFewCounts
 	}
 	return test, nil
 }

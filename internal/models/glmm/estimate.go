@@ -6,7 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
@@ -20,7 +21,7 @@ const (
 type solution struct {
 	*evaluation
 	inverse *optimize.Inverse // of the information
-	rule    *rule
+	rule    *laplace.Rule
 	// held marks the parameters that are not estimated: the columns of Λ that are 0, and coefficients
 	// that the rows do not determine.
 	held []bool
@@ -37,7 +38,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	if err != nil {
 		return nil, m.failure(err)
 	}
-	s := &solution{rule: hermite(m.nodes, p.q), held: held}
+	s := &solution{rule: laplace.Hermite(m.nodes, p.q), held: held}
 	s.fixedLoglik = fixed.Point.loglik + fixed.Decrement/2
 	if s.separation, err = m.findSeparation(fixed, held); err != nil {
 		return nil, err
@@ -50,7 +51,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	}
 	unit := 1.0
 	if p.density == gaussian {
-		unit = p.sigma(fixed.Theta) * math.Sqrt(float64(len(p.size))/kernel.Sum(p.size))
+		unit = p.sigma(fixed.Theta) / math.Sqrt(multilevel.TypicalWeight(p.size))
 	}
 	if warm != nil {
 		err = s.maximize(ctx, p, p.offBoundary(warm, unit), nil, unit)
@@ -61,7 +62,7 @@ func (m *prepared) solve(ctx context.Context, p *problem, warm []float64, held [
 	if err == nil {
 		err = s.snapToBoundary(ctx, fixed.Theta, unit)
 	}
-	if err == nil && (s.rule.nodes < louisNodes || !s.inverse.Definite) && p.density != gaussian && !s.numerical {
+	if err == nil && (s.rule.Nodes < louisNodes || !s.inverse.Definite) && p.density != gaussian && !s.numerical {
 		if err = s.differenceInformation(ctx, s.rule); err == nil {
 			s.inverse = optimize.Invert(s.information, s.held)
 		}

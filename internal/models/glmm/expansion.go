@@ -2,6 +2,7 @@ package glmm
 
 import (
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 )
 
 var _ model.Extensible = (*Fit)(nil)
@@ -11,7 +12,7 @@ var _ model.Extensible = (*Fit)(nil)
 // modes, which is V⁻¹ for a Gaussian response.
 func (f *Fit) Expansion() (*model.Expansion, error) {
 	if f.solution == nil {
-		return nil, errFrozen
+		return nil, multilevel.ErrFrozen
 	}
 	e := f.solution.evaluation
 	weights, whitened := make([]float64, len(e.slope)), make([]vec, len(e.slope)) // C⁻¹a·weight, where H = CC′

@@ -13,6 +13,7 @@ import (
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 )
 
@@ -23,8 +24,8 @@ type Fit struct {
 
 	// These are nil for a frozen model.
 	solution        *solution
-	inverse         *mat.SymDense    // of the information; 0 for held parameters
-	quadratureError *quadratureError // also nil for a refit
+	inverse         *mat.SymDense // of the information; 0 for held parameters
+	quadratureError multilevel.QuadratureError
 
 	estimates model.Estimates
 	margins   func() *margins

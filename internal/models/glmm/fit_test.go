@@ -129,10 +129,10 @@ func TestDoublingForetellsTheMove(t *testing.T) {
 	coarse := w.fit(t, "y ~ x + (1 | g)", seeded(1))
 	w.nodes = 10
 	move := w.fit(t, "y ~ x + (1 | g)", seeded(1)).components()[0].estimate - coarse.components()[0].estimate
-	if !warned(coarse, "quadrature") || coarse.quadratureError.name != "sd:(Intercept)" {
+	if !warned(coarse, "quadrature") || coarse.quadratureError.Name != "sd:(Intercept)" {
 		t.Fatalf("the warnings are %v", coarse.Describe().Warnings)
 	}
-	within(t, "the move", coarse.quadratureError.change, move, 0.03*math.Abs(move))
+	within(t, "the move", coarse.quadratureError.Change, move, 0.03*math.Abs(move))
 	if w.nodes = 40; warned(w.fit(t, "y ~ x + (1 | g)", seeded(1)), "quadrature") {
 		t.Error("40 nodes are called too few")
 	}
@@ -145,7 +145,7 @@ func TestSmallSamplesEndAtAMaximum(t *testing.T) {
 	for seed := range 60 {
 		rng := seeded(seed)
 		w := generator{
-			family: distributions[seed%3].name, trials: 4, clusters: 4 + rng.IntN(8), rows: 5, nodes: 7,
+			family: []string{"gaussian", "poisson", "binomial"}[seed%3], trials: 4, clusters: 4 + rng.IntN(8), rows: 5, nodes: 7,
 			eta: slopes(0, float64(seed%5)/6),
 		}
 		f := w.fit(t, formulas[seed%4], rng)

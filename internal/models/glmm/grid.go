@@ -3,6 +3,7 @@ package glmm
 import (
 	"math"
 
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
@@ -28,13 +29,13 @@ type grid struct {
 }
 
 // place puts the nodes at b = mode + C′⁻¹z, with the prior's density relative to the mode's.
-func (g *grid) place(r *rule, p *posterior) {
-	points := len(r.logWeight)
-	g.mass = append(g.mass[:0], r.logWeight...)
-	for d := range r.z {
+func (g *grid) place(r *laplace.Rule, p *posterior) {
+	points := len(r.LogWeight)
+	g.mass = append(g.mass[:0], r.LogWeight...)
+	for d := range r.Z {
 		offset := zeroed(g.offset[d], points)
-		for e := d; e < len(r.z); e++ {
-			kernel.Axpy(p.whitener[e][d], r.z[e], offset)
+		for e := d; e < len(r.Z); e++ {
+			kernel.Axpy(p.whitener[e][d], r.Z[e], offset)
 		}
 		for k, change := range offset {
 			g.mass[k] -= change * (p.mode[d] + change/2)

@@ -44,8 +44,8 @@ func (w generator) options() *Options {
 }
 
 func (w generator) data(rng *rand.Rand) *table.Table {
-	d, _ := w.options().resolve()
-	f, _ := family.Named(d.name)
+	d, _ := w.options().settings()
+	f, _ := family.Named(d.Family)
 	data := &table.Table{Len: w.clusters * w.rows}
 	for _, name := range []string{"g", "x", "t", "w", "f", "n", "y"} {
 		data.Columns = append(data.Columns, &table.Column{Name: name})
@@ -57,7 +57,7 @@ func (w generator) data(rng *rand.Rand) *table.Table {
 		for j := range w.rows {
 			r.x, r.t, r.noise = rng.NormFloat64(), 2*float64(j)/float64(max(w.rows-1, 1))-1, rng.NormFloat64()
 			r.serial = 0.7*r.serial + math.Sqrt(0.51)*rng.NormFloat64()
-			mean, _ := d.link.Mean(w.eta(r))
+			mean, _ := d.Link.Mean(w.eta(r))
 			trials := max(w.trials, 1)
 			for k, value := range []float64{float64(g), r.x, r.t, r.w, float64(rng.IntN(3)), trials,
 				f.Sample(rng, mean, trials, 1)} {

@@ -9,6 +9,8 @@ import (
 
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -38,12 +40,12 @@ func (m *prepared) derivatives(inverse *mat.SymDense, scores *mat.Dense) model.D
 // information on the coefficients. Its leverage tr(I⁻¹Iᵢ) is the number of coefficients that it determines.
 func (f *Fit) Influence() (*model.Influence, error) {
 	if f.solution == nil {
-		return nil, errFrozen
+		return nil, multilevel.ErrFrozen
 	}
 	s, m := f.solution, f.model
 	p, size, clusters := m.X.Cols, len(s.theta), m.clusters()
 	if p == 0 {
-		return nil, model.Unavailable("The model has no fixed effect that a cluster could change.")
+		return nil, multilevel.ErrNoFixed
 	}
 	out := &model.Influence{
 		Of: m.group.Codes, Names: m.group.Levels, Cook: make([]float64, clusters), Leverage: make([]float64, clusters),
@@ -58,8 +60,8 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	again := &evaluation{
 		state: s.state, slope: slices.Clone(s.slope), scores: slices.Clone(s.scores), modes: slices.Clone(s.modes),
 	}
-	weight, r := make([]float64, len(s.slope)), hermite(max(s.rule.nodes, louisNodes), s.q)
-	bounds := s.chunks(len(r.logWeight))
+	weight, r := make([]float64, len(s.slope)), laplace.Hermite(max(s.rule.Nodes, louisNodes), s.q)
+	bounds := s.chunks(len(r.LogWeight))
 	err := parallel.Each(context.Background(), len(bounds)-1, func(k int) error {
 		w, gram, own := new(integrator), m.X.NewGram(), &symmetricSum{size, make([]float64, size*size)}
 		for i := bounds[k]; i < bounds[k+1]; i++ {
@@ -115,7 +117,7 @@ func firstIndexes(n int) []int {
 // Without refits without one cluster. Coefficients that the rest cannot estimate are NaN.
 func (f *Fit) Without(ctx context.Context, unit int) (*model.Estimates, error) {
 	if f.solution == nil {
-		return nil, errFrozen
+		return nil, multilevel.ErrFrozen
 	}
 	m := f.model
 	lo, hi := m.span(unit)

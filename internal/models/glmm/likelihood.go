@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
@@ -56,17 +57,18 @@ type evaluation struct {
 	information *mat.SymDense // nil where not asked for
 	numerical   bool          // whether the information comes from differences of the score
 
-	slope  []float64 // by sorted row: ∂ℓ/∂η
-	scores []float64 // by cluster, then by parameter after the coefficients
-	modes  []vec     // by cluster
-	moment square    // the sum over clusters of E(bb′), by Laplace's approximation
+	slope      []float64 // by sorted row: ∂ℓ/∂η
+	meanWeight []float64 // by sorted row: −E(l″) given the responses, where there is an information
+	scores     []float64 // by cluster, then by parameter after the coefficients
+	modes      []vec     // by cluster
+	moment     square    // the sum over clusters of E(bb′), by Laplace's approximation
 }
 
 var integrators = sync.Pool{New: func() any { return new(integrator) }}
 
 // evaluate sums over the clusters. The search for their modes begins at starts, which may be nil.
 func (p *problem) evaluate(
-	ctx context.Context, theta []float64, r *rule, starts []vec, withInformation bool,
+	ctx context.Context, theta []float64, r *laplace.Rule, starts []vec, withInformation bool,
 ) (*evaluation, error) {
 	size, rows, clusters := len(theta), len(p.size), p.clusters()
 	e := &evaluation{state: p.at(theta), slope: make([]float64, rows), modes: make([]vec, clusters)}
@@ -81,7 +83,7 @@ func (p *problem) evaluate(
 		moment      square
 		information *symmetricSum
 	}
-	bounds := p.chunks(len(r.logWeight))
+	bounds := p.chunks(len(r.LogWeight))
 	parts := make([]sums, len(bounds)-1)
 	err := parallel.Each(ctx, len(parts), func(k int) error {
 		w, part := integrators.Get().(*integrator), &parts[k]
@@ -90,7 +92,7 @@ func (p *problem) evaluate(
 			part.information = &symmetricSum{size, make([]float64, size*size)}
 		}
 		for i := bounds[k]; i < bounds[k+1] && !math.IsNaN(part.loglik); i++ {
-			if len(r.logWeight) > 1000 && ctx.Err() != nil {
+			if len(r.LogWeight) > 1000 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 			part.loglik += e.addCluster(w, i, r, weight, part.information)
@@ -116,13 +118,16 @@ func (p *problem) evaluate(
 		e.gradient[p.X.Cols+k%(size-p.X.Cols)] += score
 	}
 	if withInformation {
+		e.meanWeight = weight
 		e.information = parts[0].information.plus(p.X.Gram(weight))
 	}
 	return e, nil
 }
 
 // addCluster writes one cluster's derivatives and mode, and returns its log-likelihood.
-func (e *evaluation) addCluster(w *integrator, i int, r *rule, weight []float64, information *symmetricSum) float64 {
+func (e *evaluation) addCluster(
+	w *integrator, i int, r *laplace.Rule, weight []float64, information *symmetricSum,
+) float64 {
 	c := e.cluster(i)
 	lo, hi := e.span(i)
 	extra := len(e.theta) - e.X.Cols

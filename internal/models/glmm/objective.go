@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
@@ -20,7 +21,7 @@ type (
 
 // objective is the log-likelihood under a quadrature rule. unit is the size of a large random effect on
 // the scale of the linear predictor.
-func (p *problem) objective(ctx context.Context, r *rule, held []bool, unit float64) objective {
+func (p *problem) objective(ctx context.Context, r *laplace.Rule, held []bool, unit float64) objective {
 	refined := false
 	at := func(theta []float64, near *evaluation) (*evaluation, error) {
 		e, err := p.evaluateWithInformation(ctx, theta, r, near)
@@ -60,28 +61,28 @@ func maximize(
 
 // evaluateWithInformation takes the information from a finer rule where r has too few nodes for it.
 func (p *problem) evaluateWithInformation(
-	ctx context.Context, theta []float64, r *rule, near *evaluation,
+	ctx context.Context, theta []float64, r *laplace.Rule, near *evaluation,
 ) (*evaluation, error) {
 	var modes []vec
 	if near != nil {
 		modes = near.modes
 	}
-	enough := r.nodes >= louisNodes || p.density == gaussian
+	enough := r.Nodes >= louisNodes || p.density == gaussian
 	e, err := p.evaluate(ctx, theta, r, modes, enough)
 	if err != nil || enough || !e.finite() {
 		return e, err
 	}
-	finer, err := p.evaluate(ctx, theta, hermite(louisNodes, p.q), e.modes, true)
+	finer, err := p.evaluate(ctx, theta, laplace.Hermite(louisNodes, p.q), e.modes, true)
 	if err != nil {
 		return nil, err
 	}
-	e.information = finer.information
+	e.information, e.meanWeight = finer.information, finer.meanWeight
 	return e, nil
 }
 
 // differenceInformation replaces the information by central differences of the score, which are right
 // also for a rule too coarse for Louis's identity.
-func (e *evaluation) differenceInformation(ctx context.Context, r *rule) (err error) {
+func (e *evaluation) differenceInformation(ctx context.Context, r *laplace.Rule) (err error) {
 	step := func(i int) float64 { return 1e-3 / math.Sqrt(max(math.Abs(e.information.At(i, i)), 1)) }
 	e.numerical = true
 	e.information, err = optimize.NumericalInformation(e.theta, step, func(theta []float64) ([]float64, error) {

@@ -1,5 +1,6 @@
-// Package glmm fits generalized linear mixed models with one grouping factor by maximum likelihood:
-// Poisson and binomial ones by adaptive Gauss-Hermite quadrature, Gaussian ones in closed form.
+// Package glmm fits generalized linear mixed models. It has their spec keys, and itself fits the commonest ones by
+// maximum likelihood, cluster by cluster: one grouping factor with up to three effects, and a Poisson or binomial
+// response by adaptive Gauss-Hermite quadrature or a Gaussian one in closed form. Package multilevel fits the rest.
 //
 // A cluster's effects are u = Λb with b standard normal. Slices by row follow the frame in what is
 // exported; inside, "sorted" rows follow the clusters.
@@ -7,24 +8,27 @@ package glmm
 
 import (
 	"cmp"
-	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // Options are the spec keys of a mixed model.
 type Options struct {
-	Family source.Text      `key:"family" enum:"gaussian,binomial,poisson" default:"gaussian" doc:"The distribution of the response, given the random effects."`
-	Link   source.Text      `key:"link" enum:"identity,log,logit,probit,cloglog" doc:"identity for gaussian, log for poisson, and logit (the default), probit or cloglog for binomial."`
-	Nodes  keys.Placed[int] `key:"nodes" min:"1" max:"100" doc:"Quadrature nodes in each dimension: by default 20 for one random effect, 15 for two and 11 for three. 1 is Laplace's approximation. A Gaussian model needs none."`
+	Family     source.Text       `key:"family" enum:"gaussian,binomial,poisson,negative_binomial,negative_binomial_linear,gamma,beta" default:"gaussian" doc:"The distribution of the response, given the random effects."`
+	Link       source.Text       `key:"link" enum:"identity,log,logit,probit,cloglog,inverse" doc:"identity for gaussian; log for counts; logit (the default), probit or cloglog for binomial and beta; inverse (the default, as in R), log or identity for gamma."`
+	REML       keys.Placed[bool] `key:"reml" default:"false" doc:"Fit a Gaussian model by restricted maximum likelihood, with t tests on Satterthwaite's degrees of freedom."`
+	Zero       source.Text       `key:"zero" doc:"Zero inflation: a formula such as ~ 1 or ~ x, for the logit of the chance of a structural zero. It has no random effects."`
+	Hurdle     source.Text       `key:"hurdle" doc:"A hurdle: a formula for the logit of the chance of a zero. The other responses follow the family, without its zeros."`
+	Dispersion source.Text       `key:"dispersion" doc:"A formula for log φ, where φ is the Gaussian variance, the gamma's 1/shape, the negative binomial's φ or the beta's 1/precision."`
+	Nodes      keys.Placed[int]  `key:"nodes" min:"1" max:"100" doc:"Quadrature nodes in each dimension: by default 20 for one random effect, 15 for two and 11 for three. 1 is Laplace's approximation, which is used for more effects and for several grouping factors. A Gaussian model needs none."`
 	model.Rows
 	Start keys.Placed[[]float64] `key:"start" doc:"Starting coefficients, one for each column of the design; rarely needed."`
 }
@@ -40,135 +44,115 @@ func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 
 // Recipe checks the options and says what the model needs from the data.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
-	_, err := o.resolve()
-	return o.Rows.Recipe(formula), err
+	_, err := o.settings()
+	recipe := o.Rows.Recipe(formula)
+	recipe.Parts = []frame.PartFormula{
+		{Name: string(model.ZeroPart), Formula: o.zeroFormula()},
+		{Name: string(model.DispersionPart), Formula: o.Dispersion},
+	}
+	return recipe, err
 }
 
-// distribution is a family with its link.
-type distribution struct {
-	name    string
-	link    family.Link
-	density density
+func (o *Options) zeroFormula() source.Text {
+	if o.Hurdle.Given() {
+		return o.Hurdle
+	}
+	return o.Zero
 }
 
-// The first of each family is its default.
-var distributions = []distribution{
-	{"gaussian", family.Identity, gaussian},
-	{"poisson", family.Log, poisson},
-	{"binomial", family.Logit, logit},
-	{"binomial", family.Probit, probit},
-	{"binomial", family.Cloglog, cloglog},
+// links lists each family's, with its default first.
+var links = map[string][]family.Link{
+	"gaussian":                 {family.Identity},
+	"binomial":                 {family.Logit, family.Probit, family.Cloglog},
+	"poisson":                  {family.Log},
+	"negative_binomial":        {family.Log},
+	"negative_binomial_linear": {family.Log},
+	"gamma":                    {family.Inverse, family.Log, family.Identity},
+	"beta":                     {family.Logit, family.Probit, family.Cloglog},
 }
 
-func (o *Options) resolve() (distribution, error) {
+// densities are those that this package fits, by family and link.
+var densities = map[[2]string]density{
+	{"gaussian", "identity"}: gaussian, {"poisson", "log"}: poisson,
+	{"binomial", "logit"}: logit, {"binomial", "probit"}: probit, {"binomial", "cloglog"}: cloglog,
+}
+
+// settings checks the keys against each other.
+func (o *Options) settings() (multilevel.Settings, error) {
 	name := o.Family.Value
-	var links []string
-	for _, d := range distributions {
-		if d.name == name {
-			if !o.Link.Given() || o.Link.Value == d.link.String() {
-				return d, nil
-			}
-			links = append(links, d.link.String())
+	s := multilevel.Settings{Family: name, Hurdle: o.Hurdle.Given(), REML: o.REML.Value, Start: o.Start.Value}
+	if links[name] == nil {
+		return s, source.Unknown(o.Family, "family", slices.Sorted(maps.Keys(links)))
+	}
+	var problems source.Problems
+	if s.Link = links[name][0]; o.Link.Given() {
+		s.Link, _ = family.LinkNamed(o.Link.Value)
+	}
+	if !slices.Contains(links[name], s.Link) {
+		var names []string
+		for _, link := range links[name] {
+			names = append(names, link.String())
 		}
+		problems.Addf(o.Link.Pos, "a %s mixed model cannot have the %s link: it is fitted with %s",
+			name, o.Link.Value, content.List(names))
 	}
-	if links == nil {
-		return distribution{}, source.Errorf(o.Family.Pos,
-			"a mixed model takes the gaussian, binomial or poisson family, not %q", name)
+	if s.REML && name != "gaussian" {
+		problems.Addf(o.REML.Pos, "REML is for the gaussian family; a %s model is fitted by maximum likelihood", name)
 	}
-	return distribution{}, source.Errorf(o.Link.Pos, "a %s mixed model cannot have the %s link: it is fitted with %s",
-		name, o.Link.Value, content.List(links))
-}
-
-// prepared is a mixed model with its data.
-type prepared struct {
-	*problem
-	rows       *frame.Frame
-	family     family.Family
-	link       family.Link
-	nodes      int
-	y, weights []float64 // by frame row; nil weights are 1
-	start      []float64 // for the frame's columns, or nil
-
-	basis            *design.Basis // gives the layout's X; nil for a frozen model
-	columns, aliased []int         // of the frame's X
+	if o.Zero.Given() && o.Hurdle.Given() {
+		problems.Addf(o.Hurdle.Pos, `a model has "zero" or "hurdle", not both: a hurdle already accounts for every zero`)
+	}
+	if zeros := o.zeroFormula(); zeros.Given() && name == "gaussian" {
+		problems.Addf(zeros.Pos, "the gaussian family has no part for the zeros; for amounts that are 0 or above, use "+
+			"family: gamma with a hurdle")
+	}
+	if o.Dispersion.Given() && (name == "poisson" || name == "binomial") {
+		problems.Addf(o.Dispersion.Pos, `"dispersion" needs family: gaussian, gamma, negative_binomial, `+
+			"negative_binomial_linear or beta, since the %s family has none to estimate", name)
+	}
+	return s, problems.Err()
 }
 
 // Prepare checks the rows against the model, without fitting.
 func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
-	d, err := o.resolve()
+	s, err := o.settings()
 	if err != nil {
 		return nil, err
 	}
-	m := &prepared{rows: rows, link: d.link, start: o.Start.Value}
-	if rows.Recipe.IsExtended() {
-		m.start = nil // it is for the formula's own columns
+	random, err := multilevel.ReadRandom(rows)
+	if err != nil {
+		return nil, err
 	}
-	m.family, _ = family.Named(d.name)
 	var problems source.Problems
-	formula := rows.Recipe.Formula.Pos
-	m.y, m.weights, err = family.Response(rows, m.family)
-	problems.Add(formula, err)
-	groups, given, err := readRandom(rows)
-	if problems.Add(formula, err); len(problems) > 0 {
-		return nil, problems.Err()
+	q := len(random.Effects)
+	byCluster := len(random.Groups) == 1 && q <= mostEffects
+	if s.Nodes, s.MostNodes = 1, 1; byCluster {
+		s.Nodes, s.MostNodes = cmp.Or(o.Nodes.Value, defaultNodes[q]), mostNodes[q]
 	}
-	q := len(given)
-	if m.nodes = cmp.Or(o.Nodes.Value, defaultNodes[q]); m.nodes > mostNodes[q] {
+	switch {
+	case o.Nodes.Value <= s.MostNodes || s.Family == "gaussian":
+	case byCluster:
 		problems.Addf(o.Nodes.Pos, "%d random effects allow at most %d nodes, since the work grows as nodes^%d", q,
 			mostNodes[q], q)
-	}
-	if m.start != nil && len(m.start) != len(rows.Names) {
-		problems.Addf(o.Start.Pos, "start has %s, but the model has %s: %s",
-			content.Plural(len(m.start), "value"), content.Plural(len(rows.Names), "coefficient"), content.List(rows.Names))
-	}
-	l := &layout{grouping: groups, density: d.density}
-	if rows.Offset != nil {
-		l.offset = groups.sorted(rows.Offset)
-	}
-	m.problem = m.newProblem(l, m.y)
-	working, dependent := conditionedEffects(given)
-	switch {
-	case rows.Recipe.KeepLevels: // at given parameters nothing is estimated, so any rows will do
-		l.effects = plainEffects(given)
-	case dependent != "":
-		problems.Addf(rows.Random[0].Text.Pos,
-			"the random effect %s is 0 or a combination of the others, so its variance cannot be estimated", dependent)
 	default:
-		l.effects = working
-		problems.Add(formula, m.checkIdentified())
+		problems.Addf(o.Nodes.Pos, "quadrature needs one grouping factor with at most %d effects, so this model is "+
+			"fitted by Laplace's approximation: leave nodes out", mostEffects)
 	}
-	if len(problems) > 0 {
+	if rows.Recipe.IsExtended() {
+		s.Start = nil // it is for the formula's own columns
+	}
+	if s.Start != nil && len(s.Start) != len(rows.Names) {
+		problems.Addf(o.Start.Pos, "start has %s, but the model has %s: %s", content.Plural(len(s.Start), "value"),
+			content.Plural(len(rows.Names), "coefficient"), content.List(rows.Names))
+	}
+	var m model.Prepared
+	if d, own := densities[[2]string{s.Family, s.Link.String()}]; own && byCluster && !s.REML && len(rows.Parts) == 0 {
+		m, err = newPrepared(rows, random, s, d)
+	} else {
+		m, err = multilevel.Prepare(rows, random, s)
+	}
+	if problems.Add(rows.Recipe.Formula.Pos, err); len(problems) > 0 {
 		return nil, problems.Err()
 	}
 	return m, nil
-}
-
-// newProblem joins a layout with a response by frame row.
-func (m *prepared) newProblem(l *layout, y []float64) *problem {
-	if m.weights == nil {
-		return &problem{l, l.sorted(y), slices.Repeat([]float64{1}, len(y))}
-	}
-	count := make([]float64, len(y))
-	kernel.Mul(count, y, m.weights)
-	return &problem{l, l.sorted(count), l.sorted(m.weights)}
-}
-
-func (m *prepared) weight(row int) float64 {
-	if m.weights == nil {
-		return 1
-	}
-	return m.weights[row]
-}
-
-// About names the family, link and method.
-func (m *prepared) About() model.About {
-	about := model.About{Family: m.family.Name, Link: m.link.String(), Method: "maximum likelihood"}
-	switch {
-	case m.density == gaussian:
-	case m.nodes == 1:
-		about.Method += ", Laplace's approximation"
-	default:
-		about.Method += fmt.Sprintf(", adaptive quadrature with %d nodes", m.nodes)
-	}
-	return about
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
@@ -21,7 +22,7 @@ var oneIntercept = &design.Matrix{Rows: 1, Cols: 1, Slots: []design.Slot{{Column
 
 // integratePooled serves a Poisson cluster with a random intercept. Its total count is sufficient for
 // the effect, so it integrates a single row of totals, and gets the rows' derivatives by the chain rule.
-func (w *integrator) integratePooled(c *cluster, r *rule, start vec, out *contribution) float64 {
+func (w *integrator) integratePooled(c *cluster, r *laplace.Rule, start vec, out *contribution) float64 {
 	s := &w.pool
 	s.parts = resize(s.parts, len(c.eta))
 	kernel.Exp(s.parts, c.eta)

@@ -48,7 +48,7 @@ func (f *Fit) predictAt(s *state, modes []vec) []model.PredictedEffect {
 	for d := range effects {
 		column := func() []float64 { return make([]float64, s.clusters()) }
 		effects[d] = model.PredictedEffect{
-			Name: s.given[d].name, Group: f.Group(), SD: math.Sqrt(D[d][d]),
+			Name: s.given.Names[d], Group: f.Group(), SD: math.Sqrt(D[d][d]),
 			Mode: column(), SE: column(), Standardized: column(),
 		}
 	}

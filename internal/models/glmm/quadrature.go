@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
@@ -56,8 +57,8 @@ type integrator struct {
 
 // integrate gives a cluster's log-likelihood by adaptive quadrature, once its mode is found. The
 // information is E(I | y) − Var(U | y), where U and I are the score and information given b (Louis 1982).
-func (w *integrator) integrate(c *cluster, r *rule, out *contribution) float64 {
-	n, points := len(c.eta), len(r.logWeight)
+func (w *integrator) integrate(c *cluster, r *laplace.Rule, out *contribution) float64 {
+	n, points := len(c.eta), len(r.LogWeight)
 	block := min(n, max(1, blockValues/points))
 	width := points + len(out.entries) // a row's l′ at each node, then its information with Λ
 	w.slopes, w.weights = resize(w.slopes, block*width), resize(w.weights, block*points)
@@ -165,7 +166,7 @@ func (w *integrator) subtractVariance(out *contribution) {
 //
 // With h the log joint density and N = I + C⁻¹E(∇h·z′), the part is E(∇h)′d(mode) − tr(A·dH), where
 // A = C′⁻¹PC⁻¹ and P is symmetric with half of N's upper triangle.
-func (w *integrator) addNodeDerivatives(c *cluster, r *rule, out *contribution) {
+func (w *integrator) addNodeDerivatives(c *cluster, r *laplace.Rule, out *contribution) {
 	var meanGradient vec
 	var crossMoment square
 	for d := range c.q {
@@ -178,7 +179,7 @@ func (w *integrator) addNodeDerivatives(c *cluster, r *rule, out *contribution) 
 		}
 		meanGradient[d] = kernel.Sum(w.scratch)
 		for e := range c.q {
-			crossMoment[d][e] = kernel.Dot(w.scratch, r.z[e])
+			crossMoment[d][e] = kernel.Dot(w.scratch, r.Z[e])
 		}
 	}
 	N := w.whitener.times(crossMoment)

@@ -2,10 +2,10 @@ package glmm
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
@@ -14,7 +14,7 @@ import (
 // the observed information at that fit, so they are NaN where it is not positive definite.
 func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, error) {
 	if f.solution == nil {
-		return nil, errFrozen
+		return nil, multilevel.ErrFrozen
 	}
 	m := f.model
 	kept, _ := model.Partition(m.columns, drop)
@@ -52,7 +52,7 @@ func (f *Fit) Restrict(ctx context.Context, drop []int) (*model.Restriction, err
 // TestVariances tests the random effects together and, where there are several, each given the others.
 func (f *Fit) TestVariances(ctx context.Context) ([]model.VarianceTest, error) {
 	if f.solution == nil {
-		return nil, errFrozen
+		return nil, multilevel.ErrFrozen
 	}
 	m, s := f.model, f.solution
 	ratio := func(smaller float64) float64 {
@@ -62,37 +62,23 @@ func (f *Fit) TestVariances(ctx context.Context) ([]model.VarianceTest, error) {
 		return 0
 	}
 	all := model.VarianceTest{Parameters: len(m.entries), Statistic: ratio(s.fixedLoglik)}
-	if all.P = boundaryTail(all.Statistic, all.Parameters, 1); len(m.entries) == m.q {
-		all.P = boundaryTail(all.Statistic, m.q, m.q)
+	if all.P = dist.BoundaryTail(all.Statistic, all.Parameters, 1); len(m.entries) == m.q {
+		all.P = dist.BoundaryTail(all.Statistic, m.q, m.q)
 	}
 	tests := []model.VarianceTest{all}
 	for d := 0; d < m.q && m.q > 1; d++ {
 		fewer, l := *m, *m.layout
-		l.effects, _ = conditionedEffects(slices.Delete(slices.Clone(m.given), d, d+1))
+		l.effects, _ = l.conditionedEffects(m.given.Dropping(d, d+1))
 		fewer.problem = &problem{&l, m.count, m.size}
 		smaller, err := fewer.solve(ctx, fewer.problem, nil, nil)
 		if err != nil {
 			return nil, err
 		}
 		one := model.VarianceTest{
-			Effect: m.given[d].name, Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik),
+			Effect: m.given.Names[d], Parameters: len(m.entries) - len(l.entries), Statistic: ratio(smaller.loglik),
 		}
-		one.P = boundaryTail(one.Statistic, one.Parameters, 1)
+		one.P = dist.BoundaryTail(one.Statistic, one.Parameters, 1)
 		tests = append(tests, one)
 	}
 	return tests, nil
-}
-
-// boundaryTail is the upper tail of a mixture of χ², for some parameters of which the bounded ones
-// each lose their degree of freedom half of the time (Self and Liang 1987; Stram and Lee 1994).
-func boundaryTail(statistic float64, parameters, bounded int) float64 {
-	if statistic == 0 {
-		return 1
-	}
-	p, share := 0.0, math.Ldexp(1, -bounded)
-	for separated := 0; separated <= bounded && separated < parameters; separated++ {
-		p += share * dist.ChiSquareTail(statistic, float64(parameters-separated))
-		share *= float64(bounded-separated) / float64(separated+1)
-	}
-	return p
 }

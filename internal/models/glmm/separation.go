@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
-	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
 
 // separation is a direction of the coefficients along which the likelihood of some rows keeps rising and
@@ -42,7 +42,7 @@ func (m *prepared) findSeparation(fixed *optimum, held []bool) (*separation, err
 	}
 	s.rest = p.without(s.separated)
 	if kernel.Sum(s.rest.size) == 0 {
-		return nil, errCompleteSeparation
+		return nil, multilevel.ErrCompleteSeparation
 	}
 	columns, directions := s.rest.undetermined()
 	s.direction = make([]float64, p.X.Cols)
@@ -70,48 +70,18 @@ func (p *problem) without(rows []int) *problem {
 	return rest
 }
 
-// undetermined lists the working columns that depend on earlier ones in the rows of positive size, each
-// with the direction of the coefficients that leaves those rows as they are.
+// undetermined is design.Undetermined for the working columns, in the rows of positive size.
 func (p *problem) undetermined() (columns []int, directions [][]float64) {
-	counts := make([]float64, len(p.size))
-	for j, size := range p.size {
-		if size > 0 {
-			counts[j] = 1
-		}
-	}
-	basis := design.Condition(p.X, counts)
-	if len(basis.Aliased) == 0 {
-		return nil, nil
-	}
-	normal := optimize.Invert(basis.X.Gram(counts), nil)
-	for _, column := range basis.Aliased {
-		values := p.X.Column(column)
-		kernel.Mul(values, values, counts)
-		direction := make([]float64, p.X.Cols)
-		for k, along := range basis.Coefficients(normal.Solve(basis.X.TMul(values))) {
-			direction[basis.Kept[k]] = -along
-		}
-		direction[column] = 1
-		directions = append(directions, direction)
-	}
-	return basis.Aliased, directions
+	return design.Undetermined(p.X, p.size)
 }
 
 // affectedBy marks the reported coefficients that move along any of some working directions.
 func (m *prepared) affectedBy(directions [][]float64) []bool {
-	marked := make([]bool, len(m.columns))
-	gram := m.rows.X.Select(m.columns).Gram(nil)
-	for _, direction := range directions {
-		moves := m.basis.Coefficients(direction)
-		for k := range moves {
-			moves[k] = math.Abs(moves[k]) * math.Sqrt(gram.At(k, k))
-		}
-		largest := slices.Max(moves)
-		for k, move := range moves {
-			marked[k] = marked[k] || move > 1e-7*largest
-		}
+	reported := make([][]float64, len(directions))
+	for k, direction := range directions {
+		reported[k] = m.basis.Coefficients(direction)
 	}
-	return marked
+	return design.Affected(m.rows.X.Select(m.columns), 1e-7, reported...)
 }
 
 // atLimit moves θ along the direction until the separated rows' marginal means equal their responses.
@@ -142,5 +112,5 @@ func (m *prepared) checkOverlap(p *problem) error {
 			return nil
 		}
 	}
-	return constantWithinClusters(m.group.Name)
+	return multilevel.ConstantWithinClusters(m.group.Name)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
 )
@@ -13,7 +14,7 @@ import (
 // solveFixed fits the model without random effects.
 func (m *prepared) solveFixed(ctx context.Context, p *problem, held []bool) (*optimum, error) {
 	theta := m.regress(p, held)
-	o, tolerance := p.objective(ctx, hermite(1, p.q), slices.Clone(held), 1), 1e-8
+	o, tolerance := p.objective(ctx, laplace.Hermite(1, p.q), slices.Clone(held), 1), 1e-8
 	for v := range p.entries {
 		o.Fixed[p.X.Cols+v] = true
 	}
@@ -85,7 +86,7 @@ func (s *solution) maximizeAfresh(ctx context.Context, p *problem, fixed []float
 	var near *evaluation
 	var modes []vec
 	for range 4 {
-		at, err := p.evaluate(ctx, theta, hermite(1, p.q), modes, false)
+		at, err := p.evaluate(ctx, theta, laplace.Hermite(1, p.q), modes, false)
 		if err != nil {
 			return err
 		}
@@ -102,8 +103,8 @@ func (s *solution) maximizeAfresh(ctx context.Context, p *problem, fixed []float
 			break
 		}
 	}
-	if p.q > 1 && p.density != gaussian && s.rule.nodes > louisNodes {
-		coarse := p.objective(ctx, hermite(louisNodes, p.q), s.held, unit)
+	if p.q > 1 && p.density != gaussian && s.rule.Nodes > louisNodes {
+		coarse := p.objective(ctx, laplace.Hermite(louisNodes, p.q), s.held, unit)
 		found, err := maximize(ctx, coarse, theta, near, 1e-3, 15)
 		if err != nil && !errors.Is(err, optimize.ErrNotConverged) {
 			return err

@@ -12,7 +12,7 @@ var Type = &model.Type{
 	Lead:           "The formula is written as in lme4: `seizures ~ treatment + (1 | subject)`.",
 	MatchesFormula: formula.HasRandomEffects,
 	Values: []string{
-		"n", "clusters", "loglik", "aic", "nodes",
+		"n", "clusters", "loglik", "aic", "nodes", "phi", "dispersion",
 	},
 	NewOptions: NewOptions,
 	Fit:        (*Fit)(nil),

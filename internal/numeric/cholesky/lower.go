@@ -1,5 +1,6 @@
-// Package cholesky factors small symmetric matrices as LL′. Unlike gonum's factor, these judge each pivot
-// against its own column, so units do not matter, and they accept singular and empty matrices.
+// Package cholesky factors symmetric matrices as LL′. Lower and Raised serve small ones. Unlike gonum's factor, they
+// judge each pivot against its own column, so units do not matter, and they accept singular and empty matrices.
+// Dense and Sparse serve large positive definite ones.
 package cholesky
 
 import (

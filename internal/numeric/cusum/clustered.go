@@ -31,7 +31,12 @@ func (l *Linearized) clustered(groupings []design.Grouping) *clustered {
 	if l.parameters() == 0 {
 		return c
 	}
-	slopes, _ := l.Derivative.SumsBy(groupings, l.DerivativeScale, nil)
+	var slopes [][]float64
+	if l.Slopes != nil {
+		slopes = l.Slopes(groupings)
+	} else {
+		slopes, _ = l.Derivative.SumsBy(groupings, l.DerivativeScale, nil)
+	}
 	c.estimation = l.estimation(slopes)
 	units := l.Unit
 	if l.ScoreByUnit {
@@ -46,7 +51,11 @@ func (c *clustered) Sampler() Sampler {
 	z := kernel.NewPanel(l.UnitCount)
 	score, change := kernel.NewPanel(c.parameters), kernel.NewPanel(c.parameters)
 	return func(key random.Key, steps [][]float64) {
-		kernel.Normals(key.Rand(), z)
+		if l.Sign != 0 {
+			kernel.Signs(key.Rand(), l.Sign, z)
+		} else {
+			kernel.Normals(key.Rand(), z)
+		}
 		clear(score)
 		kernel.AddProduct(score, c.scores, z)
 		c.solve(change, score)

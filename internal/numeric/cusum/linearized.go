@@ -18,6 +18,8 @@ type Linearized struct {
 	// ∂eᵢ/∂θ is scaleᵢ times row i. A nil scale is 1.
 	Derivative      *design.Matrix
 	DerivativeScale []float64
+	// Slopes takes the place of Derivative where there are clusters. It gives Σ∂e/∂θ by bin, as Matrix.SumsBy does.
+	Slopes func(groupings []design.Grouping) [][]float64
 	// Likewise a row's score. A unit's is the sum of its rows'. It saves a pass if Score == Derivative.
 	Score      *design.Matrix
 	ScoreScale []float64
@@ -29,6 +31,8 @@ type Linearized struct {
 	// Unit is each row's cluster, of UnitCount; nil where rows are independent.
 	Unit      []int32
 	UnitCount int
+	// Sign, if not 0, makes each cluster's multiplier ±Sign in place of a normal one.
+	Sign float64
 
 	moments moments
 }

@@ -95,3 +95,17 @@ func SkewedTails(z, skewness float64) (below, above float64) {
 	below, above = LogGammaTails(shape, shape+z*math.Sqrt(shape))
 	return math.Exp(below), math.Exp(above)
 }
+
+// BoundaryTail is the upper tail of a mixture of χ², for some parameters of which the bounded ones
+// each lose their degree of freedom half of the time (Self and Liang 1987; Stram and Lee 1994).
+func BoundaryTail(statistic float64, parameters, bounded int) float64 {
+	if statistic == 0 {
+		return 1
+	}
+	p, share := 0.0, math.Ldexp(1, -bounded)
+	for lost := 0; lost <= bounded && lost < parameters; lost++ {
+		p += share * ChiSquareTail(statistic, float64(parameters-lost))
+		share *= float64(bounded-lost) / float64(lost+1)
+	}
+	return p
+}

@@ -58,6 +58,15 @@ func LogNormalTail(z float64) float64 {
 	return -z*z/2 - math.Log(z*math.Sqrt(2*math.Pi)) + math.Log1p(-u*(1-3*u*(1-5*u*(1-7*u))))
 }
 
+// LogNormalDerivatives gives l = log Φ(z), with l′, −l″ and −l‴.
+func LogNormalDerivatives(z float64) (value, slope, weight, weightSlope float64) {
+	const logRootTwoPi = 0.9189385332046727
+	value = LogNormalTail(-z)
+	slope = math.Exp(-z*z/2 - logRootTwoPi - value)
+	weight = min(max(slope*(slope+z), 0), 1)
+	return value, slope, weight, slope - weight*(2*slope+z)
+}
+
 // NormalScore is the z whose lower and upper tails have these logarithms. It uses the smaller tail,
 // which is the more accurate.
 func NormalScore(logBelow, logAbove float64) float64 {

@@ -28,3 +28,12 @@ func TrigammaFall(a, k float64) float64 {
 	}
 	return difference + k/(a*(a+k)) + trigammaRest(a) - trigammaRest(a+k)
 }
+
+// Tetragamma is ψ″(x), for x > 0 (Abramowitz and Stegun 1964, 6.4.13).
+func Tetragamma(x float64) (sum float64) {
+	for ; x < 10; x++ {
+		sum -= 2 / (x * x * x)
+	}
+	u := 1 / (x * x)
+	return sum - u*(1+1/x+u*(0.5-u*(1.0/6-u*(1.0/6-u*(0.3-u*5/6)))))
+}

@@ -21,27 +21,29 @@ func Aligned(length int) []float64 {
 
 // AddProduct adds A·src to dst. Both are panels, and A is row-major with a row for each of dst's and
 // a column for each of src's.
-func AddProduct(dst, A, src []float64) {
+func AddProduct(dst, A, src []float64) { AddSubmatrixProduct(dst, A, len(src)/Lanes, src) }
+
+// AddSubmatrixProduct is AddProduct for an A whose rows are stride apart.
+func AddSubmatrixProduct(dst, A []float64, stride int, src []float64) {
 	const cached = 120 // rows of src that stay in the first-level cache
 	rows, inner := len(dst)/Lanes, len(src)/Lanes
 	if rows == 0 || inner == 0 {
 		return
 	}
-	dst, A = dst[:rows*Lanes], A[:rows*inner:len(A)]
+	dst, A = dst[:rows*Lanes], A[:(rows-1)*stride+inner:len(A)]
 	for from := 0; from < inner; from += cached {
 		part := src[from*Lanes : min(from+cached, inner)*Lanes]
 		done := 0
 		if hasAVX512 {
 			done = rows &^ 3
-			addProductAVX512(dst[:done*Lanes], A[from:], inner, part)
+			addProductAVX512(dst[:done*Lanes], A[from:], stride, part)
 		}
 		if done < rows {
-			addProduct(dst[done*Lanes:], A[done*inner+from:], inner, part)
+			addProduct(dst[done*Lanes:], A[done*stride+from:], stride, part)
 		}
 	}
 }
 
-// addProduct is AddProduct for an A whose rows are stride apart.
 func addProduct(dst, A []float64, stride int, src []float64) {
 	if hasAVX2 {
 		addProductAVX2(dst, A, stride, src)

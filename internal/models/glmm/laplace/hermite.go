@@ -1,4 +1,4 @@
-package glmm
+package laplace
 
 import (
 	"math"
@@ -7,30 +7,31 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// rule is a product Gauss-Hermite rule: ∫f(z)dz / (2π)^(q/2) ≈ Σ exp(logWeight)·f(z).
-type rule struct {
-	nodes     int         // in each dimension
-	z         [][]float64 // by dimension, then by point
-	logWeight []float64
+// Rule is a product Gauss-Hermite rule: ∫f(z)dz / (2π)^(q/2) ≈ Σ exp(LogWeight)·f(z).
+type Rule struct {
+	Nodes     int         // in each dimension
+	Z         [][]float64 // by dimension, then by point
+	LogWeight []float64
 }
 
 var rules sync.Map // by [2]int{nodes, dimensions}
 
-func hermite(nodes, dimensions int) *rule {
+// Hermite gives the rule with so many nodes in each dimension.
+func Hermite(nodes, dimensions int) *Rule {
 	key := [2]int{nodes, dimensions}
 	if known, ok := rules.Load(key); ok {
-		return known.(*rule)
+		return known.(*Rule)
 	}
 	z, logWeight := hermiteLine(nodes)
 	points := int(math.Round(math.Pow(float64(nodes), float64(dimensions))))
-	r := &rule{nodes: nodes, z: make([][]float64, dimensions), logWeight: make([]float64, points)}
+	r := &Rule{Nodes: nodes, Z: make([][]float64, dimensions), LogWeight: make([]float64, points)}
 	stride := 1
-	for d := range r.z {
-		r.z[d] = make([]float64, points)
+	for d := range r.Z {
+		r.Z[d] = make([]float64, points)
 		for k := range points {
 			at := k / stride % nodes
-			r.z[d][k] = z[at]
-			r.logWeight[k] += logWeight[at]
+			r.Z[d][k] = z[at]
+			r.LogWeight[k] += logWeight[at]
 		}
 		stride *= nodes
 	}

@@ -1,0 +1,185 @@
+package laplace
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/optimize"
+)
+
+// mostDifferenced is the most coefficients of the mean whose information comes from differences of the score.
+// With more it is X′V⁻¹X, which leaves out the curvature of log|H|.
+const mostDifferenced = 100
+
+// trial is a point of a search. Point is nil where the likelihood is not finite.
+type trial struct {
+	*Point
+	search          *search
+	theta, gradient []float64 // in the search's units
+
+	information *mat.SymDense // at first that of the point before, which may be nil
+	decrement   float64       // likewise
+}
+
+func (s *search) at(theta []float64, near *trial) *trial {
+	t := &trial{search: s, theta: theta}
+	var b []float64
+	if near != nil && near.Point != nil {
+		b = near.B
+		if near.search == s && !s.refined {
+			t.information, t.decrement = near.information, near.decrement
+		}
+	}
+	t.Point, t.gradient = s.profile(theta, b)
+	return t
+}
+
+// LogLik implements optimize.Point.
+func (t *trial) LogLik() (value, rounding float64) {
+	if t.Point == nil {
+		return math.NaN(), 0
+	}
+	return t.Point.LogLik, 1e-10 + 1e-13*math.Abs(t.Point.LogLik)
+}
+
+// Derivatives implements optimize.Point. Differences of the score cost an evaluation for each parameter, so the
+// last ones are kept while they still give fast progress.
+func (t *trial) Derivatives() ([]float64, *mat.SymDense) {
+	s, fixed := t.search, t.search.fixed()
+	decrement := func() (value float64, definite bool) {
+		inverse := optimize.Invert(t.information, fixed)
+		return kernel.Dot(inverse.Solve(t.gradient), t.gradient), inverse.Definite
+	}
+	if last := t.information; last != nil && t.decrement < 1 {
+		t.information = mat.NewSymDense(len(fixed), nil)
+		t.information.CopySym(last)
+		t.setMeanInformation(t.information)
+		if value, definite := decrement(); definite && value < t.decrement/50 {
+			t.decrement = value
+			return t.gradient, t.information
+		}
+	}
+	moved := slices.Clone(fixed)
+	for k := range moved {
+		moved[k] = !fixed[k] && (s.refined || k >= s.Start(Zero))
+	}
+	t.information = t.differences(t.theta, t.gradient, moved, s.unit, func(_ int, theta []float64) []float64 {
+		if s.ctx.Err() != nil {
+			return nil
+		}
+		_, gradient := s.profile(theta, t.B)
+		return gradient
+	})
+	if !s.refined {
+		t.setMeanInformation(t.information)
+	}
+	t.decrement, _ = decrement()
+	return t.gradient, t.information
+}
+
+// setMeanInformation puts X′V⁻¹X in its place, where the mean's coefficients are not profiled out.
+func (p *Point) setMeanInformation(information *mat.SymDense) {
+	if !p.Gaussian && p.Parts[Mean].X.Cols > 0 {
+		information.CopySym(p.Border().Information)
+	}
+}
+
+// differenceStep is the step in one parameter: a hundred-thousandth of what changes the rows by about 1.
+func (p *Point) differenceStep(theta []float64, k int, unit float64) float64 {
+	const relative = 1e-5
+	if k >= p.FirstEntry() {
+		return relative * max(math.Abs(theta[k]), 0.01*unit)
+	}
+	part := Mean
+	for k >= p.Start(part+1) {
+		part++
+	}
+	column := p.Parts[part].X.Column(k - p.Start(part))
+	return relative / max(slices.Max(column), -slices.Min(column))
+}
+
+// differences is −∂U/∂θ in the rows and columns of the moved parameters, by forward differences of the score U.
+// It is NaN where score gives nil.
+func (p *Point) differences(
+	theta, gradient []float64, moved []bool, unit float64, score func(k int, theta []float64) []float64,
+) *mat.SymDense {
+	n := len(theta)
+	information := mat.NewSymDense(n, nil)
+	for k := range n {
+		if !moved[k] {
+			continue
+		}
+		h, shifted := p.differenceStep(theta, k, unit), slices.Clone(theta)
+		shifted[k] += h
+		after := score(k, shifted)
+		if after == nil {
+			information.SetSym(k, k, math.NaN())
+			break
+		}
+		for i := range n {
+			value := (gradient[i] - after[i]) / h
+			if moved[i] && i < k {
+				value = (value + information.At(i, k)) / 2
+			}
+			information.SetSym(i, k, value)
+		}
+	}
+	return information
+}
+
+// Inference is the sampling error of a solution.
+type Inference struct {
+	// Covariance is the inverse of the observed information, and 0 for held parameters. That of a Gaussian
+	// model's mean is (X′V⁻¹X)⁻¹, which takes the variances as known.
+	Covariance *mat.SymDense
+	// Definite is false where the likelihood is flat in some direction.
+	Definite bool
+	// VarianceSlopes is, under REML, the derivative of each reported variance by each parameter.
+	VarianceSlopes [][]float64
+}
+
+// Infer computes the observed information. rough says that the differences of the score are not to be trusted for
+// the mean, as where a coefficient runs to infinity. Under REML, variances gives the quantities to differentiate from
+// the covariance of the mean's coefficients.
+func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.SymDense) []float64) (*Inference, error) {
+	p, n := s.Parts[Mean].X.Cols, len(s.Theta)
+	rough = rough || s.Gaussian || p > mostDifferenced
+	moved, fixed := make([]bool, n), slices.Clone(s.Held)
+	for k := range moved {
+		moved[k] = !s.Held[k] && (!rough || k >= p)
+		fixed[k] = fixed[k] || s.Gaussian && k < p
+	}
+	out := &Inference{VarianceSlopes: matrix(p, n)}
+	own := s.Border().Covariance
+	var base []float64
+	if s.REML {
+		base = variances(own())
+	}
+	information := s.differences(s.Theta, s.Gradient, moved, s.unit, func(k int, theta []float64) []float64 {
+		at := s.Evaluate(theta, s.B)
+		if at == nil || ctx.Err() != nil {
+			return nil
+		}
+		if s.REML {
+			for i, value := range variances(at.Border().Covariance()) {
+				out.VarianceSlopes[i][k] = (value - base[i]) / (theta[k] - s.Theta[k])
+			}
+		}
+		return at.Gradient
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if rough {
+		s.setMeanInformation(information)
+	}
+	inverse := optimize.Invert(information, fixed)
+	if out.Covariance, out.Definite = inverse.Covariance(), inverse.Definite; s.Gaussian && p > 0 {
+		out.Covariance.CopySym(own())
+	}
+	return out, nil
+}
