@@ -78,6 +78,7 @@ func (c *composer) diagnosis(r *result.Result, m *modelView) (views []causeView)
 	}
 	for i := range views {
 		views[i].Figures = c.figures(&views[i].Content, strings.TrimPrefix(views[i].Anchor, "cause-")+" cause", m)
+		views[i].Figures.ChartsFirst = true
 	}
 	return views
 }

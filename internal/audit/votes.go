@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
@@ -49,6 +50,8 @@ type Vote struct {
 	Verdict result.Verdict
 	// Check is the check's name, and ID its name in this model.
 	Check, ID string
+	// Data names the other data set that the check reads, if any.
+	Data string
 	// Among counts the check's votes.
 	Among int
 }
@@ -57,10 +60,28 @@ type Vote struct {
 func (s *Instance) Votes() (votes []Vote) {
 	for _, t := range s.runs {
 		for i, decided := range t.votes {
-			votes = append(votes, Vote{t.finding.Votes[i], decided.Verdict, t.check.Check.Name, t.check.id.Value, len(t.votes)})
+			votes = append(votes, Vote{
+				Vote: t.finding.Votes[i], Verdict: decided.Verdict, Check: t.check.Check.Name, ID: t.check.id.Value,
+				Data: t.check.needs.Data.Value, Among: len(t.votes),
+			})
 		}
 	}
 	return votes
+}
+
+// Warnings lists, by id, the checks that warn without a vote, as influence does.
+func (s *Instance) Warnings() (ids []string) {
+	for _, t := range s.runs {
+		if t.finding != nil && t.finding.Verdict == result.Warn {
+			ids = append(ids, t.check.id.Value)
+		}
+	}
+	return ids
+}
+
+// Ran reports whether a check has run on the instance.
+func (s *Instance) Ran(id string) bool {
+	return slices.ContainsFunc(s.runs, func(t *checkRun) bool { return t.check.id.Value == id })
 }
 
 // findings yields the checks that were computed.

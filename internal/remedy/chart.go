@@ -27,16 +27,20 @@ func (d *diagnosis) chart(t *trial) []result.Chart {
 	}
 	spread := [2][]float64{residuals[0].Spread.Values, residuals[1].Spread.Values}
 	normal := [2][]float64{residuals[0].Normal.Values, residuals[1].Normal.Values}
-	switch t.Kind {
-	case result.CauseDispersion, result.CauseZeros, result.CauseDistribution, result.CauseTransformation,
-		result.CauseOutliers:
+	// A wrong scale is drawn as the fault that it first showed as.
+	kind := t.Kind
+	if kind == result.CauseTransformation && len(t.cleared) > 0 {
+		kind = causesOf(strongestFirst(t.cleared)[0])[0].Kind
+	}
+	switch kind {
+	case result.CauseDispersion, result.CauseZeros, result.CauseDistribution, result.CauseOutliers:
 		if normal[0] != nil && normal[1] != nil {
 			return []result.Chart{quantileChart(normal)}
 		}
 	case result.CauseDependence, result.CauseProportionalHazards, result.CauseRandomEffects, result.CauseCovariance:
 	default:
 		if axis, x := t.axis(); x != nil && len(spread[0]) == len(x) && len(spread[1]) == len(x) {
-			return []result.Chart{binnedChart(axis, x, spread, t.Kind == result.CauseVariance)}
+			return []result.Chart{binnedChart(axis, x, spread, kind == result.CauseVariance)}
 		}
 	}
 	return coefficientChart(t)

@@ -75,8 +75,11 @@ func heldOutDrop(ctx context.Context, t *trial, train, test *table.Table) float6
 		return math.NaN()
 	}
 	before := &stage{Instance: trained}
-	if before.frozen() {
+	if before.frozen() && (before.predicted() || t.best.shift == nil) {
 		before.fitBasis(ctx)
+	}
+	if t.best.shift != nil {
+		before.compare(ctx)
 	}
 	after, err := t.best.apply(ctx, before, nil)
 	if err != nil {

@@ -44,9 +44,9 @@ func improvementOf(before, after model.Fit, power *check.Power, heldOut bool) im
 		first, second = a, b
 	}
 	change := improvement{drop: 2 * (second - first), df: float64(q - p)}
-	if power != nil { // the power counts as a parameter
+	if power != nil {
 		y, _ := before.(model.Mean).Response()
-		change.drop, change.df = change.drop+2*logJacobian(y, *power), change.df+1
+		change.drop += 2 * logJacobian(y, *power)
 	}
 	return change
 }

@@ -21,6 +21,8 @@ type stage struct {
 	// basis is the model on which edits are fitted and compared: the same one, but fitted where it is frozen, and by
 	// maximum likelihood where it uses REML. It is nil where that fit fails.
 	basis *audit.Instance
+	// comparison is set for a frozen model that could be refitted.
+	comparison *comparison
 }
 
 func (s *stage) frozen() bool { return s.Model().FrozenAt() != "" }

@@ -69,7 +69,8 @@ func (s *stage) slopeOfPredictions(ctx context.Context) (step, error) {
 	if at < 0 {
 		return step{}, model.Unavailable("The predictions are all the same.")
 	}
-	change := step{by: map[string]float64{}, slope: 1 + e.Values[at], df: float64(len(e.Names))}
+	change := step{by: map[string]float64{}, slope: 1 + e.Values[at]}
+	change.df = float64(len(e.Names))
 	if change.drop = e.Wald(table.Sequence[int](len(e.Names)), nil); e.Names[0] == intercept {
 		change.by[intercept] = e.Values[0]
 	}

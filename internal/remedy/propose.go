@@ -59,7 +59,7 @@ func (s *stage) propose(votes []audit.Vote) (all []*proposal) {
 	turn, seen := map[*proposal]int{}, map[result.CauseKind]int{}
 	for _, p := range all {
 		if p.addRemedies(s.usualRemedies(p.Cause)); p.Kind == result.CauseTransformation {
-			p.penalty = 0 // no vote picked it from among others
+			p.penalty = math.Log(float64(s.rows())) // the choice of scale counts as one parameter
 		}
 		turn[p] = seen[p.Kind]
 		seen[p.Kind]++

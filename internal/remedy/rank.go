@@ -26,11 +26,19 @@ func (d *diagnosis) rank(ctx context.Context, s *stage, votes []audit.Vote, fits
 	if s.basis == nil && s.fitBasis(ctx) {
 		d.spendFit()
 	}
-	all := s.propose(votes)
-	if s.frozen() && s.basis != nil {
-		all = s.withRecalibrations(all)
+	if s.frozen() && s.comparison == nil {
+		d.spendFit()
+		s.compare(ctx)
 	}
 	r := &ranking{gain: math.Inf(-1)}
+	elsewhere, votes := d.onOtherRows(ctx, s, votes)
+	if elsewhere != nil {
+		r.proposals = append(r.proposals, elsewhere)
+	}
+	all := s.propose(votes)
+	if s.comparison != nil {
+		all = s.withRecalibrations(all)
+	}
 	for _, p := range all {
 		if len(p.Rows) > 0 {
 			p.options, p.penalty = []*option{{outliers: s.dataRows(p.Rows)}}, 0

@@ -202,6 +202,31 @@ func TestAStoredModelGetsOnlyTheCoefficientsThatChange(t *testing.T) {
 	}
 }
 
+func TestALevelShiftOnOtherDataBlamesNoVariable(t *testing.T) {
+	files := simulated(2000, func(r row) float64 { return r.binary(r.x + r.g - 1) })
+	m := audittest.Run(t, `diagnose: true
+data:
+  d: {path: d.csv, filter: id < 200, derive: {w: x}}
+  new: {path: d.csv, filter: id >= 200, derive: {w: x - 1}}
+models: {m: {data: d, formula: y ~ w + factor(g), family: binomial}}
+checks: [{check: calibration, data: new}]`, files).Models[0]
+	if got := kinds(m); !slices.Equal(got, []string{"level"}) || m.Diagnosis[0].Remedy != nil {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAWildRowIsNotTakenForACurve(t *testing.T) {
+	files := simulated(150, func(r row) float64 { return r.x + r.NormFloat64()/4 })
+	files["d.csv"] += "12,0,1,0,30,-1,0\n"
+	m := audittest.Run(t, specOf("formula: y ~ x"), files).Models[0]
+	cause := m.Diagnosis[0]
+	if cause.Kind != result.CauseOutliers || !slices.Equal(cause.Rows, []string{"151"}) || cause.Remedy != nil ||
+		!slices.Contains(cause.Explains, "m/form") {
+		t.Fatalf("got %q, with the rows %q, explaining %q", kinds(m), cause.Rows, cause.Explains)
+	}
+	audittest.Near(t, "x without it", audittest.Cell(t, cause.Content, "coefficients", "x", "after"), 1, 0.05)
+}
+
 func TestAChangeOfSignIsNamed(t *testing.T) {
 	files := simulated(300, func(r row) float64 { return 3*r.z - (r.x + r.z) + r.NormFloat64()/2 })
 	cause := audittest.Run(t, specOf("formula: y ~ I(x + z)\ncandidates: [z]"), files).Models[0].Diagnosis[0]

@@ -47,7 +47,7 @@ func (d *diagnosis) report(ctx context.Context, t *trial, r *ranking) result.Cau
 }
 
 // explained names the checks that found a cause, and then those whose findings vanish with it. A check that has no
-// significant vote in the model as the spec has it is left out.
+// finding in the model as the spec has it is left out.
 func (d *diagnosis) explained(t *trial) []string {
 	own := func(vote audit.Vote) bool { return slices.ContainsFunc(t.votes, sameVote(vote)) }
 	var findings []string
@@ -55,6 +55,12 @@ func (d *diagnosis) explained(t *trial) []string {
 		stays := slices.ContainsFunc(t.left, func(other audit.Vote) bool { return other.ID == vote.ID })
 		if d.foundAtFirst(vote.ID) && (own(vote) || !stays || len(t.votes) == 0) {
 			findings = append(findings, d.findingName(vote))
+		}
+	}
+	for _, id := range t.before.Warnings() {
+		if t.after != nil && slices.Contains(d.original.Warnings(), id) && t.after.Ran(id) &&
+			!slices.Contains(t.after.Warnings(), id) && !d.foundAtFirst(id) {
+			findings = append(findings, d.original.Name()+"/"+id)
 		}
 	}
 	return distinct(findings)

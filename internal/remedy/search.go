@@ -2,6 +2,7 @@ package remedy
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -79,7 +80,7 @@ func (d *diagnosis) run(ctx context.Context) (causes []result.Cause) {
 			causes[before-1].Advice = withMoreToCome(causes[before-1].Advice)
 		}
 		causes = addCause(causes, cause)
-		if level, ok := d.levelBeside(best, cause); ok {
+		if level, ok := levelBeside(best, cause); ok {
 			causes = addCause(causes, level)
 		}
 		if fits = d.fitBudget / 4; best.after != nil {
@@ -176,6 +177,9 @@ func (d *diagnosis) try(ctx context.Context, s *stage, p *proposal, r *ranking) 
 			}
 			if slices.ContainsFunc(open, vanished) || p.best.gain(s.rows()) > p.penalty {
 				t.cleared = filter(open, func(vote audit.Vote) bool { return own(vote) || vanished(vote) })
+				if len(t.cleared) == 0 {
+					t.cleared = filter(open, t.lessens)
+				}
 				return t
 			}
 		}
@@ -188,6 +192,12 @@ func (d *diagnosis) try(ctx context.Context, s *stage, p *proposal, r *ranking) 
 		proposal: p, before: s, cleared: filter(open, accounted),
 		left: filter(open, func(vote audit.Vote) bool { return !accounted(vote) }),
 	}
+}
+
+// lessens reports whether a vote that stays has lost a tenth of its effect, as where it has two causes.
+func (t *trial) lessens(vote audit.Vote) bool {
+	at := slices.IndexFunc(t.left, sameVote(vote))
+	return at >= 0 && math.Abs(t.left[at].Effect) < 0.9*math.Abs(vote.Effect)
 }
 
 func (d *diagnosis) audit(ctx context.Context, t *trial, r *ranking) (err error) {

@@ -31,12 +31,18 @@ func sentence(text string) string {
 
 func summaryOf(t *trial) string {
 	if len(t.options) > 0 && t.options[0].shift != nil {
-		return recalibrationSummary(t, t.options[0].shift)
+		return recalibrationSummary(t.before, t.proposal, t.options[0].shift)
 	}
 	if t.Kind == result.CauseLink && t.after != nil {
 		return fmt.Sprintf("The %s link fits better than the %s link.", t.after.About().Link, t.before.About().Link)
 	}
+	if t.Kind == result.CauseTransformation && t.after != nil {
+		return transformationSummary(t)
+	}
 	summary := t.Summary
+	if summary != "" && isRecalibration(t.Kind) {
+		return summary
+	}
 	// A vote that is aimed at the cause says more about it than one of a simulated path.
 	for _, vote := range t.votes {
 		if own := vote.Causes; vote.Simulations == 0 && vote.Summary != "" && len(own) > 0 {
@@ -48,7 +54,19 @@ func summaryOf(t *trial) string {
 	return sentence(cmp.Or(summary, generalSummaries[t.Kind], content.CauseTitle(t.Kind, t.Variables)))
 }
 
-func recalibrationSummary(t *trial, r *recalibration) string {
+func transformationSummary(t *trial) string {
+	name := t.before.Fit().Frame().ResponseName.Value
+	if power := t.best.edit.Response; power != nil {
+		return fmt.Sprintf("The model fits %s better than %s.", transformed(*power)(name, name), name)
+	}
+	return fmt.Sprintf("The effects on %s multiply, and its spread grows with its mean, as in a gamma model.", name)
+}
+
+func onData(name, summary string) string {
+	return "In data set " + name + ", " + strings.ToLower(summary[:1]) + summary[1:]
+}
+
+func recalibrationSummary(s *stage, p *proposal, r *recalibration) string {
 	switch {
 	case r.slope && r.found.slope < 1:
 		return "The predictions are too extreme: their calibration slope is " + content.Figure(r.found.slope) + "."
@@ -60,12 +78,12 @@ func recalibrationSummary(t *trial, r *recalibration) string {
 	largest := slices.MaxFunc(r.coefficients, func(a, b string) int {
 		return cmp.Compare(math.Abs(r.found.by[a]), math.Abs(r.found.by[b]))
 	})
-	subject, by := cmp.Or(content.List(t.Variables), largest), r.found.by[largest]
-	if t.before.predicted() {
+	subject, by := cmp.Or(content.List(p.Variables), largest), r.found.by[largest]
+	if s.predicted() {
 		return fmt.Sprintf("The predictions miss a part of the effect of %s: these data add %s to the coefficient %s.",
 			subject, content.Figure(by), largest)
 	}
-	was, _ := t.before.Fit().Parameters().Lookup(model.MeanPart, largest)
+	was, _ := s.Fit().Parameters().Lookup(model.MeanPart, largest)
 	return fmt.Sprintf("The effect of %s has changed: the coefficient %s is %s on these data, where the model has %s.",
 		subject, largest, content.Figure(was+by), content.Figure(was))
 }
@@ -138,6 +156,9 @@ func rowNames(ids []string) string {
 func unfitted(p *proposal) string {
 	if p.Kind == result.CauseDistribution {
 		return "None: the best of a t and a skewed law for the residuals"
+	}
+	if isRecalibration(p.Kind) && p.votes[0].Data != "" {
+		return "None: by a refit to data set " + p.votes[0].Data
 	}
 	return "None: by the p-value of " + p.votes[0].ID + ", " + p.votes[0].Name
 }
