@@ -80,8 +80,8 @@ func (c *comparison) factorChart(by split, unit string) result.Chart {
 	chart := result.Chart{
 		Name: by.key, Title: "Actual and expected by " + by.title,
 		X: result.Axis{Title: by.title + " (share of exposure)"}, Y: result.Axis{Title: "Actual and expected " + unit},
-		Reading: "Where a whisker, the 95% interval of the actual value, misses the line, the model is off for that " +
-			"group. The grey bars are in proportion to exposure, and are not on the vertical scale.",
+		Reading: "The whiskers are 95% intervals, so about 19 in 20 should reach the line. The grey bars are in " +
+			"proportion to exposure, and are not on the vertical scale.",
 	}
 	shown := slices.DeleteFunc(slices.Clone(by.totals), func(t total) bool { return !(t.exposure > 0) })
 	expected, actual, low, high := c.points(shown)

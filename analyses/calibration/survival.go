@@ -125,7 +125,7 @@ func (r *run) expectedEvents(training model.Forecaster, fit model.Survival) erro
 	if r.voteOnSplits(c, splits); !r.pass.VotesOnly {
 		c.tabulate(r.finding, all, splits)
 		for _, by := range splits {
-			r.finding.Chart(c.factorChart(by, "events for each unit of time"))
+			r.finding.Chart(c.factorChart(by, "event rate"))
 		}
 	}
 	return nil

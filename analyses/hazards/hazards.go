@@ -25,10 +25,11 @@ var Check = &check.Check{
 			"fit's own rule for ties. Each coefficient casts one vote, the joint p of the path's largest distance from 0 (KS) " +
 			"and the integral of its square (CvM). The effect is the largest sum as a share of all absolute Schoenfeld " +
 			"residuals. Each coefficient's Schoenfeld test for a trend casts a second vote with the same effect, and the " +
-			"larger of its model-based and robust p. Nothing votes under heavy ties, or with " +
-			"few events or clusters.",
+			"larger of its model-based and robust p. Under heavy ties a test for a trend in discrete time votes in their " +
+			"place. Nothing votes with few events or clusters.",
 		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
-			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`, `vote_p`.",
+			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`, `vote_p`. Under heavy " +
+			"ties, table `discrete`: `statistic`, `p`.",
 		Reading: "A score process rises while the effect is above its estimate and falls while it is below, so a peak or a " +
 			"trough marks the time of a change. Beside it, the effect is drawn as a smooth function of time with a pointwise " +
 			"band.",
