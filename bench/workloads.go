@@ -97,6 +97,12 @@ func survivalRow(rng *rand.Rand, _ int, out *line) {
 	}
 }
 
+func inflatedRow(rng *rand.Rand, _ int, out *line) {
+	first := out.normals(rng, 1)
+	count := family.DrawPoisson(rng, math.Exp(0.8+(first+out.normals(rng, 7))/10)*family.DrawUnitGamma(rng, 0.5))
+	out.number(count*family.DrawBinomial(rng, 1, 1/(1+math.Exp(-1-first))), 0)
+}
+
 var workloads = []workload{
 	dense("dense", 1_000_000, "glm"),
 	{
@@ -121,6 +127,11 @@ var workloads = []workload{
 		keys:    "family: poisson", checks: "{check: standard_errors, methods: bootstrap, simulations: 5000}",
 		peer:   "bootstrap",
 		target: 0.1,
+	},
+	{
+		name: "zeros", rows: 200_000, header: append(numbered("x", 8), "y"), row: inflatedRow,
+		formula: "y ~ " + sum("x", 8), keys: "family: negative_binomial, zero: ~ x1", checks: "default",
+		peer: "pscl", target: 0.1,
 	},
 	dense("growth", 10_000_000, ""),
 }

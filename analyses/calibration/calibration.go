@@ -46,7 +46,7 @@ var Check = &check.Check{
 			"correction, and the rows that it is for.",
 		Source: "Cox (1958); Van Calster et al. (2016); Frees, Meyers and Cummings (2011); Harrell (2015).",
 	},
-	Requires: check.Either(model.Is[model.Distributed], model.Is[model.Survival]),
+	Requires: check.Either(model.HasFamily, model.Is[model.Survival]),
 	Default:  func(fit model.Fit) bool { return fit.Estimates().Frozen },
 	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
@@ -114,8 +114,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 	switch fit := scored.(type) {
 	case model.Survival:
 		err = r.survival(ctx, fit)
-	case model.Distributed:
-		err = r.means(ctx, fit)
+	case model.Distributed, model.Distributional:
+		err = r.means(ctx, model.FamilyView(fit))
 	}
 	if rows.Data == pass.Fit.Frame().Data && !r.frozen() {
 		finding.Votes, finding.Verdict, finding.Summary = nil, result.Info, ownRowsSummary

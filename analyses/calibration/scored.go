@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
+	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
@@ -42,8 +43,24 @@ func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*
 		s.exact = s.exact && family.IsWhole(s.Actual[row]) && (!s.binomial() || family.IsWhole(w))
 		s.binary = s.binary && w == 1
 	}
-	if !trained.Frozen && len(trained.Names) > 0 {
-		s.estimation = s.deltaMethod(training)
+	if marginal, ok := fit.(model.Marginal); ok {
+		// Such a model states each row's variance, and its weights multiply a row's error.
+		for row, variance := range marginal.Variances() {
+			s.variance[row] = s.weight[row] * s.weight[row] * variance
+		}
+		s.ownDispersion = false
+	}
+	switch parts, hasParts := training.(model.Distributional); {
+	case trained.Frozen:
+	case hasParts:
+		_, gradient := parts.Marginal().MeanGradient(rows)
+		s.estimation = deltaMethod(gradient, s.weight, parts.Marginal().JointCovariances())
+	case len(trained.Names) > 0:
+		covariances := []*mat.SymDense{trained.Covariance}
+		if robust, ok := training.(model.Robust); ok {
+			covariances = append(covariances, robust.Sandwich())
+		}
+		s.estimation = deltaMethod(rows.X.Select(trained.Columns), s.gradient, covariances)
 	}
 	return s, nil
 }
@@ -67,19 +84,17 @@ func (s *scored) offsetIsExposure() bool { return exposure.InOffset(s.fit) }
 func (s *scored) binomial() bool { return s.family.Support == family.Proportions }
 
 // deltaMethod gives the estimation variance g′Vg, where g is the derivative of a group's expected total by the
-// coefficients. It takes the larger of the results for the model's V and the sandwich.
-func (s *scored) deltaMethod(training model.Fit) func([]int32, int, []float64) []float64 {
-	trained := training.Estimates()
-	X, covariances := s.rows.X.Select(trained.Columns), []*mat.SymDense{trained.Covariance}
-	if robust, ok := training.(model.Robust); ok {
-		covariances = append(covariances, robust.Sandwich())
-	}
+// coefficients, and a row's part in it is its factor times its row of X. It takes the largest result over the
+// covariances V, which are the model's and the sandwich.
+func deltaMethod(
+	X *design.Matrix, factors []float64, covariances []*mat.SymDense,
+) func([]int32, int, []float64) []float64 {
 	covariances = slices.DeleteFunc(covariances, func(V *mat.SymDense) bool { return V == nil })
 	return func(groups []int32, count int, multipliers []float64) []float64 {
-		gradient := s.gradient
+		gradient := factors
 		if multipliers != nil {
 			gradient = make([]float64, len(gradient))
-			kernel.Mul(gradient, s.gradient, multipliers)
+			kernel.Mul(gradient, factors, multipliers)
 		}
 		sums, variances := X.SumBy(groups, count+1, gradient), make([]float64, count)
 		for g := range variances {
