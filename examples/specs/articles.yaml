@@ -8,6 +8,7 @@ notes: |
 data:
   students:
     path: ../data/articles.csv
+    types: {children: number}
 
 models:
   poisson:

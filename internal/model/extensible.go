@@ -35,6 +35,12 @@ type Expansion struct {
 	// Many columns are then scored in one pass.
 	Design  *design.Matrix
 	Inverse *mat.SymDense
+	// Observed is each row's observed information on η, where the tests use that in place of W. Design then holds
+	// each row's information between η and every parameter, and Inverse is that of all parameters.
+	Observed []float64
+	// Fallback is an Adjust whose information is never negative. It serves where the observed information on some
+	// columns is not positive definite, as happens when they would change the fit a great deal. It may be nil.
+	Fallback func(z []float64) Adjusted
 }
 
 // Adjusted is an added column z once the model's own parameters have been estimated again.

@@ -2,6 +2,7 @@ package added
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -13,6 +14,8 @@ import (
 
 // chunk is the number of rows whose design stays in cache while every block is scored on them.
 const chunk = 2048
+
+var ones = slices.Repeat([]float64{1}, chunk)
 
 // efficient holds the efficient scores of a block's columns: those that allow for the estimated parameters.
 type efficient struct {
@@ -86,14 +89,17 @@ func (t *Tester) scoreTogether(blocks []Block, scored []efficient) {
 		scratch := make([]float64, min(chunk, to-from))
 		for lo := from; lo < to; lo += chunk {
 			hi := min(lo+chunk, to)
-			X, w := t.Design.Span(lo, hi), t.Weights[lo:hi]
+			X, w, crossWeights := t.Design.Span(lo, hi), t.Weights[lo:hi], t.Weights[lo:hi]
+			if t.Observed != nil {
+				w, crossWeights = t.Observed[lo:hi], ones[:hi-lo]
+			}
 			for k, b := range blocks {
 				space.reset()
 				Z := b.span(lo, hi, &space)
 				scores, own, cross := split(sums, k)
 				Z.AddTMulSpan(0, hi-lo, t.Scores[lo:hi], scores)
 				design.AddCross(Z, Z, 0, w, scratch, own)
-				design.AddCross(Z, X, 0, w, scratch, cross)
+				design.AddCross(Z, X, 0, crossWeights, scratch, cross)
 			}
 		}
 	})

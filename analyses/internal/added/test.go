@@ -50,12 +50,21 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 		return err
 	}
 	return parallel.Each(ctx, len(tests), func(k int) error {
-		test := tests[k]
-		if !t.solve(test, scored[k]) {
+		test, t := tests[k], t
+		testable := t.solve(test, scored[k])
+		if t.Fallback != nil && test.DF < test.Cols() {
+			other, again := t.withFallback(), &Test{Name: test.Name, Block: test.Block}
+			e := other.scoreByColumn(test.span(0, t.Rows.Len, &Space{}))
+			if ok := other.solve(again, e); again.DF > test.DF {
+				t, *test, scored[k], testable = other, *again, e, ok
+			}
+		}
+		if !testable {
 			return nil
 		}
 		squares := test.score // Σ W·Δη², where the information is X′WX
-		if t.Design == nil {
+		// With the observed information it is only near that, which serves where the test is far from significant.
+		if t.Design == nil || t.Observed != nil && test.score > float64(2*test.DF) {
 			_, sd := t.Moments(t.step(test).Change)
 			squares = sd * sd * t.total
 		}
@@ -68,6 +77,13 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 		test.Detectable = test.Effect * math.Sqrt(t.noncentrality(test, among)/test.Statistic)
 		return nil
 	})
+}
+
+// withFallback is the tester that takes its information from the Expansion's Fallback.
+func (t *Tester) withFallback() *Tester {
+	other, expansion := *t, *t.Expansion
+	expansion.Adjust, expansion.Design, other.Expansion = t.Fallback, nil, &expansion
+	return &other
 }
 
 // solve takes one scoring step, and reports whether there is anything to test.

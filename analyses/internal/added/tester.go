@@ -94,7 +94,8 @@ func (t *Tester) measurePredictor() {
 	const leastSpread = 0.2
 	mean, sd := t.Moments(t.withoutOffset())
 	t.unit = 1
-	if fit, ok := t.Fit.(model.Distributed); ok {
+	if model.HasFamily(t.Fit) {
+		fit := model.FamilyView(t.Fit)
 		power, isPower := fit.Link().Power()
 		switch {
 		case fit.Family().Form == family.Gaussian && t.Scaled:

@@ -70,10 +70,18 @@ func (d *density) terms(y float64, s *state) terms {
 	return t
 }
 
+// log1p is math.Log1p for x ≥ 0, in half the time. The quotient undoes the rounding of 1 + x (Goldberg 1991).
+func log1p(x float64) float64 {
+	if sum := 1 + x; sum != 1 && x < math.MaxFloat64 {
+		return math.Log(sum) * (x / (sum - 1))
+	}
+	return x
+}
+
 // logistic gives p = 1/(1 + e⁻ˣ), 1 − p and log(1 − p), each at full precision.
 func logistic(x float64) (p, rest, logRest float64) {
 	small := math.Exp(-math.Abs(x))
-	large, logLarge := 1/(1+small), -math.Log1p(small)
+	large, logLarge := 1/(1+small), -log1p(small)
 	if x < 0 {
 		return small * large, large, logLarge
 	}

@@ -169,7 +169,7 @@ func poissonTerms(y float64, p parameters) terms {
 // j < y. Every term then keeps its digits as φ goes to 0 (Lawless 1987).
 func negativeBinomialTerms(y float64, p parameters) terms {
 	size, shrink := 1/p.phi, 1/(1+p.phi*p.mu)
-	q, logarithm := p.phi*p.mu*shrink, math.Log1p(p.phi*p.mu)
+	q, logarithm := p.phi*p.mu*shrink, log1p(p.phi*p.mu)
 	excess := logarithm - q
 	if q < 1e-3 {
 		excess = q * q * (1.0/2 + q*(1.0/3+q*(1.0/4+q/5)))

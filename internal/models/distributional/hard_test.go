@@ -1,11 +1,14 @@
 package distributional_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/internal/model/family"
+	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -99,5 +102,43 @@ func TestTermMissingFromTheZeroPartFails(t *testing.T) {
 	audittest.Near(t, "χ²", audittest.Cell(t, c.Content, "tests", "hurdle: g", "chisq"), 36, 1e-6)
 	if c.Verdict != result.Fail || !strings.Contains(c.Summary, "follows g") {
 		t.Errorf("%s: %s", c.Verdict, c.Summary)
+	}
+}
+
+// So large a fault makes the observed information on the added columns negative.
+func TestGrossCurveFailsInAnyUnits(t *testing.T) {
+	rng, x, y := random.Seed(1).Rand(), make([]float64, 200), make([]float64, 200)
+	for i := range x {
+		x[i] = rng.NormFloat64()
+		y[i] = x[i] + 3*x[i]*x[i] + rng.NormFloat64()/2
+	}
+	data := audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y})
+	for _, response := range []string{"y", "I(y / 1e6)"} {
+		r := audittest.Run(t, specOf("d.csv", "formula: "+response+" ~ x, dispersion: ~ 1", "form"),
+			audittest.Files{"d.csv": data})
+		if c := r.Checks[0]; c.Verdict != result.Fail {
+			t.Errorf("%s: %s: %s", response, c.Verdict, c.Summary)
+		}
+	}
+}
+
+// Against new counts that are half again as large, calibration fails, and against counts like the old it passes.
+func TestCalibrationOnOtherData(t *testing.T) {
+	draw := func(seed int, level float64) string {
+		rng, x, y := random.Seed(1).At(seed).Rand(), make([]float64, 1000), make([]float64, 1000)
+		for i := range x {
+			x[i] = rng.NormFloat64()
+			y[i] = family.DrawBinomial(rng, 1, 1/(1+math.Exp(x[i]))) * family.DrawPoisson(rng, level*math.Exp(x[i]/2))
+		}
+		return audittest.CSV(audittest.Column{Name: "x", Values: x}, audittest.Column{Name: "y", Values: y})
+	}
+	r := audittest.Run(t, `data: {d: {path: d.csv}, same: {path: same.csv}, more: {path: more.csv}}
+models: {m: {data: d, formula: y ~ x, family: poisson, zero: ~ x}}
+checks: [{check: calibration, id: same, data: same}, {check: calibration, id: more, data: more}]`,
+		audittest.Files{"d.csv": draw(1, 4), "same.csv": draw(2, 4), "more.csv": draw(3, 6)})
+	same, more := audittest.Check(t, r, "m/same"), audittest.Check(t, r, "m/more")
+	audittest.Near(t, "actual over expected", audittest.Value(t, more.Content, "ratio"), 1.5, 0.1)
+	if same.Verdict != result.Pass || more.Verdict != result.Fail {
+		t.Errorf("%s: %s; %s: %s", same.Verdict, same.Summary, more.Verdict, more.Summary)
 	}
 }

@@ -51,7 +51,7 @@ type count struct {
 func (d *density) countAt(eta []float64, s *state) count {
 	c := count{mu: s.mu, logBaseZero: -s.mu}
 	if phi := d.family.countPhi(s.parameters); phi*(1+s.mu) > 1e-9 { // below that it is the Poisson
-		c.base.Phi, c.logBaseZero = phi, -math.Log1p(phi*s.mu)/phi
+		c.base.Phi, c.logBaseZero = phi, -log1p(phi*s.mu)/phi
 	}
 	if c.logZero = c.logBaseZero; d.zeros == unchanged {
 		return c

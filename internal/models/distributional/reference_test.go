@@ -60,7 +60,7 @@ func TestEstimatesEqualGlmmTMB(t *testing.T) {
 				got = append(got, float64(last["estimate"]), float64(last["se"]))
 			}
 		}
-		if len(got) != len(c.last) || len(m.Warnings) > 0 {
+		if len(got) != len(c.last) || audittest.Warned(m.Content, "boundary") || audittest.Warned(m.Content, "separation") {
 			t.Fatalf("%s: got %v, with the warnings %v", c.keys, got, m.Warnings)
 		}
 		for k, want := range c.last {

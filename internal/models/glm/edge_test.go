@@ -114,3 +114,19 @@ func TestBoundaryEstimatesAreOptimal(t *testing.T) {
 		t.Errorf("only %d estimates lie on the boundary", onBoundary)
 	}
 }
+
+// From R's start, a response near 0 sends the search to where the deviance has levelled off. With one factor the
+// fitted means are the groups' averages.
+func TestInverseGaussianLeavesThePlateau(t *testing.T) {
+	m, err := prepare(columns{"y": {1e-4, 1, 2, 3e-4, 2, 4}, "g": {0, 0, 0, 1, 1, 1}}.table(), "y ~ g",
+		"family: inverse_gaussian, link: log")
+	if err != nil {
+		t.Fatal(err)
+	}
+	fit, err := m.Fit(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "the intercept", fit.Estimates().Values[0], math.Log(3.0001/3), 1e-7)
+	near(t, "the slope", fit.Estimates().Values[1], math.Log(6.0003/3.0001), 1e-7)
+}

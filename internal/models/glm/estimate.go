@@ -46,7 +46,18 @@ func (m *Model) estimate(ctx context.Context, b *design.Basis, columns []int, h 
 	case err != nil:
 		return nil, m.notConverged(err, s.iterations)
 	}
-	return m.newFit(s, columns)
+	f, err := m.newFit(s, columns)
+	// An inverse Gaussian's deviance levels off as the means grow, and a search can end on that plateau.
+	if err == nil && h.intercept && !h.fromMean && m.hasPlateau() && f.Deviance() > f.NullDeviance()*(1+1e-9) {
+		return m.estimate(ctx, b, columns, hint{intercept: true, fromMean: true})
+	}
+	return f, err
+}
+
+// hasPlateau reports whether the deviance stays finite as the linear predictor runs away from the data.
+func (p *problem) hasPlateau() bool {
+	steep := p.family.Support == family.Positive && p.family.Form != family.Gamma // variances above μ²
+	return !p.canonical() && (steep || p.family.Form == family.Gaussian)
 }
 
 // newFit turns a converged solver into a fit.

@@ -18,6 +18,7 @@ type hint struct {
 	beta      []float64 // working coefficients
 	eta       []float64 // the linear predictor of a similar fit
 	intercept bool      // the first column is all 1
+	fromMean  bool      // start from the mean response, with every other coefficient at 0
 }
 
 // starts lists ways to find starting coefficients, the most promising first. Each may give nil.
@@ -50,7 +51,7 @@ func (s *solver) starts(h hint) []func() []float64 {
 	if h.eta != nil {
 		starts = append(starts, func() []float64 { return s.project(func(row int) float64 { return h.eta[row] }, true) })
 	}
-	if len(s.y) >= manyRows && s.canonical() && s.family.Support != family.Reals {
+	if h.fromMean || len(s.y) >= manyRows && s.canonical() && s.family.Support != family.Reals {
 		starts = append(starts, level(s.typicalOffset))
 	}
 	return append(starts,

@@ -3,6 +3,7 @@ package likelihood
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -18,10 +19,31 @@ func (f *Fit) Expansion() (*model.Expansion, error) {
 	if f.Frozen() {
 		return nil, model.ErrFrozen
 	}
-	return &model.Expansion{
-		Scores: f.Scores(), Weights: f.WorkingWeights(), Robust: f.l.Weights != nil,
-		Adjust: func(z []float64) model.Adjusted { return f.adjust(0, z) },
-	}, nil
+	return f.expansion(), nil
+}
+
+func (f *Fit) expand() *model.Expansion {
+	terms, weights, X := f.terms(), f.WorkingWeights(), f.l.X[0]
+	if f.l.Rows.Recipe.ImpliedIntercept {
+		X = Intercept(X.Rows).Append(X)
+	}
+	// The working weights leave out what the other blocks take from the information, which makes a test conservative.
+	fallback := sync.OnceValue(func() func([]float64) model.Adjusted {
+		return model.NewAdjust(X, func(v []float64) []float64 {
+			weighted := make([]float64, len(v))
+			kernel.Mul(weighted, v, weights)
+			return weighted
+		})
+	})
+	e := &model.Expansion{
+		Scores: f.Scores(), Weights: weights, Robust: f.l.Weights != nil,
+		Adjust:   func(z []float64) model.Adjusted { return f.adjust(0, z) },
+		Fallback: func(z []float64) model.Adjusted { return fallback()(z) },
+	}
+	if f.l.size() > 0 {
+		e.Observed, e.Design, e.Inverse = terms.information[0][0], f.chain(terms.information[0][:]), f.inverse
+	}
+	return e
 }
 
 // adjust projects a column z, added to one predictor, on all parameters. With c the information between z's

@@ -30,6 +30,7 @@ type Fit struct {
 	estimates            func() []*model.Estimates
 	covariance, sandwich func() *mat.SymDense // of all blocks' coefficients
 	workingWeights       func() []float64
+	expansion            func() *model.Expansion
 	cumulative           func() cusum.Source
 }
 
@@ -41,6 +42,7 @@ func newFit(l *layout, theta []float64, inverse *mat.SymDense) *Fit {
 	f.covariance = sync.OnceValue(func() *mat.SymDense {
 		return model.Derivatives{Inverse: inverse, Jacobian: l.reported}.Covariance()
 	})
+	f.expansion = sync.OnceValue(f.expand)
 	f.sandwich = sync.OnceValue(func() *mat.SymDense { return f.Derivatives().Sandwich() })
 	f.cumulative = sync.OnceValue(func() cusum.Source {
 		slopes := make([][]float64, len(l.X))
