@@ -127,6 +127,6 @@ func TestInverseGaussianLeavesThePlateau(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "the intercept", fit.Estimates().Values[0], math.Log(3.0001/3), 1e-7)
+	near(t, "the first mean", math.Exp(fit.Estimates().Values[0]), 3.0001/3, 1e-7)
 	near(t, "the slope", fit.Estimates().Values[1], math.Log(6.0003/3.0001), 1e-7)
 }
