@@ -57,11 +57,11 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	if e.Frozen {
 		return check.Skip("A frozen model has no standard errors to inflate."), nil
 	}
-	terms, all := termsOf(pass.Fit.Frame(), e)
+	terms := termsOf(pass.Fit.Frame(), e)
 	if len(terms) < 2 {
 		return check.Skip("The model has fewer than two terms, so none can overlap."), nil
 	}
-	inflations, ok := inflations(e, terms, all)
+	inflations, ok := inflations(e, terms)
 	if !ok {
 		return check.Skip("The estimates have no covariance of full rank to measure the overlap by."), nil
 	}
@@ -104,8 +104,8 @@ func (t term) widening(logInflation float64) float64 {
 	return math.Exp(logInflation / float64(2*len(t.coefficients)))
 }
 
-// termsOf lists the terms that have a finite estimate, and all their coefficients.
-func termsOf(rows *frame.Frame, e *model.Estimates) (terms []term, all []int) {
+// termsOf lists the terms that have a finite estimate.
+func termsOf(rows *frame.Frame, e *model.Estimates) (terms []term) {
 	for _, t := range rows.Terms {
 		var own []int
 		for j, column := range e.Columns {
@@ -114,10 +114,10 @@ func termsOf(rows *frame.Frame, e *model.Estimates) (terms []term, all []int) {
 			}
 		}
 		if len(own) > 0 {
-			terms, all = append(terms, term{t.Label, own}), append(all, own...)
+			terms = append(terms, term{t.Label, own})
 		}
 	}
-	return terms, all
+	return terms
 }
 
 // centredWidenings gives each term's widening in the same design with an intercept added, at the fit's working
@@ -138,8 +138,8 @@ func centredWidenings(fit model.Fit) map[string]float64 {
 		e.Columns = append(e.Columns, column-1)
 	}
 	widenings := map[string]float64{}
-	if terms, all := termsOf(rows, e); len(all) > 0 {
-		logs, _ := inflations(e, terms, all)
+	if terms := termsOf(rows, e); len(terms) > 0 {
+		logs, _ := inflations(e, terms)
 		for k, log := range logs {
 			widenings[terms[k].label] = terms[k].widening(log)
 		}
@@ -147,25 +147,46 @@ func centredWidenings(fit model.Fit) map[string]float64 {
 	return widenings
 }
 
-// inflations gives each term's log GVIF = log(det R₁₁·det R₂₂/det R), which is log(det R₁₁·det (R⁻¹)₁₁).
-func inflations(e *model.Estimates, terms []term, all []int) (logs []float64, ok bool) {
-	correlation := mat.NewSymDense(len(all), nil)
-	for a, i := range all {
-		for b, j := range all[:a+1] {
-			correlation.SetSym(b, a, e.Covariance.At(i, j)/e.SE(i)/e.SE(j))
+// inflations gives each term's log GVIF = log(det R₁₁·det R₂₂/det R), which is log(det R₁₁·det (R⁻¹)₁₁). That is
+// the same for a term as for all the others together, so R⁻¹ is needed only beyond the widest term. With that term
+// first in R = LL′, that part of R⁻¹ is the inverse of the last block's L₂₂L₂₂′.
+func inflations(e *model.Estimates, terms []term) (logs []float64, ok bool) {
+	widest := slices.MaxFunc(terms, func(a, b term) int { return len(a.coefficients) - len(b.coefficients) })
+	all, skipped := slices.Clone(widest.coefficients), len(widest.coefficients)
+	for _, t := range terms {
+		if t.label != widest.label {
+			all = append(all, t.coefficients...)
 		}
 	}
-	var factor mat.Cholesky
-	var inverse mat.SymDense
-	if !factor.Factorize(correlation) || factor.InverseTo(&inverse) != nil {
+	correlation, se := mat.NewSymDense(len(all), nil), make([]float64, len(all))
+	for a, i := range all {
+		se[a] = e.SE(i)
+	}
+	for a, i := range all {
+		for b := a; b < len(all); b++ {
+			correlation.SetSym(a, b, e.Covariance.At(i, all[b])/se[a]/se[b])
+		}
+	}
+	factor := cholesky.Factorize(correlation, nil, cholesky.LeastPivot)
+	if factor.Rank() < len(all) {
 		return nil, false
 	}
-	first := 0
+	for k, row := range factor[skipped:] {
+		factor[skipped+k] = row[skipped:]
+	}
+	inverse, first := factor[skipped:].Inverse(), 0
 	for _, t := range terms {
-		last := first + len(t.coefficients)
-		own, _ := mat.LogDet(correlation.SliceSym(first, last))
-		given, _ := mat.LogDet(inverse.SliceSym(first, last))
-		logs, first = append(logs, own+given), last
+		from, to := 0, len(all)-skipped
+		if t.label != widest.label {
+			from, to = first, first+len(t.coefficients)
+			first = to
+		}
+		if from == to { // the only term overlaps with nothing
+			return []float64{0}, true
+		}
+		own, _ := mat.LogDet(correlation.SliceSym(skipped+from, skipped+to))
+		given, _ := mat.LogDet(inverse.SliceSym(from, to))
+		logs = append(logs, own+given)
 	}
 	return logs, !slices.ContainsFunc(logs, math.IsNaN)
 }

@@ -26,7 +26,8 @@ var Check = &check.Check{
 			"and the integral of its square (CvM). The effect is the largest sum as a share of all absolute Schoenfeld " +
 			"residuals. Each coefficient's Schoenfeld test for a trend casts a second vote with the same effect, and the " +
 			"larger of its model-based and robust p. Under heavy ties a test for a trend in discrete time votes in their " +
-			"place. Nothing votes with few events or clusters.",
+			"place. Nothing votes with few events or clusters. A term of more than 50 coefficients is tested as one " +
+"covariate, its fitted effect.",
 		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
 			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`, `vote_p`. Under heavy " +
 			"ties, table `discrete`: `statistic`, `p`.",
@@ -49,8 +50,13 @@ type options struct {
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(model.ProportionalHazards)
-	scores, err := fit.ScoreProcesses(o.Options(pass, 0).Points)
+	pass, wide, err := narrowed(ctx, pass)
+	if err != nil {
+		return nil, err
+	}
+	// The information is kept for every bin and pair of coefficients, so wide models get fewer bins.
+	coefficients := len(pass.Fit.Estimates().Names)
+	scores, err := pass.Fit.(model.ProportionalHazards).ScoreProcesses(o.Options(pass, coefficients).Points)
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +81,10 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			"The events that bear on each coefficient all happen at one time, so no change over time can show."), nil
 	}
 	finding := &check.Finding{Summary: "No hazard ratio is seen to change over time."}
+	if wide != nil {
+		finding.Warn("tested_as_a_term", "With more than %d coefficients, %s is tested as a whole: whether its effects grow "+
+			"or fade together.", mostColumns, content.List(wide))
+	}
 	process.Table(&finding.Builder, "Score processes", "Coefficient", results)
 	trends := newTrends(scores)
 	if reason := process.Unreliable(pass.Fit); reason != "" {

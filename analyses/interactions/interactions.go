@@ -132,6 +132,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	finding := t.Finding(added.Report{
 		Keys: o.Keys, Tests: tests, Among: among, Title: "Tests of each product", RowLabel: "Pair", Fault: "an interaction",
+		Note:   poolingNote(pooled, t.MostColumns()),
 		Passed: func(names []string) string { return passed(names, among-len(tests)) },
 		Explain: func(k int, detailed bool) added.Explanation {
 			p := pairs[k]
@@ -148,6 +149,6 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if finding == nil {
 		return check.Skip("The model already has every product of two terms that these rows could show."), nil
 	}
-	warnOfOmissions(finding, pooled, unscreened, t.MostColumns())
+	warnUnscreened(finding, unscreened)
 	return finding, nil
 }

@@ -17,11 +17,15 @@ func passed(tested []string, screenedOut int) string {
 	return "No test shows an interaction in " + content.Plural(len(tested)+screenedOut, "pair") + " of terms."
 }
 
-func warnOfOmissions(finding *check.Finding, pooled, unscreened []string, most int) {
-	if len(pooled) > 0 {
-		finding.Summary += fmt.Sprintf(" For %s the lighter levels were pooled, to keep within %d degrees of freedom.",
-			content.List(pooled), most)
+func poolingNote(pooled []string, most int) string {
+	if len(pooled) == 0 {
+		return ""
 	}
+	return fmt.Sprintf(" For %s the lighter levels were pooled, to keep within %d degrees of freedom.",
+		content.List(pooled), most)
+}
+
+func warnUnscreened(finding *check.Finding, unscreened []string) {
 	if len(unscreened) > 0 {
 		finding.Warn("not_screened", "The model has too many terms to screen every pair. Left out are those with the "+
 			"weakest effects: %s.", content.List(unscreened))

@@ -155,18 +155,31 @@ func (c *counts) addTraces(alt alternative, s *sums) {
 			once[row], twice[row] = weight*size, weight*size*max(a*k.thirdFactor, 0)
 		}
 	}
+	// With the Gram matrix on the left, the product passes over the zeros of a factor's levels.
 	var first, second, square mat.Dense
-	first.Mul(c.fit.Inverse(), c.fit.Design().Gram(once))
-	second.Mul(c.fit.Inverse(), c.fit.Design().Gram(twice))
-	square.Mul(&first, &first)
-	s.second += 2 * square.Trace()
-	s.third += 8 * (3*traceOfProduct(&first, &second) - traceOfProduct(&first, &square))
+	inverse := mat.DenseCopyOf(c.fit.Inverse())
+	first.Mul(mat.DenseCopyOf(c.fit.Design().Gram(once)), inverse)
+	second.Mul(mat.DenseCopyOf(c.fit.Design().Gram(twice)), inverse)
+	mixed := traceOfProduct(&first, &second)
+	cubed := mixed // nearly, which is enough in a model so wide that the score is close to normal
+	if c.fit.Rank() <= mostCoefficients {
+		square.Mul(&first, &first)
+		cubed = traceOfProduct(&first, &square)
+	}
+	s.second += 2 * traceOfProduct(&first, &first)
+	s.third += 8 * (3*mixed - cubed)
 }
 
-func traceOfProduct(A, B *mat.Dense) float64 {
-	var products mat.Dense
-	products.MulElem(A, B.T())
-	return mat.Sum(&products)
+func traceOfProduct(A, B *mat.Dense) (trace float64) {
+	b := B.RawMatrix()
+	for i := range b.Rows {
+		for j, value := range A.RawRowView(i) {
+			if value != 0 {
+				trace += value * b.Data[j*b.Stride+i]
+			}
+		}
+	}
+	return trace
 }
 
 func (c *counts) scoreTest(name string, alt alternative) test {

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
@@ -127,10 +129,9 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 // cumulant of the row's quadratic part. In a large model, where it is small, evenly spread rows stand for all.
 func (c *counts) kurtosis(X *design.Matrix, inverse *mat.SymDense) float64 {
 	const mostRows = 20_000
-	rows := make([]int32, min(X.Rows, mostRows))
-	for i := range rows {
-		_, jitter := math.Modf(float64(i) * math.Phi) // breaks any period in the rows
-		rows[i] = int32((int64(i)*int64(X.Rows) + int64(jitter*float64(X.Rows-len(rows)))) / int64(len(rows)))
+	rows := plot.EvenSample(X.Rows, mostRows)
+	if rows == nil {
+		rows = table.Sequence[int32](X.Rows)
 	}
 	total := 0.0
 	for i, form := range squared(X.Take(rows), new([]float64)).QuadForms(inverse) {

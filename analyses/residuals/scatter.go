@@ -10,6 +10,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/loess"
 	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
@@ -21,6 +22,7 @@ const (
 	mostCovariates = 8
 	budget         = 600 // points in a chart
 	labelled       = 3
+	smoothedRows   = 50_000 // with which a smooth is within a pixel of that of all rows
 )
 
 // scatter is a chart to be drawn.
@@ -44,7 +46,12 @@ func (s scatter) chart(rows *frame.Frame) result.Chart {
 		plot.Label(&points, labelled)
 		chart.Guides = []result.Guide{{}}
 	}
-	chart.Series = append([]result.Series{points}, plot.Smooth("Smooth", axis, x, s.y.Values, s.weights, loess.Span)...)
+	y, weights := s.y.Values, s.weights
+	if sample := plot.EvenSample(len(x), smoothedRows); sample != nil {
+		x, y, weights = table.Take(x, sample), table.Take(y, sample), table.Take(weights, sample)
+		chart.Note += " The smooth uses an even sample of " + content.Plural(len(sample), "row") + "."
+	}
+	chart.Series = append([]result.Series{points}, plot.Smooth("Smooth", axis, x, y, weights, loess.Span)...)
 	if len(chart.Series) == 1 {
 		chart.Note = strings.TrimSpace(chart.Note + " There are too few values for a smooth.")
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -16,6 +17,7 @@ import (
 type zeros struct {
 	rows, observed, expected float64
 	score, variance          float64
+	bias                     float64 // the score's null mean
 }
 
 // countZeros allows for the estimated parameters, but takes those of a mixed model as known, which
@@ -43,6 +45,8 @@ func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 		z.allowForCoefficients(glm, probability, departure)
 		if glm.Family().Phi() > 0 {
 			z.allowForSize(glm, probability, departure)
+		} else {
+			z.bias = plugInBias(glm, probability)
 		}
 	}
 	if parts, ok := fit.(model.Distributional); ok && !fit.Estimates().Frozen {
@@ -86,6 +90,24 @@ func (z *zeros) allowForCoefficients(fit model.ExponentialFamily, probability, d
 			departure[row] -= share * fit.Scores()[row]
 		}
 	}
+}
+
+// plugInBias is the null mean of the score. P(0) is convex in μ, so at an estimate of μ it is too large on average, by
+// ½·P″(0)·Var μ̂ with Var μ̂ = leverage·Var y. That tells where a factor has thousands of levels.
+func plugInBias(fit model.ExponentialFamily, probability []float64) float64 {
+	leverage, binomial := fit.Leverage(), fit.Family().Support == family.Proportions
+	return parallel.Sum(len(probability), 1, func(lo, hi int, sum []float64) {
+		for row, mu := range fit.Fitted()[lo:hi] {
+			row += lo
+			curvature := fit.Weight(row) * mu
+			if binomial {
+				curvature = (curvature - mu) / (1 - mu)
+			}
+			if probability[row] > 0 {
+				sum[0] -= probability[row] * curvature * leverage[row] / 2
+			}
+		}
+	})[0]
 }
 
 // allowForSize removes the score's regression on the likelihood's score for a negative binomial's φ.
@@ -133,7 +155,7 @@ func (d negativeBinomial) sizeInformation() (information float64) {
 // in whichever direction it departs. That is conservative.
 func (z zeros) test() (statistic, p float64) {
 	sd := math.Sqrt(max(z.variance, 1e-12))
-	beyond := math.Abs(z.score) - 0.5
+	beyond := math.Abs(z.score-z.bias) - 0.5
 	if beyond <= 0 {
 		return z.score / sd, 1
 	}

@@ -1,7 +1,11 @@
 package zeroinflation_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gofreport/gofreport/internal/audit/audittest"
 )
@@ -37,4 +41,20 @@ study:
     moments: {model: moments, coefficients: *line, parameters: {phi: 0.8}}
     binomial: {model: binomial, coefficients: {(Intercept): -0.5, x: 0.4}, departure: excess_zeros,
       effect: [0, 0.15]}`, 0.08, 0.85)
+}
+
+// With ten rows a level, the fitted model expects a tenth more zeros than the true one.
+func TestManyLevelsAreNoLackOfZeros(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	y, level := audittest.Column{Name: "y"}, audittest.Column{Name: "level"}
+	for row := range 6000 {
+		y.Values = append(y.Values, distuv.Poisson{Lambda: 2, Src: rng}.Rand())
+		level.Texts = append(level.Texts, fmt.Sprint("l", row%600))
+	}
+	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ level, family: poisson}}\n"+
+		"checks: [zero_inflation]", audittest.Files{"d.csv": audittest.CSV(y, level)}).Checks[0]
+	z, p := audittest.Cell(t, c.Content, "tests", "zeros", "statistic"), c.Votes[0].P
+	if z > -2.5 || p < 0.05 {
+		t.Errorf("the zeros are %g standard deviations from the fitted number, with p = %g", z, p)
+	}
 }

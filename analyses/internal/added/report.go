@@ -26,6 +26,7 @@ type Report struct {
 	Among int
 	// Title and RowLabel head the table. Fault is what the check looks for, with its article.
 	Title, RowLabel, Fault string
+	Note                   string // ends the table's note
 	// Passed is the summary where no vote is significant, given the names that were tested.
 	Passed func(names []string) string
 	// Explain gives a test's causes. Where detailed is set it also gives its sentences and its chart.
@@ -79,7 +80,7 @@ func (t *Tester) Finding(r Report) *check.Finding {
 	factor := float64(among) / float64(len(voting))
 	table := finding.Table("tests", r.Title, r.RowLabel, content.Count("df", "df"), content.Real("statistic", "χ²"),
 		content.P("p", "p"), content.Percent("effect", "Effect"), content.Percent("detectable", "Detectable"))
-	table.Note(t.tableNote(among, len(voting)))
+	table.Note(t.tableNote(among, len(voting)) + r.Note)
 	for _, k := range made {
 		test, rank := r.Tests[k], slices.Index(voting, k)
 		table.Add(test.Name, float64(test.DF), test.Statistic, test.P, test.Effect, test.Detectable)

@@ -75,6 +75,9 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 			return err
 		}
 		test.Detectable = test.Effect * math.Sqrt(t.noncentrality(test, among)/test.Statistic)
+		if test.DF > 2 { // each further column adds about 1 to the statistic by chance alone, which is no fault
+			test.Effect *= math.Sqrt(max(1-float64(test.DF-2)/test.Statistic, 0))
+		}
 		return nil
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -62,6 +63,7 @@ func Curve(x, y, weights []float64, span float64) (at, smooth []float64) {
 	slices.Sort(at)
 	at = slices.Compact(at)
 	f := newFitter(points, span, func(a, _ float64) [3]float64 { return [3]float64{1, a, a * a} })
+	f.line = points
 	for _, a := range at {
 		smooth = append(smooth, f.at(a, 0))
 	}
@@ -109,6 +111,7 @@ type neighbour struct {
 
 type fitter struct {
 	near  []neighbour
+	line  []point // the points in ascending order, for a curve; nil for a surface
 	reach float64 // rows in a neighbourhood
 	basis func(a, b float64) [3]float64
 }
@@ -124,11 +127,11 @@ func newFitter(points []point, span float64, basis func(a, b float64) [3]float64
 
 // radius sorts the points by their distance, and gives that of the neighbourhood's last. It holds at least four points.
 func (f *fitter) radius(a, b float64) (radius float64) {
-	for k := range f.near {
-		p := &f.near[k]
-		p.distance = math.Sqrt((p.a-a)*(p.a-a) + (p.b-b)*(p.b-b))
+	if f.line != nil {
+		f.mergeOutwards(a)
+	} else {
+		f.sortByDistance(a, b)
 	}
-	slices.SortFunc(f.near, func(p, q neighbour) int { return cmp.Compare(p.distance, q.distance) })
 	rows := 0.0
 	for k, p := range f.near {
 		if radius, rows = p.distance, rows+p.rows; rows >= f.reach && k >= 3 {
@@ -136,6 +139,26 @@ func (f *fitter) radius(a, b float64) (radius float64) {
 		}
 	}
 	return radius
+}
+
+func (f *fitter) sortByDistance(a, b float64) {
+	for k := range f.near {
+		p := &f.near[k]
+		p.distance = math.Sqrt((p.a-a)*(p.a-a) + (p.b-b)*(p.b-b))
+	}
+	slices.SortFunc(f.near, func(p, q neighbour) int { return cmp.Compare(p.distance, q.distance) })
+}
+
+// mergeOutwards is sortByDistance for points that are in order on a line.
+func (f *fitter) mergeOutwards(a float64) {
+	right := sort.Search(len(f.line), func(k int) bool { return f.line[k].a >= a })
+	for k, left := 0, right-1; k < len(f.near); k++ {
+		if right == len(f.line) || left >= 0 && a-f.line[left].a <= f.line[right].a-a {
+			f.near[k], left = neighbour{&f.line[left], a - f.line[left].a}, left-1
+		} else {
+			f.near[k], right = neighbour{&f.line[right], f.line[right].a - a}, right+1
+		}
+	}
 }
 
 func (f *fitter) at(a, b float64) float64 {

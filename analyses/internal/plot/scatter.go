@@ -54,6 +54,19 @@ func ScatterWithin(budget int, name string, x, y []float64, id func(i int) strin
 		note
 }
 
+// EvenSample lists so many of n rows, evenly spread but with no period. It is nil unless n is at least twice as many.
+func EvenSample(n, count int) []int32 {
+	if n < 2*count {
+		return nil
+	}
+	rows, jitter := make([]int32, count), uint32(0)
+	for i := range rows {
+		jitter += 2654435761 // the golden ratio's share of 2³²
+		rows[i] = int32(int64(i)*int64(n)/int64(count) + int64(jitter)*int64(n/count)>>32)
+	}
+	return rows
+}
+
 // Label has the names of the count points farthest from y = 0 written beside them.
 func Label(series *result.Series, count int) {
 	order := make([]int, min(len(series.Y), len(series.Rows)))

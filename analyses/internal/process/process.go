@@ -19,7 +19,7 @@ const mostSimulations = 1_000_000
 
 // Keys are the spec keys that every test of a process has. A check's options embed them.
 type Keys struct {
-	Points      int `key:"points" min:"2" or:"all" default:"2048" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
+	Points      int `key:"points" min:"2" or:"all" otherwise:"2048, and down to 64 in a wide model" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
 	Simulations int `key:"simulations" min:"19" max:"1000000" otherwise:"enough to reach the adjusted level, stopping early where a test is plainly not significant" doc:"Null paths to draw."`
 }
 
@@ -31,9 +31,15 @@ func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
 	options := cusum.Options{
 		Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key,
 	}
+	// A path costs about points × coefficients, and 64 quantiles show any fault that a smooth curve could mend.
+	const leastPoints, mostCells, fewCoefficients = 64, 1 << 21, 256
+	coefficients := max(len(pass.Fit.Estimates().Names), 1)
+	if k.Points == 0 {
+		options.Points = min(max(mostCells/(max(votes, 1)*coefficients), leastPoints), cusum.DefaultPoints)
+	}
 	switch {
 	case k.Simulations > 0:
-	case votes*max(pass.Segments, 1) <= fewTests:
+	case votes*max(pass.Segments, 1) <= fewTests && coefficients <= fewCoefficients:
 		options.FirstPaths = forFew
 	default:
 		options.FirstPaths = forMany

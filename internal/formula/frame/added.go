@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 )
@@ -29,4 +30,28 @@ func (f *Frame) Offsets() (texts []source.Text) {
 		}
 	}
 	return texts
+}
+
+// Collapsed is the frame in which some terms, by index, each have one column: their columns times the given
+// coefficients. Like WithColumns it serves a refit on the same rows.
+func (f *Frame) Collapsed(coefficients map[int][]float64) *Frame {
+	narrow := *f
+	var first []int
+	if f.Intercept {
+		first = []int{0}
+	}
+	narrow.X, narrow.Names, narrow.Terms = f.X.Select(first), slices.Clone(f.Names[:len(first)]), nil
+	for k, term := range f.Terms {
+		X, names := f.X.Select(term.Columns), table.Take(f.Names, term.Columns)
+		if beta, ok := coefficients[k]; ok {
+			X, names = design.Dense(f.Len, X.Mul(beta)), []string{term.Label}
+		}
+		term.Columns = nil
+		for j := range names {
+			term.Columns = append(term.Columns, narrow.X.Cols+j)
+		}
+		narrow.X, narrow.Names, narrow.Terms = narrow.X.Append(X), append(narrow.Names, names...), append(narrow.Terms, term)
+	}
+	narrow.Recipe.added = append(slices.Clone(f.Recipe.added), source.Plain("collapsed"))
+	return &narrow
 }

@@ -3,6 +3,7 @@ package cusum
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
@@ -111,8 +113,9 @@ func (o *binnedOrdering) load(products []float64, total *mat.SymDense) {
 
 // remainderRoot is a row-major L with LL′ = total − explained. The difference is semi-definite but
 // for rounding, so it is factored with pivoting, on the scale on which total has a unit diagonal.
+// In a wide model pivoting is several times slower, and a coarser tolerance stands in for it.
 func remainderRoot(total, explained *mat.SymDense) []float64 {
-	const rounding = 1e-12
+	const rounding, mostPivoted = 1e-12, 128
 	p := total.SymmetricDim()
 	scale := make([]float64, p)
 	for j := range scale {
@@ -129,6 +132,12 @@ func remainderRoot(total, explained *mat.SymDense) []float64 {
 	}
 	root := make([]float64, p*p)
 	if largest <= rounding {
+		return root
+	}
+	if p > mostPivoted {
+		for j, row := range cholesky.Factorize(mat.NewSymDense(p, rest), slices.Repeat([]float64{1}, p), 1e3*rounding) {
+			kernel.Affine(root[j*p:j*p+len(row)], row, 0, scale[j])
+		}
 		return root
 	}
 	pivots := make([]int, p)
