@@ -27,7 +27,7 @@ var Check = &check.Check{
 			"residuals. Each coefficient's Schoenfeld test for a trend casts a second vote with the same effect, and the " +
 			"larger of its model-based and robust p. Under heavy ties a test for a trend in discrete time votes in their " +
 			"place. Nothing votes with few events or clusters. A term of more than 50 coefficients is tested as one " +
-"covariate, its fitted effect.",
+			"covariate, its fitted effect.",
 		Results: "Table `tests`, a row a coefficient: `ks`, `ks_p`, `cvm`, `cvm_p`, `p`, `effect`. " +
 			"Table `schoenfeld`, a row a coefficient and `global`: `statistic`, `df`, `p`, `vote_p`. Under heavy " +
 			"ties, table `discrete`: `statistic`, `p`.",

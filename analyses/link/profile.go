@@ -26,6 +26,7 @@ type profileCurve struct {
 	grid, deviances []float64 // NaN where there is no fit
 	// The least deviance so far, and that fit's Pearson statistic.
 	least, pearson float64
+	last           model.Relinker // the latest fit, from which the next starts; nil for the model
 }
 
 // profile adds the deviance over a range of λ to the finding. It returns the best λ, or NaN where that
@@ -104,11 +105,18 @@ func (c *profileCurve) at(ctx context.Context, lambda float64) (float64, error) 
 	if lambda == c.within.own {
 		return c.fit.Deviance(), nil
 	}
-	refit, err := c.fit.(model.Relinker).WithLink(ctx, c.within.link(lambda), c.offset(lambda))
+	if c.last == nil {
+		c.last = c.fit.(model.Relinker)
+	}
+	refit, err := c.last.WithLink(ctx, c.within.link(lambda), c.offset(lambda))
 	if _, failed := errors.AsType[*model.Failure](err); failed {
+		c.last = nil
 		return math.NaN(), nil
 	} else if err != nil {
 		return 0, err
+	}
+	if near, ok := refit.(model.ExponentialFamily); ok && !near.OnBoundary() {
+		c.last, _ = refit.(model.Relinker)
 	}
 	if refit.Deviance() < c.least {
 		c.least, c.pearson = refit.Deviance(), refit.Pearson()

@@ -50,7 +50,8 @@ type cellBuilder struct {
 }
 
 func (f *Fit) newCellBuilder() (builder *cellBuilder, sharedUnits int) {
-	p := f.best.point
+	p := new(*f.best.point)
+	p.keepMeans()
 	columns := p.X.Cols
 	b := &cellBuilder{
 		point: p, width: 2*columns + 1, entering: p.lateByFirst(), hazardSum: slices.Clone(p.hazard),
@@ -103,7 +104,7 @@ func (b *cellBuilder) build(in block, lo, hi int, info []float64) cell {
 		}
 		addOuter(info, -b.eventWeight[k], gather(b.x, b.mean, k))
 		if b.steps(k) > 1 {
-			addOuter(info, -b.ties.deltaSquares[k], gather(b.x, b.ties.meanGap, k))
+			addOuter(info, -b.ties.deltaSquares[k], gather(b.x, b.meanGap, k))
 		}
 	}
 	for _, unit := range b.units {

@@ -30,9 +30,6 @@ func (f *Fit) adjust(z []float64) model.Adjusted {
 	along := func() *point { // the same point, with the derivatives for the one column
 		q := *p
 		q.likelihood = &likelihood{riskSets: p.riskSets, X: design.Dense(len(change), change)}
-		if p.ties != nil {
-			q.ties = new(*p.ties)
-		}
 		return q.differentiate()
 	}
 	if p.X.Cols > 0 {

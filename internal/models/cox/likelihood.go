@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
@@ -31,12 +32,13 @@ type point struct {
 	ties              *ties     // nil where each set takes one step
 
 	// Set by differentiate.
-	cumHazard []float64   // by member: the baseline hazard, summed over its risk sets
-	residual  []float64   // by member: the martingale residual times the weight
-	mean      [][]float64 // by column and set: the risk-weighted mean, averaged over the steps
-	score     []float64
-	info      *mat.SymDense
-	uncentred []float64 // the diagonal of info before the means were taken out
+	cumHazard []float64 // by member: the baseline hazard, summed over its risk sets
+	residual  []float64 // by member: the martingale residual times the weight
+	// By column and set: the risk-weighted mean, averaged over the steps, and that of ties. A wide model keeps none.
+	mean, meanGap [][]float64
+	score         []float64
+	info          *mat.SymDense
+	uncentred     []float64 // the diagonal of info before the means were taken out
 }
 
 // ties holds, by set, the terms of Efron's (1977) approximation. At step s of d, the risk of those with an
@@ -47,7 +49,6 @@ type ties struct {
 	deltaHazard, deltaDiscount []float64 // Σ δ·h and Σ δ·f·h
 	meanShift                  []float64 // mean = the first step's + meanShift·meanGap
 	deltaSquares               []float64 // Σ δ², times the weight of a step
-	meanGap                    [][]float64
 }
 
 // at evaluates the likelihood. It is not finite where the risks span more than a float64 can.
@@ -129,28 +130,40 @@ func (p *point) differentiate() *point {
 	for _, i := range p.withEvent {
 		p.residual[i] += p.weight[i]
 	}
-	p.score, p.mean = p.X.TMul(p.residual), make([][]float64, p.X.Cols)
-	if p.ties != nil {
-		p.ties.meanGap = make([][]float64, p.X.Cols)
-	}
-	weighted := make([]float64, len(p.risk))
-	for j := range p.mean {
-		kernel.Mul(weighted, p.risk, p.column(j))
-		mean := p.sumAtRisk(weighted)
-		for k, sum := range p.atRisk {
-			mean[k] /= sum
-		}
-		if p.mean[j] = mean; p.ties != nil {
-			meanGap := p.sumEvents(weighted)
-			for k, sum := range p.eventRisk {
-				meanGap[k] = mean[k] - meanGap[k]/sum
-			}
-			kernel.AddMul(mean, p.ties.meanShift, meanGap)
-			p.ties.meanGap[j] = meanGap
-		}
+	const mostKept = 64 // columns; the means of more would take most of a fit's memory
+	if p.score, p.mean = p.X.TMul(p.residual), nil; p.X.Cols <= mostKept {
+		p.keepMeans()
 	}
 	p.info, p.uncentred = p.information(nil)
 	return p
+}
+
+func (p *point) keepMeans() {
+	means, gaps := make([][]float64, p.X.Cols), make([][]float64, p.X.Cols)
+	for j := range means {
+		means[j], gaps[j] = p.meansOf(j)
+	}
+	p.mean, p.meanGap = means, gaps
+}
+
+// meansOf gives column j's mean in each set, and its meanGap where there are ties. Callers do not change them.
+func (p *point) meansOf(j int) (mean, meanGap []float64) {
+	if p.mean != nil {
+		return p.mean[j], p.meanGap[j]
+	}
+	weighted := product(p.risk, p.column(j))
+	mean = p.sumAtRisk(weighted)
+	for k, sum := range p.atRisk {
+		mean[k] /= sum
+	}
+	if p.ties != nil {
+		meanGap = p.sumEvents(weighted)
+		for k, sum := range p.eventRisk {
+			meanGap[k] = mean[k] - meanGap[k]/sum
+		}
+		kernel.AddMul(mean, p.ties.meanShift, meanGap)
+	}
+	return mean, meanGap
 }
 
 // information is Σ g·V over the sets, where V is a set's information: the risk-weighted covariance
@@ -170,9 +183,20 @@ func (p *point) information(g []float64) (info *mat.SymDense, uncentred []float6
 	for j := range uncentred {
 		uncentred[j] = info.At(j, j)
 	}
-	subtractGram(info, p.mean, times(p.eventWeight))
-	if p.ties != nil {
-		subtractGram(info, p.ties.meanGap, times(p.ties.deltaSquares))
+	var tied []int32
+	for k := 0; p.ties != nil && k < len(p.time); k++ {
+		if p.steps(k) > 1 {
+			tied = append(tied, int32(k))
+		}
+	}
+	means, gaps := make([][]float64, p.X.Cols), make([][]float64, p.X.Cols)
+	for j := range means {
+		means[j], gaps[j] = p.meansOf(j)
+		gaps[j] = table.Take(gaps[j], tied)
+	}
+	subtractGram(info, means, times(p.eventWeight))
+	if tied != nil {
+		subtractGram(info, gaps, table.Take(times(p.ties.deltaSquares), tied))
 	}
 	return info, uncentred
 }
@@ -189,11 +213,12 @@ func subtractGram(from *mat.SymDense, columns [][]float64, w []float64) {
 // meanHazard gives, by set, the hazard times column j's mean summed over the steps, and Efron's discount
 // on that for members with an event; nil where there are no ties.
 func (p *point) meanHazard(j int) (all, discount []float64) {
-	all = product(p.hazard, p.mean[j])
+	mean, meanGap := p.meansOf(j)
+	all = product(p.hazard, mean)
 	if t := p.ties; t != nil {
-		discount = product(t.discount, p.mean[j])
-		kernel.AddMul(all, t.deltaHazard, t.meanGap[j])
-		kernel.AddMul(discount, t.deltaDiscount, t.meanGap[j])
+		discount = product(t.discount, mean)
+		kernel.AddMul(all, t.deltaHazard, meanGap)
+		kernel.AddMul(discount, t.deltaDiscount, meanGap)
 	}
 	return all, discount
 }
@@ -211,8 +236,9 @@ func (p *point) expectedSlope(j int) []float64 {
 // schoenfeld is weight·(x − mean) in column j for each member with an event, and 0 for the others.
 func (p *point) schoenfeld(j int) []float64 {
 	residuals, x := make([]float64, len(p.risk)), p.column(j)
+	mean, _ := p.meansOf(j)
 	for _, i := range p.withEvent {
-		residuals[i] = p.weight[i] * (x[i] - p.mean[j][p.last[i]])
+		residuals[i] = p.weight[i] * (x[i] - mean[p.last[i]])
 	}
 	return residuals
 }

@@ -1,6 +1,7 @@
 package cox
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -39,7 +40,7 @@ func (m *martingales) Null(orderings []*cusum.Bins) (cusum.Null, error) {
 	for _, ordering := range orderings {
 		null.bins = append(null.bins, table.Take(ordering.Of, null.termRow))
 	}
-	columns := len(null.influence)
+	columns := len(null.scores)
 	for o, ordering := range orderings {
 		null.slopes[o] = make([]float64, (len(ordering.Edges)+1)*columns)
 	}
@@ -56,10 +57,11 @@ func (m *martingales) Null(orderings []*cusum.Bins) (cusum.Null, error) {
 // sweep is what the null paths of all orderings have in common.
 type sweep struct {
 	*point
-	draw      []int32 // by member: its unit's multiplier
-	draws     int
-	influence [][]float64 // by working column and draw: I⁻¹U; none for a frozen model
-	entering  groups
+	draw     []int32 // by member: its unit's multiplier
+	draws    int
+	scores   [][]float64 // by working column and draw: U; none for a frozen model
+	inverse  []float64   // I⁻¹, row-major
+	entering groups
 	// termRow is the row of each term of the forward sweep: set by set, those who enter, then those who leave.
 	termRow []int32
 	tie     []int32 // by set that takes several steps: its index in discountChange
@@ -73,12 +75,16 @@ func (f *Fit) newSweep() *sweep {
 	s := &sweep{point: p, entering: p.lateByFirst(), change: make([][3]float64, len(p.time))}
 	s.draw, s.draws = f.numberUnits()
 	if !f.estimates.Frozen {
-		for _, column := range rowsOf(f.best.inverse).mul(f.scoreResiduals()) {
-			sums := make([]float64, s.draws)
-			for i, draw := range s.draw {
-				sums[draw] += column[i]
+		s.inverse = slices.Concat(rowsOf(f.best.inverse)...)
+		for _, column := range f.scoreResiduals() {
+			sums := column
+			if s.draws < len(column) { // otherwise each member is its own draw
+				sums = make([]float64, s.draws)
+				for i, draw := range s.draw {
+					sums[draw] += column[i]
+				}
 			}
-			s.influence = append(s.influence, sums)
+			s.scores = append(s.scores, sums)
 		}
 	}
 	s.tie = make([]int32, len(p.time))

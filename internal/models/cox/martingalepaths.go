@@ -50,7 +50,7 @@ type pathSampler struct {
 
 func (n *martingaleNull) sampler(width int) cusum.Sampler {
 	s := &pathSampler{
-		martingaleNull: n, multipliers: newLanes(n.draws, width), theta: newLanes(len(n.influence), width),
+		martingaleNull: n, multipliers: newLanes(n.draws, width), theta: newLanes(len(n.scores), width),
 		dC: newLanes(len(n.change), width), dDiscount: newLanes(len(n.discountChange), width), scratch: newLanes(3, width),
 		terms: kernel.NewPanel(chunk), ones: slices.Repeat([]float64{1}, chunk), each: table.Sequence[int32](chunk),
 	}
@@ -157,14 +157,15 @@ func (s *pathSampler) addEstimation(steps [][]float64, lane int) {
 		for draw := from; draw < min(from+chunk, s.draws); draw++ {
 			multipliers = append(multipliers, s.multipliers.at(draw))
 		}
-		for j, influence := range s.influence {
-			kernel.Combine(theta[j], multipliers, influence[from:])
+		for j, scores := range s.scores {
+			kernel.Combine(theta[j], multipliers, scores[from:])
 		}
 	}
-	panel := kernel.NewPanel(len(theta))
+	total, panel := kernel.NewPanel(len(theta)), kernel.NewPanel(len(theta))
 	for j, values := range theta {
-		copy(panel[j*cusum.Lanes+lane:], values)
+		copy(total[j*cusum.Lanes+lane:], values)
 	}
+	kernel.AddProduct(panel, s.inverse, total)
 	for o, path := range steps {
 		kernel.AddProduct(path, s.slopes[o], panel)
 	}
