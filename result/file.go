@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/gofreport/gofreport/internal/content/escape"
 )
 
 // Read decodes a results file of this release or an earlier one.
@@ -39,7 +41,7 @@ func (r *Result) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	_, err = w.Write(indent(compact))
+	_, err = io.WriteString(w, escape.Text(string(indent(compact)))) // in JSON the escapes keep their meaning
 	return err
 }
 

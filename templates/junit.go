@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gofreport/gofreport/internal/content/escape"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -93,7 +94,7 @@ func (all *junitSuites) write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(w, xml.Header+string(text)+"\n")
+	_, err = io.WriteString(w, xml.Header+escape.Text(string(text))+"\n")
 	return err
 }
 

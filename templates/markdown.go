@@ -8,11 +8,15 @@ import (
 	"unicode"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/content/escape"
 	"github.com/gofreport/gofreport/result"
 )
 
 // The most items of a list or rows of a table in the summary, which must fit a CI job's page.
 const mostMarkdownRows = 100
+
+// mostMarkdownBytes keeps it below 1 MiB, above which GitHub refuses a step's summary.
+const mostMarkdownBytes = 1_000_000
 
 // Markdown writes a short summary for a pull request or a CI job's page.
 func Markdown(w io.Writer, r *result.Result) error {
@@ -47,6 +51,10 @@ func Markdown(w io.Writer, r *result.Result) error {
 	out.block("## Provenance")
 	for _, f := range provenance(r) {
 		out.line("- %s: %s", f.Label, f.Text)
+	}
+	if out.Len() > mostMarkdownBytes {
+		out.Truncate(bytes.LastIndexByte(out.Bytes()[:mostMarkdownBytes], '\n') + 1)
+		out.line("\nThis summary is cut short. The report has the rest.")
 	}
 	_, err := w.Write(out.Bytes())
 	return err
@@ -155,14 +163,12 @@ func (m *markdown) table(layout result.TableLayout, rows []result.Row) {
 // escapeMarkdown keeps a text on one line, with no meaning to Markdown or HTML.
 func escapeMarkdown(text string) string {
 	var out strings.Builder
-	runes := []rune(strings.Join(strings.Fields(text), " "))
+	runes := []rune(escape.Text(strings.Join(strings.Fields(text), " ")))
 	wordy := func(i int) bool {
 		return 0 <= i && i < len(runes) && (unicode.IsLetter(runes[i]) || unicode.IsDigit(runes[i]))
 	}
 	for i, r := range runes {
 		switch {
-		case unicode.IsControl(r):
-			continue
 		case r == '<':
 			out.WriteString("&lt;")
 			continue

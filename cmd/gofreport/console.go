@@ -6,11 +6,11 @@ import (
 	"io"
 	"os"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/term"
 
+	"github.com/gofreport/gofreport/internal/content/escape"
 	"github.com/gofreport/gofreport/internal/specfile/source"
 	"github.com/gofreport/gofreport/result"
 )
@@ -127,14 +127,7 @@ func (c *console) wrap(text string, indent int) string {
 	return wrapped.String()
 }
 
-// printable replaces control characters, so that text from the data cannot act on the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
+// printable keeps text from the data from acting on the terminal.
+func printable(text string) string { return escape.Text(strings.ToValidUTF8(text, "\ufffd")) }
 
 func oneLine(text string) string { return printable(strings.Join(strings.Fields(text), " ")) }

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
+	"io"
 	"runtime"
 	"runtime/debug"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gofreport/gofreport/internal/task/guard"
 	"github.com/gofreport/gofreport/result"
@@ -31,7 +34,7 @@ func TestSummary(t *testing.T) {
 	var out bytes.Buffer
 	c := &console{out: &out, width: 50}
 	c.printSummary(r, "out/report.html")
-	want := "Claims\ufffd[2J" + `  (1 model, 62,000 rows, 0.25 s)
+	want := `Claims\u001b[2J  (1 model, 62,000 rows, 0.25 s)
 
   FAIL     m/overdispersion
            The variance is nine times what the
@@ -73,6 +76,19 @@ func TestBarsAppearOnlyForLongTasks(t *testing.T) {
 	}
 	if m.stop(); m.shown != 0 {
 		t.Errorf("%d bars are left", m.shown)
+	}
+}
+
+func TestProgressOffATerminal(t *testing.T) {
+	read, write := io.Pipe()
+	m := (&console{err: write}).newMeter()
+	m.update("replicates", 0, 10)
+	m.update("replicates", 4, 10)
+	m.timer.Stop()
+	m.startLog(0, time.Hour)
+	line, err := bufio.NewReader(read).ReadString('\n')
+	if m.stop(); err != nil || !strings.HasSuffix(line, ": replicates 40%\n") || m.bars != nil {
+		t.Errorf("got %q and %v", line, err)
 	}
 }
 

@@ -18,6 +18,7 @@ func main() {
 	ballast := tuneCollector()
 	c := newConsole()
 	exitOnSignal(c)
+	exitBeforeOutOfMemory(c)
 	code := execute(context.Background(), c, os.Args[1:])
 	runtime.KeepAlive(ballast)
 	os.Exit(int(code))

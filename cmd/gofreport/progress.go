@@ -17,27 +17,32 @@ const (
 	nameWidth = 40
 )
 
-// meter draws a bar for each long task. A nil meter draws nothing.
+// meter draws a bar for each long task or, off a terminal, writes a line now and then. A nil meter does nothing.
 type meter struct {
 	out   io.Writer
 	lock  sync.Mutex
 	bars  *mpb.Progress // nil until the first is needed
 	tasks map[string]*task
 	shown int
+	timer *time.Timer // of the next line; nil where there are bars
 }
 
 type task struct {
-	started time.Time
-	done    int
-	bar     *mpb.Bar
+	started     time.Time
+	done, total int
+	bar         *mpb.Bar
 }
 
-// newMeter returns nil unless standard error is a terminal and --quiet is off.
+// newMeter returns nil under --quiet.
 func (c *console) newMeter() *meter {
-	if !c.animated || c.quiet {
+	if c.quiet {
 		return nil
 	}
-	return &meter{out: c.err, tasks: map[string]*task{}}
+	m := &meter{out: c.err, tasks: map[string]*task{}}
+	if !c.animated {
+		m.startLog(firstLine, nextLine)
+	}
+	return m
 }
 
 func (m *meter) listener() progress.Listener {
@@ -57,11 +62,11 @@ func (m *meter) update(name string, done, total int) {
 		return
 	case done == 0: // a task may run several loops in turn
 		m.end(name)
-		m.tasks[name] = &task{started: time.Now()}
+		m.tasks[name] = &task{started: time.Now(), total: total}
 		return
 	case t == nil: // a thread's report that arrives after the last
 		return
-	case t.bar == nil && m.shown < mostBars && time.Since(t.started) >= barDelay:
+	case t.bar == nil && m.timer == nil && m.shown < mostBars && time.Since(t.started) >= barDelay:
 		t.bar = m.newBar(name, total)
 	}
 	if t.done = max(t.done, done); t.bar != nil {
@@ -98,6 +103,10 @@ func (m *meter) stop() {
 	}
 	m.lock.Lock()
 	defer m.lock.Unlock()
+	if m.timer != nil {
+		m.timer.Stop()
+		m.timer = nil
+	}
 	for name := range m.tasks {
 		m.end(name)
 	}

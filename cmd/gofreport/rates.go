@@ -5,12 +5,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"sync"
-	"time"
 	"unicode/utf8"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/task/progress"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -63,20 +60,6 @@ func (c *console) printColumns(lines [][]string) {
 			c.printf("%s\n", c.paint(faint, text.String()))
 		} else {
 			c.printf("%s\n", text.String())
-		}
-	}
-}
-
-// logProgress follows a task with a line a minute, for a job's log, where no bar can be drawn.
-func (c *console) logProgress(name string) progress.Listener {
-	var lock sync.Mutex
-	last := time.Now()
-	return func(task string, done, total int) {
-		lock.Lock()
-		defer lock.Unlock()
-		if task == name && done > 0 && done < total && time.Since(last) >= time.Minute {
-			last = time.Now()
-			c.notef("%s  %s of %s %s", last.Format(time.TimeOnly), content.Whole(done), content.Whole(total), name)
 		}
 	}
 }

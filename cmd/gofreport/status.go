@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/internal/runs"
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/internal/task/guard"
+	"github.com/gofreport/gofreport/internal/task/memory"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -79,4 +80,13 @@ func exitOnSignal(c *console) {
 		fmt.Fprintln(c.err, "\ngofreport: interrupted")
 		os.Exit(128 + int(number))
 	}()
+}
+
+// exitBeforeOutOfMemory ends a run that is about to run out of memory, with the reason and no half-written file.
+func exitBeforeOutOfMemory(c *console) {
+	memory.Watch(func(err error) {
+		atomicfile.Shutdown()
+		c.printError(err)
+		os.Exit(int(statusWrongInput))
+	})
 }

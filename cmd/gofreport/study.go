@@ -64,9 +64,6 @@ func (r *runner) study(cmd *cobra.Command, path string) error {
 			}
 		},
 	}
-	if meter == nil {
-		options.Progress = r.logProgress("replicates")
-	}
 	summary, err := r.Study(cmd.Context(), runs.LoadSpec(path, params), options)
 	if meter.stop(); err != nil {
 		return err

@@ -37,6 +37,8 @@ program, the specs, the data and the output folder under the same paths. Logs go
 	r.registerOut(cmd)
 	flags := cmd.Flags()
 	flags.IntVar(&s.Shards, "shards", 0, "divide the work into `N` tasks (default: 10, or one a spec if that is fewer)")
+	flags.IntVar(&s.AtOnce, "at-once", 0, "run at most `N` tasks at a time (default: as many as the cluster allows)")
+	flags.StringVarP(&s.Cluster, "cluster", "M", "", "send the jobs to the cluster `NAME` (default: sbatch's choice)")
 	flags.StringVarP(&s.Partition, "partition", "p", "", "send the jobs to the partition `NAME`")
 	flags.StringVarP(&s.Time, "time", "t", "", "give each task this `LIMIT`, in minutes or as HH:MM:SS")
 	flags.StringVar(&s.Memory, "mem", "", "give each task this `SIZE` of memory, such as 2G")
@@ -56,7 +58,8 @@ func (r *runner) submit(cmd *cobra.Command, s runs.Submission, args []string) er
 	ctx, flags := cmd.Context(), cmd.Flags()
 	params, err := r.prepare()
 	err = errors.Join(err, s.Check(), refuse(flags, "has no use in a job", "open"))
-	if err := cmp.Or(err, checkCount(cmd, "shards", s.Shards, shard.Most)); err != nil {
+	err = cmp.Or(err, checkCount(cmd, "shards", s.Shards, shard.Most), checkCount(cmd, "at-once", s.AtOnce, shard.Most))
+	if err != nil {
 		return err
 	}
 	set, err := runs.Load(args, params)
@@ -94,16 +97,16 @@ func (c *console) send(ctx context.Context, plan *runs.Plan) error {
 		c.printf("Nothing to send. The shards are merged into %s.\n", printable(plan.Page))
 		return nil
 	}
-	return plan.Send(ctx, func(job slurm.Job, what string) (string, error) {
+	return plan.Send(ctx, func(job slurm.Job, what string) (slurm.Sent, error) {
 		if plan.DryRun {
 			fmt.Fprintf(c.out, "sbatch %s <<'END'\n%sEND\n", printable(slurm.Quote(job.Options()...)), printable(job.Text()))
-			return "ARRAY", nil
+			return slurm.Sent{ID: "ARRAY"}, nil
 		}
-		id, err := job.Send(ctx)
+		sent, err := job.Send(ctx)
 		if err == nil {
-			c.printf("Sent job %s: %s.\n", id, printable(what))
+			c.printf("Sent job %s: %s.\n", printable(sent.String()), printable(what))
 		}
-		return id, err
+		return sent, err
 	})
 }
 

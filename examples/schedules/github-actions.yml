@@ -17,7 +17,7 @@ jobs:
   audit:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
 
       - name: Install gofreport
         shell: bash
@@ -28,7 +28,7 @@ jobs:
           curl -fsSL "$ARCHIVE" | tar -xz --strip-components=1 -C "$RUNNER_TEMP/gofreport"
           echo "$RUNNER_TEMP/gofreport" >> "$GITHUB_PATH"
 
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: history
           key: history-${{ github.run_id }}-${{ github.run_attempt }}
@@ -40,15 +40,20 @@ jobs:
       # The steps below also run after a failed check.
       - name: Show the summaries
         if: ${{ !cancelled() }}
-        run: find out -name summary.md -exec cat {} + >> "$GITHUB_STEP_SUMMARY"
+        # GitHub refuses a step's summary above 1 MiB, so whole lines are taken up to 1,000,000 bytes.
+        run: |
+          find out -name summary.md -exec cat {} + | LC_ALL=C awk '
+            (size += length($0) + 1) <= 1000000
+            END { if (size > 1000000) print "\nThe summaries are cut short. The artifact has the rest." }
+          ' >> "$GITHUB_STEP_SUMMARY"
 
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v6
         if: ${{ !cancelled() }}
         with:
           path: history
           key: history-${{ github.run_id }}-${{ github.run_attempt }}
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: audit

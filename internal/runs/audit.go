@@ -91,7 +91,9 @@ func (r *Runner) audit(ctx context.Context, file Spec, o *Outcome, listener prog
 			return err
 		}
 	}
-	return r.commit(&batch, file.name, o.Result)
+	err = r.commit(&batch, file.name, o.Result)
+	o.Warnings = append(o.Warnings, r.leftovers(dir, o.rowFiles)...)
+	return err
 }
 
 // addHistory compares the result with the earlier runs, and stages it as one more. A spec's runs are in root

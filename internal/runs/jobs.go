@@ -12,22 +12,24 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 	"github.com/gofreport/gofreport/internal/runs/shard"
 	"github.com/gofreport/gofreport/internal/runs/slurm"
 )
 
 const (
 	logsFolder  = "logs"
+	clusterFile = "cluster" // in logsFolder: the name of the cluster that took the jobs, unless it is the local one
 	mergeSuffix = "-merge"
 )
 
 // readQueue finds the plan's jobs, and returns the shards that wait or run. A job's name is a digest
-// of the output folder and of the work, so no other state has to be kept.
+// of the output folder and of the work, so no ids have to be kept.
 func (p *Plan) readQueue(ctx context.Context) (shards []int, err error) {
 	r := p.runner
 	prefix := "gofreport-" + shard.Digest(realPath(r.OutDir))[:8] + "-"
 	p.jobName = prefix + shard.Digest(fmt.Sprintf("%#v", p.work), strconv.Itoa(p.Shards), strconv.Itoa(p.Replicates))[:8]
-	tasks, err := slurm.Queue(ctx)
+	tasks, err := slurm.Queue(ctx, p.Cluster)
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
 		r.Warnf("there is no squeue here, so no shard is taken to be in the queue")
@@ -50,9 +52,33 @@ func (p *Plan) readQueue(ctx context.Context) (shards []int, err error) {
 	distinct := func(ids []string) []string { return slices.Compact(slices.Sorted(slices.Values(ids))) }
 	if p.arrays = distinct(p.arrays); len(others) > 0 {
 		return nil, fmt.Errorf("jobs from another spec, data, version or flags are still to write into %s; "+
-			"wait for them, or run: scancel %s", r.OutDir, strings.Join(distinct(others), " "))
+			"wait for them, or run: scancel %s", r.OutDir, slurm.Quote(slurm.On(p.Cluster, distinct(others)...)...))
 	}
 	return shards, nil
+}
+
+// recallCluster keeps the work on the cluster that took its first jobs. No other would show them in its queue.
+func (p *Plan) recallCluster() error {
+	path := filepath.Join(p.runner.OutDir, logsFolder, clusterFile)
+	text, _ := os.ReadFile(path) // there is none for the local cluster
+	switch earlier := strings.TrimSpace(string(text)); {
+	case earlier == "":
+	case p.Cluster == "" || slices.Contains(strings.Split(p.Cluster, ","), earlier) || p.Cluster == "all":
+		p.Cluster = earlier
+	default:
+		return fmt.Errorf("earlier jobs for %s went to the cluster %s; leave --cluster out or, once they have ended, "+
+			"remove %s", p.runner.OutDir, earlier, path)
+	}
+	return nil
+}
+
+// keepCluster records the cluster that sbatch named, if it named one.
+func (p *Plan) keepCluster(name string) error {
+	if name == "" {
+		return nil
+	}
+	p.Cluster = name
+	return atomicfile.Write(filepath.Join(p.runner.OutDir, logsFolder, clusterFile), atomicfile.Bytes([]byte(name+"\n")))
 }
 
 // realPath resolves the links in a path, even where its last parts do not exist yet.
@@ -68,30 +94,34 @@ func realPath(path string) string {
 }
 
 // Send passes an array of the missing shards to submit, and then a job that merges all the shards.
-// Submit gets the job and a phrase that describes it, and returns the job's id.
-func (p *Plan) Send(ctx context.Context, submit func(job slurm.Job, what string) (string, error)) error {
+// Submit gets the job and a phrase that describes it, and returns what Slurm calls the job.
+func (p *Plan) Send(ctx context.Context, submit func(job slurm.Job, what string) (slurm.Sent, error)) error {
 	array, merge, err := p.jobs()
 	if err != nil {
 		return err
 	}
 	if len(p.Missing) > 0 {
-		id, err := submit(array, "shards "+slurm.Ranges(p.Missing))
+		sent, err := submit(array, "shards "+slurm.Ranges(p.Missing))
 		if err != nil {
 			return err
 		}
-		merge.After = append(merge.After, id)
+		if err := p.keepCluster(sent.Cluster); err != nil {
+			return err
+		}
+		merge.After, merge.Cluster = append(merge.After, sent.ID), p.Cluster
 	}
 	// An earlier merge would not wait for the new tasks. It is cancelled first so that, if sending the
 	// new merge fails, the next submit does not mistake the old one for it.
 	if len(p.Merges) > 0 && !p.DryRun {
-		if err := slurm.Cancel(ctx, p.Merges); err != nil {
+		if err := slurm.Cancel(ctx, p.Cluster, p.Merges); err != nil {
 			p.runner.Warnf("the earlier merge, job %s, stays in the queue: %v", content.List(p.Merges), err)
 		}
 	}
-	if _, err := submit(merge, "the merge into "+p.Page); err != nil {
+	sent, err := submit(merge, "the merge into "+p.Page)
+	if err != nil {
 		return fmt.Errorf("%w\nThe merge job is not sent; the same command sends it", err)
 	}
-	return nil
+	return p.keepCluster(sent.Cluster)
 }
 
 func (p *Plan) jobs() (array, merge slurm.Job, err error) {

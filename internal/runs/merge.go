@@ -114,6 +114,11 @@ func (r *Runner) stageEntry(batch *atomicfile.Batch, dir string, entry shard.Ent
 	if o.Result, _, err = ReadResult(from); err != nil {
 		return nil, err
 	}
+	for _, warning := range r.leftovers(to, slices.Collect(maps.Keys(entry.Files))) {
+		if !SameFile(from, to) { // else the shard has said so
+			o.Warnings = append(o.Warnings, warning)
+		}
+	}
 	for name, digest := range entry.Files {
 		switch source, target := filepath.Join(from, name), filepath.Join(to, name); {
 		case digest == "":

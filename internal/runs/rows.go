@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/gofreport/gofreport/engine"
+	"github.com/gofreport/gofreport/internal/content/escape"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -62,7 +63,7 @@ func beyondASCII(text string) bool {
 }
 
 func appendCell(text []byte, cell string) []byte {
-	cell = escapeFormulas(cell)
+	cell = escape.Text(escapeFormulas(cell))
 	if strings.ContainsAny(cell, ",;\"\t\r\n") {
 		cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 	}

@@ -56,7 +56,10 @@ func (r *Runner) Plan(ctx context.Context, set *Set, s Submission) (*Plan, error
 	if err := divide(ctx, set.Specs); err != nil {
 		return nil, err
 	}
-	if most := slurm.MostTasks(ctx); p.Shards > most {
+	if err := p.recallCluster(); err != nil {
+		return nil, err
+	}
+	if most := slurm.MostTasks(ctx, p.Cluster); p.Shards > most {
 		return nil, fmt.Errorf("%s shards are more than the %s that a job array holds on this cluster; give fewer --shards",
 			content.Whole(p.Shards), content.Whole(most))
 	}

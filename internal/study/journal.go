@@ -28,6 +28,7 @@ type Journal struct {
 	mutex    sync.Mutex
 	outcomes map[Task]Outcome
 	file     *os.File // nil where it is only read, or kept in memory
+	release  func()   // ends the claim on the file
 	// SetAside says which earlier journal Open could not use, and why; "" for none.
 	SetAside string
 }
@@ -53,13 +54,23 @@ func readJournal(path string) (*Journal, error) {
 
 // Open resumes or starts a shard's journal in a folder; with no folder it is kept in memory.
 // A journal of another spec, data or version is renamed to end in ".old".
-func Open(dir string, plan *Plan) (*Journal, error) {
+func Open(dir string, plan *Plan) (_ *Journal, err error) {
 	plan.Format = journalFormat
 	j := &Journal{plan: plan, outcomes: map[Task]Outcome{}}
 	if dir == "" {
 		return j, nil
 	}
 	path := Journals.Path(dir, plan.Shard)
+	if j.release, err = atomicfile.Claim(path); errors.Is(err, atomicfile.ErrLocked) {
+		return nil, fmt.Errorf("another study is running in %s; wait for it to end, or give -o another folder", dir)
+	} else if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			j.release()
+		}
+	}()
 	switch earlier, err := readJournal(path); {
 	case err == nil && earlier.plan.differs(plan) == "":
 		j.outcomes = earlier.outcomes
@@ -122,5 +133,6 @@ func (j *Journal) Close() error {
 	if j.file == nil {
 		return nil
 	}
+	defer j.release()
 	return errors.Join(j.file.Sync(), j.file.Close())
 }

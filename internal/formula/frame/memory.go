@@ -1,15 +1,11 @@
 package frame
 
 import (
-	"math"
-	"os"
-	"regexp"
 	"runtime/debug"
-	"strconv"
-	"sync"
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/task/memory"
 )
 
 // checkMemory refuses a model before its rows are repeated and its interactions multiplied out.
@@ -27,11 +23,13 @@ func (b *builder) checkMemory() {
 			bytesARow += s.interactionBytes(term)
 		}
 	}
-	const gigabyte = 1e9
-	if need, have := bytesARow*float64(b.Len), min(machineMemory(), float64(debug.SetMemoryLimit(-1))); need > have {
-		b.problems.Addf(b.place(),
-			"the model needs at least %s GB of memory for %s, and there is %s GB; use fewer rows or terms",
-			content.Figure(need/gigabyte), content.Plural(b.Len, "row"), content.Figure(have/gigabyte))
+	limit := memory.Limit()
+	if soft := debug.SetMemoryLimit(-1); soft < limit.Bytes {
+		limit = memory.Bound{Bytes: soft, Source: "GOMEMLIMIT"}
+	}
+	if need := bytesARow * float64(b.Len); need > float64(limit.Bytes) {
+		b.problems.Add(b.place(),
+			limit.Refuse("the model's "+content.Plural(b.Len, "row"), int64(need), "use fewer rows or terms"))
 	}
 }
 
@@ -60,26 +58,3 @@ func (s side) interactionBytes(term formula.Term) (bytes float64) {
 	}
 	return bytes
 }
-
-// machineMemory is the least of the limits that Linux reports, in bytes. Elsewhere it is infinite,
-// and GOMEMLIMIT alone applies.
-var machineMemory = sync.OnceValue(func() float64 {
-	least := math.Inf(1)
-	for _, limit := range []struct {
-		path, pattern string
-		unit          float64
-	}{
-		{"/proc/meminfo", `MemTotal:\s*(\d+)`, 1024},
-		{"/proc/self/limits", `Max address space\s*(\d+)`, 1},
-		{"/sys/fs/cgroup/memory.max", `^(\d+)`, 1},
-		{"/sys/fs/cgroup/memory/memory.limit_in_bytes", `^(\d+)`, 1},
-	} {
-		text, _ := os.ReadFile(limit.path) // a file that is absent sets no limit
-		if match := regexp.MustCompile(limit.pattern).FindSubmatch(text); match != nil {
-			if amount, err := strconv.ParseFloat(string(match[1]), 64); err == nil {
-				least = min(least, amount*limit.unit)
-			}
-		}
-	}
-	return least
-})

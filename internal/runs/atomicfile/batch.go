@@ -5,7 +5,6 @@ package atomicfile
 import (
 	"bufio"
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -15,14 +14,10 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 )
 
-const (
-	stagedPrefix = ".gofreport-"
-	stagedSuffix = ".tmp"
-	abandonedAge = 24 * time.Hour // a staged file this old belongs to a process that was killed
-)
+// mostHeld is how many of a batch's files stay open and locked, to show that they are not abandoned.
+const mostHeld = 64
 
 var (
 	// lock is held while any batch changes a folder's entries, but not while it fills a file.
@@ -38,7 +33,13 @@ type Batch struct {
 	folders  []string // those that it made, parents first
 }
 
-type stagedFile struct{ staged, path string }
+type stagedFile struct {
+	staged, path string
+	file         *os.File
+}
+
+// close may be called twice. What was written has been synced, or is not wanted.
+func (f stagedFile) close() { _ = f.file.Close() }
 
 // Bytes is the write function of a file whose content is in memory.
 func Bytes(data []byte) func(io.Writer) error {
@@ -76,44 +77,45 @@ func Create(path string, write func(io.Writer) error) error {
 
 // Stage writes what Commit will put at path, and makes its folder. The writer is buffered.
 func (b *Batch) Stage(path string, write func(io.Writer) error) error {
-	file, err := b.open(path)
+	file, held, err := b.open(path)
 	if err != nil {
 		return writeError(path, err)
 	}
-	defer func() { _ = file.Close() }() // in case write panics
+	if !held {
+		defer func() { _ = file.Close() }()
+	}
 	buffer := bufio.NewWriterSize(file, 1<<16)
 	// The calls run in this order. A full disk may show only in Sync.
-	if err = cmp.Or(write(buffer), buffer.Flush(), file.Sync(), file.Close()); err != nil {
-		_ = os.Remove(file.Name())
+	if err = cmp.Or(write(buffer), buffer.Flush(), file.Sync()); err != nil {
+		removeLocked(file)
 		return writeError(path, err)
 	}
 	return nil
 }
 
-func (b *Batch) open(path string) (*os.File, error) {
+func (b *Batch) open(path string) (file *os.File, held bool, err error) {
 	lock.Lock()
 	defer lock.Unlock()
 	unfinished[b] = true
 	existing, err := os.Stat(path)
 	if err == nil && !existing.Mode().IsRegular() {
-		return nil, errors.New("it exists and is not a plain file")
+		return nil, false, errors.New("it exists and is not a plain file")
 	}
 	if err := b.makeFolder(filepath.Dir(path)); err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	file, err := createStaged(filepath.Dir(path))
-	if err != nil {
-		return nil, err
+	prefix := stagedPrefix
+	if held = len(b.files) < mostHeld; held {
+		prefix = heldPrefix()
+	}
+	if file, err = openLocked(stagedName(filepath.Dir(path), prefix), true); err != nil {
+		return nil, false, err
 	}
 	if existing != nil {
 		_ = file.Chmod(existing.Mode().Perm()) // not every file system has modes
 	}
-	b.files = append(b.files, stagedFile{file.Name(), path})
-	return file, nil
-}
-
-func createStaged(dir string) (*os.File, error) {
-	return os.OpenFile(filepath.Join(dir, stagedPrefix+rand.Text()+stagedSuffix), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	b.files = append(b.files, stagedFile{file.Name(), path, file})
+	return file, held, nil
 }
 
 func (b *Batch) makeFolder(dir string) error {
@@ -139,8 +141,8 @@ func (b *Batch) Remove(path string) {
 	b.removals = append(b.removals, path)
 }
 
-// Commit puts the files in their places, in the order in which they were staged. It refuses a
-// batch in which one could not be written.
+// Commit puts the files in their places, in the order in which they were staged. Each folder gets all
+// of its files or none. It refuses a batch in which one could not be written.
 func (b *Batch) Commit() error {
 	lock.Lock()
 	defer lock.Unlock()
@@ -149,20 +151,24 @@ func (b *Batch) Commit() error {
 			return writeError(file.path, errors.New("it was not written in full"))
 		}
 	}
+	var dirs []string
+	files, removals := map[string][]stagedFile{}, map[string][]string{}
+	for _, file := range b.files {
+		dir := filepath.Dir(file.path)
+		if files[dir] = append(files[dir], file); len(files[dir]) == 1 {
+			dirs = append(dirs, dir)
+		}
+	}
 	for _, path := range b.removals {
-		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		dir := filepath.Dir(path)
+		if removals[dir] = append(removals[dir], path); len(files[dir])+len(removals[dir]) == 1 {
+			dirs = append(dirs, dir)
+		}
+	}
+	for _, dir := range dirs {
+		if err := replace(dir, files[dir], removals[dir]); err != nil {
 			return err
 		}
-	}
-	folders := map[string]bool{}
-	for _, file := range b.files {
-		if err := os.Rename(file.staged, file.path); err != nil {
-			return writeError(file.path, err)
-		}
-		folders[filepath.Dir(file.path)] = true
-	}
-	for dir := range folders {
-		removeAbandoned(dir)
 	}
 	*b = Batch{}
 	delete(unfinished, b)
@@ -178,7 +184,7 @@ func (b *Batch) Abort() {
 
 func (b *Batch) abort() {
 	for _, file := range b.files {
-		_ = os.Remove(file.staged)
+		removeLocked(file.file)
 	}
 	for _, dir := range slices.Backward(b.folders) {
 		_ = os.Remove(dir) // only if it is empty
@@ -196,27 +202,15 @@ func Shutdown() {
 	}
 }
 
-// removeAbandoned removes what killed processes left in a folder.
-func removeAbandoned(dir string) {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if !strings.HasPrefix(entry.Name(), stagedPrefix) || !strings.HasSuffix(entry.Name(), stagedSuffix) {
-			continue
-		}
-		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > abandonedAge {
-			_ = os.Remove(filepath.Join(dir, entry.Name()))
-		}
-	}
-}
-
 // Writable finds out, before long work, whether files can be put in dir. It leaves nothing behind.
 func Writable(dir string) error {
 	lock.Lock()
 	defer lock.Unlock()
 	for nearest := filepath.Clean(dir); ; nearest = filepath.Dir(nearest) {
-		file, err := createStaged(nearest)
+		file, err := openLocked(stagedName(nearest, heldPrefix()), true)
 		if err == nil {
-			return errors.Join(file.Close(), os.Remove(file.Name()))
+			removeLocked(file)
+			return nil
 		}
 		if !errors.Is(err, fs.ErrNotExist) || nearest == filepath.Dir(nearest) {
 			return writeError("in "+dir, err)

@@ -112,3 +112,76 @@ func TestNames(t *testing.T) {
 		}
 	}
 }
+
+func stageBoth(t *testing.T, dir, content string) *Batch {
+	t.Helper()
+	batch := new(Batch)
+	must(t, batch.Stage(filepath.Join(dir, "a"), text(content)))
+	must(t, batch.Stage(filepath.Join(dir, "b"), text(content)))
+	return batch
+}
+
+func TestFailedRenameRestoresTheOldFiles(t *testing.T) {
+	defer func() { rename = os.Rename }()
+	for failing := 1; failing <= 4; failing++ {
+		dir, calls := t.TempDir(), 0
+		rename = os.Rename
+		must(t, stageBoth(t, dir, "old").Commit())
+		rename = func(from, to string) error {
+			// A kill may come at any of these moments.
+			a, _ := os.ReadFile(filepath.Join(dir, "a"))
+			if b, _ := os.ReadFile(filepath.Join(dir, "b")); a != nil && b != nil && string(a) != string(b) {
+				t.Errorf("%q is beside %q", a, b)
+			}
+			if calls++; calls == failing {
+				return syscall.EIO
+			}
+			return os.Rename(from, to)
+		}
+		batch := stageBoth(t, dir, "new")
+		if err := batch.Commit(); !errors.Is(err, syscall.EIO) {
+			t.Errorf("rename %d: got %v", failing, err)
+		}
+		batch.Abort()
+		holds(t, dir, map[string]string{"a": "old", "b": "old"})
+	}
+}
+
+func TestCommitWaitsForAnotherProcess(t *testing.T) {
+	dir := t.TempDir()
+	batch := stageBoth(t, dir, "new")
+	other, err := openLocked(filepath.Join(dir, ".gofreport-folder.lock"), false)
+	must(t, err)
+	committed := make(chan error)
+	go func() { committed <- batch.Commit() }()
+	select {
+	case <-committed:
+		t.Fatal("it did not wait")
+	case <-time.After(50 * time.Millisecond):
+	}
+	removeLocked(other)
+	must(t, <-committed)
+	holds(t, dir, map[string]string{"a": "new", "b": "new"})
+}
+
+func TestFilesOfAKilledRunAreSweptAtOnce(t *testing.T) {
+	dir := t.TempDir()
+	killed, running := stageBoth(t, dir, "killed"), stageBoth(t, dir, "running")
+	for _, file := range killed.files {
+		file.close() // as the system does
+	}
+	must(t, Write(filepath.Join(dir, "c"), text("")))
+	must(t, running.Commit())
+	holds(t, dir, map[string]string{"a": "running", "b": "running", "c": ""})
+}
+
+func TestClaim(t *testing.T) {
+	dir := t.TempDir()
+	release, err := Claim(filepath.Join(dir, "a"))
+	must(t, err)
+	if _, err := Claim(filepath.Join(dir, "a")); !errors.Is(err, ErrLocked) {
+		t.Errorf("a second claim gives %v", err)
+	}
+	release()
+	holds(t, dir, map[string]string{})
+}

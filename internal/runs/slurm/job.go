@@ -3,6 +3,7 @@ package slurm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -15,11 +16,13 @@ import (
 // Resources are what a job asks for. An empty one is left to the cluster.
 type Resources struct {
 	Partition, Time, Memory string
+	Cluster                 string // or several with commas, of which Slurm takes the one that can start first
 	Threads                 int
+	AtOnce                  int      // the most tasks of an array that run together
 	Other                   []string // further options of sbatch
 }
 
-var reserved = []string{"--array", "--dependency", "--job-name", "--wrap", "--clusters", "--test-only"}
+var reserved = []string{"--array", "--dependency", "--job-name", "--wrap", "--test-only"}
 
 // Check refuses an option in Other that sbatch would read as the script's name, or that overrides one of Job's.
 func (r Resources) Check() error {
@@ -27,6 +30,8 @@ func (r Resources) Check() error {
 		switch name, _, _ := strings.Cut(option, "="); {
 		case !strings.HasPrefix(name, "--") || name == "--":
 			return fmt.Errorf("an option for sbatch is written --NAME or --NAME=VALUE, not %q", option)
+		case name == "--clusters" || name == "--cluster":
+			return errors.New("name the cluster with submit's own --cluster, so that the jobs can be followed there")
 		case slices.Contains(reserved, name):
 			return fmt.Errorf("%s cannot be passed on to sbatch, as the jobs could then not be followed", name)
 		}
@@ -53,7 +58,11 @@ func (j Job) Options() []string {
 	log := "job-%j.log"
 	options := []string{"--parsable", "--job-name=" + j.Name, "--ntasks=1", "--cpus-per-task=" + strconv.Itoa(j.Threads)}
 	if len(j.Tasks) > 0 {
-		log, options = "job-%A-shard-%a.log", append(options, "--array="+Ranges(j.Tasks))
+		array := "--array=" + Ranges(j.Tasks)
+		if j.AtOnce > 0 {
+			array += "%" + strconv.Itoa(j.AtOnce)
+		}
+		log, options = "job-%A-shard-%a.log", append(options, array)
 	}
 	if len(j.After) > 0 {
 		// With afterok, one failed task would leave the job pending for ever.
@@ -63,7 +72,7 @@ func (j Job) Options() []string {
 		log = os.DevNull
 	}
 	for _, option := range [][2]string{{"--output=", log}, {"--partition=", j.Partition}, {"--time=", j.Time},
-		{"--mem=", j.Memory}} {
+		{"--mem=", j.Memory}, {"--clusters=", j.Cluster}} {
 		if option[1] != "" {
 			options = append(options, option[0]+option[1])
 		}
@@ -103,25 +112,38 @@ func quote(word string) string {
 }
 
 // jobID finds "ID" or "ID;CLUSTER" among whatever a site's wrapper prints.
-var jobID = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;.*)?\s*$`)
+var jobID = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S*))?\s*$`)
 
-// Send submits the job, and returns its id.
-func (j Job) Send(ctx context.Context) (string, error) {
+// Sent names a job that Slurm has accepted. An id means nothing on another cluster.
+type Sent struct {
+	ID      string
+	Cluster string // "" for the local one
+}
+
+func (s Sent) String() string {
+	if s.Cluster == "" {
+		return s.ID
+	}
+	return s.ID + " on cluster " + s.Cluster
+}
+
+// Send submits the job.
+func (j Job) Send(ctx context.Context) (Sent, error) {
 	if err := installed("sbatch"); err != nil {
-		return "", err
+		return Sent{}, err
 	}
 	if err := os.MkdirAll(j.LogDir, 0o777); err != nil { // Slurm would fail the job and give no reason
-		return "", err
+		return Sent{}, err
 	}
 	out, err := call(ctx, j.Text(), "sbatch", j.Options()...)
 	if err != nil {
-		return "", err
+		return Sent{}, err
 	}
 	found := jobID.FindStringSubmatch(out)
 	if found == nil {
-		return "", fmt.Errorf("sbatch gave no job id, but %q", out)
+		return Sent{}, fmt.Errorf("sbatch gave no job id, but %q", out)
 	}
-	return found[1], nil
+	return Sent{found[1], found[2]}, nil
 }
 
 // Ranges writes rising numbers as "1-3,7".

@@ -23,10 +23,18 @@ type Task struct {
 var ended = strings.Fields("BOOT_FAIL CANCELLED COMPLETED COMPLETING DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY " +
 	"PREEMPTED REVOKED TIMEOUT")
 
+// On directs the arguments of a Slurm command to a cluster. "" is the local one.
+func On(cluster string, args ...string) []string {
+	if cluster == "" {
+		return args
+	}
+	return append([]string{"--clusters=" + cluster}, args...)
+}
+
 // Queue lists the user's jobs that wait or run. Without squeue the error is exec.ErrNotFound.
-func Queue(ctx context.Context) ([]Task, error) {
-	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--array", "--states=all",
-		"--user="+strconv.Itoa(os.Getuid()), "--format=%F|%K|%T|%j")
+func Queue(ctx context.Context, cluster string) ([]Task, error) {
+	out, err := call(ctx, "", "squeue", On(cluster, "--noheader", "--all", "--array", "--states=all",
+		"--user="+strconv.Itoa(os.Getuid()), "--format=%F|%K|%T|%j")...)
 	var tasks []Task
 	for line := range strings.Lines(out) {
 		if fields := strings.SplitN(strings.TrimSpace(line), "|", 4); len(fields) == 4 && !slices.Contains(ended, fields[2]) {
@@ -38,8 +46,8 @@ func Queue(ctx context.Context) ([]Task, error) {
 }
 
 // Cancel takes jobs out of the queue.
-func Cancel(ctx context.Context, ids []string) error {
-	_, err := call(ctx, "", "scancel", ids...)
+func Cancel(ctx context.Context, cluster string, ids []string) error {
+	_, err := call(ctx, "", "scancel", On(cluster, ids...)...)
 	return err
 }
 
@@ -49,8 +57,8 @@ var (
 )
 
 // MostTasks is how many tasks, numbered from 1, an array holds: Slurm's default where the cluster does not say.
-func MostTasks(ctx context.Context) int {
-	config, _ := call(ctx, "", "scontrol", "show", "config") // sbatch will tell what is wrong
+func MostTasks(ctx context.Context, cluster string) int {
+	config, _ := call(ctx, "", "scontrol", On(cluster, "show", "config")...) // sbatch will tell what is wrong
 	setting := func(pattern *regexp.Regexp, fallback int) int {
 		if found := pattern.FindStringSubmatch(config); found != nil {
 			fallback, _ = strconv.Atoi(found[1]) // digits

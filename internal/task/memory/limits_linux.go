@@ -18,7 +18,7 @@ func systemLimits() []Bound {
 	var machine unix.Sysinfo_t
 	if unix.Sysinfo(&machine) == nil {
 		total := (int64(machine.Totalram) + int64(machine.Totalswap)) * int64(machine.Unit)
-		bounds = append(bounds, Bound{total, "the machine's memory and swap"})
+		bounds = append(bounds, Bound{Bytes: total, Source: "the machine's memory and swap"})
 	}
 	for _, limit := range []struct {
 		resource      int
@@ -28,10 +28,18 @@ func systemLimits() []Bound {
 		if unix.Getrlimit(limit.resource, &set) == nil && set.Cur < math.MaxInt64 {
 			// These limits count address space, of which the Go runtime reserves much that is not heap.
 			reserved := max(statusBytes(root, limit.field)-mappedHeap(), 0)
-			bounds = append(bounds, Bound{max(int64(set.Cur)-reserved, 0), limit.source})
+			bounds = append(bounds, Bound{max(int64(set.Cur)-reserved, 0), limit.source, reserved, limit.field})
 		}
 	}
 	return bounds
+}
+
+// used is the memory that counts towards the bound.
+func (b Bound) used() int64 {
+	if b.field == "" {
+		return statusBytes(os.DirFS("/"), "RssAnon:")
+	}
+	return max(statusBytes(os.DirFS("/"), b.field)-mappedHeap()-b.reserved, 1)
 }
 
 // cgroupLimits reads the limits of the process's control group and of its parents, in either version.
@@ -52,7 +60,7 @@ func cgroupLimits(root fs.FS) (bounds []Bound) {
 		for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
 			text, _ := fs.ReadFile(root, path.Join(mount, group, file))
 			if bytes, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
-				bounds = append(bounds, Bound{bytes, "the limit of the container or job"})
+				bounds = append(bounds, Bound{Bytes: bytes, Source: "the limit of the container or job"})
 			}
 			if group == "/" {
 				break

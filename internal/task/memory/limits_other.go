@@ -4,3 +4,5 @@ package memory
 
 // systemLimits finds none, since macOS and Windows grow their swap as it is needed.
 func systemLimits() []Bound { return nil }
+
+func (Bound) used() int64 { return 0 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"time"
 )
 
 // Variable names the environment variable that states the limit in MB, in place of the system's.
@@ -17,12 +18,15 @@ const Variable = "GOFREPORT_MEMORY_MB"
 type Bound struct {
 	Bytes  int64
 	Source string // as in "the limit is 2 GB (ulimit -v)"
+
+	reserved int64  // for a limit on address space: what the runtime had taken before any work
+	field    string // of /proc/self/status, which counts towards a limit on address space
 }
 
 // Limit is the lowest limit that holds for the process.
 var Limit = sync.OnceValue(func() Bound {
 	if stated, err := strconv.ParseInt(os.Getenv(Variable), 10, 32); err == nil && stated > 0 {
-		return Bound{stated << 20, Variable}
+		return Bound{Bytes: stated << 20, Source: Variable}
 	}
 	lowest := Bound{Bytes: math.MaxInt, Source: "the address space"}
 	for _, bound := range systemLimits() {
@@ -37,6 +41,22 @@ var Limit = sync.OnceValue(func() Bound {
 func (b Bound) Refuse(what string, need int64, advice string) error {
 	return fmt.Errorf("%s need about %s of memory, and %s is available (%s); %s, or allow more memory", what,
 		size(need), size(b.Bytes), b.Source, advice)
+}
+
+// Watch calls stop, once, if the process comes so close to its limit that the system would soon end it without a word.
+func Watch(stop func(error)) {
+	const interval, share = 20 * time.Millisecond, 0.92
+	limit := Limit()
+	if limit.used() == 0 { // the system does not say
+		return
+	}
+	go func() {
+		for float64(limit.used()) < share*float64(limit.Bytes) {
+			time.Sleep(interval)
+		}
+		stop(fmt.Errorf("the run is stopped, since it needs more than the %s of memory that is available (%s); "+
+			"use fewer rows, terms, checks or --jobs, or allow more memory", size(limit.Bytes), limit.Source))
+	}()
 }
 
 func size(bytes int64) string {
