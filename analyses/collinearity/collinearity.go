@@ -39,6 +39,7 @@ var Check = &check.Check{
 	},
 	Requires:    model.Is[model.Linear],
 	Descriptive: true,
+	Warns:       true,
 	Default:     func(fit model.Fit) bool { return len(fit.Frame().Terms) > 1 && !fit.Estimates().Frozen },
 	New:         func() check.Analysis { return new(options) },
 }

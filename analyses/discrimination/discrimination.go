@@ -42,6 +42,7 @@ var Check = &check.Check{
 	Requires: check.Either(check.Either(model.HasFamily, model.Is[model.Survival]),
 		model.Is[*model.Scored]),
 	Descriptive: true,
+	Warns:       true,
 	Default:     model.Is[*model.Scored],
 	New:         func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -61,7 +61,8 @@ func (o *options) Needs() check.Needs {
 }
 
 func (o *options) Validate(rows *frame.Frame, _ model.Prepared) error {
-	if o.Cluster.Given() && len(rows.Random) > 0 {
+	own := func(term frame.Random) bool { return term.Group.Name == o.Cluster.Value }
+	if o.Cluster.Given() && len(rows.Random) > 0 && !slices.ContainsFunc(rows.Random, own) {
 		return source.Errorf(o.Cluster.Pos, "a mixed model's clusters are those of its random effects")
 	}
 	_, _, err := o.layout(rows)
@@ -174,7 +175,7 @@ func (o *options) vote(finding *report, name string, t model.Test, cause check.C
 func (o *options) cause(rows *frame.Frame, along ...source.Text) check.Cause {
 	columns, _ := frame.ExprColumns(along...) // they have been evaluated already
 	cause := check.Cause{Kind: result.CauseDependence, Variables: columns}
-	if o.Cluster.Given() && rows.Cluster == nil {
+	if o.Cluster.Given() && rows.Grouping() == nil {
 		cause.Remedies = []check.Remedy{
 			check.AddTerm("(1 | " + o.Cluster.Value + ")"), check.SetKey("cluster", strconv.Quote(o.Cluster.Value)),
 		}

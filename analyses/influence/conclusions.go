@@ -68,7 +68,7 @@ func (o *options) tabulate(finding *check.Finding, u *units, deletions []deletio
 	columns = append(columns, content.Text("coefficient", "Coefficient moved most"),
 		content.Real("shift", "By (standard errors)"))
 	top := finding.Table("top", fmt.Sprintf("The most influential %ss", u.noun()),
-cmp.Or(u.Factor, u.heading()), columns...)
+		cmp.Or(u.Factor, u.heading()), columns...)
 	listed := deletions
 	if o.Top > len(listed) {
 		listed = append(listed[:len(listed):len(listed)], u.deleteEach(u.largest(u.Cook, o.Top)[len(listed):])...)

@@ -38,6 +38,7 @@ var Check = &check.Check{
 	},
 	Requires:    model.Is[model.Influential],
 	Descriptive: true,
+	Warns:       true,
 	Default:     func(fit model.Fit) bool { return !fit.Estimates().Frozen },
 	New:         func() check.Analysis { return keys.Defaults(&options{Exact: automatic}) },
 }

@@ -152,7 +152,9 @@ func (s *Instance) Recheck(ctx context.Context, key random.Key, now time.Time) (
 			all.instances = append(all.instances, other)
 		}
 	}
-	s.runs = s.newRuns(len(all.instances))
+	s.runs = slices.DeleteFunc(s.newRuns(len(all.instances)), func(t *checkRun) bool {
+		return quick.VotesOnly && t.check.Check.Descriptive && !t.check.Check.Warns
+	})
 	if err := parallel.Each(ctx, len(s.runs), func(i int) error {
 		s.runs[i].run(ctx, key)
 		return nil

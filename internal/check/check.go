@@ -23,6 +23,8 @@ type Check struct {
 	Requires Requirement
 	// Descriptive says that it never casts a vote, so a study leaves it out.
 	Descriptive bool
+	// Warns says that a descriptive check can still set a verdict, so the audit of a remedy runs it.
+	Warns bool
 	// Default reports whether a spec without checks runs it on a fit; nil means never.
 	Default func(fit model.Fit) bool
 	// New returns the options at their defaults.

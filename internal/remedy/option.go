@@ -18,8 +18,8 @@ type stage struct {
 	changes audit.Keys // since the spec
 	without []string   // the outliers that were left out
 
-	// basis is the model on which edits are fitted and compared: the same one, but fitted where it is frozen, and by
-	// maximum likelihood where it uses REML. It is nil where that fit fails.
+	// basis is the model on which edits are fitted and compared: the same one, but fitted where it is frozen.
+	// It is nil where that fit fails.
 	basis *audit.Instance
 	// comparison is set for a frozen model that could be refitted.
 	comparison *comparison
@@ -31,16 +31,10 @@ func (s *stage) rows() int { return s.Fit().Frame().Len }
 
 // fitBasis sets basis, and reports whether that took a fit.
 func (s *stage) fitBasis(ctx context.Context) (fitted bool) {
-	changes, data := audit.Keys{}, s.Data()
-	if s.frozen() {
-		changes, data = s.unfrozen()
-	}
-	if plain(s.Model().Keys()["reml"]) == "true" {
-		changes["reml"] = ""
-	}
-	if s.basis = s.Instance; len(changes) == 0 {
+	if s.basis = s.Instance; !s.frozen() {
 		return false
 	}
+	changes, data := s.unfrozen()
 	basis, err := s.Variant(ctx, changes, data)
 	if s.basis = basis; err != nil || basis.Fit().Estimates().Frozen {
 		s.basis = nil
@@ -105,7 +99,7 @@ func (o *option) apply(ctx context.Context, s *stage, fitted *audit.Instance) (n
 		return nil, err
 	}
 	next.changes, next.Instance = together(s.changes, changes), fitted
-	if fitted == nil || s.basis != s.Instance {
+	if fitted == nil || s.frozen() {
 		next.Instance, err = s.Variant(ctx, changes, s.Data())
 	}
 	return next, err

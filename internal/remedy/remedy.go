@@ -71,10 +71,11 @@ func redirectAdvice(r *result.Result) {
 		// Without a remedy, a cause that explains one finding has taken that finding's advice.
 		if c, cause := &r.Checks[i], causes[r.Checks[i].Name]; cause != nil &&
 			(cause.Remedy != nil || len(cause.Rows) > 0 || cause.Explains[0] != c.Name) {
-			if frozen[c.Model] && c.Check == "calibration" { // its correction serves a reader who cannot change the model
-				c.Advice += " " + symptomAdvice(cause)
-			} else {
-				c.Advice = symptomAdvice(cause)
+			own := c.Advice
+			// A correction of the level or slope agrees with that cause, and serves a reader who cannot change the model.
+			if c.Advice = symptomAdvice(cause); frozen[c.Model] && c.Check == "calibration" &&
+				(cause.Kind == result.CauseLevel || cause.Kind == result.CauseSlope) {
+				c.Advice += " " + own
 			}
 		}
 	}

@@ -76,6 +76,9 @@ family: binomial
 coefficients: {(Intercept): -1, x: 0.8, z: 0.8, g: 0.5}`
 
 func TestPlantedFaultsAreNamedAndRepaired(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many audits")
+	}
 	for _, test := range []struct {
 		name, model string
 		rows        int
@@ -93,7 +96,7 @@ func TestPlantedFaultsAreNamedAndRepaired(t *testing.T) {
 			func(r row) float64 { return r.x + r.z + r.NormFloat64() }, []string{"omitted odd name"}, "is.na(`odd name`)"},
 		{"zeros", "formula: y ~ x\nfamily: poisson", 300,
 			func(r row) float64 { return r.binary(1.5) * r.poisson(math.Exp(1.5+r.x/3)) }, []string{"zeros"}, ": ~ 1"},
-		{"two causes", "formula: y ~ x + z\nfamily: poisson", 500,
+		{"two causes", "formula: y ~ x + z\nfamily: poisson", 250,
 			func(r row) float64 { return r.poisson(r.ExpFloat64() * math.Exp(2+r.z/3-r.x*r.x/2)) },
 			[]string{"dispersion", "form x"}, "I(x^2)\nfamily: negative_binomial"},
 		{"quasi-likelihood", "formula: y ~ x + z\nfamily: quasipoisson", 300,
@@ -102,16 +105,16 @@ func TestPlantedFaultsAreNamedAndRepaired(t *testing.T) {
 			func(r row) float64 { return r.effect + r.x*r.x/2 + r.NormFloat64() }, []string{"form x"}, "I(x^2) + (1 | id)"},
 		{"Cox", "formula: Surv(y) ~ x + z + g", 300, func(r row) float64 { return r.ExpFloat64() * math.Exp(r.x*r.g) },
 			[]string{"interaction x g"}, "x:g"},
-		{"frozen level", frozenLogistic, 2000, func(r row) float64 { return r.binary(0.8*r.x + 0.8*r.z + r.g/2) },
+		{"frozen level", frozenLogistic, 700, func(r row) float64 { return r.binary(0.8*r.x + 0.8*r.z + r.g/2) },
 			[]string{"level"}, "x: 0.8, z: 0.8, g: 0.5"},
-		{"frozen slope", frozenLogistic, 2000, func(r row) float64 { return r.binary(-1 + 0.3*r.x + 0.3*r.z + r.g/5) },
+		{"frozen slope", frozenLogistic, 700, func(r row) float64 { return r.binary(-1 + 0.3*r.x + 0.3*r.z + r.g/5) },
 			[]string{"slope"}, "coefficients"},
-		{"frozen coefficient and level", frozenLogistic, 2000, func(r row) float64 { return r.binary(0.8*r.x + r.g/2) },
+		{"frozen coefficient and level", frozenLogistic, 700, func(r row) float64 { return r.binary(0.8*r.x + r.g/2) },
 			[]string{"coefficient z", "level"}, "x: 0.8"},
-		{"frozen form", frozenLogistic, 2000,
+		{"frozen form", frozenLogistic, 700,
 			func(r row) float64 { return r.binary(-0.5 + 0.8*r.x + 0.8*r.z + r.g/2 + r.x*r.x/2) }, []string{"form x"},
 			"I(x^2): "},
-		{"predictions", "formula: y ~ x + z\nfamily: binomial\npredicted: plogis(x - 1)", 2000,
+		{"predictions", "formula: y ~ x + z\nfamily: binomial\npredicted: plogis(x - 1)", 700,
 			func(r row) float64 { return r.binary(r.x - 1 + r.z) }, []string{"coefficient z"}, "* z)"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
@@ -185,7 +188,7 @@ func TestEachSegmentHasItsOwnCause(t *testing.T) {
 
 func TestAStoredModelGetsOnlyTheCoefficientsThatChange(t *testing.T) {
 	var stored bytes.Buffer
-	earlier := simulated(1000, func(r row) float64 { return r.x + r.z + r.NormFloat64() })
+	earlier := simulated(400, func(r row) float64 { return r.x + r.z + r.NormFloat64() })
 	if err := audittest.Run(t, specOf("formula: y ~ ns(x, 2) + z")+"checks: []", earlier).Write(&stored); err != nil {
 		t.Fatal(err)
 	}
@@ -203,11 +206,11 @@ func TestAStoredModelGetsOnlyTheCoefficientsThatChange(t *testing.T) {
 }
 
 func TestALevelShiftOnOtherDataBlamesNoVariable(t *testing.T) {
-	files := simulated(2000, func(r row) float64 { return r.binary(r.x + r.g - 1) })
+	files := simulated(1000, func(r row) float64 { return r.binary(r.x + r.g - 1) })
 	m := audittest.Run(t, `diagnose: true
 data:
-  d: {path: d.csv, filter: id < 200, derive: {w: x}}
-  new: {path: d.csv, filter: id >= 200, derive: {w: x - 1}}
+  d: {path: d.csv, filter: id < 100, derive: {w: x}}
+  new: {path: d.csv, filter: id >= 100, derive: {w: x - 1}}
 models: {m: {data: d, formula: y ~ w + factor(g), family: binomial}}
 checks: [{check: calibration, data: new}]`, files).Models[0]
 	if got := kinds(m); !slices.Equal(got, []string{"level"}) || m.Diagnosis[0].Remedy != nil {
@@ -242,6 +245,16 @@ func TestTwoCausesThatFitAlikeAreBothShown(t *testing.T) {
 	m := audittest.Run(t, specOf("formula: y ~ x\ncandidates: [z, z + g/100]"), files).Models[0]
 	if len(m.Diagnosis) != 1 || m.Diagnosis[0].Alternative == nil || m.Diagnosis[0].Alternative.Remedy == nil {
 		t.Errorf("got %q, without an alternative that was tried", kinds(m))
+	}
+}
+
+func TestCorrelatedRowsGetARandomIntercept(t *testing.T) {
+	files := simulated(200, func(r row) float64 { return r.x + r.effect + r.NormFloat64() })
+	text := specOf("formula: y ~ x\ntype: glm") + "checks: [{check: independence, cluster: id}]"
+	m := audittest.Run(t, text, files).Models[0]
+	if remedy := m.Diagnosis[0].Remedy; remedy == nil || remedy.YAML != "formula: y ~ x + (1 | id)\n# remove: type\n" ||
+		string(remedy.Keys["type"]) != "null" || remedy.Verdict == result.Fail {
+		t.Errorf("got %q with %+v", kinds(m), remedy)
 	}
 }
 

@@ -137,12 +137,20 @@ func (d *diagnosis) choose(ctx context.Context, s *stage, r *ranking) (best, alt
 	if incomplete && second.after != nil && len(second.left) == 0 { // one cause is likelier than two
 		best, second = second, best
 	}
-	if lead <= closeGain && len(second.cleared) > 0 && !slices.ContainsFunc(second.votes, func(vote audit.Vote) bool {
-		return slices.ContainsFunc(best.left, sameVote(vote))
-	}) {
-		return best, second
+	if lead > closeGain || !second.rivals(best) ||
+		len(best.Rows) > 0 && second.after != nil && d.restsOnOutliers(ctx, second, best.proposal) {
+		return best, nil
 	}
-	return best, nil
+	return best, second
+}
+
+// rivals reports whether two causes account for the same fault: each for the other's strongest vote.
+func (t *trial) rivals(other *trial) bool {
+	covers := func(a, b *trial) bool {
+		votes := strongestFirst(b.cleared)
+		return len(votes) > 0 && slices.ContainsFunc(a.cleared, sameVote(votes[0]))
+	}
+	return covers(t, other) && covers(other, t)
 }
 
 // restsOnOutliers reports whether a remedy does nothing for the fit once some outliers are left out.
@@ -163,26 +171,27 @@ func (d *diagnosis) restsOnOutliers(ctx context.Context, t *trial, outliers *pro
 	return err == nil && again.gain(without.rows()) < 0
 }
 
-// try applies a cause's best remedy, and audits the changed model. A remedy that does not help is dropped.
+// try applies a cause's best remedy, or its next where that cannot be audited. A remedy that does not help is dropped.
 func (d *diagnosis) try(ctx context.Context, s *stage, p *proposal, r *ranking) *trial {
 	open := d.open(s)
 	own := func(vote audit.Vote) bool { return slices.ContainsFunc(p.votes, sameVote(vote)) }
-	if p.best != nil && d.audits < mostAudits {
+	for _, o := range p.options {
 		t := &trial{proposal: p, before: s}
-		if err := d.audit(ctx, t, r); err == nil {
-			lost := t.after.Model().LostChecks(s.Model())
-			t.left = d.open(t.after)
-			vanished := func(vote audit.Vote) bool {
-				return !slices.ContainsFunc(t.left, sameVote(vote)) && !slices.Contains(lost, vote.ID)
-			}
-			if slices.ContainsFunc(open, vanished) || p.best.gain(s.rows()) > p.penalty {
-				t.cleared = filter(open, func(vote audit.Vote) bool { return own(vote) || vanished(vote) })
-				if len(t.cleared) == 0 {
-					t.cleared = filter(open, t.lessens)
-				}
-				return t
-			}
+		if p.best = o; !o.usable || d.audits >= mostAudits || d.audit(ctx, t, r) != nil {
+			continue
 		}
+		lost := t.after.Model().LostChecks(s.Model())
+		t.left = d.open(t.after)
+		vanished := func(vote audit.Vote) bool {
+			return !slices.ContainsFunc(t.left, sameVote(vote)) && !slices.Contains(lost, vote.ID)
+		}
+		if !slices.ContainsFunc(open, vanished) && !(o.gain(s.rows()) > p.penalty) {
+			break
+		}
+		if t.cleared = filter(open, func(vote audit.Vote) bool { return own(vote) || vanished(vote) }); len(t.cleared) == 0 {
+			t.cleared = filter(open, t.lessens)
+		}
+		return t
 	}
 	// Errors of another shape show as outliers too.
 	accounted := func(vote audit.Vote) bool {

@@ -114,8 +114,10 @@ func describe(s *stage, o *option) string {
 		return "Rescale the linear predictor"
 	case r != nil && len(r.coefficients) == 0:
 		return "Update the intercept"
+	case r != nil && len(r.coefficients) == 1:
+		return "Update the coefficient " + r.coefficients[0]
 	case r != nil:
-		return "Update the coefficient of " + content.List(r.coefficients)
+		return "Update the coefficients " + content.List(r.coefficients)
 	}
 	var parts []string
 	edit := o.edit

@@ -164,6 +164,8 @@ func (r *repairer) try(
 	switch after = standingOf(audited, next.model); {
 	case after.errors > now.errors:
 		return after, "the changed model could not be audited in full"
+	case after.brokenRules > now.brokenRules:
+		return after, "the changed model would break a rule"
 	case after.rows != now.rows:
 		return after, "it would lose rows"
 	case !after.better(now) && (!first || after.segments > 1 || !(cause.Gain > 0) || !now.fails):
@@ -176,10 +178,10 @@ func (r *repairer) try(
 type standing struct {
 	verdict result.Verdict
 	fails   bool
-	causes  []result.Cause // those of failing segments first
+	causes  []result.Cause // those of failing segments first, and alternatives last
 
-	segments, errors, failures, significant int
-	rows, leastP                            float64
+	segments, errors, brokenRules, failures, significant int
+	rows, leastP                                         float64
 }
 
 func standingOf(r *result.Result, name string) standing {
@@ -197,6 +199,11 @@ func standingOf(r *result.Result, name string) standing {
 			s.rows += rows
 		}
 	}
+	for _, cause := range s.causes {
+		if cause.Alternative != nil && cause.Alternative.Remedy != nil {
+			s.causes = append(s.causes, *cause.Alternative)
+		}
+	}
 	if s.segments = len(models); len(models) > 0 {
 		s.verdict = models[0].Verdict
 	}
@@ -206,6 +213,9 @@ func standingOf(r *result.Result, name string) standing {
 		}
 		if s.fails = s.fails || c.Verdict == result.Fail; c.Verdict == result.Error {
 			s.errors++
+		}
+		if c.Check == "rule" && c.Verdict == result.Fail {
+			s.brokenRules++
 		}
 		for _, vote := range c.Votes {
 			if s.leastP = min(s.leastP, float64(vote.P)); vote.Verdict != result.Pass {
