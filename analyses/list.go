@@ -18,6 +18,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/independence"
 	"github.com/gofreport/gofreport/analyses/influence"
 	"github.com/gofreport/gofreport/analyses/interactions"
+	"github.com/gofreport/gofreport/analyses/kaplanmeier"
 	"github.com/gofreport/gofreport/analyses/link"
 	"github.com/gofreport/gofreport/analyses/omitted"
 	"github.com/gofreport/gofreport/analyses/outliers"
@@ -25,6 +26,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/partialresiduals"
 	"github.com/gofreport/gofreport/analyses/power"
 	"github.com/gofreport/gofreport/analyses/predictions"
+	"github.com/gofreport/gofreport/analyses/proportionalodds"
 	"github.com/gofreport/gofreport/analyses/randomeffects"
 	"github.com/gofreport/gofreport/analyses/randomslopes"
 	"github.com/gofreport/gofreport/analyses/relativities"
@@ -48,6 +50,8 @@ var list = []*check.Check{
 	goodnessoffit.Check,
 	hazards.Check,
 	covariance.Check,
+	kaplanmeier.Check,
+	proportionalodds.Check,
 	cumulative.Check,
 	variance.Check,
 	distribution.Check,

@@ -55,6 +55,7 @@ const (
 	CauseOutliers            CauseKind = "outliers"             // a few rows do not belong
 	CauseDependence          CauseKind = "dependence"           // rows are correlated
 	CauseProportionalHazards CauseKind = "proportional_hazards" // a hazard ratio changes with time
+	CauseProportionalOdds    CauseKind = "proportional_odds"    // an effect differs between an ordinal model's thresholds
 	CauseRandomEffects       CauseKind = "random_effects"       // a slope varies between clusters
 	CauseCovariance          CauseKind = "covariance"           // a SEM does not reproduce the covariances
 	CauseLevel               CauseKind = "level"                // a frozen model is off overall

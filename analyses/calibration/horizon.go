@@ -25,7 +25,7 @@ type riskGroup struct {
 
 // atHorizon tests the predicted risks against Kaplan-Meier, in all rows and by group. training is nil where the
 // model has no baseline hazard of its own.
-func (r *run) atHorizon(training model.Forecaster, fit model.Survival) (err error) {
+func (r *run) atHorizon(training model.Forecaster, fit model.Linear) (err error) {
 	forecast := &model.Forecast{Hazard: make([]float64, fit.Frame().Len)}
 	switch {
 	case r.BaselineSurvival > 0 && !grid.Applies(fit.Estimates()):

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
@@ -31,7 +32,7 @@ func (r *run) survival(ctx context.Context, fit model.Survival) error {
 		forecaster = nil
 	}
 	if forecaster != nil {
-		if err := r.expectedEvents(forecaster, fit); err != nil {
+		if err := r.expectedEvents(forecaster, fit, fit.LinearPredictor(), timesAtRisk(fit.Frame())); err != nil {
 			return err
 		}
 	}
@@ -87,7 +88,8 @@ func slopeEstimation(trained *model.Estimates) float64 {
 
 // expectedEvents compares the events with those that the training fit's hazard gives over each row's follow-up.
 // Their difference is a martingale whose variance is the expected count, so they are tested as Poisson counts.
-func (r *run) expectedEvents(training model.Forecaster, fit model.Survival) error {
+// risk ranks the rows, and times are those for which they were at risk.
+func (r *run) expectedEvents(training model.Forecaster, fit model.Fit, risk, times []float64) error {
 	forecast, err := training.Forecast(fit, 0)
 	if err != nil {
 		return err
@@ -97,27 +99,21 @@ func (r *run) expectedEvents(training model.Forecaster, fit model.Survival) erro
 	poisson, _ := family.Named("poisson")
 	column := func() []float64 { return make([]float64, rows.Len) }
 	c := &comparison{
-		Totals: exposure.Totals{Actual: column(), Expected: column(), Exposure: column(), Rate: fit.LinearPredictor()},
+		Totals: exposure.Totals{Actual: column(), Expected: column(), Exposure: column(), Rate: risk},
 		rows:   rows, family: poisson, weight: column(), variance: column(), cluster: clustersOf(rows),
 		exact: rows.Weights == nil, binary: true, dispersionDF: math.Inf(1),
 	}
-	start, stop, _ := rows.Surv()
 	for row, hazard := range forecast.Hazard {
-		w, time := model.Weight(rows.Weights, row), stop.Values[row]
-		if start != nil {
-			time -= start.Values[row]
-		}
+		w := model.Weight(rows.Weights, row)
 		if c.weight[row] = w; !math.IsNaN(hazard) {
 			c.Actual[row], c.Expected[row], c.variance[row] = w*forecast.Events[row], w*hazard, w*w*hazard
-			c.Exposure[row] = w * time
+			c.Exposure[row] = w * times[row]
 		}
 	}
 	if !(kernel.Sum(c.Expected) > 0 && kernel.Sum(c.Exposure) > 0) {
 		return nil
 	}
-	c.estimation = func(groups []int32, count int, _ []float64) []float64 {
-		return forecast.Variances(groups, count, c.weight)
-	}
+	c.setEstimation(forecast.Variances, c.weight)
 	all, splits, err := r.compare(c)
 	if err != nil {
 		return err
@@ -129,6 +125,22 @@ func (r *run) expectedEvents(training model.Forecaster, fit model.Survival) erro
 		}
 	}
 	return nil
+}
+
+func timesAtRisk(rows *frame.Frame) []float64 {
+	start, stop, _ := rows.Surv()
+	times := slices.Clone(stop.Values)
+	if start != nil {
+		kernel.Axpy(-1, start.Values, times)
+	}
+	return times
+}
+
+// setEstimation takes the training fit's error from a forecast's variances, which are nil for a frozen model.
+func (c *comparison) setEstimation(variances func([]int32, int, []float64) []float64, weights []float64) {
+	if variances != nil {
+		c.estimation = func(groups []int32, count int, _ []float64) []float64 { return variances(groups, count, weights) }
+	}
 }
 
 // countUntested counts the rows for which a forecast has no hazard.

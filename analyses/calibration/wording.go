@@ -160,3 +160,45 @@ func untestedShare(share float64) string {
 	return content.Share(share) + " of the rows are in a stratum, or at a time, for which the model has " +
 		"no baseline hazard. Their absolute risk is not tested."
 }
+
+func (r *run) scaleVote(factor, p float64) check.Vote {
+	return check.Vote{
+		Name: "scale", P: p, Effect: factor - 1, Tolerance: r.SlopeTolerance,
+		Summary: "The survival curves have the wrong steepness: their scale σ needs a factor of " + content.Figure(factor),
+		Advice:  "Do not rely on its survival probabilities at early or late times. Estimate the scale again.",
+		Causes:  []check.Cause{{Kind: result.CauseDistribution}},
+	}
+}
+
+func (r *run) categoryVote(c *comparison, t total, p float64) check.Vote {
+	return check.Vote{
+		Name: "categories", P: p, Effect: c.relativeError(t), Tolerance: r.Tolerance,
+		Summary: fmt.Sprintf("The model predicts too %s of the category %s: %s of the rows, against %s that have it",
+			direction(t), t.name, content.Share(t.expected/t.weight), content.Share(t.actual/t.weight)),
+		Advice: "If the slope holds, only the thresholds are off: estimate them again.",
+		Causes: []check.Cause{{Kind: result.CauseLevel}},
+	}
+}
+
+// rewordForTimes says what the totals of a parametric survival model count.
+func rewordForTimes(votes []check.Vote) {
+	for k := range votes {
+		votes[k].Summary = strings.Replace(votes[k].Summary, "the actual total is", "the events number", 1)
+		votes[k].Advice = strings.NewReplacer("all predictions", "all hazards", "multiply the predictions",
+			"multiply the hazards").Replace(votes[k].Advice)
+	}
+}
+
+// rewordForCategories says what the totals of an ordinal model count.
+func rewordForCategories(finding *check.Finding) {
+	inSteps := strings.NewReplacer("the actual total is", "the steps above the lowest category total")
+	finding.Summary = inSteps.Replace(finding.Summary)
+	for k := range finding.Votes {
+		vote := &finding.Votes[k]
+		vote.Summary = inSteps.Replace(vote.Summary)
+		vote.Advice = "Do not rely on its probabilities for those rows. The model needs to be refitted on recent data."
+		if vote.Name == "overall" {
+			vote.Advice = "If the slope holds, only the level is off: move all thresholds together. Otherwise refit the model."
+		}
+	}
+}

@@ -54,6 +54,9 @@ func likelihoodRatio(small, large *candidate) (t test, nested bool) {
 // extraVariances counts the variances that are 0 in the smaller model, where its distribution and link
 // are otherwise the larger one's.
 func extraVariances(small, large *candidate) (count int, nested bool) {
+	if inner, ok := small.Fit.(model.Nestable); ok {
+		return 0, inner.SpecialCaseOf(large.Fit) && spansScale(large.Frame(), small.Frame())
+	}
 	if parts, ok := large.Fit.(model.Distributional); ok {
 		return nestedInParts(small.Fit, parts)
 	} else if model.Is[model.Distributional](small.Fit) {
@@ -74,6 +77,18 @@ func extraVariances(small, large *candidate) (count int, nested bool) {
 	within, beyond := randomEffects(small.Frame()), randomEffects(large.Frame())
 	lacks := func(effect string) bool { return !slices.Contains(beyond, effect) }
 	return count + len(beyond) - len(within), s.MeanAt(probe) == l.MeanAt(probe) && !slices.ContainsFunc(within, lacks)
+}
+
+// spansScale reports whether the larger frame's dispersion formula has all that the smaller one's has.
+func spansScale(large, small *frame.Frame) bool {
+	inner, outer := small.Part(string(model.DispersionPart)), large.Part(string(model.DispersionPart))
+	switch {
+	case inner == nil:
+		return outer == nil || outer.Intercept && outer.Offset == nil
+	case outer == nil:
+		return false
+	}
+	return spans(&frame.Frame{Len: large.Len, Design: outer.Design}, &frame.Frame{Len: small.Len, Design: inner.Design})
 }
 
 func randomEffects(rows *frame.Frame) (effects []string) {

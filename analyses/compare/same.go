@@ -25,7 +25,12 @@ func sameData(a, b *candidate) error {
 		}
 	}
 	observedA, observedB := observations(a), observations(b)
-	if len(observedA) != len(observedB) || len(observedA) == 0 {
+	if model.Is[model.Lifetime](a.Fit) && model.Is[model.Survival](b.Fit) ||
+		model.Is[model.Survival](a.Fit) && model.Is[model.Lifetime](b.Fit) {
+		return refuse("a Cox model has only a partial likelihood")
+	}
+	if len(observedA) != len(observedB) || len(observedA) == 0 ||
+		model.Is[model.Ordinal](a.Fit) != model.Is[model.Ordinal](b.Fit) {
 		return refuse("they are models of different kinds of response")
 	}
 	for k := range observedA {
@@ -48,6 +53,18 @@ func observations(c *candidate) (columns [][]float64) {
 		y, weights := mean.Response()
 		return [][]float64{y, weights}
 	}
+	if lifetime, ok := c.Fit.(model.Lifetime); ok {
+		lower, upper := lifetime.Limits()
+		return [][]float64{lower, upper, c.Frame().Weights}
+	}
+	if ordinal, ok := c.Fit.(model.Ordinal); ok {
+		_, observed := ordinal.Categories()
+		y := make([]float64, len(observed))
+		for row, category := range observed {
+			y[row] = float64(category)
+		}
+		return [][]float64{y, c.Frame().Weights}
+	}
 	for _, column := range c.Frame().Response {
 		columns = append(columns, column.Values)
 	}
@@ -64,4 +81,6 @@ func at(values []float64, row int, fallback float64) float64 {
 	return values[row]
 }
 
-func equal(a, b float64) bool { return math.Abs(a-b) <= 1e-10*math.Max(math.Abs(a), math.Abs(b)) }
+func equal(a, b float64) bool {
+	return a == b || math.Abs(a-b) <= 1e-10*math.Min(math.Abs(a), math.Abs(b))
+}

@@ -4,6 +4,7 @@ package explore
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
@@ -109,6 +110,24 @@ func response(fit model.Fit) *table.Column {
 	}
 	if len(rows.Response) == 0 {
 		return rows.Variables[0]
+	}
+	if ordinal, ok := fit.(model.Ordinal); ok {
+		_, observed := ordinal.Categories()
+		y := &table.Column{Name: rows.ResponseName.Value + ", by number of category", Values: make([]float64, rows.Len)}
+		for row, category := range observed {
+			y.Values[row] = float64(category + 1)
+		}
+		return y
+	}
+	if lifetime, ok := fit.(model.Lifetime); ok {
+		lower, upper := lifetime.Limits()
+		y := &table.Column{Name: "Time to event or censoring", Values: slices.Clone(upper)}
+		for row, limit := range upper {
+			if math.IsInf(limit, 1) {
+				y.Values[row] = lower[row]
+			}
+		}
+		return y
 	}
 	_, stop, _ := rows.Surv()
 	return &table.Column{Name: "Time to event or censoring", Values: stop.Values}

@@ -26,7 +26,8 @@ var Check = &check.Check{
 			"factor that it interacts with. Whatever is not stated, an exposure too, is held at its median or its commonest " +
 			"level. Intervals are Wald's for the linear predictor, taken through the link: they are for the mean, not for a " +
 			"new observation. A mixed model predicts at a random effect of 0. A Cox model gives the hazard ratio against the " +
-			"typical row. It casts no vote.",
+			"typical row, a parametric survival model the time ratio, and an ordinal model the odds ratio or the shift " +
+			"in its latent variable. It casts no vote.",
 		Results: "Table `predictions`, a row for each entry of `at`, with `estimate`, `low`, `high`, `linear_predictor` " +
 			"and its `se`.",
 		Reading: "The curves show the model, not the data: they are only as good as the other checks say.",

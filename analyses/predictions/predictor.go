@@ -49,6 +49,12 @@ func newPredictor(fit model.Fit, level float64) (*predictor, error) {
 	}
 	typical.X.Row(0, p.base)
 	p.quantity, p.inverse, p.baseEta = "Hazard ratio", math.Exp, grid.Predictor(typical, e, e.Values)[0]
+	if contrasted, ok := fit.(model.Contrasted); ok {
+		var exponential bool
+		if p.quantity, exponential = contrasted.Contrast(); !exponential {
+			p.inverse = func(eta float64) float64 { return eta }
+		}
+	}
 	return p, nil
 }
 

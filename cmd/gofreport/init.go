@@ -40,7 +40,8 @@ of model, and the response's values suggest the family.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVarP(&f.formula, "formula", "f", "", "the model's `FORMULA`, as in R, lme4, survival or lavaan")
-	flags.StringVar(&f.family, "family", "", "use this `FAMILY` (default: one that suits the response)")
+	flags.StringVar(&f.family, "family", "",
+		"use this `FAMILY`, or distribution of survival times (default: one that suits the response)")
 	flags.StringArrayVar(&f.read, "read", nil, "set a key of the data set, as `KEY=VALUE`; may be repeated")
 	flags.StringVarP(&f.out, "out", "o", "",
 		"write to `FILE`, or to - for standard output (default: the data's name with .yaml)")

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
@@ -155,6 +156,23 @@ func Estimate(ctx context.Context, m *Model, tables map[string]*table.Table) (*I
 	}
 	s.model = m.WithoutFrequency()
 	return s, s.err
+}
+
+// Thresholds names an ordinal model's thresholds, whether they are fitted, stored or stated.
+func (s *Instance) Thresholds() (names []string) {
+	var parameters model.Parameters
+	switch m := s.model; {
+	case s.fit != nil:
+		parameters = s.fit.Parameters()
+	case m.Entry.From != nil:
+		parameters = model.StoredParameters(&m.frozen.stored[0].Content)
+	default:
+		return slices.DeleteFunc(m.Entry.Parameters.Names(), func(name string) bool { return !strings.Contains(name, "|") })
+	}
+	for _, p := range parameters.Of(model.ThresholdPart) {
+		names = append(names, p.Name)
+	}
+	return names
 }
 
 // WithoutFrequency is the model for rows that are already repeated.

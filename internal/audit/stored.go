@@ -46,7 +46,7 @@ func (p *Plan) readStored(m *Model) error {
 }
 
 func hasCoefficients(m result.Model) bool {
-	return m.Status == result.StatusOK && len(m.Tables["coefficients"]) > 0
+	return m.Status == result.StatusOK && len(m.Tables["coefficients"])+len(m.Tables["thresholds"]) > 0
 }
 
 func storedName(m *Model, earlier *result.Result) (string, error) {

@@ -2,7 +2,10 @@ package check
 
 import (
 	"fmt"
+	"strconv"
 
+	"github.com/gofreport/gofreport/internal/formula/frame"
+	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -60,6 +63,20 @@ func FormCause(variable string, columns ...string) Cause {
 		AddTerm(fmt.Sprintf("I(%s^2)", variable)),
 		{Replace: Replacement{variable, fmt.Sprintf("ns(%s, 3)", variable)}},
 	}}
+}
+
+// SpreadCause blames a term for the spread of the response, and proposes to add it to the dispersion formula.
+func SpreadCause(rows *frame.Frame, term frame.Term) Cause {
+	remedy := SetKey("dispersion", strconv.Quote(DispersionWith(rows, term.Label)))
+	return Cause{Kind: result.CauseVariance, Variables: term.Inputs, Remedies: []Remedy{remedy}}
+}
+
+// DispersionWith writes a model's dispersion formula, which it may lack, with one more term.
+func DispersionWith(rows *frame.Frame, term string) string {
+	if part := rows.Part(string(model.DispersionPart)); part != nil {
+		return part.Formula.Value + " + " + term
+	}
+	return "~ " + term
 }
 
 // InteractionCause blames two terms, written as in the formula, and proposes their product.

@@ -22,6 +22,7 @@ var causePhrases = map[result.CauseKind]struct{ name, lead string }{
 	result.CauseOutliers:            {"outliers", ":"},
 	result.CauseDependence:          {"correlated rows", " by"},
 	result.CauseProportionalHazards: {"a changing hazard ratio", " for"},
+	result.CauseProportionalOdds:    {"an effect that differs between thresholds", ":"},
 	result.CauseRandomEffects:       {"a random slope", " for"},
 	result.CauseCovariance:          {"a missing path", " for"},
 	result.CauseLevel:               {"the level of the predictions", ":"},

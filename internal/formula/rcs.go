@@ -4,25 +4,9 @@ import (
 	"math"
 	"slices"
 	"strings"
-)
 
-// RestrictedCubic returns Harrell's (2015, §2.4.5) basis for a cubic spline that is linear beyond its outer
-// knots. The knots t₁ … tₖ ascend, and there are at least 3. The function writes the k − 2 nonlinear columns at x:
-//
-//	[(x − tⱼ)₊³ − (x − tₖ₋₁)₊³·(tₖ − tⱼ)/(tₖ − tₖ₋₁) + (x − tₖ)₊³·(tₖ₋₁ − tⱼ)/(tₖ − tₖ₋₁)] / (tₖ − t₁)²
-func RestrictedCubic(knots []float64) func(x float64, dst []float64) {
-	k := len(knots)
-	last, nextToLast, width := knots[k-1], knots[k-2], knots[k-1]-knots[0]
-	return func(x float64, dst []float64) {
-		// Beyond the last knot the cubes cancel, so the line is continued from there.
-		within, beyond := min(x, last), max(x-last, 0)/width
-		b := max(within-nextToLast, 0) / width
-		for j, knot := range knots[:k-2] {
-			a, share := max(within-knot, 0)/width, (last-knot)/(last-nextToLast)
-			dst[j] = width * (a*a*a - share*b*b*b + 3*beyond*(a*a-share*b*b))
-		}
-	}
-}
+	"github.com/gofreport/gofreport/internal/formula/design"
+)
 
 // restrictedSpline is rms's rcs(): x itself, then the nonlinear columns. parms is the number of knots, or the knots.
 func restrictedSpline(c call) value {
@@ -39,13 +23,20 @@ func restrictedSpline(c call) value {
 	if len(knots) < 3 || len(knots) > mostSplineDF || math.IsInf(knots[len(knots)-1]-knots[0], 0) {
 		c.node.fail("%s needs from 3 to %d distinct, finite knots", c.node, mostSplineDF)
 	}
-	nonlinear := RestrictedCubic(knots)
 	basis := c.basis(len(knots)-1, func() func(float64, []float64) {
-		return func(x float64, row []float64) {
-			row[0] = x
-			nonlinear(x, row[1:])
-		}
+		return func(x float64, row []float64) { row[0] = x }
 	})
+	x, curved := basis.basis[0], basis.basis[1:]
+	design.RestrictedCubic(curved, x, knots)
+	for row, value := range x {
+		for _, column := range curved {
+			if value-value != 0 { // a missing or infinite x stays so in every column
+				column[row] = value
+			} else if math.IsNaN(column[row]) {
+				column[row] = undefined
+			}
+		}
+	}
 	name := c.x().node.String()
 	if columns := Columns(&Expr{c.x().node}); len(columns) > 0 {
 		name = columns[0]

@@ -60,6 +60,14 @@ func (d Departure) Shifts(rows int) []float64 {
 	return shift
 }
 
+// Stretch is the factor by which LogSD multiplies a row's scale in an Ordinal or a Lifetime fit.
+func (d Departure) Stretch(row int) float64 {
+	if d.LogSD == nil {
+		return 1
+	}
+	return math.Exp(d.LogSD[row])
+}
+
 // SampleFamily implements Sample for independent responses from the fit's family. A mixed model first
 // adds its random effects to the Shift.
 func SampleFamily(rng *rand.Rand, fit Distributed, rows *frame.Frame, d Departure) (*table.Table, error) {

@@ -28,7 +28,7 @@ var partTables = []partTable{
 }
 
 // scaleNames are the parameters of ScalePart. A result holds them among its values.
-var scaleNames = []string{"dispersion", "phi", "power"}
+var scaleNames = []string{"dispersion", "phi", "power", "scale"}
 
 func tableOf(part Part) partTable {
 	return partTables[slices.IndexFunc(partTables, func(t partTable) bool { return t.part == part })]
@@ -78,8 +78,10 @@ func StatedParameters(rows *frame.Frame, coefficients, others keys.Map[float64])
 				problems.Addf(given.Name.Pos, "the model has no formula for the part %q", part)
 			}
 			ps = append(ps, Parameter{Part(part), strings.TrimSpace(coefficient), given.Value})
+		case strings.Contains(name, "|") && rows.Recipe.FactorResponse:
+			ps = append(ps, Parameter{ThresholdPart, name, given.Value})
 		default:
-			valid := slices.Concat(scaleNames, []string{"sd:TERM", "cor:A,B", "zero:TERM", "dispersion:TERM"})
+			valid := slices.Concat(scaleNames, []string{"sd:TERM", "cor:A,B", "zero:TERM", "dispersion:TERM", "LOW|HIGH"})
 			problems = append(problems, source.Unknown(given.Name, "parameter", valid))
 		}
 	}

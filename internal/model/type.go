@@ -25,7 +25,8 @@ type ResponseKind int
 
 // The kinds of response.
 const (
-	Univariate   ResponseKind = iota // one outcome for each row
-	SurvivalTime                     // a time that may be censored
-	Multivariate                     // several equations, each with its own outcome
+	Univariate      ResponseKind = iota // one outcome for each row
+	SurvivalTime                        // a time that may be censored
+	Multivariate                        // several equations, each with its own outcome
+	OrderedCategory                     // one of a few categories that have an order
 )

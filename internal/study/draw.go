@@ -10,6 +10,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -61,6 +62,10 @@ func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
 		if data.Column(name) != nil {
 			continue
 		}
+		if w.truth.Type.Response == model.OrderedCategory {
+			data = data.With(&table.Column{Name: name, Kind: table.Text, Codes: make([]int32, data.Len), Levels: w.categories()})
+			continue
+		}
 		values := slices.Repeat([]float64{1}, data.Len)
 		switch w.truth.Type.Response {
 		case model.SurvivalTime: // an entry time that is not generated is the origin
@@ -78,7 +83,9 @@ func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
 		if rows, err := frame.Build(responseRecipe(w.truth), data); err == nil && rows.Rows == nil {
 			ones := slices.Repeat([]float64{1}, rows.Len)
 			stop := slices.Clone(ones)
-			if start, _, _ := rows.Surv(); start != nil && start.Kind != table.Text {
+			if start, _, _ := rows.Surv(); rows.Censoring == formula.IntervalCodes {
+				rows.Response[0] = &table.Column{Values: ones}
+			} else if start != nil && start.Kind != table.Text {
 				floats.Add(stop, start.Values)
 			}
 			data.Simulated = model.SurvivalResponse(rows, stop, ones)
@@ -87,11 +94,19 @@ func (w *sampler) withPlaceholders(data *table.Table) *table.Table {
 	return data
 }
 
+// categories are those of an ordinal truth. The truth reports thresholds that name none.
+func (w *sampler) categories() []string {
+	if names := model.CategoriesOf(w.fitted.Thresholds()); names != nil {
+		return names
+	}
+	return []string{"1"}
+}
+
 // responseRecipe reads only the left side of the formula. For several equations it reads every variable,
 // and respond checks that each was generated or drawn.
 func responseRecipe(m *audit.Model) frame.Recipe {
 	if left, _, found := strings.Cut(m.Formula.Value, "~"); found && m.Type.Response != model.Multivariate {
-		return frame.Recipe{Formula: source.Plain(left + "~ 1")}
+		return frame.Recipe{Formula: source.Plain(left + "~ 1"), AnyCensoring: true}
 	}
 	return m.Recipe
 }

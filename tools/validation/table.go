@@ -72,7 +72,7 @@ func beforeComma(name string) string {
 var (
 	segment = regexp.MustCompile(`^\[.*?\]/`)
 	shorter = strings.NewReplacer("cumulative_residuals:", "CR", "proportional_hazards:", "PH", "overdispersion:", "OD",
-		"goodness_of_fit:", "GF",
+		"goodness_of_fit:", "GF", "kaplan_meier:", "KM", "proportional_odds:", "PO",
 		"calibration:", "Cal", "drift:", "Drift", "independence: ", "", "link: robust", "Link", "zero_inflation: zeros",
 		"Zeros", "hosmer_lemeshow", "Hosmer-Lemeshow",
 		"ljung_box", "Ljung-Box", "_", " ")

@@ -28,6 +28,8 @@ type Recipe struct {
 	ImpliedIntercept bool
 	// Contrasts are those of the factors in the fixed terms of any part. Others have treatment contrasts.
 	Contrasts []Contrast
+	// FactorResponse makes the response a factor, even where it is a number.
+	FactorResponse bool
 	// AnyCensoring allows a Surv() response that is left- or interval-censored.
 	AnyCensoring bool
 	// Encoding, where not nil, gives levels and bases in place of learning them from the data.
@@ -57,6 +59,8 @@ type Frame struct {
 	Response     []*table.Column
 	ResponseCall string // "", "cbind" or "Surv"
 	ResponseName source.Text
+	// EmptyCategories are the levels of a FactorResponse that were dropped because no row has them.
+	EmptyCategories []string
 	// Censoring is Surv()'s type. With IntervalEnds or IntervalCodes, a time that a row does not need may be NaN.
 	Censoring formula.Censoring
 

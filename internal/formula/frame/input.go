@@ -57,6 +57,9 @@ func (b *builder) add(e *formula.Expr, use role) *input {
 	if b.problems.Add(b.place(), err) {
 		return nil
 	}
+	if use == asResponse && b.Recipe.FactorResponse {
+		in.columns[0] = asFactor(in.columns[0])
+	}
 	switch first, known := in.columns[0], b.scope.Levels(e.String()); {
 	case (use == asNumber || use == asLimit) && in.isFactor():
 		b.fail(e, "%s is text%s, but a number is needed here", e, formula.Example(first))
@@ -130,6 +133,13 @@ func (b *builder) fixLevels(in *input) {
 	case !in.isFactor():
 		return
 	case b.Recipe.KeepLevels:
+	case in.role == asResponse && b.Recipe.FactorResponse:
+		for code, count := range column.LevelCounts() {
+			if count == 0 {
+				b.EmptyCategories = append(b.EmptyCategories, column.Levels[code])
+			}
+		}
+		column = column.DropUnused()
 	case in.role == asResponse && len(column.Levels) == 2: // which level is the event must not depend on the rows
 	default:
 		column = column.DropUnused()

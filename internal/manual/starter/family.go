@@ -15,6 +15,7 @@ import (
 // choice is a family, with the keys that go with it.
 type choice struct {
 	Family, Link, Power string
+	Key                 string // that names the family: "distribution" in a survival model
 	Reason              string // ends a sentence
 	Instead             string // what else might suit, as a sentence
 }
@@ -33,6 +34,10 @@ func chooseFamily(rows *frame.Frame, kind *model.Type) choice {
 	}
 	if len(rows.Response) == 0 || rows.Len == 0 {
 		return choice{Family: "gaussian", Reason: "the default"}
+	}
+	if levels := rows.Response[0].Levels; len(levels) > 2 {
+		return choice{Family: "ordinal", Reason: "since the response has several categories",
+			Instead: `List them from lowest to highest under "factors". If they have no order, this model does not suit.`}
 	}
 	y := rows.Response[0].Values
 	if rows.Response[0].Kind == table.Text || !slices.ContainsFunc(y, func(v float64) bool { return v != 0 && v != 1 }) {

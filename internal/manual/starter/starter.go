@@ -15,6 +15,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses"
 	"github.com/gofreport/gofreport/internal/data/dataset"
+	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/catalog"
@@ -47,6 +48,9 @@ func New(ctx context.Context, request Request) (*Draft, error) {
 		Name: Name(request.Data), Path: relativePath(request.Data, filepath.Dir(request.Spec)),
 		Formula: request.Formula, Type: kind.Name, Read: readLines(request.Read),
 	}
+	if kind.Response == model.SurvivalTime { // until the times have been read, any censoring is allowed
+		kind = catalog.Recognize("", request.Formula, map[string]string{"distribution": "weibull"})
+	}
 	rows, err := buildFrame(ctx, request, kind)
 	if err != nil {
 		return nil, err
@@ -56,8 +60,14 @@ func New(ctx context.Context, request Request) (*Draft, error) {
 		view.Choice = choice{Family: request.Family, Reason: "as asked"}
 	case kind.Response == model.Univariate:
 		view.Choice = chooseFamily(rows, kind)
+	case rows.Censoring != formula.RightCensored:
+		view.Choice = choice{Family: "weibull", Reason: "since a Cox model cannot take this censoring",
+			Instead: "The others are lognormal, loglogistic and exponential."}
 	}
-	view.Type = catalog.Recognize("", request.Formula, map[string]string{"family": view.Choice.Family}).Name
+	if view.Choice.Key = "family"; kind.Response == model.SurvivalTime {
+		view.Choice.Key = "distribution"
+	}
+	view.Type = catalog.Recognize("", request.Formula, map[string]string{view.Choice.Key: view.Choice.Family}).Name
 	for _, c := range analyses.All() {
 		if slices.Contains(c.Served(catalog.Types()), view.Type) && c.Default != nil {
 			view.Checks = append(view.Checks, c.Name)
@@ -174,7 +184,7 @@ func (v specView) draft() (*Draft, error) {
 		if !strings.HasPrefix(noun, "glm") {
 			noun = "regression"
 		}
-		sentence = fmt.Sprintf("The model is a %s with the %s family, %s.", noun, v.Choice.Family, v.Choice.Reason)
+		sentence = fmt.Sprintf("The model is a %s with the %s %s, %s.", noun, v.Choice.Family, v.Choice.Key, v.Choice.Reason)
 	}
 	return &Draft{Text: text.String(), Choice: sentence}, nil
 }

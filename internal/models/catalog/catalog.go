@@ -5,10 +5,12 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/aft"
 	"github.com/gofreport/gofreport/internal/models/cox"
 	"github.com/gofreport/gofreport/internal/models/distributional"
 	"github.com/gofreport/gofreport/internal/models/glm"
 	"github.com/gofreport/gofreport/internal/models/glmm"
+	"github.com/gofreport/gofreport/internal/models/ordinal"
 	"github.com/gofreport/gofreport/internal/models/sem"
 )
 
@@ -18,7 +20,9 @@ func Types() []*model.Type {
 		glm.Type,
 		distributional.Type,
 		glmm.Type,
+		ordinal.Type,
 		cox.Type,
+		aft.Type,
 		sem.Type,
 	}
 }

@@ -43,6 +43,12 @@ var examples = []example{
 	{name: "mixed hurdle", modelType: "glmm",
 		keys: `formula: "clustered_count ~ x + (1 | g)", family: negative_binomial, hurdle: ~ x, nodes: 3`},
 	{name: "cox", modelType: "cox", keys: `formula: "Surv(time, status) ~ x + f"`},
+	{name: "ordinal", modelType: "ordinal", keys: `formula: grade ~ x + f, family: ordinal`},
+	{name: "ordinal with a scale", modelType: "ordinal",
+		keys: `formula: grade ~ x + f, family: ordinal, link: probit, dispersion: ~ x`},
+	{name: "weibull", modelType: "aft", keys: `formula: "Surv(time, status) ~ x + f", distribution: weibull`},
+	{name: "intervals", modelType: "aft",
+		keys: `formula: "Surv(before, after, type = 'interval2') ~ x + f", distribution: weibull, dispersion: ~ x`},
 	{name: "factor", modelType: "sem", keys: `formula: "L =~ a + b + c + d"`, expectedInformation: true},
 }
 
@@ -113,6 +119,9 @@ func suiteData() *table.Table {
 		}
 		return bernoulli(rng, 1+x[row]) * count
 	})
+	number("grade", func(row int) float64 { return min(max(math.Floor(eta(row)+rng.NormFloat64()), -2), 1) })
+	before := number("before", func(row int) float64 { return math.Floor(4*time[row]) / 4 })
+	number("after", func(row int) float64 { return (before[row] + 0.25) / indicator(time[row] < 1.5) })
 	return data
 }
 

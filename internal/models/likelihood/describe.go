@@ -1,6 +1,9 @@
 package likelihood
 
 import (
+	"math"
+	"slices"
+
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 )
@@ -42,4 +45,16 @@ func (f *Fit) WarnInfinite(b *content.Builder, block int, where, advice string) 
 	case len(names) > 1:
 		b.Warn("separation", "The estimates of %s%s run to infinity. %s", content.List(names), where, advice)
 	}
+}
+
+// WarnCountWeights adds the warning "count_weights" where the weights look like the counts of a table. The estimates
+// are then right, but robust tests take each row for one observation, and can find nothing.
+func (f *Fit) WarnCountWeights(b *content.Builder) {
+	weights := f.l.Weights
+	if weights == nil || slices.Max(weights) < 2 ||
+		slices.ContainsFunc(weights, func(w float64) bool { return w != math.Floor(w) }) {
+		return
+	}
+	b.Warn("count_weights", `The weights are whole numbers. If they count identical observations, give them as `+
+		`"frequency": the checks take a weighted row for one observation, and so could miss a fault.`)
 }

@@ -61,7 +61,7 @@ var (
 		ShiftedCovariate:  {model.Is[model.Sampler], true, -unbounded, unbounded},
 		Curve:             {model.Is[model.Sampler], true, -unbounded, unbounded},
 		Interaction:       {model.Is[model.Sampler], true, -unbounded, unbounded},
-		UnequalVariance:   {model.Is[model.Distributed], true, -unbounded, unbounded},
+		UnequalVariance:   {hasScale, true, -unbounded, unbounded},
 		HeavyTails:        {model.Is[model.Distributed], false, 0, 0.49},
 		SkewedErrors:      {model.Is[model.Distributed], false, -10, 10},
 		LogScale:          {model.Is[model.Distributed], false, 0, 5},
@@ -70,6 +70,10 @@ var (
 		OmittedPath:       {model.Is[model.CovarianceStructure], true, -unbounded, unbounded},
 	}
 )
+
+func hasScale(fit model.Fit) bool {
+	return model.Is[model.Distributed](fit) || model.Is[model.Ordinal](fit) || model.Is[model.Lifetime](fit)
+}
 
 // Effects checks the departure's keys against a type of model, and returns the effects to run.
 // Problems with no better place are put at pos.
