@@ -74,7 +74,7 @@ func heldOutDrop(ctx context.Context, t *trial, train, test *table.Table) float6
 	if err != nil {
 		return math.NaN()
 	}
-	before := &stage{Instance: trained}
+	before := &stage{Instance: trained, outside: t.before.outside}
 	if before.frozen() && (before.predicted() || t.best.shift == nil) {
 		before.fitBasis(ctx)
 	}

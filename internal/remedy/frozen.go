@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/audit"
+	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
@@ -21,9 +23,40 @@ func (s *stage) unfrozen() (audit.Keys, *table.Table) {
 	text, data := s.Model().Formula.Value, s.Data()
 	if s.predicted() {
 		data = data.With(s.predictor())
-		text, _ = formula.AddTerm(text, "offset("+predictorColumn+")") // a wrong formula fails in the fit
+		for _, term := range append(slices.Clone(s.outside), "offset("+predictorColumn+")") {
+			text, _ = formula.AddTerm(text, term) // a wrong formula fails in the fit
+		}
 	}
 	return audit.Keys{"coefficients": "", "parameters": "", "from": "", "predicted": "", "formula": quoted(text)}, data
+}
+
+// outsideTerm writes the column that a cause blames for a changed effect, where no term of the model reads it. A number
+// with few values is taken as a grade.
+func (s *stage) outsideTerm(cause check.Cause) (term string, outside bool) {
+	const mostGrades = 25
+	if cause.Kind != result.CauseCoefficient || len(cause.Variables) != 1 {
+		return "", false
+	}
+	column := s.Data().Column(cause.Variables[0])
+	if column == nil || slices.ContainsFunc(s.Fit().Frame().Terms, func(term frame.Term) bool {
+		return slices.Contains(term.Inputs, column.Name)
+	}) {
+		return "", false
+	}
+	if term = formula.Quote(column.Name); column.Kind == table.Number && !table.HasDistinct(column.Values, mostGrades+1) {
+		term = "factor(" + term + ")"
+	}
+	return term, true
+}
+
+// outsideTerms lists them for all the causes of some votes.
+func (s *stage) outsideTerms(votes []audit.Vote) (terms []string) {
+	for _, vote := range votes {
+		if term, outside := s.outsideTerm(causesOf(vote)[0]); outside {
+			terms = append(terms, term)
+		}
+	}
+	return distinct(terms)
 }
 
 // compare sets the comparison of a frozen model. Its refit keeps the frozen levels and bases, which a variant would

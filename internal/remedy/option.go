@@ -21,6 +21,8 @@ type stage struct {
 	// basis is the model on which edits are fitted and compared: the same one, but fitted where it is frozen.
 	// It is nil where that fit fails.
 	basis *audit.Instance
+	// outside lists further terms for the basis of given predictions, whose formula need not name any.
+	outside []string
 	// comparison is set for a frozen model that could be refitted.
 	comparison *comparison
 }

@@ -53,7 +53,7 @@ func (s *stage) predictor() *table.Column {
 // slopeOfPredictions fits Cox's (1958) recalibration, with the linear predictor in place of the model's terms.
 func (s *stage) slopeOfPredictions(ctx context.Context) (step, error) {
 	edit := check.AddTerm(predictorColumn)
-	for _, term := range s.Fit().Frame().Terms {
+	for _, term := range s.basis.Fit().Frame().Terms {
 		edit.Remove = append(edit.Remove, term.Label)
 	}
 	changes, err := changesFor(s.basis.Model(), edit)

@@ -23,8 +23,10 @@ type ranking struct {
 // rank fits the remedies that some votes propose, until a number of fits is spent.
 func (d *diagnosis) rank(ctx context.Context, s *stage, votes []audit.Vote, fits int) *ranking {
 	limit := min(d.fits+fits, d.fitBudget)
-	if s.basis == nil && s.fitBasis(ctx) {
-		d.spendFit()
+	if s.basis == nil {
+		if s.outside = s.outsideTerms(votes); s.fitBasis(ctx) {
+			d.spendFit()
+		}
 	}
 	if s.frozen() && s.comparison == nil {
 		d.spendFit()

@@ -167,6 +167,9 @@ func (c *comparison) project(shift *recalibration, withLevel bool) step {
 func (s *stage) withRecalibrations(others []*proposal) []*proposal {
 	all := s.comparison.proposals(s.predicted())
 	for _, p := range others {
+		if term, outside := s.outsideTerm(p.Cause); outside && !s.predicted() {
+			p.Kind, p.options = result.CauseOmitted, []*option{{edit: check.AddTerm(term)}}
+		}
 		if at := slices.IndexFunc(all, func(q *proposal) bool { return q.is(p.Cause) }); at >= 0 {
 			all[at].votes = p.votes
 		} else if !isRecalibration(p.Kind) || p.Kind == result.CauseLevel {

@@ -218,6 +218,15 @@ checks: [{check: calibration, data: new}]`, files).Models[0]
 	}
 }
 
+func TestPredictionsThatAreOffInOneGradeBlameTheGrade(t *testing.T) {
+	files := simulated(700, func(r row) float64 { return r.binary(r.x - 1 + 1.5*r.g) })
+	text := specOf("formula: y ~ 1\nfamily: binomial\npredicted: plogis(x - 1)") + "checks: [{check: calibration, by: g}]"
+	m := audittest.Run(t, text, files).Models[0]
+	if got := kinds(m); !slices.Equal(got, []string{"coefficient g"}) || m.Diagnosis[0].Remedy.Verdict != result.Pass {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAWildRowIsNotTakenForACurve(t *testing.T) {
 	files := simulated(150, func(r row) float64 { return r.x + r.NormFloat64()/4 })
 	files["d.csv"] += "12,0,1,0,30,-1,0\n"
