@@ -39,6 +39,8 @@ func (s shape) skewed() bool {
 func (s shape) describe(rows int) string {
 	var found string
 	switch excess := s.kurtosis - 3; {
+	case s.variance > 1.5 && excess < 0:
+		found = "are spread more widely than the model's"
 	case max(math.Abs(s.skewnessScore(float64(rows))), math.Abs(s.kurtosisScore(float64(rows)))) < 2:
 		found = "have another shape than the model's, as rounded or grouped values do"
 	case s.skewed() && s.skewness > 0:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/model"
 )
 
 var help = check.Help{
@@ -47,7 +48,7 @@ func (s *search) describe(rows []int, moved shift) string {
 	if len(rows) == 1 {
 		found, them = fmt.Sprintf("Row %s does not belong with the rest: its studentized residual is %s", names[0],
 			content.Figure(s.tested[0].z)), "it"
-		if observed, fitted := s.response(rows[0]); !math.IsNaN(observed) {
+		if observed, fitted := s.response(rows[0]); !math.IsNaN(observed) && !model.Is[model.Conditional](s.pass.Fit) {
 			found += fmt.Sprintf(", with a response of %s where the model has %s", content.Figure(observed),
 				content.Figure(fitted))
 		}
