@@ -94,6 +94,9 @@ func newTests(pass *check.Pass) (*tests, error) {
 	of, units := model.Units(pass.Fit)
 	n := float64(pass.Fit.Frame().Len)
 	t.units, t.clustered = float64(units), of != nil
+	if t.clustered { // moments that are fitted to few clusters leave their scores too small
+		t.scale *= (t.units + 1) / max(t.units-2, 1)
+	}
 	t.bartlett = (n - 1 - float64(2*t.Observed+5)/6 - 2*float64(t.Latent)/3) / n // Bartlett (1950)
 	t.rmsea = math.Sqrt(max(t.bartlett*t.ChiSquare-t.scale*t.DF, 0) / (t.DF * n))
 	examined := 0

@@ -38,10 +38,15 @@ func (t trends) votes(effects []effect, paths []check.Vote) (votes []check.Vote)
 	return check.Smallest(votes, mostVotes)
 }
 
-// p takes the larger of the two variances. The model's is too small under weights and clusters, and where a few
-// events carry the covariate.
+// p takes the larger of the two variances, since the model's is too small under weights and clusters. It allows for
+// the effective number of events, and is NaN where a few of them carry the covariate.
 func (t trends) p(effect int) float64 {
-	return dist.ChiSquareTail(min(t.each[effect], t.effects[effect].RobustTrend), 1)
+	const fewestEvents = 8
+	e := t.effects[effect]
+	if !(e.Events >= fewestEvents) {
+		return math.NaN()
+	}
+	return dist.FTail(min(t.each[effect], e.RobustTrend), 1, e.Events)
 }
 
 func (t trends) tabulate(b *content.Builder) {

@@ -52,6 +52,8 @@ type HazardEffect struct {
 	Estimate float64
 	// RobustTrend is Schoenfeld's χ² with its variance taken from the events, summed within any clusters.
 	RobustTrend float64
+	// Events is the effective number of events that bear on it: (Σs²)²/Σs⁴ over its Schoenfeld residuals s.
+	Events float64
 }
 
 // EffectCurve is a log hazard ratio as a function of time.

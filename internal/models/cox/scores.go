@@ -59,7 +59,7 @@ func (f *Fit) ScoreProcesses(points int) (model.ScoreProcesses, error) {
 		origin := intervals.origin[column]
 		effect := model.HazardEffect{
 			Name: intervals.names[column], Term: f.termOf(origin).Label, Changes: intervals.changes[origin],
-			Estimate: values[column], RobustTrend: f.robustTrend(residuals, g),
+			Estimate: values[column], RobustTrend: f.robustTrend(residuals, g), Events: effectiveCount(residuals),
 		}
 		s.Effects = append(s.Effects, effect)
 		s.Processes = append(s.Processes, cusum.Observe(effect.Name, bins, residuals, f.model.unitCount()))
@@ -85,6 +85,14 @@ func (f *Fit) robustTrend(residuals, g []float64) float64 {
 	of, count := model.Units(f)
 	score := kernel.Sum(u)
 	return score * score / (kernel.Dot(u, u) * model.DesignEffect(of, count, func(row int) float64 { return u[row] }))
+}
+
+func effectiveCount(residuals []float64) float64 {
+	second, fourth := 0.0, 0.0
+	for _, s := range residuals {
+		second, fourth = second+s*s, fourth+s*s*s*s
+	}
+	return second * second / fourth
 }
 
 // termOf finds the term of one of the frame's columns.
