@@ -16,7 +16,7 @@ import (
 // The third derivative of these likelihoods is of the order of the second, per unit of η. So with the step δ and
 // ρ = Σ W|δ|³ / (3 Σ Wδ²), the score statistic is within about ρ of the ratio, and score/(1 + ρ) is Bernstein's bound.
 func (t *Tester) confirm(ctx context.Context, test *Test) (float64, error) {
-	const negligible, overwhelming, cheapRows = 0.05, 100, 20_000
+	const negligible, overwhelming = 0.05, 100
 	step := t.step(test)
 	var squares, cubes, fourths float64
 	for row, change := range step.Change {

@@ -17,6 +17,9 @@ import (
 // A column is spanned by the model where that leaves it less than this share of its sum of squares.
 const spanned = 1e-7
 
+// cheapRows is the number of rows up to which a refit takes no time to speak of.
+const cheapRows = 20_000
+
 // Test is the test of adding one block.
 type Test struct {
 	Name string
@@ -49,6 +52,11 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 	if err != nil {
 		return err
 	}
+	// Confirming is dear on long or wide data. There it waits for a p that the check's own adjustment would leave small.
+	level := t.pass.Alpha
+	if t.Rows.Len > cheapRows || among > MostVotes {
+		level /= float64(among)
+	}
 	return parallel.Each(ctx, len(tests), func(k int) error {
 		test, t := tests[k], t
 		testable := t.solve(test, scored[k])
@@ -71,7 +79,7 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 		test.Effect = math.Sqrt(squares/t.total) / t.spread
 		if t.units.robust {
 			t.testRobustly(test, scored[k].scores, scored[k].meat)
-		} else if err := t.testByModel(ctx, test, t.pass.Alpha*min(1, 20/float64(among))); err != nil {
+		} else if err := t.testByModel(ctx, test, level); err != nil {
 			return err
 		}
 		test.Detectable = test.Effect * math.Sqrt(t.noncentrality(test, among)/test.Statistic)

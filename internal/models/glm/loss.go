@@ -45,8 +45,9 @@ func (p *problem) differentiate(t *rowBlock, observed bool) loss {
 }
 
 func (p *problem) differentiateAny(t *rowBlock, observed bool) (l loss) {
+	p.unitDeviances(t.score, t.y, t.means) // each is read before it is overwritten
 	for i, y := range t.y {
-		w := t.w[i]
+		w, half := t.w[i], t.score[i]/2
 		mu, rest := t.at(i)
 		t.score[i], t.weight[i] = 0, 0
 		gap := p.residual(y, mu, rest)
@@ -66,7 +67,6 @@ func (p *problem) differentiateAny(t *rowBlock, observed bool) (l loss) {
 		if observed {
 			t.weight[i] -= k * gap * (curvature - slope*slope*p.family.VarianceRate(mu, rest))
 		}
-		half := p.family.Deviance(y, mu, rest) / 2
 		if y == 0 && p.family.Form == family.Gamma {
 			half = math.Log(mu) // the deviance is infinite, but not its part in μ
 		}

@@ -167,8 +167,18 @@ func (p *problem) applyInverseLink(m means) {
 		copy(m.mu, m.eta)
 	default:
 		openBelow, openAbove := p.unreachable(0), p.unreachable(1)
+		// Logarithms in bulk are ten times faster than math.Pow, which the powers of a link's profile would need.
+		power, inBulk := p.link.Power()
+		if inBulk = inBulk && 2*power != math.Round(2*power); inBulk {
+			kernel.Log(m.mu, m.eta)
+			kernel.Affine(m.mu, m.mu, 0, 1/power)
+			kernel.Exp(m.mu, m.mu)
+		}
 		for i, eta := range m.eta {
-			mu, rest := p.link.Mean(eta)
+			mu, rest := m.mu[i], 1-m.mu[i]
+			if !inBulk {
+				mu, rest = p.link.Mean(eta)
+			}
 			if openBelow && mu >= 0 && mu < leastMean {
 				mu = leastMean
 			}
