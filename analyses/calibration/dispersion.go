@@ -10,6 +10,9 @@ import (
 // evidence is the p-value below which counts are taken as overdispersed.
 const evidence = 0.1
 
+// leastDF is what the other groups' dispersion is worth to a group of very few rows.
+const leastDF = 3
+
 // dispersion is an estimate of the ratio of a total's variance to the model's.
 type dispersion struct{ ratio, df float64 }
 
@@ -49,6 +52,8 @@ func (c *comparison) setDispersions(totals []total, groups []int32, parts []tota
 		d := own[g].atLeast(floor)
 		if c.cluster != nil {
 			d.df = min(d.df, own[g].df)
+		} else if !c.family.FreeDispersion() { // the dispersion of counts grows with their mean, so pooling says little
+			d.df = min(d.df, max(own[g].df, leastDF))
 		}
 		totals[g].dispersion, totals[g].df = d.ratio, d.df
 	}

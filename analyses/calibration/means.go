@@ -26,7 +26,7 @@ func (r *run) means(ctx context.Context, fit model.Distributed) error {
 	if err != nil {
 		return err
 	}
-	if z, p := s.testSlope(own, all); !math.IsNaN(slope + p) {
+	if z, p := s.testSlope(own, all); !math.IsNaN(slope+p) && !s.separated {
 		r.vote(r.slopeVote(slope, p), z, "")
 	}
 	r.voteOnSplits(&s.comparison, splits)

@@ -64,7 +64,7 @@ func (s *scored) testSlope(eta []float64, all total) (z, p float64) {
 		floor = dispersion{min(all.dispersion, 1), all.df}
 	}
 	d, variance := observed.atLeast(floor), scatter.variance
-	if s.cluster != nil {
+	if s.cluster != nil || all.dispersion > 1 && !s.family.FreeDispersion() {
 		d.df = min(d.df, observed.df)
 	}
 	if variance *= d.ratio; s.estimation != nil {

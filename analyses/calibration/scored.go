@@ -20,6 +20,8 @@ type scored struct {
 	comparison
 	fit      model.Distributed
 	gradient []float64 // by row: the derivative of w·μ by the linear predictor
+	// separated says that a training estimate is infinite, so that some linear predictors mean nothing.
+	separated bool
 }
 
 func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*scored, error) {
@@ -32,7 +34,8 @@ func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*
 		Totals: totals, rows: rows, family: f, cluster: clustersOf(rows),
 		weight: make([]float64, rows.Len), variance: make([]float64, rows.Len),
 		exact: f.Discrete(), binary: f.Discrete() && f.Support == family.Proportions,
-		ownDispersion: trained.Frozen && f.FreeDispersion(), dispersionDF: trained.DF,
+		ownDispersion: trained.Frozen && f.FreeDispersion() && !dispersionIsGiven(fit),
+		dispersionDF:  trained.DF,
 	}}
 	_, weights := fit.Response()
 	link, phi := fit.Link(), fit.Dispersion()
@@ -61,8 +64,17 @@ func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*
 			covariances = append(covariances, robust.Sandwich())
 		}
 		s.estimation = deltaMethod(rows.X.Select(trained.Columns), s.gradient, covariances)
+		if s.separated = trained.Infinite != nil; f.Support == family.Counts || s.binomial() {
+			s.estimation = s.allowForOneEvent(s.estimation, rows.X.Select(trained.Columns), trained.Covariance)
+		}
 	}
 	return s, nil
+}
+
+// dispersionIsGiven reports whether a frozen fit's dispersion is other than Pearson's estimate from its rows.
+func dispersionIsGiven(fit model.Distributed) bool {
+	own, ok := fit.(model.HasDeviance)
+	return ok && math.Abs(own.Pearson()/float64(own.DF())/own.Dispersion()-1) > 1e-9
 }
 
 func clustersOf(rows *frame.Frame) []int32 {
@@ -88,7 +100,7 @@ func (s *scored) binomial() bool { return s.family.Support == family.Proportions
 // covariances V, which are the model's and the sandwich.
 func deltaMethod(
 	X *design.Matrix, factors []float64, covariances []*mat.SymDense,
-) func([]int32, int, []float64) []float64 {
+) estimation {
 	covariances = slices.DeleteFunc(covariances, func(V *mat.SymDense) bool { return V == nil })
 	return func(groups []int32, count int, multipliers []float64) []float64 {
 		gradient := factors
@@ -101,6 +113,37 @@ func deltaMethod(
 			for _, V := range covariances {
 				variances[g] = math.Max(variances[g], finiteOrZero(mat.Inner(sums.RowView(g), V, sums.RowView(g))))
 			}
+		}
+		return variances
+	}
+}
+
+// allowForOneEvent applies model.ExpectedCountVariance. One more training event at x moves the coefficients by
+// V·x·μ′/V(μ), and a group's total by g′ times that.
+func (s *scored) allowForOneEvent(plain estimation, X *design.Matrix, V *mat.SymDense) estimation {
+	return func(groups []int32, count int, multipliers []float64) []float64 {
+		gradient := slices.Clone(s.gradient)
+		if multipliers != nil {
+			kernel.Mul(gradient, gradient, multipliers)
+		}
+		var moves mat.Dense
+		moves.Mul(X.SumBy(groups, count+1, gradient), V)
+		steps, counts, phi := make([]float64, count+1), make([]float64, count+1), s.fit.Dispersion()
+		for row, g := range groups {
+			step, move := 0.0, moves.RawRowView(int(g))
+			for k := range X.Slots {
+				if column, value := X.Slots[k].At(row); column != design.None {
+					step += value * move[column]
+				}
+			}
+			steps[g] = max(steps[g], finiteOrZero(math.Abs(step*phi*s.gradient[row]/s.variance[row])))
+			if counts[g] += s.variance[row] / phi; multipliers != nil {
+				counts[g] = math.MaxFloat32 // the sum is no count, so the step's square is added in full
+			}
+		}
+		variances := plain(groups, count, multipliers)
+		for g, variance := range variances {
+			variances[g] = model.ExpectedCountVariance(variance, steps[g], counts[g])
 		}
 		return variances
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
@@ -62,11 +63,13 @@ func (r *run) rankingAndSlope(ctx context.Context, fit model.Survival) error {
 	r.finding.Value(content.Real("concordance", "Concordance"), concordance)
 	r.finding.Value(content.Real("slope", "Calibration slope"), slope)
 	z := dist.NormalQuantile(0.975)
-	table := r.finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"),
+	figures := r.finding.Table("recalibration", "Ranking and slope", "", content.Real("estimate", "Estimate"),
 		content.Real("se", "Standard error"), content.Real("low", "95% from"), content.Real("high", "to"))
-	table.Add("concordance", concordance, concordanceSE, concordance-z*concordanceSE, concordance+z*concordanceSE)
-	table.Add("slope", slope, se, slope-z*se, slope+z*se)
-	if statistic := (slope - 1) / math.Sqrt(se*se+slopeEstimation(r.pass.Fit.Estimates())); !math.IsNaN(statistic) {
+	figures.Add("concordance", concordance, concordanceSE, concordance-z*concordanceSE, concordance+z*concordanceSE)
+	figures.Add("slope", slope, se, slope-z*se, slope+z*se)
+	trained := r.pass.Fit.Estimates()
+	statistic := (slope - 1) / math.Sqrt(se*se+slopeEstimation(trained))
+	if !math.IsNaN(statistic) && trained.Infinite == nil {
 		r.vote(r.slopeVote(slope, dist.NormalTwoSided(statistic)), statistic, "")
 	}
 	r.finding.Summary = fmt.Sprintf("The tests show no miscalibration: the slope is %s, and the concordance %s.",
@@ -77,13 +80,7 @@ func (r *run) rankingAndSlope(ctx context.Context, fit model.Survival) error {
 // slopeEstimation is the variance that the training fit's error gives the slope: one over its Wald χ²,
 // where both data sets have similar covariates.
 func slopeEstimation(trained *model.Estimates) float64 {
-	var finiteOnes []int
-	for j := range trained.Names {
-		if !trained.IsInfinite(j) {
-			finiteOnes = append(finiteOnes, j)
-		}
-	}
-	return finiteOrZero(1 / trained.Wald(finiteOnes, nil))
+	return finiteOrZero(1 / trained.Wald(table.Sequence[int](len(trained.Names)), nil))
 }
 
 // expectedEvents compares the events with those that the training fit's hazard gives over each row's follow-up.

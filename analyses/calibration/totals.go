@@ -24,11 +24,13 @@ type comparison struct {
 	binary bool
 	// ownDispersion says that the dispersion in variance may have been estimated from these rows' errors.
 	ownDispersion bool
-	dispersionDF  float64 // of the dispersion in variance; +Inf where it is known
-	// estimation gives, for each group below count, the variance that the training fit's error gives to
-	// Σ multiplier·w·μ. Nil multipliers are 1. It is nil for a frozen model.
-	estimation func(groups []int32, count int, multipliers []float64) []float64
+	dispersionDF  float64    // of the dispersion in variance; +Inf where it is known
+	estimation    estimation // nil for a frozen model
 }
+
+// estimation gives, for each group below count, the variance that the training fit's error gives to
+// Σ multiplier·w·μ. Nil multipliers are 1.
+type estimation func(groups []int32, count int, multipliers []float64) []float64
 
 // total sums a group of rows.
 type total struct {

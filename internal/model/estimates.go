@@ -94,3 +94,11 @@ func CoefficientsOf(fit Fit, terms ...int) (indexes []int) {
 	}
 	return indexes
 }
+
+// ExpectedCountVariance guards the delta method's variance of an expected count, given the most that one more
+// training event would move that count. A level with no training event has a variance near 0, though its true
+// rate may well be that of one event. So the variance is raised to that of a count with steps of this size, but by
+// no more than one step's square.
+func ExpectedCountVariance(variance, step, count float64) float64 {
+	return min(max(variance, step*count), variance+step*step)
+}

@@ -22,11 +22,11 @@ type baseline struct {
 
 // forecast applies a fit's baseline hazard to the intervals of other rows.
 type forecast struct {
-	fit        *Fit
-	increments []float64 // of the baseline hazard, by set
-	row        []int32   // by interval, like the next three
-	from, to   []int32   // the interval is at risk in the sets [from, to)
-	risk       []float64
+	fit           *Fit
+	increments    []float64 // of the baseline hazard, by set
+	row           []int32   // by interval, like the next four
+	from, to      []int32   // the interval is at risk in the sets [from, to)
+	risk, hazards []float64
 	// slopes is the derivative of each interval's cumulative hazard by the coefficients.
 	slopes *design.Matrix
 	// designEffect widens the baseline's variance where the fit's rows are clustered.
@@ -75,11 +75,11 @@ func (f *Fit) Forecast(scored model.Fit, horizon float64) (*model.Forecast, erro
 			out.Events[row]++
 		}
 	}
-	hazards := c.accumulate(c.increments)
+	c.hazards = c.accumulate(c.increments)
 	for i, row := range s.row {
-		out.Hazard[row] += hazards[i]
+		out.Hazard[row] += c.hazards[i]
 	}
-	c.differentiate(s.X, hazards)
+	c.differentiate(s.X)
 	return out, nil
 }
 
@@ -161,7 +161,7 @@ func (c *forecast) accumulate(bySet []float64) []float64 {
 
 // differentiate sets the slopes, risk·∫(x − x̄)dΛ, where x̄ is the risk-weighted mean in the fit's own sets.
 // It also sets the design effect.
-func (c *forecast) differentiate(X *design.Matrix, hazards []float64) {
+func (c *forecast) differentiate(X *design.Matrix) {
 	f, p := c.fit, c.fit.best
 	columns := make([][]float64, len(f.columns))
 	for j, column := range f.columns {
@@ -169,10 +169,10 @@ func (c *forecast) differentiate(X *design.Matrix, hazards []float64) {
 		for k, sum := range p.atRisk {
 			meanHazard[k] *= c.increments[k] / sum
 		}
-		columns[j] = product(X.Column(column), hazards)
+		columns[j] = product(X.Column(column), c.hazards)
 		kernel.Axpy(-1, c.accumulate(meanHazard), columns[j])
 	}
-	c.slopes = design.Dense(len(hazards), columns...)
+	c.slopes = design.Dense(len(c.hazards), columns...)
 	clusters, count := model.Units(f)
 	residuals := f.byRow(p.residual)
 	c.designEffect = model.DesignEffect(clusters, count, func(row int) float64 { return residuals[row] })
@@ -207,9 +207,20 @@ func (c *forecast) variances(groups []int32, count int, multipliers []float64) [
 		}
 	}
 	if c.slopes.Cols > 0 {
-		sums := c.slopes.SumBy(of, count+1, scale)
+		sums, slope := c.slopes.SumBy(of, count+1, scale), make([]float64, c.slopes.Cols)
+		var moves mat.Dense
+		moves.Mul(sums, c.fit.estimates.Covariance)
 		for g := range count {
-			variances[g] += mat.Inner(sums.RowView(g), c.fit.estimates.Covariance, sums.RowView(g))
+			// One more training event like interval i moves the coefficients by V·slope/hazard.
+			var step, total float64
+			for _, i := range members.of(g) {
+				if c.slopes.Row(int(i), slope); c.hazards[i] > 0 {
+					step = max(step, math.Abs(kernel.Dot(slope, moves.RawRowView(g)))/c.hazards[i])
+					total += scale[i] * c.hazards[i]
+				}
+			}
+			variance := variances[g] + kernel.Dot(moves.RawRowView(g), sums.RawRowView(g))
+			variances[g] = model.ExpectedCountVariance(variance, step, total)
 		}
 	}
 	return variances
