@@ -58,7 +58,11 @@ func (s *stage) propose(votes []audit.Vote) (all []*proposal) {
 	}
 	turn, seen := map[*proposal]int{}, map[result.CauseKind]int{}
 	for _, p := range all {
-		if p.addRemedies(s.usualRemedies(p.Cause)); p.Kind == result.CauseTransformation {
+		p.addRemedies(s.usualRemedies(p.Cause))
+		switch p.Kind {
+		case result.CauseDispersion, result.CauseZeros:
+			p.penalty = 0 // several votes test it, but there is only one such cause to find
+		case result.CauseTransformation:
 			p.penalty = math.Log(float64(s.rows())) // the choice of scale counts as one parameter
 		}
 		turn[p] = seen[p.Kind]

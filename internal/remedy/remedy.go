@@ -41,7 +41,7 @@ func Diagnose(ctx context.Context, a *audit.Audit, r *result.Result, key random.
 		}
 		steps := d.fitBudget + mostAudits
 		d.advance = progress.Start(progress.WithTask(ctx, "diagnosing "+m.Name), steps)
-		defer d.advance(steps)
+		defer func() { d.advance(steps - min(d.fits, d.fitBudget) - d.audits) }()
 		if err := guard.Run(func() error {
 			m.Diagnosis = d.run(progress.WithListener(ctx, nil))
 			return nil
