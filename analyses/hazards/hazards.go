@@ -82,7 +82,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	}
 	finding := &check.Finding{Summary: "No hazard ratio is seen to change over time."}
 	if wide != nil {
-		finding.Warn("tested_as_a_term", "With more than %d coefficients, %s is tested as a whole: whether its effects grow "+
+		finding.Warn("left_out", "With more than %d coefficients, %s is tested as a whole: whether its effects grow "+
 			"or fade together.", mostColumns, content.List(wide))
 	}
 	process.Table(&finding.Builder, "Score processes", "Coefficient", results)

@@ -27,7 +27,7 @@ func poolingNote(pooled []string, most int) string {
 
 func warnUnscreened(finding *check.Finding, unscreened []string) {
 	if len(unscreened) > 0 {
-		finding.Warn("not_screened", "The model has too many terms to screen every pair. Left out are those with the "+
+		finding.Warn("left_out", "The model has too many terms to screen every pair. Left out are those with the "+
 			"weakest effects: %s.", content.List(unscreened))
 	}
 }

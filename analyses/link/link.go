@@ -38,7 +38,7 @@ var Check = &check.Check{
 		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better " +
 			"link, but may overshoot: `profile` refits to find it. A missing square or interaction bends the residuals in the " +
 			"same way.",
-		Remedy: "Look at `cumulative_residuals` first: if one covariate is at fault, mend its form. Otherwise try the link " +
+		Remedy: "Look at `form` and `interactions` first, and mend any one covariate at fault. Otherwise try the link " +
 			"nearest to λ.",
 		Source: "Pregibon (1980); Breslow (1996).",
 	},

@@ -76,7 +76,7 @@ func noteOmissions(finding *check.Finding, all []*candidate, tests []*added.Test
 		case !tests[k].Tested():
 			untested = append(untested, c.label())
 		case len(c.Levels) > most+1:
-			finding.Warn("pooled_levels", "%s has %s levels. The %d with the most weight were tested against the rest.",
+			finding.Warn("left_out", "%s has %s levels. The %d with the most weight were tested against the rest.",
 				c.Name, content.Whole(len(c.Levels)), most)
 		}
 		if missing > 0 {

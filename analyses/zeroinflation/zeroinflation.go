@@ -22,7 +22,8 @@ var Check = &check.Check{
 		Question: "Are there as many zeros as the model expects?",
 		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference " +
 			"allows for the estimated coefficients, a negative binomial's φ and any clusters, and the two-sided p for the " +
-			"skewness of a small count. The test votes. The effect is the excess of zeros as a share of the rows that the " +
+			"skewness of a small count and for the excess of fitted zeros under many coefficients. " +
+			"The test votes. The effect is the excess of zeros as a share of the rows that the " +
 			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, and " +
 			"the square of each number that it has, gets a score test that votes. Its effect is the root mean square change " +
 			"in the chance of a zero.",

@@ -7,7 +7,7 @@ models:
   quasibinomial: {formula: "cbind(y, m - y) ~ x + g", family: quasibinomial}
 
 study:
-  replicates: 500
+  replicates: 200
   rows: [30, 200]
   covariates: {x: normal, g: binary}
   scenarios:

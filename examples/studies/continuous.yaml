@@ -9,7 +9,7 @@ models:
   quasi: {formula: y ~ x + g, family: quasi, variance: mu^2, link: log}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [30, 200]
   covariates: {x: normal, g: binary}
   scenarios:

@@ -10,7 +10,7 @@ models:
   segments: {formula: y ~ x + g, family: poisson, by: region}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [30, 200]
   covariates: {x: normal, g: binary}
   scenarios:

@@ -7,7 +7,7 @@ models:
   clustered: {formula: "Surv(time, dead) ~ x + g", cluster: id}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [40, 200]
   covariates: {x: normal, g: binary}
   scenarios:

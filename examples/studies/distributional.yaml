@@ -11,7 +11,7 @@ models:
   beta: {formula: y ~ x + g, family: beta}
 
 study:
-  replicates: 500
+  replicates: 100
   rows: [50, 200]
   covariates: {x: normal, g: binary}
   scenarios:

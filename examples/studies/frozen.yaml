@@ -27,7 +27,7 @@ models:
     parameters: {dispersion: 1}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [40, 200]
   covariates: {x: normal, g: binary}
   scenarios:

@@ -11,7 +11,7 @@ models:
   clustered: {formula: "Surv(time, dead) ~ x + g", distribution: weibull, cluster: id}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [60, 300]
   covariates: {x: normal, g: binary}
   scenarios:

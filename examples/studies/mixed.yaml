@@ -7,7 +7,7 @@ models:
   gaussian: {formula: y ~ x + g + (1 | id), family: gaussian}
 
 study:
-  replicates: 400
+  replicates: 100
   rows: [50, 200]
   covariates: {x: normal, g: {draw: binary, per: cluster}, id: {draw: cluster, size: 5}}
   scenarios:

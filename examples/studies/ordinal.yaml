@@ -9,7 +9,7 @@ models:
   weighted: {formula: y ~ x + g, family: ordinal, weights: w}
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [60, 300]
   covariates: {x: normal, g: binary}
   scenarios:

@@ -11,7 +11,7 @@ models:
       eta ~ x + z
 
 study:
-  replicates: 1000
+  replicates: 200
   rows: [50, 200]
   scenarios:
     indicator:

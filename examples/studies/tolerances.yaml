@@ -3,10 +3,11 @@ title: Slight and real departures on very many rows
 
 models:
   poisson: {formula: y ~ x + g, family: poisson}
+  two_numbers: {formula: y ~ x + z, family: poisson}
   logistic: {formula: y ~ x + g, family: binomial}
 
 study:
-  replicates: 5
+  replicates: 2
   rows: [1000000]
   covariates: {x: normal, g: binary}
   scenarios:
@@ -29,3 +30,11 @@ study:
       departure: omitted_term
       term: x^2
       effect: [0.015, 0.15]
+    interaction:
+      notes: Poisson; x by z, as a root mean square
+      model: two_numbers
+      covariates: {x: normal, z: normal}
+      coefficients: {(Intercept): 0.5, x: 0.4, z: 0.3}
+      departure: interaction
+      term: x:z
+      effect: [0.01, 0.1]

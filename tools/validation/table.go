@@ -34,7 +34,7 @@ func tabulate(name string, r *result.Result) string {
 	}
 	points := func(rate float64) float64 { return 100 * math.Sqrt(rate*(1-rate)/replicates) }
 	return fmt.Sprintf("%s; standard error %.1f points at 5%%, and at most %.1f.\n\n%s", lead, points(0.05), points(0.5),
-		rates(cells, headings, replicates))
+		rates(cells, telling(cells, headings), replicates))
 }
 
 func cellsOf(r *result.Result) (cells []cell, headings []string) {
@@ -63,6 +63,30 @@ func cellsOf(r *result.Result) (cells []cell, headings []string) {
 	return cells, slices.Compact(slices.Sorted(slices.Values(headings)))
 }
 
+// telling keeps a table readable. Of many tests it keeps those that are the most powerful in some cell, and those
+// whose size is ever more than three standard errors above 5%.
+func telling(cells []cell, headings []string) []string {
+	const few, alpha = 6, 0.05
+	if len(headings) <= few {
+		return headings
+	}
+	kept := map[string]bool{}
+	for _, c := range cells {
+		best, power := "", 0.3
+		for _, name := range headings {
+			v := c.tests[name]
+			switch rate := v.rejected / v.cast; {
+			case c.effect == 0 && rate > alpha+3*math.Sqrt(alpha*(1-alpha)/v.cast):
+				kept[name] = true
+			case c.effect != 0 && rate > power:
+				best, power = name, rate
+			}
+		}
+		kept[best] = true
+	}
+	return slices.DeleteFunc(headings, func(name string) bool { return !kept[name] })
+}
+
 // beforeComma drops the size and effect from a row's name.
 func beforeComma(name string) string {
 	name, _, _ = strings.Cut(name, ",")
@@ -75,6 +99,7 @@ var (
 		"goodness_of_fit:", "GF", "kaplan_meier:", "KM", "proportional_odds:", "PO",
 		"calibration:", "Cal", "drift:", "Drift", "independence: ", "", "link: robust", "Link", "zero_inflation: zeros",
 		"Zeros", "hosmer_lemeshow", "Hosmer-Lemeshow",
+		"form:", "Form", "interactions: ", "",
 		"ljung_box", "Ljung-Box", "_", " ")
 )
 
