@@ -138,11 +138,13 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		finding.Summary = ownRows
 	default:
 		finding.Summary = passSentence(len(grades), all)
+		columns, _ := frame.ExprColumns(o.By) // it has been evaluated
+		inGrade := check.Cause{Kind: result.CauseCoefficient, Variables: columns}
 		for _, g := range grades {
-			finding.Votes = append(finding.Votes, o.vote(g, o.By.Value+" "+g.name))
+			finding.Votes = append(finding.Votes, o.vote(g, o.By.Value+" "+g.name, inGrade))
 		}
 		if len(grades) > 1 {
-			finding.Votes = append(finding.Votes, o.vote(all, "all grades together"))
+			finding.Votes = append(finding.Votes, o.vote(all, "all grades together", check.Cause{Kind: result.CauseLevel}))
 		}
 	}
 	return finding, nil
@@ -170,8 +172,10 @@ func sumByGrade(fit model.Distributed, groups *table.Column) (grades []grade, al
 	return grades, all, whole
 }
 
-func (o *options) vote(g grade, name string) check.Vote {
-	vote := check.Vote{Name: name, P: g.binomialP(), Tolerance: o.Tolerance, Summary: excessSentence(g, name)}
+func (o *options) vote(g grade, name string, cause check.Cause) check.Vote {
+	vote := check.Vote{
+		Name: name, P: g.binomialP(), Tolerance: o.Tolerance, Summary: excessSentence(g, name), Causes: []check.Cause{cause},
+	}
 	if vote.Advice = excessAdvice(g, name); g.events > g.expected {
 		vote.Effect = min(g.events/g.expected-1, math.MaxFloat64)
 	}

@@ -1,7 +1,7 @@
 // Printing opens the folded parts, and lays each table out for the width of the paper.
 
 const paperWidth = 670; // pixels between the margins of A4
-const printedScale = 0.8; // a table's width on paper, as a share of that on the screen
+const characterWidth = 6.8; // pixels, in a printed table's type
 
 // columnGroups divides the columns after the first into runs that fit the paper beside it.
 function columnGroups(table) {
@@ -10,7 +10,7 @@ function columnGroups(table) {
     const cells = [...table.tBodies[0].rows].map(row => row.cells[column]);
     const sign = cells.some(cell => cell?.querySelector('.verdict')) ? 3 : 0;
     const characters = Math.max(longest(head.textContent.split(' ')), Math.min(longest(cells.map(cell => cell?.textContent ?? '')) + sign, 30));
-    return printedScale * 7.6 * characters + 12;
+    return characterWidth * characters + 14;
   });
   const groups = [[]];
   let used = widths[0];

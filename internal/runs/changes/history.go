@@ -33,7 +33,7 @@ func AddHistory(current *result.Result, earlier []*result.Result, warnings []res
 	if before := baseline(current, earlier, runs); before != nil {
 		label := before.Run.Started.UTC().Format("2006-01-02 15:04")
 		if at := slices.Index(t.runs, before); at >= 0 {
-			label = t.axis.Categories[at]
+			label = t.runName(at)
 		}
 		since = Diff(before, current).section(label)
 	} else if len(earlier) > 0 {
@@ -87,6 +87,16 @@ func (c *Changes) section(since string) result.Section {
 
 func lowerFirst(sentence string) string { return strings.ToLower(sentence[:1]) + sentence[1:] }
 
+const byTime = "Run (UTC)"
+
+// runName is a run's label for a sentence, as in "month 2026-11".
+func (t *timeline) runName(at int) string {
+	if t.axis.Title == byTime {
+		return t.axis.Categories[at]
+	}
+	return t.axis.Title + " " + t.axis.Categories[at]
+}
+
 // runLabels names runs by the parameters that vary between them, such as the month audited, or else
 // by the coarsest time that tells them apart.
 func runLabels(runs []*result.Result) (title string, labels []string) {
@@ -108,7 +118,7 @@ func runLabels(runs []*result.Result) (title string, labels []string) {
 		}
 		return strings.TrimSpace(strings.Join(parts, ", ") + " " + r.Run.Started.UTC().Format(layout))
 	}
-	title = cmp.Or(strings.Join(varying, ", "), "Run (UTC)")
+	title = cmp.Or(strings.Join(varying, ", "), byTime)
 	for _, layout := range []string{"", time.DateOnly, "2006-01-02 15:04", time.DateTime} {
 		labels = labels[:0]
 		for _, r := range runs {

@@ -96,7 +96,7 @@ func (t *timeline) streaks() (streaks []result.Streak) {
 			if earlier == nil || severity(found(earlier)) < severity(streak.Verdict) {
 				break
 			}
-			streak.Since, streak.Runs = t.axis.Categories[at], streak.Runs+1
+			streak.Since, streak.Runs = t.runName(at), streak.Runs+1
 		}
 		streaks = append(streaks, streak)
 	}

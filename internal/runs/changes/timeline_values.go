@@ -22,7 +22,7 @@ func (t *timeline) valueCharts(checks []*result.Check) (charts []result.Chart) {
 		for _, figure := range c.Tables["figures"] {
 			chart := t.valueChart(c.Model, figure.Name, func(at int) (float64, result.Verdict) {
 				if then := t.checks[c.Name][at]; then != nil {
-					return cell(findRow(then.Tables["figures"], figure.Name), "value"), then.Verdict
+					return cell(findRow(then.Tables["figures"], figure.Name), "value"), found(then)
 				}
 				return t.value(c.Model, figure.Name, at), result.Info // from before the rule was written
 			})
