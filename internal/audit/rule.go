@@ -163,21 +163,13 @@ func (r *rule) missingFrom(m *Model) error {
 		}
 		names := c.Check.ResultNames()
 		for _, name := range []source.Text{f.value, f.table, f.column} {
-			if name.Given() && !isResultName(names, name.Value) {
+			if name.Given() && !c.Check.HasResult(name.Value) {
 				problems.Addf(name.Pos, "the results of %s have no %q%s", c.Check.Name, name.Value,
 					source.Hint(name.Value, names))
 			}
 		}
 	}
 	return problems.Err()
-}
-
-// isResultName allows for names that end in something of the user's, which help writes as in by:NAME.
-func isResultName(names []string, name string) bool {
-	return slices.ContainsFunc(names, func(known string) bool {
-		stem := strings.TrimRight(known, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-		return known == name || stem != known && stem != "" && strings.HasPrefix(name, stem)
-	})
 }
 
 func (m *Model) lacksCheck(id source.Text) source.Problem {

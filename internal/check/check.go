@@ -54,6 +54,15 @@ func (c *Check) ResultNames() (names []string) {
 	return slices.Compact(slices.Sorted(slices.Values(names)))
 }
 
+// HasResult reports whether its results can have a key. Help writes the part of a key that is the user's in capitals,
+// as in by:NAME.
+func (c *Check) HasResult(key string) bool {
+	return slices.ContainsFunc(c.ResultNames(), func(known string) bool {
+		stem := strings.TrimRight(known, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+		return known == key || stem != known && stem != "" && strings.HasPrefix(key, stem)
+	})
+}
+
 // Requirement reports whether a fit has the interfaces that a check needs, such as model.Is[model.Linear].
 // It looks only at the fit's type, so that it can be asked of a nil pointer before anything is fitted.
 type Requirement func(fit model.Fit) bool

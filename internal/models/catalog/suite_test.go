@@ -2,6 +2,7 @@ package catalog_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/gofreport/gofreport/analyses"
 	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/random"
@@ -218,13 +220,36 @@ func TestEveryCheckThatServesATypeRunsOnIt(t *testing.T) {
 			t.Fatal(err)
 		}
 		r := plan.Report(a, nil, time.Time{})
-		if len(r.Checks) != len(entries) {
-			t.Errorf("%d of %d checks ran", len(r.Checks), len(entries))
+		if len(r.Checks) != len(entries) || len(a.Votes()) == 0 {
+			t.Errorf("%d of %d checks ran, and cast %d votes", len(r.Checks), len(entries), len(a.Votes()))
 		}
 		for _, c := range r.Checks {
 			if c.Verdict == result.Error || c.Verdict == result.Fail || c.Summary == "" {
 				t.Errorf("%s on a correct model: %s: %q", c.Name, c.Verdict, c.Summary)
 			}
+			at := slices.IndexFunc(analyses.All(), func(known *check.Check) bool { return known.Name == c.Check })
+			for _, key := range keysOf(c.Content) {
+				if !analyses.All()[at].HasResult(key) {
+					t.Errorf("the help of %s lacks `%s`, so no rule could use it", c.Check, key)
+				}
+			}
+		}
+		for key := range r.Models[0].Values {
+			if !slices.Contains(plan.Models[0].Type.Values, key) {
+				t.Errorf("the type's Values lack %q, so no rule could use it", key)
+			}
 		}
 	})
+}
+
+// keysOf lists the keys of the values, the tables and their columns of numbers.
+func keysOf(figures result.Content) []string {
+	keys := slices.Collect(maps.Keys(figures.Values))
+	for key, rows := range figures.Tables {
+		keys = append(keys, key)
+		for _, row := range rows {
+			keys = slices.AppendSeq(keys, maps.Keys(row.Numbers))
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(keys)))
 }
