@@ -47,6 +47,10 @@ linters:
             - {pkg: github.com/gofreport/gofreport/internal/model, desc: a verdict follows from the votes alone}
             - {pkg: github.com/gofreport/gofreport/internal/check, desc: a verdict follows from the votes alone}
             - {pkg: github.com/gofreport/gofreport/internal/content, desc: the audit words a verdict}
+        remedy:
+          files: ["**/internal/remedy/**", "!$test"]
+          deny:
+            - {pkg: os, desc: a remedy is tried on tables in memory}
         runs:
           files: ["**/internal/runs/**", "!$test"]
           deny:

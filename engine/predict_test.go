@@ -57,3 +57,11 @@ func TestMistakesInPredict(t *testing.T) {
 		}
 	}
 }
+
+func TestPredictionsAboveOneMayBePercentages(t *testing.T) {
+	got := at.Fails(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y, family: binomial, predicted: pd}}",
+		at.Files{"d.csv": "y,pd\n0,0.5\n1,12\n"})
+	if !strings.Contains(got, "if these are percentages, write predicted: (pd) / 100") {
+		t.Error(got)
+	}
+}

@@ -155,7 +155,7 @@ func TestDiffAndHistoryShowAWorseVerdict(t *testing.T) {
 	if !changes.Diff(older, newer).Worse || changes.Diff(newer, older).Worse || changes.Diff(newer, newer).Worse {
 		t.Error("only the step from warn to fail is worse")
 	}
-	changes.AddHistory(newer, []*result.Result{older})
+	changes.AddHistory(newer, []*result.Result{older}, nil)
 	if charts := newer.Run.History[1].Charts; !slices.ContainsFunc(charts, func(c result.Chart) bool {
 		return c.Name == "effect:m/overdispersion"
 	}) {

@@ -103,22 +103,24 @@ const (
 
 // Model is one fitted or frozen model.
 type Model struct {
-	Name    string   `json:"name"`
-	Type    string   `json:"type"` // glm, glmm, cox or sem
-	Data    string   `json:"data"`
-	Formula string   `json:"formula"`
-	Family  string   `json:"family,omitempty"`
-	Link    string   `json:"link,omitempty"`
-	Method  string   `json:"method,omitempty"` // how it was estimated, in words
-	Frozen  bool     `json:"frozen,omitempty"`
-	Segment *Segment `json:"segment,omitempty"`
-	Notes   string   `json:"notes,omitempty"`
-	Owner   string   `json:"owner,omitempty"`
-	Tier    string   `json:"tier,omitempty"`
-	Tags    []string `json:"tags,omitempty"`
-	Status  Status   `json:"status"`
-	Error   string   `json:"error,omitempty"` // why it failed
-	Verdict Verdict  `json:"verdict"`         // the worst of its checks
+	Name string `json:"name"`
+	Type string `json:"type"` // as in a spec, such as glm
+	// TypeTitle is the type in words. A result of an earlier release has none.
+	TypeTitle string   `json:"type_title,omitempty"`
+	Data      string   `json:"data"`
+	Formula   string   `json:"formula"`
+	Family    string   `json:"family,omitempty"`
+	Link      string   `json:"link,omitempty"`
+	Method    string   `json:"method,omitempty"` // how it was estimated, in words
+	Frozen    bool     `json:"frozen,omitempty"`
+	Segment   *Segment `json:"segment,omitempty"`
+	Notes     string   `json:"notes,omitempty"`
+	Owner     string   `json:"owner,omitempty"`
+	Tier      string   `json:"tier,omitempty"`
+	Tags      []string `json:"tags,omitempty"`
+	Status    Status   `json:"status"`
+	Error     string   `json:"error,omitempty"` // why it failed
+	Verdict   Verdict  `json:"verdict"`         // the worst of its checks
 	// Summary is set where the verdict needs explaining: where nothing was tested.
 	Summary string `json:"summary,omitempty"`
 	// Diagnosis lists the distinct causes of its significant votes, the likeliest first.

@@ -12,8 +12,9 @@ import (
 
 const timeLayout = "2 January 2006, 15:04 UTC"
 
+// modelFacts also has the titles of the types in results that were stored without one.
 func modelFacts(m *result.Model) []fact {
-	kind := cmp.Or(map[string]string{
+	kind := cmp.Or(m.TypeTitle, map[string]string{
 		"glm": "Generalized linear model", "glmm": "Mixed model", "cox": "Cox model", "sem": "Structural equation model",
 	}[m.Type], m.Type)
 	facts := []fact{

@@ -4,35 +4,13 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/analyses/internal/plot"
+	"github.com/gofreport/gofreport/analyses/internal/ranking"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model/family"
-	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
-
-// shares accumulates two amounts over the rows by rising prediction, as shares of their totals, and gives
-// the area under that curve. Rows with equal predictions make one straight step.
-func (s *scored) shares(along func(row int) float64) (x, y []float64, area float64) {
-	bins := cusum.Bin(s.Rate, len(s.Rate))
-	steps := len(bins.Edges)
-	x, y = make([]float64, steps+2), make([]float64, steps+2)
-	for row, bin := range bins.Of {
-		x[bin+1] += along(row)
-		y[bin+1] += s.Actual[row]
-	}
-	x, y = x[:steps+1], y[:steps+1]
-	for k := 1; k <= steps; k++ {
-		area += x[k] * (y[k-1] + y[k]/2)
-		x[k], y[k] = x[k]+x[k-1], y[k]+y[k-1]
-	}
-	totalX, totalY := x[steps], y[steps]
-	for k := range x {
-		x[k], y[k] = x[k]/totalX, y[k]/totalY
-	}
-	return x, y, area / (totalX * totalY)
-}
 
 func diagonal(name string, from, to float64) result.Series {
 	return plot.ReferenceLine(name, []float64{from, to}, []float64{from, to})
@@ -54,17 +32,15 @@ func (s *scored) rankEvents(finding *check.Finding) {
 		brier += s.Actual[row]*(1-mu)*(1-mu) + (s.Exposure[row]-s.Actual[row])*mu*mu
 		trials += s.Exposure[row]
 	}
-	x, y, area := s.shares(func(row int) float64 { return s.Exposure[row] - s.Actual[row] })
-	finding.Value(content.Real("auc", "AUC"), 1-area)
+	order := ranking.NewOrder(s.Rate)
+	events, others := order.Sum(s.Actual), order.Sum(s.Exposure)
+	kernel.Axpy(-1, events, others)
+	x, y, area := ranking.Curve(others, events)
+	finding.Value(content.Real("auc", "AUC"), area)
 	finding.Value(content.Real("brier", "Brier score"), brier/trials)
 	if !kernel.Finite(area) {
 		return
 	}
-	for k := range x {
-		x[k], y[k] = 1-x[k], 1-y[k]
-	}
-	slices.Reverse(x)
-	slices.Reverse(y)
 	finding.Chart(result.Chart{
 		Name: "roc", Title: "ROC curve", X: result.Axis{Title: "False positive rate"},
 		Y:      result.Axis{Title: "True positive rate"},
@@ -75,7 +51,11 @@ func (s *scored) rankEvents(finding *check.Finding) {
 }
 
 func (s *scored) rankAmounts(finding *check.Finding, groups []total) {
-	x, y, area := s.shares(func(row int) float64 { return s.Exposure[row] })
+	order := ranking.NewOrder(s.Rate)
+	exposures, amounts := order.Sum(s.Exposure), order.Sum(s.Actual)
+	slices.Reverse(exposures) // the Lorenz curve starts from the lowest prediction
+	slices.Reverse(amounts)
+	x, y, area := ranking.Curve(exposures, amounts)
 	var actual, exposure float64
 	for _, g := range groups {
 		actual, exposure = actual+g.actual, exposure+g.exposure

@@ -27,7 +27,7 @@ var Check = &check.Check{
 			"how far the statistic exceeds its null mean, as a share; for `hosmer_lemeshow`, the groups' total error as a " +
 			"share of the rarer outcome. A family with a free dispersion has no such test.",
 		Results: "Table `tests`, rows `deviance`, `pearson` and `hosmer_lemeshow`, with `statistic`, `df`, `p` and " +
-			"`reference`. For binary data, table `groups`.",
+			"`reference`. For binary data, table `groups`, with `n`, `observed` and `expected`.",
 		Reading: "A failure does not say what is wrong: a missing term, the link, outliers and overdispersion all raise " +
 			"these statistics.",
 		Remedy: "Read the other checks for the cause. If the mean is right, allow for overdispersion.",

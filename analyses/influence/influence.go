@@ -26,10 +26,12 @@ var Check = &check.Check{
 			"their joint Cook's distance is above the limit, or they change a conclusion by two standard errors. It casts " +
 			"no vote.",
 		Results: "Values `max_cook` and `max_leverage`. Table `top`, by id, with `cook`, `leverage` and `shift`; table " +
-			"`decisive`, a row a coefficient; table `pairs`, with `cook`, `coefficient`, `estimate`, `estimate_without` and " +
+			"`decisive`, a row a coefficient, with `p` and `p_without`; table `pairs`, with `cook`, `coefficient`, " +
+			"`estimate`, `estimate_without` and " +
 			"`shift`. Rows `leverage`, `cook`, `dfbeta:TERM` (the estimate with the row minus that " +
 			"without) and `exact_dfbeta:TERM`. With several grouping factors these are of the one with the fewest " +
-			"levels, and each other has its own, with keys that end in its name, as in `top|item`.",
+			"levels, and each other has its own, with keys that end in its name: `max_cook|FACTOR`, " +
+			"`max_leverage|FACTOR`, `top|FACTOR`, `decisive|FACTOR` and `pairs|FACTOR`.",
 		Reading: "Look for points that stand apart from the rest. High leverage means unusual covariates; a high Cook's " +
 			"distance means that the row also pulls the fit.",
 		Remedy: "Check the row for a recording error. If it is right, report the fit with and without it (`filter`), " +

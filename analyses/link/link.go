@@ -33,7 +33,8 @@ var Check = &check.Check{
 			"guard, rare outcomes make it reject correct models. The effect is how far the constructed variable would move " +
 			"the fitted means, as a share of the residuals: Σ w|Δμ| / Σ w|y − μ|.",
 		Results: "Values `lambda` (the link's own), `lambda_one_step` and `effect`. Table `tests`, with rows `score` and " +
-			"`robust`. With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile`, a " +
+			"`robust`, and columns `statistic`, `p` and `p_guarded`. " +
+			"With `profile`, values `lambda_best`, `lambda_lower` and `lambda_upper`, and the table `profile`, a " +
 			"row a λ, with `deviance` and its `change` from the model's.",
 		Reading: "A small p says that the residuals bend with the linear predictor. The one-step λ points towards a better " +
 			"link, but may overshoot: `profile` refits to find it. A missing square or interaction bends the residuals in the " +

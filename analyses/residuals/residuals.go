@@ -24,7 +24,9 @@ var Check = &check.Check{
 			"covariate, and their size against the fit. The normal and half-normal plots have pointwise 95% envelopes from " +
 			"data simulated under the model and refitted; on large data the quantile residuals get that of a normal sample. A " +
 			"GLM also gets its linearized response. A SEM gets its observed against its implied covariances. It casts no vote.",
-		Results: "Table `largest`. Rows of a GLM: `fitted`, `linear_predictor`, `response`, `working`, `pearson`, " +
+		Results: "Table `largest`, with `residual`. A SEM has the values `srmr` and `largest`, and the table " +
+			"`covariances`, with `observed`, `implied`, `residual` and `normalized`. " +
+			"Rows of a GLM: `fitted`, `linear_predictor`, `response`, `working`, `pearson`, " +
 			"`deviance`, `std_pearson`, `std_deviance`, `jackknife` and `quantile`. A Cox model has `martingale` and " +
 			"`deviance`; a mixed model has marginal and conditional ones.",
 		Reading: "Under a correct model the smooths are level, the spread is even, and the ordered residuals stay in their " +

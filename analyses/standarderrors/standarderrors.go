@@ -28,7 +28,9 @@ var Check = &check.Check{
 			"unit is a row, or a cluster where the model has `cluster`; the scaled errors ignore clusters. A resample that " +
 			"fails to fit, or leaves a coefficient without a finite estimate, is counted and left out for that coefficient. " +
 			"It casts no vote.",
-		Results: "Tables `se` and `p`, a row a coefficient, with the column `model` and one for each method; `changes`, " +
+		Results: "Tables `se` and `p`, a row a coefficient, with the columns `estimate`, `model`, and one for each method: " +
+			"`scaled_deviance`, `scaled_pearson`, `sandwich`, `jackknife_one_step`, `jackknife` and `bootstrap`. Tables " +
+			"`changes`, " +
 			"the coefficients whose significance depends on the method; `resamples`, with `drawn`, `failed` and `incomplete`.",
 		Reading: "Where the model's variance is right, all columns agree. In small samples the sandwich runs low, and the " +
 			"jackknife and bootstrap are safer.",

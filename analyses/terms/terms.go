@@ -28,7 +28,8 @@ var Check = &check.Check{
 			"the smaller model. `permutation` permutes the tested columns, freed of the others, and compares robust scores " +
 			"(Potter 2005). Both need independent rows or a mixed model's own simulation. It casts no vote.",
 		Results: "Table `tests`, a row a set, with `df`, `lr`, `wald`, `score`, `robust_wald`, `robust_score` and `f`, " +
-			"each with its `…_p`, and `bootstrap_p` and `permutation_p` on request. Table `added` has the same columns. Table " +
+			"their p-values `lr_p`, `wald_p`, `score_p`, `robust_wald_p`, `robust_score_p` and `f_p`, " +
+			"and `bootstrap_p` and `permutation_p` on request. Table `added` has the same columns. Table " +
 			"`sequential` has `df`, `deviance`, `df_residual`, `residual_deviance`, `lr` and `p`.",
 		Reading: "Where the robust tests are much weaker than the classical ones, the model's variance is too small, and " +
 			"the robust ones are to be believed.",

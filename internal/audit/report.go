@@ -95,7 +95,8 @@ func (s *Instance) result() result.Model {
 		Name: s.name, Type: s.model.Type.Name, Data: s.model.Data.Name.Value,
 		Formula: strings.TrimSpace(s.model.Formula.Value),
 		Keys:    s.model.keys, Frozen: s.model.frozen != nil, Segment: s.segment, Notes: s.model.Entry.Notes,
-		Owner: s.model.Entry.Owner, Tier: s.model.Entry.Tier, Tags: s.model.Entry.Tags,
+		TypeTitle: s.model.Type.Singular(),
+		Owner:     s.model.Entry.Owner, Tier: s.model.Entry.Tier, Tags: s.model.Entry.Tags,
 		Status: result.StatusOK, Verdict: result.Info, Content: s.figures,
 	}
 	if s.prepared != nil {

@@ -1,5 +1,7 @@
 package model
 
+import "strings"
+
 // Type describes a type of model. Its folder declares it once, and package catalog lists it.
 type Type struct {
 	// Name is the value of "type" in specs and results.
@@ -30,3 +32,8 @@ const (
 	Multivariate                        // several equations, each with its own outcome
 	OrderedCategory                     // one of a few categories that have an order
 )
+
+// Singular is the title for one model of the type.
+func (t *Type) Singular() string {
+	return strings.Replace(strings.TrimSuffix(t.Title, "s"), " and ", " or ", 1)
+}

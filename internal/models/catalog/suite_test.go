@@ -195,8 +195,12 @@ func TestRefitsOfDrawnDataRecoverTheParameters(t *testing.T) {
 	})
 }
 
-// checkOptions are the options that a check cannot run without. Model m serves as the other model.
-var checkOptions = map[string]string{"backtest": "by: f", "compare": "with: m", "drift": "data: d"}
+// checkOptions are the options that a check cannot run without, or that make it quick. Model m serves as the other
+// model.
+var checkOptions = map[string]string{
+	"backtest": "by: f", "compare": "with: m", "drift": "data: d", "discrimination": "bootstrap: 20",
+	"standard_errors": "methods: [sandwich, jackknife_one_step, bootstrap], simulations: 20", "influence": "exact: 2",
+}
 
 func TestEveryCheckThatServesATypeRunsOnIt(t *testing.T) {
 	forEachExample(t, func(t *testing.T, e example, data *table.Table) {

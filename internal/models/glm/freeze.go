@@ -62,8 +62,8 @@ func (m *Model) Freeze(given model.Parameters) (model.Fit, error) {
 	for row, eta := range f.eta {
 		if mu, rest := f.at(row); f.Weight(row) > 0 && (!f.family.Allows(mu, rest) || !kernel.Finite(eta)) {
 			return nil, source.Errorf(pos,
-				"the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow",
-				mu, m.rows.Number(row), m.family.Name, m.link)
+				"the predicted mean is %.6g in row %d, which the %s family with the %s link does not allow%s",
+				mu, m.rows.Number(row), m.family.Name, m.link, m.percentHint())
 		}
 	}
 	return f, nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/model/family"
 )
 
 // The reasons why a fit has no distribution.
@@ -105,4 +106,13 @@ func (m *Model) completeSeparation(columns []int) error {
 	return &model.Failure{Code: "separation", Message: fmt.Sprintf(
 		"Complete separation: %s predicts %s perfectly, so the estimates run to infinity. "+
 			"Check that no covariate is derived from the outcome, or fit fewer terms.", cause, response)}
+}
+
+// percentHint ends the error about given predictions of a proportion that lie between 0 and 100.
+func (m *Model) percentHint() string {
+	given := m.rows.Predicted
+	if given == nil || m.family.Support != family.Proportions || slices.Min(given) < 0 || slices.Max(given) > 100 {
+		return ""
+	}
+	return fmt.Sprintf("; if these are percentages, write predicted: (%s) / 100", m.rows.Recipe.Predicted.Value)
 }
