@@ -103,8 +103,8 @@ func groupsOf(x []float64, categorical bool) (groups [][]int) {
 func binnedChart(axis result.Axis, x []float64, residuals [2][]float64, ofSpread bool) result.Chart {
 	chart := result.Chart{
 		Name: "before_after", Title: "Mean residual before and after", X: axis, Y: result.Axis{Title: "Mean residual"},
-		Reading: "Each point is a group of rows. Under a right model the points scatter around the dashed line, mostly " +
-			"within the band.",
+		Reading: "Each point is a group of rows. Under a right model the points scatter around the horizontal line, " +
+			"mostly within the band.",
 		Guides: []result.Guide{{At: 0}},
 	}
 	if ofSpread {
@@ -179,7 +179,7 @@ func coefficientChart(t *trial) []result.Chart {
 	}
 	chart := result.Chart{
 		Name: "before_after", Title: "Coefficients before and after", X: result.Axis{Title: "Estimate, in standard errors"},
-		Reading: "Each estimate with its 95% interval, divided by its standard error before the remedy.",
+		Reading: "Each estimate with its 95% interval, divided by its standard error before the remedy, if it had one.",
 		Guides:  []result.Guide{{At: 0, Vertical: true}},
 	}
 	if fits[0].Frozen {

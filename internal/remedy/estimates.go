@@ -14,6 +14,7 @@ type differences struct {
 	flipped, gained, lost []string // changed sign, became significant, ceased to be
 	// redefined are those among them that belong to the blamed variables, and so mean something else afterwards.
 	redefined []string
+	replaced  []string // are gone from the changed model
 	// moved changes the most, by shift standard errors. The standard error of rescaled does, by a factor of ratio.
 	moved, rescaled string
 	shift, ratio    float64
@@ -41,6 +42,9 @@ func compareEstimates(figures *content.Builder, t *trial, alpha float64) differe
 	for _, name := range distinct(slices.Concat(before.Names, after.Names)) {
 		was, is := coefficientOf(before, name), coefficientOf(after, name)
 		row := table.Add(name, was.value, is.value, was.se, is.se, was.p, is.p)
+		if math.IsNaN(is.value) {
+			found.replaced = append(found.replaced, name)
+		}
 		if before.Frozen || name == intercept || math.IsNaN(was.p+is.p) {
 			continue
 		}

@@ -245,7 +245,12 @@ func consequence(t *trial, found differences) string {
 			parts = append(parts, "the coefficients "+content.List(change.names)+" "+change.many)
 		}
 	}
-	text := cmp.Or(strings.Join(parts, "; "), "no coefficient changes its sign or significance")
+	unchanged := "no coefficient changes its sign or significance"
+	if len(found.replaced) > 0 {
+		unchanged = "the model no longer has " + content.List(found.replaced) + ", and no other coefficient changes its " +
+			"sign or significance"
+	}
+	text := cmp.Or(strings.Join(parts, "; "), unchanged)
 	if len(found.redefined) > 0 {
 		text += " (the new term changes the meaning of " + content.List(found.redefined) + ")"
 	}
