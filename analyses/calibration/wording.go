@@ -148,7 +148,9 @@ func (r *run) reportUnscored(rows *frame.Frame) {
 		return
 	}
 	f.Warn("unscored_rows", "%s", lead)
-	f.Verdict, f.Summary = verdict, lead+" The tests cover only the other rows."
+	if f.Summary = lead + " The tests cover only the other rows."; f.Verdict != result.Fail {
+		f.Verdict = verdict
+	}
 	f.Advice = "Map each new level to one that the model knows, with \"derive\", and fill in missing values as the " +
 		"model's users do. Otherwise the model does not serve those rows until it is refitted with them."
 	for k := range f.Votes {

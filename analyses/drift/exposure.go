@@ -76,6 +76,10 @@ func (o *options) unitsPerExposure(fit model.Fit, exposures []float64) float64 {
 // values repeats within either, and most of each one's combinations occur in the other. Their rows are then fixed
 // by design, and are no sample.
 func listSameCells(columns [2][]*table.Column, rows [2]int) bool {
+	const mostCells = 50_000 // more rows than this are precise enough as a sample
+	if max(rows[0], rows[1]) > mostCells {
+		return false
+	}
 	seen, shared := map[string]int{}, 0 // a bit for each side
 	for side := range columns {
 		for row := range rows[side] {

@@ -49,3 +49,27 @@ func TestDiscreteTrendsMatchR(t *testing.T) {
 	audittest.Near(t, "bili", audittest.Cell(t, c.Content, "discrete", "log(bili)", "statistic"), -0.98420153266, 1e-5)
 	audittest.Near(t, "age", audittest.Cell(t, c.Content, "discrete", "age", "p"), 1, 0)
 }
+
+// The partial likelihood's bias under heavy ties looks like an interaction. The test must instead be that of the
+// binomial model on a row for each subject and period, but for the latter's use of the expected information.
+func TestTheMeanIsTestedInDiscreteTime(t *testing.T) {
+	rng, periods := rand.New(rand.NewPCG(1, 2)), [][]float64(nil)
+	subjects := audittest.Rows("t,s,x,z", 5000, func(int) []float64 {
+		x, z := rng.NormFloat64(), rng.NormFloat64()
+		time := math.Ceil(rng.ExpFloat64() / (0.4 * math.Exp(x+0.6*z)))
+		for k := 1.0; k <= min(time, 5); k++ {
+			periods = append(periods, []float64{k, max(1+k-time, 0), x, z})
+		}
+		return []float64{min(time, 5), min(max(6-time, 0), 1), x, z}
+	})
+	r := audittest.Run(t, `
+data: {d: {path: d.csv}, p: {path: p.csv}}
+models:
+  cox: {data: d, formula: 'Surv(t, s) ~ x + z'}
+  binomial: {data: p, formula: y ~ factor(k) + x + z, family: binomial, link: cloglog}
+checks: [interactions]`, audittest.Files{
+		"d.csv": subjects, "p.csv": audittest.Rows("k,y,x,z", len(periods), func(i int) []float64 { return periods[i] }),
+	})
+	audittest.Near(t, "p", audittest.Cell(t, r.Checks[0].Content, "tests", "x:z", "p"),
+		audittest.Cell(t, r.Checks[1].Content, "tests", "x:z", "p"), 0.1)
+}

@@ -173,6 +173,17 @@ func (p *discretePoint) informationBySet(x []float64) []float64 {
 	return sums
 }
 
+// meanBySet is the mean of x in each set, weighted by the information; 0 where the set is not informative.
+func (p *discretePoint) meanBySet(x []float64) []float64 {
+	means := p.informationBySet(x)
+	for k, total := range p.setInformation {
+		if p.informative[k] {
+			means[k] /= total
+		}
+	}
+	return means
+}
+
 // information is Σ g·V over the sets, where V is a set's information on β with its intercept profiled out.
 func (p *discretePoint) information(g []float64) *mat.SymDense {
 	info := p.X.Gram(p.overSets(1, p.lastInformation, g))
@@ -194,12 +205,7 @@ func (p *discretePoint) LogLik() (value, rounding float64) {
 func (p *discretePoint) Derivatives() ([]float64, *mat.SymDense) {
 	p.setInformation, p.mean = p.informationBySet(ones(len(p.risk))), make([][]float64, p.X.Cols)
 	for j := range p.mean {
-		p.mean[j] = p.informationBySet(p.column(j))
-		for k, total := range p.setInformation {
-			if p.informative[k] {
-				p.mean[j][k] /= total
-			}
-		}
+		p.mean[j] = p.meanBySet(p.column(j))
 	}
 	g := slices.Repeat([]float64{p.scale()}, len(p.time))
 	return p.X.TMul(p.overSets(-1, p.lastScore, g)), p.information(g)
