@@ -61,7 +61,7 @@ func (r *repairer) members(c change) (members []rewrite.Member) {
 	}
 	notes := r.original.Models[slices.Index(r.original.Models.Names(), c.model)].Value.Notes
 	added := "This model was chosen after looking at the data, and its p-values do not allow for that. " +
-		"The causes that gofreport fix treated: " + content.List(slices.Compact(slices.Clone(c.causes))) + "."
+		"It was changed by gofreport fix, to deal with " + content.List(slices.Compact(slices.Clone(c.causes))) + "."
 	if body := strings.TrimRight(notes, " \n"); body != "" {
 		added = body + " " + added + notes[len(body):]
 	}
