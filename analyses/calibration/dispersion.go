@@ -29,6 +29,13 @@ func (d dispersion) atLeast(floor dispersion) dispersion {
 // Independent counts keep the model's variance unless they are overdispersed throughout, so that one wrong cell
 // cannot hide behind the scatter that it causes.
 func (c *comparison) setDispersions(totals []total, groups []int32, parts []total) {
+	if c.dependent != nil {
+		variances, df := c.dependent(groups, len(totals), nil)
+		for g := range totals {
+			totals[g].dispersion, totals[g].df = variances[g]/totals[g].modelled, df[g]
+		}
+		return
+	}
 	if c.binary && c.cluster == nil {
 		return
 	}

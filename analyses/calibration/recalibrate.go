@@ -67,6 +67,10 @@ func (s *scored) testSlope(eta []float64, all total) (z, p float64) {
 	if s.cluster != nil || all.dispersion > 1 && !s.family.FreeDispersion() {
 		d.df = min(d.df, observed.df)
 	}
+	if s.dependent != nil {
+		variances, df := s.dependent(everyRow, 1, multipliers)
+		d = dispersion{variances[0] / variance, df[0]}
+	}
 	if variance *= d.ratio; s.estimation != nil {
 		variance += s.estimation(everyRow, 1, multipliers)[0]
 	}
@@ -101,6 +105,9 @@ func (s *scored) recalibrate(
 			if estimate, se, err = s.lastCoefficient(ctx, audit, rows); err != nil {
 				return 0, err
 			}
+		}
+		if s.dependent != nil { // it would need independent clusters
+			se = math.NaN()
 		}
 		halfWidth := dist.NormalQuantile(0.975) * se
 		finding.Value(content.Real(name, "Calibration "+name), estimate)

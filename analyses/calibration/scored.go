@@ -46,6 +46,7 @@ func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*
 		s.exact = s.exact && family.IsWhole(s.Actual[row]) && (!s.binomial() || family.IsWhole(w))
 		s.binary = s.binary && w == 1
 	}
+	s.setDependence()
 	if marginal, ok := fit.(model.Marginal); ok {
 		// Such a model states each row's variance, and its weights multiply a row's error.
 		for row, variance := range marginal.Variances() {
@@ -75,6 +76,22 @@ func newScored(fit model.Distributed, training model.Fit, stated source.Text) (*
 func dispersionIsGiven(fit model.Distributed) bool {
 	own, ok := fit.(model.HasDeviance)
 	return ok && math.Abs(own.Pearson()/float64(own.DF())/own.Dispersion()-1) > 1e-9
+}
+
+// setDependence takes the variance of totals from a model whose grouping factors leave few independent clusters.
+func (s *scored) setDependence() {
+	const fewestClusters = 10
+	mixed, ok := s.fit.(model.HasTotalVariance)
+	if !ok || len(s.rows.Groupings()) < 2 || len(s.rows.Grouping().Levels) >= fewestClusters {
+		return
+	}
+	s.dependent = func(groups []int32, count int, multipliers []float64) (variances, df []float64) {
+		weights := slices.Clone(s.weight)
+		if multipliers != nil {
+			kernel.Mul(weights, weights, multipliers)
+		}
+		return mixed.TotalVariances(groups, count, weights)
+	}
 }
 
 func clustersOf(rows *frame.Frame) []int32 {

@@ -26,6 +26,9 @@ type comparison struct {
 	ownDispersion bool
 	dispersionDF  float64    // of the dispersion in variance; +Inf where it is known
 	estimation    estimation // nil for a frozen model
+	// dependent takes the place of cluster where there are too few independent clusters. It gives the model's own
+	// variance of Σ multiplier·w·y in each group, with its degrees of freedom. Nil multipliers are 1.
+	dependent func(groups []int32, count int, multipliers []float64) (variances, df []float64)
 }
 
 // estimation gives, for each group below count, the variance that the training fit's error gives to

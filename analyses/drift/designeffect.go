@@ -1,6 +1,10 @@
 package drift
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
+)
 
 // The design effects here are Rao and Scott's (1981) first-order factors: the variance of the bins' shares over
 // that in a simple random sample, averaged over the bins. Each is at least 1.
@@ -25,13 +29,20 @@ func (v *variable) weightEffect(c *comparison, side int, codes []int32, binOf []
 	return max(c.all.count[side]*sum/float64(len(c.bins)-1), 1)
 }
 
-// clusterEffect is the design effect of the clusters in the model's data.
+// clusterEffect is the design effect of the clusters in the model's data: the largest of any grouping factor.
 func (v *variable) clusterEffect(c *comparison, codes []int32, binOf []int) float64 {
-	if v.cluster == nil || len(c.bins) < 2 {
-		return 1
+	largest := 1.0
+	for _, of := range v.clusters {
+		if len(c.bins) > 1 {
+			largest = max(largest, v.factorEffect(of, c, codes, binOf))
+		}
 	}
-	members := make([][]int, slices.Max(v.cluster)+1)
-	for row, cluster := range v.cluster {
+	return largest
+}
+
+func (v *variable) factorEffect(of []int32, c *comparison, codes []int32, binOf []int) float64 {
+	members := make([][]int, slices.Max(of)+1)
+	for row, cluster := range of {
 		members[cluster] = append(members[cluster], row)
 	}
 	sum, shares := 0.0, make([]float64, len(c.bins))
@@ -54,15 +65,13 @@ func (v *variable) clusterEffect(c *comparison, codes []int32, binOf []int) floa
 
 // rowsPerCluster is the size of the average row's cluster, in the model's data.
 func (v *variable) rowsPerCluster() float64 {
-	if v.cluster == nil {
-		return 1
+	largest := 1.0
+	for _, of := range v.clusters {
+		sizes := make([]float64, slices.Max(of)+1)
+		for _, cluster := range of {
+			sizes[cluster]++
+		}
+		largest = max(largest, kernel.Dot(sizes, sizes)/float64(len(of)))
 	}
-	sizes, squares := make([]float64, slices.Max(v.cluster)+1), 0.0
-	for _, cluster := range v.cluster {
-		sizes[cluster]++
-	}
-	for _, size := range sizes {
-		squares += size * size
-	}
-	return squares / float64(len(v.cluster))
+	return largest
 }

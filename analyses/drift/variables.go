@@ -18,12 +18,12 @@ import (
 
 // variable is one quantity in the model's data (side 0) and in the other (side 1).
 type variable struct {
-	name    string
-	columns [2]*table.Column
-	counts  [2][]float64 // how many independent observations each row stands for; nil means 1
-	sizes   [2][]float64 // the exposure of each of those observations; nil means 1
-	cells   bool         // the counts are in proportion to exposure
-	cluster []int32      // of side 0; nil where its rows are independent
+	name     string
+	columns  [2]*table.Column
+	counts   [2][]float64 // how many independent observations each row stands for; nil means 1
+	sizes    [2][]float64 // the exposure of each of those observations; nil means 1
+	cells    bool         // the counts are in proportion to exposure
+	clusters [][]int32    // of side 0, by each factor that makes its rows dependent
 }
 
 // on is the variable for the rows of two frames, given the one for all rows of their data sets.
@@ -35,7 +35,10 @@ func (v variable) on(frames [2]*frame.Frame) variable {
 		distinct := slices.Compact(slices.Clone(rows.Rows))
 		v.counts[side], v.sizes[side] = table.Take(v.counts[side], distinct), table.Take(v.sizes[side], distinct)
 		if v.columns[side] = v.columns[side].Take(firstCopies(rows)); side == 0 {
-			v.cluster = table.Take(v.cluster, distinct)
+			v.clusters = slices.Clone(v.clusters)
+			for k, cluster := range v.clusters {
+				v.clusters[k] = table.Take(cluster, distinct)
+			}
 		}
 	}
 	return v
@@ -91,14 +94,19 @@ func (o *options) variables(finding *check.Finding, fit model.Fit, other *frame.
 // sample gives what all variables share: the counts, sizes and clusters of the two data sets' rows.
 func (o *options) sample(finding *check.Finding, fit model.Fit, other *frame.Frame) (v variable, err error) {
 	own := fit.Frame()
-	if cluster := own.Grouping(); cluster != nil {
-		v.cluster = make([]int32, own.Data.Len)
-		for row := range v.cluster {
-			v.cluster[row] = int32(len(cluster.Levels) + row)
+	groupings := own.Groupings()
+	if groupings == nil && own.Cluster != nil {
+		groupings = append(groupings, own.Cluster)
+	}
+	for _, cluster := range groupings {
+		of := make([]int32, own.Data.Len)
+		for row := range of {
+			of[row] = int32(len(cluster.Levels) + row)
 		}
 		for row, code := range cluster.Codes {
-			v.cluster[own.Source(row)] = code
+			of[own.Source(row)] = code
 		}
+		v.clusters = append(v.clusters, of)
 	}
 	var cells [2][]*table.Column
 	for side, data := range [2]*table.Table{own.Data, other.Data} {

@@ -66,7 +66,7 @@ func groupText(term frame.Random) string {
 	}
 	parts := strings.Split(term.Group.Name, ":")
 	for k := range parts {
-		parts[k] = formula.Quote(parts[k])
+		parts[k] = formula.Quote(strings.Trim(parts[k], "()")) // the third factor of a/b/c is named c:(b:a)
 	}
 	return strings.Join(parts, ":")
 }

@@ -90,3 +90,11 @@ type VarianceTest struct {
 	Parameters   int     // that the smaller model lacks
 	Statistic, P float64
 }
+
+// HasTotalVariance is a mixed model that gives the variance of sums of its rows. Crossed factors leave no
+// independent clusters from whose scatter to estimate that.
+type HasTotalVariance interface {
+	// TotalVariances gives, for each group of rows below count, the variance of Σ multiplier·y over new random effects.
+	// df says about how well it is known.
+	TotalVariances(groups []int32, count int, multipliers []float64) (variances, df []float64)
+}

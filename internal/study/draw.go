@@ -50,7 +50,7 @@ func (w *sampler) covariates(rng *rand.Rand, rows int, resample bool) *table.Tab
 	case w.generated():
 		return w.withPlaceholders(simulate.Generate(rng, w.Covariates, rows))
 	case resample:
-		return simulate.Resample(rng, w.base, w.cluster, rows)
+		return simulate.Resample(rng, w.base, w.cluster, rows, w.inner...)
 	}
 	return w.base
 }

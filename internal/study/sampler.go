@@ -26,6 +26,7 @@ type sampler struct {
 	// base is the audited model's rows, and cluster the column that groups them; unset where covariates are generated.
 	base    *table.Table
 	cluster string
+	inner   []string // the grouping factors that are nested in cluster
 }
 
 func (s *scenarioPlan) newSampler(
@@ -69,8 +70,8 @@ func (w *sampler) findBase() error {
 		if rows.Rows != nil {
 			w.base = w.base.Take(rows.Rows)
 		}
-		if group := rows.Grouping(); group != nil {
-			w.cluster = group.Name
+		if rows.Grouping() != nil {
+			w.cluster, w.inner = resampledFactor(rows)
 		}
 	}
 	if w.cluster != "" && w.base.Column(w.cluster) == nil && len(w.Rows) > 0 {
@@ -78,6 +79,26 @@ func (w *sampler) findBase() error {
 	}
 	w.base = simulate.Renumbered(w.base)
 	return nil
+}
+
+// resampledFactor is the grouping factor whose levels are drawn, with those nested in it. Of crossed factors it is
+// the one with the most levels, such as the subjects, and the others keep theirs.
+func resampledFactor(rows *frame.Frame) (name string, inner []string) {
+	groups, drawn := rows.Groupings(), rows.Cluster
+	for _, group := range groups {
+		within := func(other *table.Column) bool {
+			return len(other.Levels) < len(group.Levels) && frame.Nested(group, other)
+		}
+		if !slices.ContainsFunc(groups, within) && (drawn == nil || len(group.Levels) > len(drawn.Levels)) {
+			drawn = group
+		}
+	}
+	for _, group := range groups {
+		if group != drawn && frame.Nested(group, drawn) && rows.Data.Column(group.Name) != nil {
+			inner = append(inner, group.Name)
+		}
+	}
+	return drawn.Name, inner
 }
 
 func (w *sampler) sizes() []int {

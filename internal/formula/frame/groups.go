@@ -63,3 +63,15 @@ func connect(a, b *table.Column) *table.Column {
 	}
 	return components
 }
+
+// Nested reports whether each level of inner lies within one level of outer.
+func Nested(inner, outer *table.Column) bool {
+	within := slices.Repeat([]int32{-1}, len(inner.Levels))
+	for row, code := range inner.Codes {
+		if within[code] >= 0 && within[code] != outer.Codes[row] {
+			return false
+		}
+		within[code] = outer.Codes[row]
+	}
+	return true
+}

@@ -117,7 +117,7 @@ func (r *bootstrap) regress(ctx context.Context, key random.Key, draws int) erro
 	err := parallel.Each(ctx, draws, func(d int) error {
 		parts, scores, err := r.measure(ctx, r.drawn(key.At(d)), r.state.theta, true)
 		if err == nil {
-			squares[d].SymOuterK(1, scores.T())
+			squares[d] = *sumOfSquares(scores)
 			products[d].Mul(scores.T(), parts)
 		}
 		return err
@@ -132,6 +132,21 @@ func (r *bootstrap) regress(ctx context.Context, key random.Key, draws int) erro
 	r.slopes = new(mat.Dense)
 	r.slopes.Mul(optimize.Invert(&squares[0], r.solution.held).Covariance(), &products[0])
 	return nil
+}
+
+// sumOfSquares is U′U. It passes over the zeros, which are most of a cluster's scores for a factor of many levels.
+func sumOfSquares(U *mat.Dense) *mat.SymDense {
+	rows, columns := U.Dims()
+	sums := make([]float64, columns*columns)
+	for i := range rows {
+		row := U.RawRowView(i)
+		for k, value := range row {
+			if value != 0 {
+				kernel.Axpy(value, row[k:], sums[k*columns+k:])
+			}
+		}
+	}
+	return mat.NewSymDense(columns, sums)
 }
 
 // adjusted is the statistic by cluster at the fit's parameters, less its regression on the scores.

@@ -3,16 +3,12 @@ package glmm
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
-	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/models/glmm/multilevel"
-	"github.com/gofreport/gofreport/internal/numeric/kernel"
-	"github.com/gofreport/gofreport/internal/numeric/optimize"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -43,7 +39,7 @@ func (f *Fit) Influence() (*model.Influence, error) {
 		return nil, multilevel.ErrFrozen
 	}
 	s, m := f.solution, f.model
-	p, size, clusters := m.X.Cols, len(s.theta), m.clusters()
+	p, clusters := m.X.Cols, m.clusters()
 	if p == 0 {
 		return nil, multilevel.ErrNoFixed
 	}
@@ -53,57 +49,18 @@ func (f *Fit) Influence() (*model.Influence, error) {
 	changes := make([][]float64, clusters)
 	out.Change = func(unit int, dst []float64) { copy(dst, changes[unit]) }
 
-	var corner mat.SymDense
-	corner.SubsetSym(f.inverse, firstIndexes(p))
-	metric, scores := optimize.Invert(&corner, s.held[:p]), f.scores()
-	// Working a cluster through again writes to the evaluation, so it gets one of its own.
-	again := &evaluation{
-		state: s.state, slope: slices.Clone(s.slope), scores: slices.Clone(s.scores), modes: slices.Clone(s.modes),
-	}
-	weight, r := make([]float64, len(s.slope)), laplace.Hermite(max(s.rule.Nodes, louisNodes), s.q)
-	bounds := s.chunks(len(r.LogWeight))
+	d := f.newDeletion()
+	bounds := s.chunks(len(d.rule.LogWeight))
 	err := parallel.Each(context.Background(), len(bounds)-1, func(k int) error {
-		w, gram, own := new(integrator), m.X.NewGram(), &symmetricSum{size, make([]float64, size*size)}
+		w := new(integrator)
 		for i := bounds[k]; i < bounds[k+1]; i++ {
-			lo, hi := s.span(i)
-			gram.Reset()
-			clear(own.cells)
-			again.addCluster(w, i, r, weight, own)
-			gram.AddSpan(lo, hi, weight[lo:hi])
 			var step []float64
-			step, out.Leverage[i] = f.stepWithout(scores.RawRowView(i), own.plus(gram.Sym()))
-			out.Cook[i] = kernel.Dot(step[:p], metric.Solve(step[:p])) / float64(len(metric.Free))
+			step, out.Cook[i], out.Leverage[i] = d.without(w, i)
 			changes[i] = m.basis.Coefficients(step[:p])
 		}
 		return nil
 	})
 	return out, err
-}
-
-func (f *Fit) stepWithout(score []float64, own *mat.SymDense) (step []float64, leverage float64) {
-	s, p := f.solution, f.model.X.Cols
-	for a := range p {
-		for b := range p {
-			leverage += f.inverse.At(a, b) * own.At(a, b)
-		}
-	}
-	if leverage < 0.01 { // Iᵢ would change the step by less than this share
-		return s.inverse.Solve(score), max(leverage, 0)
-	}
-	rest := mat.NewSymDense(len(score), nil)
-	rest.CopySym(s.information)
-	for a := range p {
-		for b := range a + 1 {
-			rest.SetSym(b, a, rest.At(a, b)-own.At(a, b))
-		}
-	}
-	// A cluster that alone determines a coefficient leaves no information on it.
-	if c := optimize.Invert(rest, s.held); c.Definite && len(c.Free) == len(s.inverse.Free) {
-		if step = c.Solve(score); kernel.Dot(step, score) < 100*kernel.Dot(s.inverse.Solve(score), score) {
-			return step, leverage
-		}
-	}
-	return s.inverse.Solve(score), leverage
 }
 
 func firstIndexes(n int) []int {

@@ -128,26 +128,29 @@ func (p *problem) evaluate(
 func (e *evaluation) addCluster(
 	w *integrator, i int, r *laplace.Rule, weight []float64, information *symmetricSum,
 ) float64 {
-	c := e.cluster(i)
 	lo, hi := e.span(i)
 	extra := len(e.theta) - e.X.Cols
 	out := contribution{X: e.X, first: lo, entries: e.entries, slope: e.slope[lo:hi], scores: e.scores[i*extra:][:extra]}
 	if information != nil {
 		out.weight, out.information = weight[lo:hi], information
 	}
-	var loglik float64
-	switch {
-	case e.density == poisson && e.interceptOnly && hi-lo > 1:
-		loglik = w.integratePooled(&c, r, e.modes[i], &out)
-	case !w.find(&c, e.modes[i]):
-		return math.NaN()
-	case e.density == gaussian:
-		loglik = w.closedForm(&c, e.theta[len(e.theta)-1], &out)
-	default:
-		loglik = w.integrate(&c, r, &out)
-	}
+	loglik := e.integrateCluster(w, i, r, e.modes[i], &out)
 	e.modes[i] = w.mode
 	return loglik
+}
+
+// integrateCluster gives one cluster's log-likelihood, and leaves its mode in w. The search for that begins at start.
+func (s *state) integrateCluster(w *integrator, i int, r *laplace.Rule, start vec, out *contribution) float64 {
+	switch c := s.cluster(i); {
+	case s.density == poisson && s.interceptOnly && len(c.eta) > 1:
+		return w.integratePooled(&c, r, start, out)
+	case !w.find(&c, start):
+		return math.NaN()
+	case s.density == gaussian:
+		return w.closedForm(&c, s.theta[len(s.theta)-1], out)
+	default:
+		return w.integrate(&c, r, out)
+	}
 }
 
 // plus gives the sum as a matrix, with corner added to its upper left block.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/numeric/cholesky"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
@@ -41,8 +42,7 @@ func Invert(information *mat.SymDense, fixed []bool) *Inverse {
 		}
 	}
 	v.scaled = mat.NewSymDense(n, nil)
-	var factor mat.Cholesky
-	if factor.Factorize(scaled) && factor.Cond() < 1e14 && factor.InverseTo(v.scaled) == nil {
+	if invertDefinite(scaled, v.scaled) {
 		return v
 	}
 	v.scaled.Zero()
@@ -65,6 +65,24 @@ func Invert(information *mat.SymDense, fixed []bool) *Inverse {
 		}
 	}
 	return v
+}
+
+// invertDefinite reports whether a matrix is positive definite and well conditioned, and if so writes its inverse.
+func invertDefinite(A, inverse *mat.SymDense) bool {
+	const worstCondition, large = 1e14, 64
+	n := A.SymmetricDim()
+	if n < large {
+		var factor mat.Cholesky
+		return factor.Factorize(A) && factor.Cond() < worstCondition && factor.InverseTo(inverse) == nil
+	}
+	// gonum keeps the upper triangle, and a Dense the lower.
+	factor, lower := cholesky.Dense{N: n, Cells: kernel.Transpose(A.RawSymmetric().Data, n)}, make([]float64, n*n)
+	if !factor.Factorize() {
+		return false
+	}
+	factor.Invert(lower)
+	copy(inverse.RawSymmetric().Data, kernel.Transpose(lower, n))
+	return mat.Norm(A, 1)*mat.Norm(inverse, 1) < worstCondition
 }
 
 // Solve gives I⁻¹u.

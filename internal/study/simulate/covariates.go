@@ -130,8 +130,9 @@ func (c *Covariate) draw(rng *rand.Rand, row, size int) float64 {
 }
 
 // Resample draws rows with replacement. Where cluster names a column, it draws whole clusters until
-// there are enough rows, and numbers them anew, so that one drawn twice counts as two.
-func Resample(rng *rand.Rand, data *table.Table, cluster string, rows int) *table.Table {
+// there are enough rows, and numbers them anew, so that one drawn twice counts as two. So do the levels of the
+// inner columns, which are nested in the clusters.
+func Resample(rng *rand.Rand, data *table.Table, cluster string, rows int, inner ...string) *table.Table {
 	picked := make([]int32, 0, rows)
 	if cluster == "" {
 		for range rows {
@@ -150,7 +151,15 @@ func Resample(rng *rand.Rand, data *table.Table, cluster string, rows int) *tabl
 		picked, numbers.Values = append(picked, drawn...),
 			append(numbers.Values, slices.Repeat([]float64{number}, len(drawn))...)
 	}
-	return Renumbered(data.Take(picked).With(numbers))
+	drawn := data.Take(picked).With(numbers)
+	for _, name := range inner {
+		levels, renumbered := drawn.Column(name).Factor(), &table.Column{Name: name}
+		for row, code := range levels.Codes {
+			renumbered.Values = append(renumbered.Values, numbers.Values[row]*float64(len(levels.Levels))+float64(code))
+		}
+		drawn = drawn.With(renumbered)
+	}
+	return Renumbered(drawn)
 }
 
 // Renumbered names a table's rows 1, 2, 3, …, so that copies of a row get different names.

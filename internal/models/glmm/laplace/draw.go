@@ -54,7 +54,7 @@ func (s *Mode) DrawLinear(rng *rand.Rand) []float64 {
 func (s *Mode) logDensities(linear []float64) []float64 {
 	values, terms := make([]float64, s.Rows), make([]Terms, 1)
 	for j := range values {
-		s.Density.At(j, s.predictors[Zero][j], s.predictors[Dispersion][j], linear[j:j+1], terms)
+		s.Density.At(j, s.others(j), linear[j:j+1], terms)
 		values[j] = terms[0].Value
 	}
 	return values

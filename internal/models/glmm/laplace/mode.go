@@ -19,6 +19,7 @@ type Mode struct {
 	// By row. Linear is η with the random effects; the others are the terms there.
 	Linear, Slope, Weight []float64
 	predictors            [parts][]float64 // without the random effects
+	phi                   []float64
 	terms                 []Terms
 
 	joint  float64          // Σl − b′b/2
@@ -46,6 +47,7 @@ func (m *Model) FindMode(theta, b []float64, search Search) *Mode {
 	for part := range s.predictors {
 		s.predictors[part] = m.Predictor(theta, part)
 	}
+	s.setPhi()
 	copy(s.B, b)
 	if s.update(); !kernel.Finite(s.joint) && b != nil {
 		clear(s.B)
@@ -57,13 +59,22 @@ func (m *Model) FindMode(theta, b []float64, search Search) *Mode {
 	return s
 }
 
+func (s *Mode) setPhi() {
+	s.phi = make([]float64, s.Rows)
+	kernel.Exp(s.phi, s.predictors[Dispersion])
+}
+
+func (s *Mode) others(j int) Others {
+	return Others{s.predictors[Zero][j], s.predictors[Dispersion][j], s.phi[j]}
+}
+
 // update computes the rows' terms at the current b.
 func (s *Mode) update() {
 	copy(s.Linear, s.predictors[Mean])
 	s.AddEffects(s.Loadings, s.B, s.Linear)
 	s.joint = kernel.Sum(parallel.Gather(s.Rows, func(lo, hi int) (sum float64) {
 		for j := lo; j < hi; j++ {
-			s.Density.At(j, s.predictors[Zero][j], s.predictors[Dispersion][j], s.Linear[j:j+1], s.terms[j:j+1])
+			s.Density.At(j, s.others(j), s.Linear[j:j+1], s.terms[j:j+1])
 			t := &s.terms[j]
 			s.Slope[j], s.Weight[j], sum = t.Slope, t.Weight, sum+t.Value
 		}
@@ -128,7 +139,9 @@ func (s *Mode) newton(search Search) bool {
 		if !s.factorize() {
 			return false
 		}
-		for range 2 { // the second step is iterative refinement
+		// One step is exact. A second, of iterative refinement, is needed where that step was very long.
+		first := s.newtonStep(search)
+		if s.move(1, first); first.decrement > 100*s.Used {
 			s.move(1, s.newtonStep(search))
 		}
 		return kernel.Finite(s.joint)
@@ -193,13 +206,11 @@ func (s *Mode) rescale() (factor float64) {
 	copy(entries, scaled(factor, entries))
 	s.B, s.Loadings = scaled(1/factor, s.B), s.Model.Loadings(s.Theta)
 	s.predictors[Dispersion] = s.Predictor(s.Theta, Dispersion)
+	s.setPhi()
 	s.border = s.border.rescaled(factor)
 	s.update()
 	return factor
 }
-
-// Predictors gives a part's linear predictor by row, without random effects.
-func (s *Mode) Predictors(part int) []float64 { return s.predictors[part] }
 
 // Covariance is the part of H⁻¹ that joins effects of one row.
 type Covariance struct {

@@ -27,11 +27,14 @@ type Terms struct {
 	By [parts - 1]struct{ Value, Slope, Weight float64 }
 }
 
+// Others are a row's predictors besides the mean's, with φ itself to save computing it again.
+type Others struct{ Zero, LogPhi, Phi float64 }
+
 // Density is the distribution of the responses. It is safe for concurrent use.
 type Density interface {
 	// At writes a row's terms at each of some values of η. They are all 0 for a row that does not count,
 	// and Value is NaN or −∞ where η is not allowed.
-	At(row int, zero, dispersion float64, eta []float64, out []Terms)
+	At(row int, others Others, eta []float64, out []Terms)
 }
 
 // Model is a likelihood. Its parameters θ are the coefficients of each part in turn, then the Entries of Λ.

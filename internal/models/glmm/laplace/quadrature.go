@@ -80,7 +80,7 @@ func (g *grid) integrate(level int, e *means) (logLik float64) {
 			for d, nodes := range g.nodes {
 				kernel.Axpy(g.Loadings[d][j], nodes, g.eta)
 			}
-			g.Density.At(j, g.predictors[Zero][j], g.predictors[Dispersion][j], g.eta, terms)
+			g.Density.At(j, g.others(j), g.eta, terms)
 		}
 		return terms
 	}

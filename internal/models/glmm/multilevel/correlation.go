@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/cholesky"
@@ -81,7 +82,7 @@ func (f *Fit) series(time []float64) (factor int, series [][]int32) {
 		return time[row]
 	}
 	for k, group := range f.Groups {
-		if series != nil && !nested(group, f.Groups[factor]) {
+		if series != nil && !frame.Nested(group, f.Groups[factor]) {
 			continue
 		}
 		var own [][]int32

@@ -18,32 +18,42 @@ type response struct {
 	constant    []float64 // the part of the log-density that is free of the parameters
 }
 
+const logRootTwoPi = 0.9189385332046727
+
+// logOf is the logarithm of a size, which is most often 1.
+func logOf(size float64) float64 {
+	if size == 1 {
+		return 0
+	}
+	return math.Log(size)
+}
+
 func newResponse(l law, y, size, power []float64) *response {
 	r := &response{l, y, size, power, make([]float64, len(y))}
 	for j, n := range size {
 		switch count := n * y[j]; {
 		case power[j] == 0:
 		case l.kind == gaussian:
-			r.constant[j] = math.Log(n/(2*math.Pi)) / 2
+			r.constant[j] = logOf(n)/2 - logRootTwoPi
 		case l.kind == binomial:
 			n, count = math.Round(n), math.Round(math.Round(n)*y[j])
 			r.constant[j] = dist.LogFactorial(n) - dist.LogFactorial(count) - dist.LogFactorial(n-count)
 		case l.counts():
-			r.constant[j] = count*math.Log(n) - dist.LogFactorial(count)
+			r.constant[j] = count*logOf(n) - dist.LogFactorial(count)
 		}
 	}
 	return r
 }
 
 // At implements laplace.Density.
-func (r *response) At(row int, zero, logPhi float64, eta []float64, out []laplace.Terms) {
-	power, y := r.power[row], r.y[row]
+func (r *response) At(row int, others laplace.Others, eta []float64, out []laplace.Terms) {
+	power, y, zero, logPhi := r.power[row], r.y[row], others.Zero, others.LogPhi
 	switch {
 	case power == 0:
 		clear(out)
 		return
 	case r.kind == gaussian:
-		weight := power * r.size[row] * math.Exp(-logPhi)
+		weight := power * r.size[row] / others.Phi
 		for k := range out {
 			t, gap := &out[k], y-eta[k]
 			t.Value, t.Slope, t.Weight = power*(r.constant[row]-logPhi/2)-weight*gap*gap/2, weight*gap, weight
@@ -52,7 +62,7 @@ func (r *response) At(row int, zero, logPhi float64, eta []float64, out []laplac
 		return
 	}
 	d := density{law: r.law, y: y, size: r.size[row]}
-	d.prepare(logPhi, r.constant[row])
+	d.prepare(others, r.constant[row])
 	var odds jet // log(1 + e^zero), as a function of zero
 	if r.zeros != noZeros {
 		odds = jet{v: zero, z: 1}.softplus()
@@ -92,11 +102,12 @@ type density struct {
 	free    jet     // the terms of the log-density that are free of η
 }
 
-func (d *density) prepare(logPhi, constant float64) {
+func (d *density) prepare(others laplace.Others, constant float64) {
 	if d.free = (jet{v: constant}); !d.hasPhi() {
 		return
 	}
-	d.logPhi, d.shape = logPhi, math.Exp(-logPhi)
+	logPhi := others.LogPhi
+	d.logPhi, d.shape = logPhi, 1/others.Phi
 	shape := jet{v: d.shape, z: -d.shape}
 	switch d.kind {
 	case negativeBinomial:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/frame"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
@@ -165,7 +166,7 @@ func (f *Fit) describeGroups(b *content.Builder) {
 	for _, group := range f.Groups {
 		var outer []string
 		for _, other := range f.Groups {
-			if other != group && nested(group, other) {
+			if other != group && frame.Nested(group, other) {
 				outer = append(outer, other.Name)
 			}
 		}

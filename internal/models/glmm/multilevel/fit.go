@@ -22,6 +22,7 @@ type Fit struct {
 	theta      []float64
 	estimates  [3]model.Estimates // by part
 	predictors [3][]float64       // by part, without random effects
+	phis       []float64          // by row
 
 	// These are nil for a frozen model.
 	solution  *laplace.Solution
@@ -51,6 +52,7 @@ var (
 		model.HasRandomEffects
 		model.VarianceTester
 		model.Restricted
+		model.HasTotalVariance
 	} = (*Fit)(nil)
 	_ model.Freezer = (*Prepared)(nil)
 )
@@ -68,6 +70,8 @@ func (m *Prepared) at(l *laplace.Model, theta []float64) *Fit {
 		}
 		f.estimates[k], f.predictors[k] = e, l.Predictor(theta, k)
 	}
+	f.phis = make([]float64, l.Rows)
+	kernel.Exp(f.phis, f.predictors[laplace.Dispersion])
 	f.margins, f.posterior = sync.OnceValue(f.integrateMargins), sync.OnceValues(f.findPosterior)
 	f.unrestricted = sync.OnceValues(func() (*Fit, error) {
 		if !m.settings.REML || f.solution == nil {

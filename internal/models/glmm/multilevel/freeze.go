@@ -146,7 +146,7 @@ func (f *Fit) invertPredictions() ([]float64, error) {
 			// On the scale of the link the marginal mean is nearly linear in η, so the secant method is safe.
 			target, slope := link.Eta(f.rows.Predicted[row]), 1.0
 			miss := func(eta float64) float64 {
-				mean, _ := f.marginalAt(row, eta, variances[row])
+				mean, _, _ := f.marginalAt(row, eta, variances[row])
 				return (link.Eta(mean) - target) / (1 + math.Abs(target))
 			}
 			etas[row], misses[row] = target, miss(target)

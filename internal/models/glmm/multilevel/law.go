@@ -67,7 +67,7 @@ func (f *Fit) rowWith(row int, mu, rest, factor float64) rowLaw {
 	if f.zeros != noZeros {
 		r.zero, _ = family.Logit.Mean(f.predictors[laplace.Zero][row])
 	}
-	form, phi := family.Gaussian, factor*math.Exp(f.predictors[laplace.Dispersion][row])
+	form, phi := family.Gaussian, factor*f.phis[row]
 	switch f.kind {
 	case gaussian:
 		r.Phi = phi
@@ -98,7 +98,10 @@ func (r rowLaw) logNonzero() float64 {
 }
 
 func (r rowLaw) moments() (mean, variance float64) {
-	share := (1 - r.zero) * math.Exp(-r.logNonzero())
+	share := 1 - r.zero
+	if r.truncated {
+		share *= math.Exp(-r.logNonzero())
+	}
 	return share * r.Mu, max(share*(r.variance+(1-share)*r.Mu*r.Mu), 0)
 }
 
@@ -129,6 +132,9 @@ func (r rowLaw) draw(rng *rand.Rand) float64 {
 	if r.zero > 0 && rng.Float64() < r.zero {
 		return 0
 	}
+	if !r.truncated {
+		return r.Draw(rng, r.Row)
+	}
 	if nonzero := math.Exp(r.logNonzero()); nonzero < 0.2 { // rejecting zeros would take long, so invert the CDF
 		a, b := r.Distribution.(family.Count).Recurrence(r.Row)
 		k, mass, left := 1.0, (1-nonzero)*a, nonzero*rng.Float64()
@@ -138,7 +144,7 @@ func (r rowLaw) draw(rng *rand.Rand) float64 {
 		return k / r.W
 	}
 	for {
-		if y := r.Draw(rng, r.Row); y != 0 || !r.truncated {
+		if y := r.Draw(rng, r.Row); y != 0 {
 			return y
 		}
 	}

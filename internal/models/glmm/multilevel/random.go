@@ -72,19 +72,7 @@ func givenTwice(term frame.Random, name string, group *table.Column) error {
 		"the random effect %s is given twice; a term has an intercept unless it starts with 0 +", name)
 }
 
-func alike(a, b *table.Column) bool { return len(a.Levels) == len(b.Levels) && nested(a, b) }
-
-// nested reports whether each level of inner lies within one level of outer.
-func nested(inner, outer *table.Column) bool {
-	within := slices.Repeat([]int32{-1}, len(inner.Levels))
-	for row, code := range inner.Codes {
-		if within[code] >= 0 && within[code] != outer.Codes[row] {
-			return false
-		}
-		within[code] = outer.Codes[row]
-	}
-	return true
-}
+func alike(a, b *table.Column) bool { return len(a.Levels) == len(b.Levels) && frame.Nested(a, b) }
 
 // Conditioned makes each block's columns orthogonal with a mean square of 1, which leaves the model as it is:
 // a slope on a calendar year then fits as well as a centred one. Row c of made is working column c in terms

@@ -94,8 +94,16 @@ func (f *Fit) Conditional() (*model.ConditionalRows, error) {
 	if err != nil {
 		return nil, err
 	}
+	weights := positive(p.Weight)
+	if f.zeros == noZeros && (f.kind == gamma || f.kind == negativeBinomial || f.kind == binomial) {
+		for row, eta := range p.Linear { // the expected information, μ′²/Var(y)
+			if slope, variance := f.Link().Slope(eta), f.rowAt(row, eta).variance; variance > 0 {
+				weights[row] = f.power[row] * slope * slope / variance
+			}
+		}
+	}
 	return &model.ConditionalRows{
-		Scores: p.Slope, Weights: positive(p.Weight), Leverage: positive(p.leverage),
+		Scores: p.Slope, Weights: weights, Leverage: positive(p.leverage),
 		Distribution: f.distributionAt(p.Linear),
 	}, nil
 }

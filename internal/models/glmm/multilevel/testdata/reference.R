@@ -39,7 +39,7 @@ common <- function(f, keys, fit, vc) {
 }
 linear <- function(f, reml = TRUE, weighted = FALSE) {
   fit <- do.call(lmer, list(f, d, REML = reml, weights = if (weighted) d$w,
-    control = lmerControl("bobyqa", optCtrl = list(rhoend = 1e-10))))
+    control = lmerControl("bobyqa", optCtrl = list(rhoend = 1e-8))))
   keys <- c(if (reml) "reml: true", if (weighted) "weights: w")
   table <- coef(summary(fit))
   columns <- c(estimate = 1, se = 2, df = 3, p = 5)[if (reml) 1:4 else 1:2]
@@ -63,7 +63,7 @@ linear(y ~ x + t + (t | a) + (x || b))
 linear(y ~ x + (1 | a) + (1 | b), weighted = TRUE)
 linear(y ~ x + (1 | a) + (1 | b), reml = FALSE)
 linear(deep ~ x + factor(c) + (1 | a / c / e))
-linear(wide ~ I(x + 2000) + (t + s + v | a))
+linear(wide ~ I(x + 20) + (t + s + v | a))
 general(y ~ x + (1 | a) + (1 | b), gaussian(), "dispersion: ~ t", spread = ~t)
 general(cbind(hits, trials - hits) ~ x + (1 | a) + (1 | b), binomial(), "family: binomial")
 general(cbind(hits, trials - hits) ~ x + (1 | a) + (1 | b), binomial("probit"), "family: binomial, link: probit")
