@@ -83,13 +83,13 @@ func TestOneHugeWeight(t *testing.T) {
 
 func TestWarningsNameWhatIsOnTheBoundary(t *testing.T) {
 	for keys, want := range map[string]string{
-		`formula: "y ~ factor(e) + (1 | a) + (1 | e)"`:                                      "boundary: sd:(Intercept)|e is 0",
-		`formula: "hits ~ x + (1 | a) + (1 | b)", family: negative_binomial`:                "boundary: φ is 0",
-		`formula: "trials * (x > -2) ~ 1 + (1 | a)", family: poisson, zero: ~ I(x > 0)`:     "separation: the zeros",
-		`formula: "count * (c > 1) ~ x + I(c == 1) + (1 | a) + (1 | b)", family: poisson`:   "separation: I(c == 1)TRUE",
-		`formula: "hits * (c > 1) > 2 ~ factor(c) + (1 | a) + (1 | b)", family: binomial`:   "separation: (Intercept)",
-		`formula: "y ~ x + I(2 * x) + (1 | a) + (1 | b)", reml: true`:                       "aliased: I(2 * x)",
-		`formula: "count ~ x + (1 | a) + (1 | b)", family: poisson, hurdle: ~ x + I(x + 1)`: "aliased: I(x + 1)",
+		`formula: "y ~ factor(e) + (1 | a) + (1 | e)"`:                                    "boundary: sd:(Intercept)|e is 0",
+		`formula: "hits ~ x + (1 | a) + (1 | b)", family: negative_binomial`:              "boundary: φ is 0",
+		`formula: "trials * (x > -2) ~ 1 + (1 | a)", family: poisson, zero: ~ I(x > 0)`:   "separation: the zeros",
+		`formula: "count * (c > 1) ~ I(c == 1) + (1 | a) + (1 | b)", family: poisson`:     "separation: I(c == 1)",
+		`formula: "hits * (c > 1) > 2 ~ factor(c) + (1 | a) + (1 | b)", family: binomial`: "separation: (Intercept)",
+		`formula: "y ~ x + I(2 * x) + (1 | a) + (1 | b)", reml: true`:                     "aliased: I(2 * x)",
+		`formula: "count ~ x + (1 | a)", family: poisson, hurdle: ~ x + I(x + 1)`:         "aliased: I(x + 1)",
 	} {
 		code, words, _ := strings.Cut(want, ": ")
 		warnings := fit(t, keys).Warnings
