@@ -54,7 +54,9 @@ func (m *Model) Maximize(
 		theta, near = first.approach(theta)
 		if m.Rule != nil {
 			if found, _ := first.run(theta, near, 1e-2); found != nil {
+				// Laplace's information is far cheaper, and serves for as long as it gives fast progress.
 				theta, near = found.Theta, found.Point
+				near.search, near.decrement = s, 0.99
 			}
 		}
 	}
