@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/analyses/internal/added"
 	"github.com/gofreport/gofreport/analyses/internal/process"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -53,7 +54,7 @@ type options struct {
 	Residuals []source.Text `key:"residuals" otherwise:"each indicator against its latent variable and each covariate, and each latent variable against its predictors" doc:"For a structural equation model, in place of order_by: pairs such as y2 ~ eta, which sums the error of y2 in the order of eta."`
 	Window    float64       `key:"window" above:"0" doc:"Sum only over a moving window of this width, in the units of the ordering. It finds local faults better."`
 	process.Keys
-	Tolerance float64 `key:"tolerance" min:"0" default:"0.01" doc:"The largest effect that only warns: the largest sum as a share of all absolute residuals."`
+	Tolerance keys.Placed[float64] `key:"tolerance" min:"0" default:"0.01" doc:"The largest effect that only warns: the largest sum as a share of all absolute residuals. Unless stated, on over 20,000 rows it widens to the effect at which form would fail."`
 }
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
@@ -67,10 +68,23 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if model.FitsExactly(pass.Fit) {
 		return check.Skip("The model fits every row exactly, so there are no residuals to sum."), nil
 	}
+	var finding *check.Finding
 	if fit, ok := pass.Fit.(model.HasConditionalResiduals); ok {
-		return o.testMixed(ctx, pass, fit, orderings)
+		finding, err = o.testMixed(ctx, pass, fit, orderings)
+	} else {
+		finding, err = o.test(ctx, pass, orderings, process.Shrinkage(pass.Fit))
 	}
-	return o.test(ctx, pass, orderings, process.Shrinkage(pass.Fit))
+	if err != nil || o.Tolerance.Given() || o.Window > 0 {
+		return finding, err
+	}
+	return finding, added.Tolerate(ctx, pass, finding.Votes, func(name string) []float64 {
+		for _, by := range orderings {
+			if by.Name == name {
+				return by.X
+			}
+		}
+		return nil
+	})
 }
 
 func (o *options) test(
@@ -135,7 +149,7 @@ func (o *options) report(pass *check.Pass, orderings []ordering, results []cusum
 			if r.P <= pass.Alpha { // no other vote is ever quoted
 				summary, advice = explain(pass.Fit, by, r)
 			}
-			vote := process.Vote(r, o.Tolerance, summary, advice)
+			vote := process.Vote(r, o.Tolerance.Value, summary, advice)
 			vote.Causes = by.causes()
 			finding.Votes = append(finding.Votes, vote)
 			voting = append(voting, by)

@@ -71,7 +71,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		},
 	})
 	if finding == nil {
-		return check.Skip("The model already fits every shape that these rows could show."), nil
+		return check.Skip("No spline can be tested: the model spans each, or there are too few rows or clusters."), nil
 	}
 	return finding, nil
 }

@@ -29,8 +29,12 @@ var Check = &check.Check{
 		Source: "Harrell (2015), section 2.7.",
 	},
 	Requires: model.Is[model.Extensible],
-	Default:  func(fit model.Fit) bool { return len(pairsOf(fit.Frame(), variablesOf(fit.Frame()))) > 0 },
-	New:      func() check.Analysis { return keys.Defaults(&options{}) },
+	Default: func(fit model.Fit) bool {
+		const many = 50 // main terms, whose products no model can all have
+		variables := variablesOf(fit.Frame())
+		return len(variables) > many || len(pairsOf(fit.Frame(), variables)) > 0
+	},
+	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
 type options struct{ added.Keys }
@@ -147,7 +151,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		},
 	})
 	if finding == nil {
-		return check.Skip("The model already has every product of two terms that these rows could show."), nil
+		return check.Skip("No pair can be tested: the model spans each product, or there are too few rows or clusters."), nil
 	}
 	warnUnscreened(finding, unscreened)
 	return finding, nil

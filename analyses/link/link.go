@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	addedcolumns "github.com/gofreport/gofreport/analyses/internal/added"
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -49,7 +50,7 @@ var Check = &check.Check{
 }
 
 type options struct {
-	Tolerance float64                `key:"tolerance" min:"0" default:"0.02" doc:"The largest effect at which a significant test only warns."`
+	Tolerance keys.Placed[float64]   `key:"tolerance" min:"0" default:"0.02" doc:"The largest effect at which a significant test only warns. Unless stated, on over 20,000 rows it widens to the effect at which form would fail."`
 	Profile   keys.Placed[bool]      `key:"profile" default:"false" doc:"Refit over a range of λ, and plot the deviance."`
 	Lambda    keys.Placed[[]float64] `key:"lambda" doc:"The two ends of that range, within ±5; it implies profile. By default it is 2 wide, around the link's own λ and towards the one-step estimate."`
 }
@@ -132,11 +133,17 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	} else {
 		summary, advice := explain(fit, within, best, effect)
 		finding.Votes = []check.Vote{{
-			Name: name, P: p, Effect: effect, Tolerance: o.Tolerance, Summary: summary, Advice: advice,
+			Name: name, P: p, Effect: effect, Tolerance: o.Tolerance.Value, Summary: summary, Advice: advice,
 			Causes: check.Blame(result.CauseLink),
 		}}
 		if terms := fit.Frame().Terms; len(terms) == 1 && len(terms[0].Columns) == 1 && name == "robust" {
 			finding.Votes[0].Same = check.OnlyCurve
+		}
+	}
+	if !o.Tolerance.Given() {
+		along := func(string) []float64 { return fit.LinearPredictor() }
+		if err := addedcolumns.Tolerate(ctx, pass, finding.Votes, along); err != nil {
+			return nil, err
 		}
 	}
 	if !pass.VotesOnly {

@@ -72,9 +72,10 @@ func csv(rows []row) audittest.Files {
 	return audittest.Files{"d.csv": b.String()}
 }
 
-func (s scenario) audit(t *testing.T, rows []row) []result.Check {
+func (s scenario) audit(t *testing.T, rows []row, more ...string) []result.Check {
 	t.Helper()
-	return audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {"+s.keys+"}}\nchecks: [form, interactions]",
+	checks := strings.Join(append([]string{"form", "interactions"}, more...), ", ")
+	return audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {"+s.keys+"}}\nchecks: ["+checks+"]",
 		csv(rows)).Checks
 }
 
@@ -172,10 +173,10 @@ func TestSlightFaultsOnlyWarnOnLongData(t *testing.T) {
 	if testing.Short() {
 		t.Skip("a simulation")
 	}
-	s := scenario{"", "formula: y ~ x + log(z), family: poisson", 100_000, 0, poisson(2)}
+	s := scenario{"", "formula: y ~ x + log(z), family: poisson", 40_000, 0, poisson(5)}
 	for size, want := range map[float64]result.Verdict{0.01: result.Warn, 0.1: result.Fail} {
 		fault := func(r row) float64 { return size * r.x * (r.x + math.Log(r.z)) }
-		for _, c := range s.audit(t, s.generate(rand.New(rand.NewPCG(1, 2)), fault)) {
+		for _, c := range s.audit(t, s.generate(rand.New(rand.NewPCG(1, 2)), fault), "link", "cumulative_residuals") {
 			if c.Verdict != want {
 				t.Errorf("%s of size %g: %s, want %s", c.Name, size, c.Verdict, want)
 			}

@@ -70,13 +70,7 @@ func (t *Tester) Run(ctx context.Context, tests []*Test, among int) error {
 		if !testable {
 			return nil
 		}
-		squares := test.score // Σ W·Δη², where the information is X′WX
-		// With the observed information it is only near that, which serves where the test is far from significant.
-		if t.Design == nil || t.Observed != nil && test.score > float64(2*test.DF) {
-			_, sd := t.Moments(t.step(test).Change)
-			squares = sd * sd * t.total
-		}
-		test.Effect = math.Sqrt(squares/t.total) / t.spread
+		test.Effect = t.effect(test)
 		if t.units.robust {
 			t.testRobustly(test, scored[k].scores, scored[k].meat)
 		} else if err := t.testByModel(ctx, test, level); err != nil {
@@ -95,6 +89,15 @@ func (t *Tester) withFallback() *Tester {
 	other, expansion := *t, *t.Expansion
 	expansion.Adjust, expansion.Design, other.Expansion = t.Fallback, nil, &expansion
 	return &other
+}
+
+// effect is the root mean square change in η under a test's step, over η's spread.
+func (t *Tester) effect(test *Test) float64 {
+	if t.Design != nil { // the statistic is then Σ W·Δη²
+		return math.Sqrt(test.score/t.total) / t.spread
+	}
+	_, sd := t.Moments(t.step(test).Change)
+	return sd / t.spread
 }
 
 // solve takes one scoring step, and reports whether there is anything to test.
