@@ -110,11 +110,11 @@ func TestAdviceReadsTheShape(t *testing.T) {
 		},
 		{
 			func(i int) float64 { return math.Sin(age.Values[i] / 5) }, `formula: "y ~ poly(age, 2)"`, "age", "age",
-			"Try a spline",
+			"Try a more flexible form",
 		},
 		{
 			func(int) float64 { return 1 }, "formula: y ~ 1, coefficients: {(Intercept): 0}", "age",
-			"run high over the whole range of age", "recalibrate",
+			"run high over the whole range of age", "Calibration gives",
 		},
 	} {
 		y := column("y", n, func(i int) float64 { return c.mean(i) + rng.NormFloat64()/2 })
