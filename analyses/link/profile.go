@@ -49,18 +49,20 @@ func (o *options) profile(
 	}
 	table := finding.Table("profile", "Deviance under other links", "λ", content.Real("deviance", "Deviance"),
 		content.Real("change", "Less the model's"))
-	advance := progress.Start(ctx, gridPoints)
-	for i := range gridPoints {
-		lambda := float64(int64(math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1))))) / 1e9 // short, and never −0
-		deviance, err := c.at(ctx, lambda)
-		if err != nil {
-			return 0, err
-		}
-		c.grid, c.deviances = append(c.grid, lambda), append(c.deviances, deviance)
-		table.Add(strconv.FormatFloat(lambda, 'g', -1, 64), deviance, deviance-fit.Deviance())
-		advance(1)
+	for i := range gridPoints { // short numbers, and never −0
+		c.grid = append(c.grid, float64(int64(math.Round(1e9*(from+(to-from)*float64(i)/(gridPoints-1)))))/1e9)
 	}
-	if slices.ContainsFunc(c.deviances, math.IsNaN) {
+	const longData = 50_000
+	stopped, err := c.fill(ctx, !o.Lambda.Given() && fit.Frame().Len > longData)
+	if err != nil {
+		return 0, err
+	}
+	for i, lambda := range c.grid {
+		table.Add(strconv.FormatFloat(lambda, 'g', -1, 64), c.deviances[i], c.deviances[i]-fit.Deviance())
+	}
+	if stopped {
+		table.Note(`Links far worse than the best were not fitted; "lambda" has all of a range fitted.`)
+	} else if slices.ContainsFunc(c.deviances, math.IsNaN) {
 		table.Note("Where there is no deviance, the model could not be fitted.")
 	}
 	best, least, err := c.minimum(ctx)
@@ -98,6 +100,30 @@ func (o *options) profile(
 	}
 	finding.Chart(chart)
 	return best, nil
+}
+
+// fill fits the grid outwards from the model's own λ, each fit starting from the one before. With mayStop it leaves a
+// side once the deviance is far above its least: such links are the slowest to fit, since their means reach a boundary.
+func (c *profileCurve) fill(ctx context.Context, mayStop bool) (stopped bool, err error) {
+	const farAbove = 200 // dispersions, or 14 standard errors of λ
+	c.deviances = slices.Repeat([]float64{math.NaN()}, len(c.grid))
+	advance := progress.Start(ctx, len(c.grid))
+	above, _ := slices.BinarySearch(c.grid, c.within.own)
+	for _, direction := range []int{1, -1} {
+		c.last = nil
+		for i := above + min(direction, 0); 0 <= i && i < len(c.grid); i += direction {
+			if c.deviances[i], err = c.at(ctx, c.grid[i]); err != nil {
+				return false, err
+			}
+			advance(1)
+			if mayStop && c.grid[i] != c.within.own && c.deviances[i]-c.least > farAbove*c.pearson/float64(c.fit.DF()) {
+				stopped = true
+				break
+			}
+		}
+	}
+	c.last = nil
+	return stopped, nil
 }
 
 // at refits under one λ. It gives NaN where that fails.
