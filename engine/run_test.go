@@ -117,7 +117,7 @@ func TestSegmentsShareAlphaAndFailAlone(t *testing.T) {
 	votes := slices.Concat(audittest.Check(t, r, "m[a]/link").Votes, audittest.Check(t, r, "m[b]/link").Votes)
 	least := slices.MinFunc(votes, func(a, b result.Vote) int { return int(1e9 * (a.P - b.P)) })
 	audittest.Near(t, "adjusted p", float64(least.Adjusted), min(2*float64(least.P), 1), 1e-12)
-	if rows := r.Sections[0].Tables["segments"]; len(rows) != 3 || rows[2].Texts["verdict"] != "error" {
+	if rows := r.Sections[0].Tables["segments"]; len(rows) != 3 || rows[0].Texts["verdict"] != "error" {
 		t.Errorf("summary: %v", rows)
 	}
 }
