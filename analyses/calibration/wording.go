@@ -168,7 +168,7 @@ func (r *run) scaleVote(factor, p float64) check.Vote {
 		Name: "scale", P: p, Effect: factor - 1, Tolerance: r.SlopeTolerance,
 		Summary: "The survival curves have the wrong steepness: their scale σ needs a factor of " + content.Figure(factor),
 		Advice:  "Do not rely on its survival probabilities at early or late times. Estimate the scale again.",
-		Causes:  []check.Cause{{Kind: result.CauseDistribution}},
+		Causes:  []check.Cause{{Kind: result.CauseDispersion}},
 	}
 }
 

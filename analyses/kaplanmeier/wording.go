@@ -99,6 +99,7 @@ func describe(fit model.Lifetime, test model.CurveTest, overall *comparison) che
 	}
 	vote.Advice = "Try the distributions " + content.List(others) + ". If none fits, use a Cox model."
 	if vote.Causes = []check.Cause{cause}; fit.Estimates().Frozen {
+		vote.Causes = []check.Cause{{Kind: result.CauseUnknown}} // a wrong level or scale shows here as well
 		vote.Advice = "Do not rely on its survival probabilities for these rows. Read calibration: if the level and the " +
 			"scale hold, the distribution is wrong."
 	}

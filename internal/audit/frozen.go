@@ -126,16 +126,19 @@ func (s *Instance) frozenParameters(stored *result.Model) (model.Parameters, err
 
 // overridden puts the coefficients that the spec states in place of the stored ones.
 func overridden(stored model.Parameters, stated keys.Map[float64]) (model.Parameters, error) {
-	var names []string // the mean's coefficients are stored first
-	for _, parameter := range stored.Of(model.MeanPart) {
-		names = append(names, parameter.Name)
+	names := make([]string, len(stored)) // of the main coefficients and the thresholds
+	for k, parameter := range stored {
+		if parameter.Part == model.MeanPart || parameter.Part == model.ThresholdPart {
+			names[k] = parameter.Name
+		}
 	}
 	var problems source.Problems
 	for _, given := range stated {
-		if at := slices.Index(names, given.Name.Value); at >= 0 {
+		if at := slices.Index(names, given.Name.Value); at >= 0 && given.Name.Given() {
 			stored[at].Value = given.Value
 		} else {
-			problems = append(problems, source.Unknown(given.Name, "stored coefficient", names))
+			valid := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
+			problems = append(problems, source.Unknown(given.Name, "stored coefficient", valid))
 		}
 	}
 	return stored, problems.Err()

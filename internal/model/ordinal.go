@@ -16,6 +16,9 @@ type Ordinal interface {
 	// on other rows. It is nil where this model is frozen too.
 	ScoreVariances(scored Fit, scores []float64) func(groups []int32, count int, multipliers []float64) []float64
 	Recalibrator
+	// WithIntercept gives the Estimates and then an intercept: minus the mean of the thresholds that another fit
+	// has too. Raising it lowers all thresholds together.
+	WithIntercept(other Fit) *Estimates
 	// Link names F.
 	Link() string
 	// ThresholdTests tests, for each term, that its effect is the same at every threshold. A likelihood ratio is

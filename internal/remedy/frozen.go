@@ -132,7 +132,37 @@ func (s *stage) recalibrated(change step) (audit.Keys, error) {
 			stated[j] = model.Parameter{Name: name, Value: values[j]}
 		}
 	}
-	return audit.Keys{"coefficients": mapping(stated)}, nil
+	return s.withThresholds(stated, change.by[intercept]), nil
+}
+
+// withThresholds writes coefficients, with the thresholds of an ordinal model moved as an intercept would move them.
+func (s *stage) withThresholds(coefficients model.Parameters, level float64) audit.Keys {
+	all := slices.Clone(s.Fit().Parameters())
+	if level == 0 || len(all.Of(model.ThresholdPart)) == 0 {
+		return audit.Keys{"coefficients": mapping(coefficients)}
+	}
+	for i, p := range all {
+		if p.Part == model.ThresholdPart {
+			all[i].Value = rounded(p.Value - level)
+		}
+	}
+	if s.Model().Entry.From != nil { // what overrides a stored model goes under one key
+		return audit.Keys{"coefficients": mapping(append(coefficients, all.Of(model.ThresholdPart)...))}
+	}
+	return audit.Keys{"coefficients": mapping(coefficients), "parameters": mapping(otherParameters(all))}
+}
+
+// otherParameters are those beside the main coefficients, under the names that the key "parameters" takes.
+func otherParameters(all model.Parameters) (others model.Parameters) {
+	for _, p := range all {
+		if p.Part == model.ZeroPart || p.Part == model.DispersionPart {
+			p.Name = string(p.Part) + ":" + p.Name
+		}
+		if p.Part != model.MeanPart {
+			others = append(others, p)
+		}
+	}
+	return others
 }
 
 // canFreeze reports whether a spec can state a refit of the frozen model: it has coefficients, and no basis whose
@@ -154,7 +184,7 @@ func (s *stage) frozenAt(edit audit.Keys, refit model.Fit) audit.Keys {
 		all[i].Value = rounded(all[i].Value)
 	}
 	changes["coefficients"] = mapping(all.Of(model.MeanPart))
-	if others := append(all.Of(model.RandomPart), all.Of(model.ScalePart)...); len(others) > 0 {
+	if others := otherParameters(all); len(others) > 0 {
 		changes["parameters"] = mapping(others)
 	}
 	return together(changes, edit)

@@ -40,21 +40,22 @@ func isRecalibration(kind result.CauseKind) bool {
 // comparison sets given coefficients beside their estimates on other rows.
 type comparison struct {
 	refit       model.Fit
-	given       []float64 // in the order of the refit's estimates
+	estimates   *model.Estimates // the refit's
+	given       []float64        // in the order of the refit's estimates
 	information *mat.SymDense
 }
 
 // newComparison allows for the error of the given coefficients where they are estimates too. With a nil fit they are 0.
 func newComparison(fit, refit model.Fit) *comparison {
-	e := refit.Estimates()
-	c := &comparison{refit: refit, given: make([]float64, len(e.Names))}
+	e := estimatesBeside(refit, fit)
+	c := &comparison{refit: refit, estimates: e, given: make([]float64, len(e.Names))}
 	if len(e.Names) == 0 || e.Covariance == nil {
 		return nil
 	}
 	covariance := mat.NewSymDense(len(e.Names), nil)
 	covariance.CopySym(e.Covariance)
 	if fit != nil {
-		own := fit.Estimates()
+		own := estimatesBeside(fit, refit)
 		at := make([]int, len(e.Names))
 		for j, name := range e.Names {
 			if at[j] = slices.Index(own.Names, name); at[j] < 0 {
@@ -70,6 +71,15 @@ func newComparison(fit, refit model.Fit) *comparison {
 	}
 	c.information = optimize.Invert(covariance, nil).Covariance()
 	return c
+}
+
+// estimatesBeside gives a fit's estimates for a comparison with another's. An ordinal model's level lies in its
+// thresholds, so it gets an intercept that stands for them.
+func estimatesBeside(fit, other model.Fit) *model.Estimates {
+	if ordinal, ok := fit.(model.Ordinal); ok && other != nil {
+		return ordinal.WithIntercept(other)
+	}
+	return fit.Estimates()
 }
 
 // proposals lists the level, the slope, and the terms whose coefficients gain the most.
@@ -91,7 +101,7 @@ func (c *comparison) proposals(predicted bool) (all []*proposal) {
 		p.gain -= p.penalty
 	}
 	slices.SortStableFunc(terms, func(a, b *proposal) int { return cmp.Compare(b.gain, a.gain) })
-	if slices.Contains(c.refit.Estimates().Names, intercept) {
+	if slices.Contains(c.estimates.Names, intercept) {
 		all = append(all, propose(result.CauseLevel, &recalibration{}, nil))
 	}
 	if (len(terms) > 1 || predicted) && model.Is[model.Linear](c.refit) {
@@ -124,7 +134,7 @@ func (c *comparison) eachTerm(visit func(coefficients, variables []string)) {
 // project finds the best change within the directions D that a recalibration allows. With the refit's estimates β̂ and
 // information I, it is D(D′ID)⁻¹D′I(β̂ − β₀). That is accurate where it matters: where the change comes close to β̂.
 func (c *comparison) project(shift *recalibration, withLevel bool) step {
-	e := c.refit.Estimates()
+	e := c.estimates
 	p := len(e.Names)
 	var directions []float64
 	gap, scale := make([]float64, p), slices.Clone(c.given)

@@ -112,6 +112,8 @@ func describe(s *stage, o *option) string {
 		return "Leave out " + rowNames(names(s.Data(), o.outliers))
 	case r != nil && r.slope:
 		return "Rescale the linear predictor"
+	case r != nil && len(r.coefficients) == 0 && model.Is[model.Ordinal](s.Fit()):
+		return "Move all thresholds together"
 	case r != nil && len(r.coefficients) == 0:
 		return "Update the intercept"
 	case r != nil && len(r.coefficients) == 1:

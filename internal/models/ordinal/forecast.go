@@ -3,6 +3,9 @@ package ordinal
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
@@ -52,4 +55,36 @@ func (f *Fit) Recalibration(ctx context.Context) (slope, logScale model.Correcti
 		return slope, logScale, errOneCategory
 	}
 	return m.likelihood().Recalibrate(ctx, f.Fit, false)
+}
+
+// WithIntercept implements model.Ordinal.
+func (f *Fit) WithIntercept(other model.Fit) *model.Estimates {
+	e, thresholds, theirs := *f.Estimates(), f.EstimatesOf(thresholdBlock), other.Parameters()
+	var shared []int
+	for k, name := range thresholds.Names {
+		if _, found := theirs.Lookup(model.ThresholdPart, name); found {
+			shared = append(shared, k)
+		}
+	}
+	if len(shared) == 0 {
+		return &e
+	}
+	p, intercept := len(e.Names), 0.0
+	first := p + len(f.EstimatesOf(scaleBlock).Names) // of the thresholds, among all parameters
+	combinations := mat.NewDense(p+1, first+len(thresholds.Names), nil)
+	for j := range p {
+		combinations.Set(j, j, 1)
+	}
+	for _, k := range shared {
+		combinations.Set(p, first+k, -1/float64(len(shared)))
+		intercept -= thresholds.Values[k] / float64(len(shared))
+	}
+	e.Names, e.Values = slices.Concat(e.Names, []string{"(Intercept)"}), slices.Concat(e.Values, []float64{intercept})
+	if e.Infinite != nil {
+		e.Infinite = slices.Concat(e.Infinite, []bool{thresholds.Infinite != nil})
+	}
+	if !f.Frozen() {
+		e.Covariance = model.Sandwich(combinations, f.Covariance())
+	}
+	return &e
 }

@@ -105,3 +105,13 @@ func TestDeletingACategorysOnlyRow(t *testing.T) {
 	audittest.Near(t, "the shift in standard errors", math.Abs(float64(found.Tables["top"][0].Numbers["shift"])),
 		math.Abs(change)/audittest.Cell(t, full, "coefficients", "x", "se"), 1e-4)
 }
+
+// A frozen model whose thresholds are all too high by 1 is off in its level alone.
+func TestTheDiagnosisMovesAFrozenModelsThresholds(t *testing.T) {
+	r := audittest.Run(t, "diagnose: true\n"+spec("", `formula: y ~ x + g, coefficients: {x: 0.8, gb: 0.6, gc: 0},
+  parameters: {"1|2": -0.5, "2|3": 1, "3|4": 2.2}`, "calibration"), data(t))
+	cause := audittest.Model(t, r, "m").Diagnosis[0]
+	if cause.Kind != result.CauseLevel || cause.Remedy == nil || cause.Remedy.Verdict != result.Pass {
+		t.Errorf("got %s: %s %s", cause.Kind, cause.Summary, cause.Advice)
+	}
+}
