@@ -20,7 +20,7 @@ type Predictive interface {
 // Distribution holds the rows' distributions at the estimates, and is safe for concurrent use. A
 // response y is on the scale of Mean's.
 type Distribution interface {
-	// Observed gives the responses.
+	// Observed gives the responses. It takes no pass over the rows.
 	Observed() []float64
 	// Has reports whether a row has a distribution. One with a weight of 0 has not, and the other
 	// methods must not be called for it.

@@ -3,6 +3,7 @@ package aft
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/models/likelihood"
@@ -60,30 +61,29 @@ func (f *Fit) SpecialCaseOf(larger model.Fit) bool {
 
 // Predictive implements model.Predictive. A censored row's observed value is one of its limits, and stands for its
 // whole interval. Draws are not censored.
-func (f *Fit) Predictive() (model.Distribution, error) { return lifetimes{f}, nil }
+func (f *Fit) Predictive() (model.Distribution, error) { return f.newLifetimes(), nil }
 
-type lifetimes struct{ fit *Fit }
-
-func (lifetimes) Has(int) bool { return true }
-
-func (l lifetimes) observed(row int) float64 {
-	if m := l.fit.model; m.hasEvent(row) {
-		return m.upper[row]
-	}
-	return l.fit.model.lower[row]
+type lifetimes struct {
+	fit      *Fit
+	observed []float64
 }
 
-func (l lifetimes) Observed() []float64 {
-	y := make([]float64, l.fit.Frame().Len)
-	for row := range y {
-		y[row] = l.observed(row)
+func (f *Fit) newLifetimes() lifetimes {
+	observed := slices.Clone(f.model.lower)
+	for row, upper := range f.model.upper {
+		if f.model.hasEvent(row) {
+			observed[row] = upper
+		}
 	}
-	return y
+	return lifetimes{f, observed}
 }
+
+func (lifetimes) Has(int) bool          { return true }
+func (l lifetimes) Observed() []float64 { return l.observed }
 
 // between gives the standardized limits for which a value stands.
 func (l lifetimes) between(row int, y float64) (lo, hi float64) {
-	if y == l.observed(row) {
+	if y == l.observed[row] {
 		return l.fit.between(row)
 	}
 	z := l.fit.Standardize(row, y)
@@ -122,7 +122,7 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		}
 	})
 	quantile := model.Figure{Key: "quantile", Label: "Quantile residual"}
-	quantile.Values = model.QuantileResiduals(lifetimes{f}, key)
+	quantile.Values = model.QuantileResiduals(f.newLifetimes(), key)
 	return model.Residuals{Spread: quantile, Normal: quantile, All: []model.Figure{
 		{Key: "fitted", Label: "Median time", Values: median},
 		{Key: "linear_predictor", Label: "Linear predictor", Values: f.LinearPredictor()},

@@ -46,19 +46,23 @@ func (f *Fit) SpecialCaseOf(larger model.Fit) bool {
 }
 
 // Predictive implements model.Predictive. A response is its category's number, from 1.
-func (f *Fit) Predictive() (model.Distribution, error) { return categorical{f}, nil }
+func (f *Fit) Predictive() (model.Distribution, error) { return f.newCategorical(), nil }
 
-type categorical struct{ fit *Fit }
-
-func (categorical) Has(int) bool { return true }
-
-func (c categorical) Observed() []float64 {
-	y := make([]float64, len(c.fit.model.y))
-	for row, k := range c.fit.model.y {
-		y[row] = float64(k + 1)
-	}
-	return y
+type categorical struct {
+	fit      *Fit
+	observed []float64
 }
+
+func (f *Fit) newCategorical() categorical {
+	observed := make([]float64, len(f.model.y))
+	for row, k := range f.model.y {
+		observed[row] = float64(k + 1)
+	}
+	return categorical{f, observed}
+}
+
+func (categorical) Has(int) bool          { return true }
+func (c categorical) Observed() []float64 { return c.observed }
 
 func (c categorical) LogDensity(row int, y float64) float64 {
 	lo, hi := c.fit.between(row, int(y)-1)
@@ -104,7 +108,7 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 		probability[row], ranks[row] = upTo-below, below+upTo-1
 	}
 	quantile := model.Figure{Key: "quantile", Label: "Quantile residual"}
-	quantile.Values = model.QuantileResiduals(categorical{f}, key)
+	quantile.Values = model.QuantileResiduals(f.newCategorical(), key)
 	return model.Residuals{Spread: quantile, Normal: quantile, All: []model.Figure{
 		{Key: "linear_predictor", Label: "Linear predictor", Values: f.LinearPredictor()},
 		{Key: "probability", Label: "Probability of the observed category", Values: probability},
