@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -108,6 +109,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			"Ask whether zeros could be recorded at all, and look at overdispersion for counts that vary too little."
 		if key == "zero" {
 			vote.Advice = `Zero inflation can only add zeros. Use "hurdle" in place of "zero".`
+			formula := strconv.Quote(fit.Frame().Part(string(model.ZeroPart)).Formula.Value)
+			vote.Causes[0].Remedies = []check.Remedy{{Keys: map[string]string{"zero": "", "hurdle": formula}}}
 		}
 	} else if model.FamilyView(fit).Family().Name == "poisson" && key == "" {
 		vote.Advice = "Try the negative_binomial family, as overdispersion alone gives extra zeros. If they remain, add " +

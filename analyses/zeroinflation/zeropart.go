@@ -70,15 +70,14 @@ func (o *options) testZeroPart(
 		}
 		name := key + ": " + a.label
 		tests.Add(name, math.NaN(), t.P, t.Statistic, t.DF)
-		formula := rows.Part(string(model.ZeroPart)).Formula.Value + " + " + a.label
 		vote := check.Vote{
 			Name: name, P: t.P, Effect: t.Effect, Tolerance: o.Tolerance,
 			Summary: fmt.Sprintf("The chance of a zero follows %s, which %q leaves out: adding it moves that chance by "+
 				"about %s", a.label, key, content.Figure(t.Effect)),
-			Advice: fmt.Sprintf("Write `%s: %s`.", key, formula),
+			Advice: fmt.Sprintf("Add %s to %q.", a.label, key),
 			Causes: []check.Cause{{
 				Kind: result.CauseZeros, Variables: a.inputs,
-				Remedies: []check.Remedy{check.SetKey(key, fmt.Sprintf("%q", strings.Replace(formula, "~ 1 + ", "~ ", 1)))},
+				Remedies: []check.Remedy{check.SetKey(key, fmt.Sprintf("%q", "~ "+a.label))},
 			}},
 		}
 		finding.Votes = append(finding.Votes, vote)

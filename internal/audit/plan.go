@@ -159,7 +159,7 @@ func (m *Model) decodeKeys(options model.Options) error {
 			return err
 		}
 	}
-	return keys.DecodeRest(m.Entry.Rest, options)
+	return keys.DecodeRest(m.Entry.Rest, options, m.Type.OtherKeys...)
 }
 
 func (p *Plan) dataOf(m *Model) *DataSet {

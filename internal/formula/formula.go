@@ -64,7 +64,7 @@ func (f *Formula) ParsePart(text source.Text, columns []string) (part *Formula, 
 	defer catch(&err)
 	root := parse(text)
 	if !root.is(unaryNode, "~") {
-		root.fail("this formula has no response: write ~ and then the terms, as in ~ x + z, or ~ 1 for a constant")
+		root.fail("this key takes a formula without a response, such as ~ x + z, or ~ 1 for a constant")
 	}
 	if part, err = new(Formula).withTerms(parse(f.ResponseText), root.args, columns); err != nil {
 		return nil, err

@@ -14,6 +14,8 @@ type Type struct {
 	// MatchesKeys reports whether a model that was stated or recognized as the type named base is of this type
 	// instead, because of its keys. Each key's value is one line of YAML. Either function may be nil.
 	MatchesKeys func(base string, keys map[string]string) bool
+	// OtherKeys would make a model of this type one of another. They are suggested in place of an unknown key.
+	OtherKeys []string
 	// Values lists the keys of the values that its fits can have, so that a rule is checked before any is fitted.
 	Values []string
 	// NewOptions returns the type's spec keys at their defaults.

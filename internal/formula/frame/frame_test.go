@@ -290,7 +290,7 @@ func TestPartsShareRowsAndEncoding(t *testing.T) {
 	on.Part("zero").X.Row(0, row)
 	equal(t, "new row", row, 0, 0, 1, f.X.Column(1)[2])
 	for text, want := range map[string]string{
-		"y ~ x": "has no response", "~ y": "is the response", "~ (1 | id)": "main formula", "~ f(x)": "unknown function",
+		"y ~ x": "without a response", "~ y": "is the response", "~ (1 | id)": "main formula", "~ f(x)": "unknown function",
 	} {
 		recipe.Parts[0].Formula = plain(text)
 		if _, _, err := recipe.Columns(); err == nil || !strings.Contains(err.Error(), want) {

@@ -76,10 +76,11 @@ func (o *Options) resolve() (d density, err error) {
 		problems.Addf(o.Dispersion.Pos, `"dispersion" needs family: gaussian, gamma, negative_binomial, `+
 			"negative_binomial_linear or beta, not %s%s", name, dispersionHints[name])
 	}
+	if _, isGLM := family.Named(name); isGLM && d.zeros == unchanged && !o.Dispersion.Given() {
+		problems.Addf(o.Family.Pos, `this is a glm unless "zero", "hurdle" or "dispersion" has a formula, such as ~ 1; `+
+			"a lone ~ is an empty value")
+	}
 	if at < 0 {
-		if len(problems) == 0 {
-			problems.Addf(o.Family.Pos, `the %s family belongs to a glm; leave out "type"`, name)
-		}
 		return d, problems.Err()
 	}
 	if d.link = d.family.working.UsualLink(); o.Link.Given() {
@@ -103,6 +104,12 @@ func (o *Options) Prepare(rows *frame.Frame) (model.Prepared, error) {
 	case rows.Strata != nil:
 		return nil, source.Errorf(rows.Recipe.Formula.Pos,
 			"strata() belongs in a Cox model; in this one write the variable as a factor")
+	}
+	for _, part := range rows.Parts {
+		if part.X.Cols == 0 && part.Offset == nil {
+			return nil, source.Errorf(part.Formula.Pos,
+				"this formula has no term; write ~ 1 for a constant, or leave the key out")
+		}
 	}
 	if d.y, err = d.family.response(rows); err != nil {
 		return nil, err

@@ -31,7 +31,13 @@ func (f *Fit) Tabulate(b *content.Builder, block int, extras ...model.Extra) con
 		extras = append([]model.Extra{model.ClusterErrors(f.SandwichOf(block))}, extras...)
 	}
 	if !f.Frozen() {
-		model.WarnAliased(b, names, f.l.aliased[block])
+		qualified := slices.Clone(names)
+		for j := range qualified {
+			if part := f.l.Blocks[block].Part; part != model.MeanPart {
+				qualified[j] += " in the " + string(part) + " part"
+			}
+		}
+		model.WarnAliased(b, qualified, f.l.aliased[block])
 	}
 	return model.CoefficientTable(b, f.EstimatesOf(block), names, extras...)
 }

@@ -17,10 +17,11 @@ import (
 func Decode(node Node, into any) error { return DecodeRest(Rest{Node: node}, into) }
 
 // DecodeRest is Decode for the keys that another struct left over.
-func DecodeRest(rest Rest, into any) error {
+// Further keys may be named, to be suggested in place of an unknown one.
+func DecodeRest(rest Rest, into any, suggested ...string) error {
 	d := decoder{file: rest.file}
 	node := cmp.Or(rest.node, &yaml.Node{Kind: yaml.MappingNode})
-	d.structure(node, reflect.ValueOf(into).Elem(), "this part", rest.claimed)
+	d.structure(node, reflect.ValueOf(into).Elem(), "this part", slices.Concat(suggested, rest.claimed))
 	return d.problems.Err()
 }
 
