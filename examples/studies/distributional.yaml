@@ -9,6 +9,9 @@ models:
   gaussian: {formula: y ~ x + g, dispersion: ~ x}
   gamma: {formula: y ~ x + g, family: gamma, link: log, dispersion: ~ x}
   beta: {formula: y ~ x + g, family: beta}
+  clustered: {formula: y ~ x + g, family: poisson, hurdle: ~ 1, cluster: id}
+  tweedie: {formula: y ~ x + g, family: tweedie, power: 1.5}
+  estimated: {formula: y ~ x + g, family: tweedie, power: estimate}
 
 study:
   replicates: 100
@@ -69,3 +72,20 @@ study:
       departure: omitted_term
       term: x^2
       effect: [0, 0.2]
+    clustered:
+      notes: Poisson hurdle, tested in clusters of 5; omits −0.15 x²
+      model: clustered
+      rows: [200]
+      covariates: {x: normal, g: binary, id: {draw: cluster, size: 5}}
+      coefficients: {(Intercept): 1.2, x: 0.4, g: 0.3}
+      parameters: {"zero:(Intercept)": -1}
+      departure: omitted_term
+      term: x^2
+      effect: [0, -0.15]
+    estimated:
+      notes: Tweedie with an estimated power; none
+      model: estimated
+      truth: tweedie
+      rows: [200]
+      coefficients: {(Intercept): 0.5, x: 0.4, g: 0.3}
+      parameters: {dispersion: 1.5}
