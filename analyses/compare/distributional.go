@@ -12,19 +12,30 @@ import (
 // A Poisson's φ of 0 and a constant zero inflation of 0 each lie on the boundary, as a variance of 0 does.
 func nestedInParts(small model.Fit, large model.Distributional) (count int, nested bool) {
 	inner, ok := small.(model.Distributed)
-	zeros := ""
 	if own, hasParts := small.(model.Distributional); hasParts {
-		inner, zeros = own.Marginal(), own.ZeroKey()
+		inner = own.Marginal()
 	} else if !ok || inner.Family().Quasi || small.Frame().Weights != nil || len(small.Frame().Random) > 0 {
 		return 0, false // a GLM's weights divide its variance, and do not multiply its log-likelihood
 	}
-	outer := large.Marginal()
+	return partsNested(small, large, inner, large.Marginal())
+}
+
+func zeroKey(fit model.Fit) string {
+	if parts, ok := fit.(model.HasZeroKey); ok {
+		return parts.ZeroKey()
+	}
+	return ""
+}
+
+// partsNested compares the families, links and further formulas of two fits.
+func partsNested(small, large model.Fit, inner, outer model.Distributed) (count int, nested bool) {
+	zeros := zeroKey(small)
 	zeroIn, zeroOut := partOf(small, model.ZeroPart), partOf(large, model.ZeroPart)
 	phiIn, phiOut := partOf(small, model.DispersionPart), partOf(large, model.DispersionPart)
 	// On the boundary, a part's other coefficients have no meaning, and the test has no known distribution.
 	switch {
-	case zeros == large.ZeroKey():
-	case zeros == "" && large.ZeroKey() == "zero" && zeroOut.X.Cols == 1:
+	case zeros == zeroKey(large):
+	case zeros == "" && zeroKey(large) == "zero" && zeroOut.X.Cols == 1:
 		count++
 	default:
 		return 0, false

@@ -38,6 +38,9 @@ func newPredictor(fit model.Fit, level float64) (*predictor, error) {
 	}
 	if mean, ok := fit.(model.Mean); ok {
 		p.quantity, p.inverse = "Fitted mean", mean.MeanAt
+		if len(rows.Random) > 0 && rows.Part(string(model.ZeroPart)) != nil {
+			p.quantity = "Fitted mean, before the part for the zeros"
+		}
 		return p, nil
 	}
 	if !grid.Applies(e) {

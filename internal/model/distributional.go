@@ -16,8 +16,7 @@ type Distributional interface {
 	Predictive
 	// Marginal describes the response by its mean and variance alone.
 	Marginal() Marginal
-	// ZeroKey is the spec key of the formula for the zeros: "zero", "hurdle", or "" where there is none.
-	ZeroKey() string
+	HasZeroKey
 	// ZeroEstimation says how the estimates move the sum of the rows' P(0): its variance, and each row's part in
 	// it. A frozen model has 0 and nil.
 	ZeroEstimation() (variance float64, byRow []float64)
@@ -26,6 +25,12 @@ type Distributional interface {
 	TestZeroColumns(ctx context.Context, Z *design.Matrix) (Test, error)
 	// TestPoisson tests whether the counts of a Poisson model vary as it says. Effect is their dispersion minus 1.
 	TestPoisson(ctx context.Context) (Test, error)
+}
+
+// HasZeroKey is a fit that may have a formula for its zeros.
+type HasZeroKey interface {
+	// ZeroKey is the spec key of the formula for the zeros: "zero", "hurdle", or "" where there is none.
+	ZeroKey() string
 }
 
 // Marginal is a Distributional fit as a quasi-likelihood. Its linear predictor is the link of the mean, zeros

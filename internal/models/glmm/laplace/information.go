@@ -134,7 +134,7 @@ func (p *Point) differences(
 // Inference is the sampling error of a solution.
 type Inference struct {
 	// Covariance is the inverse of the observed information, and 0 for held parameters. That of a Gaussian
-	// model's mean is (X′V⁻¹X)⁻¹, which takes the variances as known.
+	// model's mean is (X′V⁻¹X)⁻¹, which takes the variances as known, unless the model is Joint.
 	Covariance *mat.SymDense
 	// Definite is false where the likelihood is flat in some direction.
 	Definite bool
@@ -156,6 +156,7 @@ func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.Sy
 	out := &Inference{VarianceSlopes: matrix(p, n)}
 	own := s.Border().Covariance
 	var base []float64
+	moves := matrix(p, n) // of a Gaussian model's coefficients with the other parameters
 	if s.REML {
 		base = variances(own())
 	}
@@ -169,6 +170,9 @@ func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.Sy
 				out.VarianceSlopes[i][k] = (value - base[i]) / (theta[k] - s.Theta[k])
 			}
 		}
+		for i := range moves {
+			moves[i][k] = (at.Theta[i] - s.Theta[i]) / (theta[k] - s.Theta[k])
+		}
 		return at.Gradient
 	})
 	if err := ctx.Err(); err != nil {
@@ -180,6 +184,14 @@ func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.Sy
 	inverse := optimize.Invert(information, fixed)
 	if out.Covariance, out.Definite = inverse.Covariance(), inverse.Definite; s.Gaussian && p > 0 {
 		out.Covariance.CopySym(own())
+	}
+	if s.Gaussian && s.Joint {
+		for i, move := range moves {
+			spread := inverse.Solve(move)
+			for k := i; k < p; k++ {
+				out.Covariance.SetSym(i, k, out.Covariance.At(i, k)+kernel.Dot(spread, moves[k]))
+			}
+		}
 	}
 	return out, nil
 }

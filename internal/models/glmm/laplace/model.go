@@ -49,6 +49,8 @@ type Model struct {
 	// then profiled out, and with REML integrated out. Used counts the observations.
 	Gaussian, REML bool
 	Used           float64
+	// Joint asks that the covariance of a Gaussian model's coefficients allow for the estimated variances.
+	Joint bool
 	// HasScale says that the first column of Dispersion is the intercept, which a Gaussian fit profiles out too.
 	HasScale bool
 }

@@ -138,6 +138,9 @@ func (f *Fit) Family() family.Family {
 	return own
 }
 
+// ZeroKey implements model.HasZeroKey.
+func (f *Fit) ZeroKey() string { return [...]string{inflated: "zero", hurdle: "hurdle"}[f.zeros] }
+
 // Link is the link of the mean given the random effects.
 func (f *Fit) Link() family.Link { return f.settings.Link }
 

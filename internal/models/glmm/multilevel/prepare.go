@@ -194,6 +194,7 @@ func (m *Prepared) withResponse(y, power []float64) *Prepared {
 func (m *Prepared) likelihood() *laplace.Model {
 	l := &laplace.Model{
 		Design: m.layout, Density: m.response, Gaussian: m.kind == gaussian, REML: m.settings.REML,
+		Joint:    m.parts[laplace.Dispersion].given && !m.settings.REML, // as in glmmTMB
 		HasScale: m.parts[laplace.Dispersion].Intercept,
 	}
 	for k, p := range m.parts {

@@ -183,3 +183,33 @@ func TestTooLargeForMemoryIsRefused(t *testing.T) {
 		t.Errorf("the error is %q", got)
 	}
 }
+
+func TestOnlyNestedPartsAreTested(t *testing.T) {
+	const model = `formula: "zeros ~ x + (1 | a) + (1 | b)", family: `
+	r := run(t, "m: {"+model+"poisson, zero: ~ 1}, wider: {"+model+"poisson, zero: ~ x}, "+
+		"hurdle: {"+model+"poisson, hurdle: ~ x}, plain: {"+model+"poisson}",
+		"{check: compare, model: m, with: [wider, hurdle, plain]}")
+	var tested []string
+	for _, row := range audittest.Check(t, r, "m/compare").Tables["tests"] {
+		tested = append(tested, row.Name+": "+row.Texts["reference"])
+	}
+	if want := []string{"wider: χ²", "plain: mixture of χ²"}; !slices.Equal(tested, want) {
+		t.Errorf("the tests are %v, want %v", tested, want)
+	}
+}
+
+func TestModelsWithoutAFixedEffect(t *testing.T) {
+	r := run(t, `linear: {formula: "y ~ 0 + (1 | a) + (1 | b)", reml: true}, ml: {formula: "y ~ 0 + (1 | a) + (1 | b)"}, `+
+		`counts: {formula: "over ~ 0 + (1 | a)", family: negative_binomial, nodes: 3}`, "homogeneity, influence")
+	audittest.Near(t, "the REML criterion", audittest.Value(t, audittest.Model(t, r, "linear").Content, "loglik"),
+		audittest.Value(t, audittest.Model(t, r, "ml").Content, "loglik"), 1e-9)
+}
+
+// Marginal means invert to the linear predictor that gives them.
+func TestPredictionsFreezeAModel(t *testing.T) {
+	const model = `formula: "zeros ~ x + (1 | a) + (1 | b)", family: poisson, zero: ~ 1, ` +
+		`parameters: {"sd:(Intercept)|a": 0.6, "sd:(Intercept)|b": 0.8, "zero:(Intercept)": 0}, `
+	// Half the rows are structural zeros, and the effects multiply the mean by exp((0.6² + 0.8²)/2).
+	audittest.Near(t, "loglik", audittest.Value(t, fit(t, model+`predicted: "exp(2 + 0.4 * x) / 2"`), "loglik"),
+		audittest.Value(t, fit(t, model+"coefficients: {(Intercept): 1.5, x: 0.4}"), "loglik"), 1e-9)
+}
