@@ -77,7 +77,7 @@ func (c *comparison) fitted(time float64) float64 {
 	return 1 - failed/total
 }
 
-// landmarks are the observed curve's times at evenly spaced shares of its fall, short of its unsteady end.
+// landmarks are the observed curve's times at evenly spaced shares of its fall.
 func (c *comparison) landmarks(count int) (times []float64) {
 	curve := c.observed
 	for k := 1; k <= count && len(curve.Times) > 0; k++ {
@@ -92,7 +92,8 @@ func (c *comparison) landmarks(count int) (times []float64) {
 // largestGap finds the landmark at which the curves are furthest apart. The time is NaN where there is none.
 func (c *comparison) largestGap() (time, observed, fitted float64) {
 	time = math.NaN()
-	for _, t := range c.landmarks(20) {
+	times := c.landmarks(20)
+	for _, t := range times[:len(times)-len(times)/5] { // few rows are at risk at the last ones
 		if o, f := c.observed.At(t), c.fitted(t); math.Abs(o-f) >= math.Abs(observed-fitted) {
 			time, observed, fitted = t, o, f
 		}

@@ -141,7 +141,7 @@ func (s *scenarioPlan) mistake() string {
 	case !s.generated() && s.audited.Data == nil:
 		return `has no data, so it needs "covariates"`
 	case s.truth.Type.Response != model.SurvivalTime && (s.Censored.Given() || s.TimeStep > 0):
-		return `has "censored" or "time_step", which are for Cox models`
+		return `has "censored" or "time_step", which are for survival models`
 	case !s.generated() && s.Censored.Given():
 		return `takes its censoring from the data; "censored" is for generated covariates`
 	case s.Kind.Value == simulate.ShiftedCovariate && !slices.ContainsFunc(s.audited.Checks, func(c *audit.Check) bool {

@@ -43,7 +43,7 @@ type Model struct {
 	By           source.Text       `key:"by" doc:"A column or expression. The model and its checks are repeated for each of its values."`
 	Candidates   []source.Text     `key:"candidates" doc:"Columns or expressions that are not in the model but might matter; the check omitted tests each. Rows that lack them stay in the model."`
 	Coefficients keys.Map[float64] `key:"coefficients" doc:"Freezes the model at these coefficients, by name. With from, they replace the stored ones of their names."`
-	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, sd:TERM and cor:A,B."`
+	Parameters   keys.Map[float64] `key:"parameters" doc:"A frozen model's other parameters: dispersion, phi, scale, sd:TERM, cor:A,B, zero:TERM, dispersion:TERM and thresholds such as Low|High."`
 	From         *From             `key:"from" doc:"Freezes the model as an earlier results file has it."`
 	Predicted    source.Text       `key:"predicted" doc:"Freezes the model at the predictions in this column or expression."`
 	Score        source.Text       `key:"score" doc:"Freezes the model at a score that only ranks the rows. A higher score means a larger response."`

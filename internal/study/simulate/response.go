@@ -20,8 +20,8 @@ import (
 
 // FollowUp says how survival times are observed.
 type FollowUp struct {
-	Censored keys.Placed[float64] `key:"censored" min:"0" below:"1" default:"0.3" doc:"With generated covariates in a Cox model, about what share of times is censored."`
-	TimeStep float64              `key:"time_step" above:"0" doc:"In a Cox model, rounds times up to a multiple of this, which makes ties."`
+	Censored keys.Placed[float64] `key:"censored" min:"0" below:"1" default:"0.3" doc:"With generated covariates in a survival model, about what share of times is censored."`
+	TimeStep float64              `key:"time_step" above:"0" doc:"In a survival model, rounds times up to a multiple of this, which makes ties. An interval response gets the multiples on both sides."`
 }
 
 // Truth is a model on the rows for which responses are drawn, with a departure from it.
