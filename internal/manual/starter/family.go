@@ -63,9 +63,9 @@ func chooseForNumbers(y []float64, hasOffset bool, kind *model.Type) choice {
 		return c
 	case skewed && least > 0:
 		return choice{Family: "gamma", Link: "log", Reason: "since the response is positive and skewed"}
-	case skewed && least == 0 && most > 1:
+	case skewed && offers(kind, "tweedie") && least == 0 && most > 1:
 		return choice{Family: "tweedie", Power: "estimate", Reason: "since the response is a skewed amount with zeros"}
-	case offers(kind, "quasibinomial") && least > 0 && most < 1:
+	case offers(kind, "beta") && least > 0 && most < 1:
 		return choice{Family: "beta", Reason: "since the response is a proportion that is never 0 or 1",
 			Instead: `If the numbers of trials are known, give them as "weights" and use binomial.`}
 	case offers(kind, "quasibinomial") && least >= 0 && most <= 1:

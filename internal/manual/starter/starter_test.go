@@ -27,7 +27,8 @@ func TestFamilyOfNumbers(t *testing.T) {
 		{[]float64{0.1, 0.5, 0.8}, false, glm.Type, "beta"},
 		{[]float64{0.1, 0.5, 1}, false, glm.Type, "quasibinomial"},
 		{amounts, false, glm.Type, "gamma"},
-		{amounts, false, glmm.Type, "gaussian"},
+		{amounts, false, glmm.Type, "gamma"},
+		{append([]float64{0, 0}, amounts...), false, glmm.Type, "gaussian"},
 		{append([]float64{0, 0}, amounts...), false, glm.Type, "tweedie"},
 	} {
 		if got := chooseForNumbers(test.y, test.offset, test.kind).Family; got != test.want {
