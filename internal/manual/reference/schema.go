@@ -36,9 +36,14 @@ func WriteSchema(w io.Writer) error {
 func modelSchema() *keys.Schema {
 	shared := modelKeys()
 	s := keys.Mapping(shared)
+	listed := map[string]bool{} // keys whose values an earlier type lists
 	for _, t := range catalog.Types() {
 		for _, field := range typeKeys(t) {
-			s.Properties[field.Key] = either(s.Properties[field.Key], field.Schema())
+			// A type that checks such a value itself must not open the key to every word.
+			if len(field.Enum) > 0 || !listed[field.Key] {
+				s.Properties[field.Key] = either(s.Properties[field.Key], field.Schema())
+			}
+			listed[field.Key] = listed[field.Key] || len(field.Enum) > 0
 		}
 		s.AllOf = append(s.AllOf, where("type", t.Name, shared, typeKeys(t)))
 	}
