@@ -22,7 +22,7 @@ var Check = &check.Check{
 	Requires: standardized.Serves,
 	Default: func(fit model.Fit) bool {
 		f, ok := fit.(model.Distributed)
-		return !ok || !f.Family().Quasi && !standardized.Binary(fit)
+		return !ok || !f.Family().Quasi && !standardized.Binary(fit) && !standardized.ClusteredCounts(fit)
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
 }

@@ -36,6 +36,13 @@ func onlyEnds(f model.Mean) bool {
 	return true
 }
 
+// ClusteredCounts reports whether a GLM has counts in clusters. What makes them alike within a cluster also changes
+// their distribution, so only its mean and variance are relied on.
+func ClusteredCounts(fit model.Fit) bool {
+	f, ok := fit.(model.ExponentialFamily)
+	return ok && f.Family().Discrete() && fit.Frame().Cluster != nil
+}
+
 // Residuals describe how a fit's rows depart from it. In a mixed model they are conditional on the random effects.
 type Residuals struct {
 	Fit model.Fit
@@ -67,8 +74,8 @@ func Of(fit model.Fit) (r *Residuals, err error) {
 	default:
 		r.Distribution, err = fit.(model.Predictive).Predictive()
 	}
-	if f, ok := fit.(model.Distributed); ok && f.Family().Discrete() && fit.Frame().Cluster != nil && r.Pearson != nil {
-		r.Distribution = nil // what makes counts alike within clusters also changes their distribution
+	if ClusteredCounts(fit) {
+		r.Distribution = nil
 	}
 	return r, err
 }
@@ -129,7 +136,8 @@ func (s *Sample) Name(fit model.Fit) func(i int) string {
 }
 
 // NoDistribution is why a fit has no Normal residuals.
-const NoDistribution = model.Unavailable("The model gives the response a mean and a variance, but no distribution.")
+const NoDistribution = model.Unavailable("The model gives the response no distribution that can be tested: it is a " +
+	"quasi-likelihood, or has counts that are in clusters or are not whole.")
 
 // Normal gives residuals that are standard normal under the model. Quantile residuals cost far more than Gaussian
 // ones, so on more than most rows they are taken on an even sample.
