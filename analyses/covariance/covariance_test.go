@@ -12,7 +12,7 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-var replicates = flag.Int("replicates", 40, "data sets for each design; docs/validation.md uses 1000")
+var replicates = flag.Int("replicates", 40, "data sets for each design")
 
 func democracy(t *testing.T, formula string) result.Check {
 	t.Helper()

@@ -18,10 +18,21 @@ import (
 // for one unit, since some pair among so many crosses any line that is near.
 const pairShift = 2
 
+// jointFactor is how far a pair's Cook's distance must exceed the sum of its units'. Otherwise a unit just below the
+// limit would make a pair with almost any other. Two equal units that pull the same way have a factor of 2 or more.
+const jointFactor = 1.8
+
+func (u *units) joint(p *pair) bool {
+	return p.cook > jointFactor*(u.Cook[p.units[0]]+u.Cook[p.units[1]])
+}
+
 // pair is two units that are deleted together. Its deletion has no unit of its own.
 type pair struct {
 	units [2]int
 	cook  float64
+	// disagreement is the same distance in the covariance of the fit without them. It is small where the two
+	// only hold much of the information, and agree with the rest.
+	disagreement float64
 	deletion
 	coefficient int    // that moves the most, or whose conclusion changes
 	decides     string // sign or significance; "" where it is the distance that stands out
@@ -70,14 +81,16 @@ func (o *options) influentialPair(
 	for i, x := range whitened {
 		for j, y := range whitened[:i] {
 			cosine := kernel.Dot(x, y) / math.Sqrt(kernel.Dot(x, x)*kernel.Dot(y, y))
-			if cook := u.pairCook(list[j], list[i], cosine); cook > least && kernel.Finite(cook) {
-				pairs = append(pairs, &pair{units: [2]int{list[j], list[i]}, cook: cook})
+			candidate := &pair{units: [2]int{list[j], list[i]}, cook: u.pairCook(list[j], list[i], cosine)}
+			if candidate.cook > least && kernel.Finite(candidate.cook) && u.joint(candidate) {
+				pairs = append(pairs, candidate)
 			}
 		}
 	}
 	slices.SortStableFunc(pairs, func(a, b *pair) int { return cmp.Compare(b.cook, a.cook) })
 	for _, candidate := range pairs[:min(len(pairs), mostRefits)] {
-		if candidate.fitWithout(ctx, pass, u, root) && (candidate.cook > o.CookLimit || candidate.decides != "") {
+		if candidate.fitWithout(ctx, pass, u, root) && u.joint(candidate) &&
+			(min(candidate.cook, candidate.disagreement) > o.CookLimit || candidate.decides != "") {
 			return candidate, nil
 		}
 	}
@@ -105,11 +118,14 @@ func (p *pair) fitWithout(ctx context.Context, pass *check.Pass, u *units, root 
 	p.refit = fit.Estimates()
 	change := slices.Clone(u.estimates.Values)
 	kernel.Axpy(-1, p.refit.Values, change)
+	others := cholesky.Factorize(p.refit.Covariance, nil, cholesky.LeastPivot).Forward(slices.Clone(change))
+	p.disagreement = kernel.Dot(others, others) / float64(len(change))
 	p.cook = kernel.Dot(root.Forward(change), change) / float64(len(change))
 	p.coefficient, _ = p.mostMoved(u.estimates)
 	for j, name := range u.estimates.Names {
 		what := p.changedConclusion(u.estimates, j, pass.Alpha)
-		if what != "" && name != "(Intercept)" && p.shift(u.estimates, j) >= pairShift {
+		if what != "" && name != "(Intercept)" && p.shift(u.estimates,
+			j) >= pairShift*max(p.refit.SE(j)/u.estimates.SE(j), 1) {
 			p.coefficient, p.decides = j, what
 			break
 		}

@@ -15,7 +15,7 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-var replicates = flag.Int("replicates", 20, "data sets for each design; docs/validation.md uses 1000")
+var replicates = flag.Int("replicates", 20, "data sets for each design; docs/validation.md uses 300")
 
 // row has one row's covariates, its linear predictor, and its cluster's standard normal effect.
 type row struct {
