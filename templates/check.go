@@ -12,7 +12,6 @@ import (
 )
 
 const (
-	testsTable = "tests"
 	votesTable = "votes cast"
 	// A finding shows this many charts and folds the rest away.
 	mostChartsOpen = 4
@@ -90,11 +89,11 @@ func withVotes(c *result.Check) result.Content {
 	content.Tables, content.Layout.Tables = maps.Clone(c.Tables), slices.Clone(c.Layout.Tables)
 	if at := ownTests(c); at >= 0 {
 		layout = c.Layout.Tables[at]
-		for _, row := range c.Tables[testsTable] {
+		for _, row := range c.Tables[c.TestsTable()] {
 			rows = append(rows, result.Row{Name: row.Name, Numbers: maps.Clone(row.Numbers), Texts: maps.Clone(row.Texts)})
 		}
 		content.Layout.Tables = slices.Delete(content.Layout.Tables, at, at+1)
-		delete(content.Tables, testsTable)
+		delete(content.Tables, c.TestsTable())
 	}
 	layout.Key, layout.Columns = votesTable, voteColumns(layout.Columns, effectStyle(&c.Layout))
 	for _, v := range c.Votes {
@@ -129,10 +128,10 @@ func merged[V any](into, more map[string]V) map[string]V {
 
 // ownTests finds the layout of the check's table of tests, if that has a row for some vote.
 func ownTests(c *result.Check) int {
-	voted := slices.ContainsFunc(c.Tables[testsTable], func(row result.Row) bool {
+	voted := slices.ContainsFunc(c.Tables[c.TestsTable()], func(row result.Row) bool {
 		return slices.ContainsFunc(c.Votes, func(v result.Vote) bool { return v.Name == row.Name })
 	})
-	return slices.IndexFunc(c.Layout.Tables, func(t result.TableLayout) bool { return voted && t.Key == testsTable })
+	return slices.IndexFunc(c.Layout.Tables, func(t result.TableLayout) bool { return voted && t.Key == c.TestsTable() })
 }
 
 // voteColumns puts the verdict first, so that a phone shows it, and the rest of a vote last.

@@ -151,13 +151,10 @@ func Message(err error) string {
 	return strings.Join(slices.Compact(messages), "; ")
 }
 
-// showAdjusted adds the column p_adjusted to the table "tests", after its last p-value.
+// showAdjusted adds the column p_adjusted to the table of tests, after its last p-value.
 func showAdjusted(c *result.Check) {
 	const column = "p_adjusted"
-	table := "tests_conditional" // where a check has both, these tests vote and the others are only shown
-	if c.Tables[table] == nil {
-		table = "tests"
-	}
+	table := c.TestsTable()
 	adjusted := map[string]result.Number{}
 	for _, vote := range c.Votes {
 		adjusted[vote.Name] = vote.Adjusted
