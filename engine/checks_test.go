@@ -24,7 +24,7 @@ func checkNames(r *result.Result) (names []string) {
 func TestDefaultStandsForTheDefaultChecks(t *testing.T) {
 	plain := checkNames(audittest.Run(t, twoModelsOfTrees, nil))
 	r := audittest.Run(t, twoModelsOfTrees+"checks: [{check: link, tolerance: 7}, default, {check: terms, model: b}]", nil)
-	if got, want := checkNames(r), append(plain, "b/terms"); !slices.Equal(got, want) {
+	if got, want := checkNames(r), slices.Concat(plain, []string{"b/terms"}); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if got := audittest.Value(t, audittest.Check(t, r, "b/link").Content, "tolerance"); got != 7 {

@@ -30,12 +30,16 @@ func awkwardSpec(filter, model, checks string) string {
 		"models: {m: {data: d, %s}, o: {data: d, %[2]s}}\nchecks: [%s]", filter, model, checks)
 }
 
-const everyCheck = `{check: explore, model: m}, {check: cumulative_residuals, model: m}, {check: residuals, model: m}, {check: influence, model: m},
+const everyCheck = `{check: explore, model: m}, {check: cumulative_residuals, model: m},
+  {check: residuals, model: m}, {check: influence, model: m},
   {check: collinearity, model: m}, {check: terms, model: m}, {check: terms, model: m, id: add, add: {square: [I(z^2)]}},
-  {check: compare, model: m, with: o}, {check: calibration, model: m, data: v}, {check: drift, model: m, data: v}, {check: predictions, model: m}`
+  {check: compare, model: m, with: o}, {check: calibration, model: m, data: v}, {check: drift, model: m, data: v},
+  {check: predictions, model: m}`
 
-const everyGLMCheck = everyCheck + `, {check: partial_residuals, model: m}, {check: zero_inflation, model: m}, {check: link, model: m},
-  {check: goodness_of_fit, model: m}, {check: independence, model: m}, {check: independence, model: m, id: within, cluster: cl},
+const everyGLMCheck = everyCheck + `, {check: partial_residuals, model: m}, {check: zero_inflation, model: m},
+  {check: link, model: m},
+  {check: goodness_of_fit, model: m}, {check: independence, model: m},
+  {check: independence, model: m, id: within, cluster: cl},
   {check: standard_errors, model: m, simulations: 20}`
 
 func TestEveryCheckSpeaksSenseOfADegenerateModel(t *testing.T) {

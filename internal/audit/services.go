@@ -17,8 +17,10 @@ import (
 // An instance answers its checks' questions about the rest of the spec.
 var _ check.Audit = (*Instance)(nil)
 
+// Other implements check.Audit.
 func (s *Instance) Other(name string) (model.Fit, error) { return s.OtherOn(name, source.Text{}) }
 
+// OtherOn implements check.Audit.
 func (s *Instance) OtherOn(name string, data source.Text) (model.Fit, error) {
 	for _, other := range s.audit.Instances() {
 		if other.model.Name.Value != name || !sameSegment(s, other) {
@@ -42,6 +44,7 @@ func sameSegment(a, b *Instance) bool {
 	return a.segment.By == b.segment.By && a.segment.Value == b.segment.Value
 }
 
+// Extend implements check.Audit.
 func (s *Instance) Extend(ctx context.Context, terms []source.Text) (model.Fit, error) {
 	if s.model.frozen != nil {
 		return nil, model.Unavailable("A frozen model is not refitted, so no term can be added to it.")
@@ -71,6 +74,7 @@ type scoredData struct {
 	fits map[string]func() (model.Fit, error)
 }
 
+// Refit implements check.Audit.
 func (s *Instance) Refit(ctx context.Context, rows *frame.Frame) (model.Fit, error) {
 	prepared, err := s.model.Options.Prepare(rows)
 	if err != nil {
@@ -79,6 +83,7 @@ func (s *Instance) Refit(ctx context.Context, rows *frame.Frame) (model.Fit, err
 	return prepared.Fit(progress.WithListener(ctx, nil))
 }
 
+// Score implements check.Audit.
 func (s *Instance) Score(data string) (model.Fit, error) {
 	s.scored.Lock()
 	if s.scored.fits[data] == nil {
@@ -116,6 +121,7 @@ func (s *Instance) prepareWith(other *table.Table) (model.Prepared, error) {
 	return s.model.Options.Prepare(rows)
 }
 
+// Frame implements check.Audit.
 func (s *Instance) Frame(data string) (*frame.Frame, error) {
 	other, err := s.otherData(data)
 	if err != nil {
@@ -142,6 +148,7 @@ func (s *Instance) otherData(name string) (*table.Table, error) {
 	return nil, model.Unavailable(fmt.Sprintf("Data set %s has no row in this segment.", name))
 }
 
+// Regress implements check.Audit.
 func (*Instance) Regress(ctx context.Context, rows *frame.Frame, like model.Distributed) (model.Robust, error) {
 	return catalog.Regress(ctx, rows, like)
 }
