@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/gofreport/gofreport/internal/runs"
+	"github.com/gofreport/gofreport/internal/task/memory"
 )
 
 // tuneCollector makes the garbage collector run more often, unless the user has set its pace. The heap is
@@ -17,6 +18,10 @@ import (
 func tuneCollector() (ballast []byte) {
 	const growth, headroom = 15, 16 << 20 // percent, bytes
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return nil
+	}
+	if limit := memory.Limit(); limit.CountsUntouched && limit.Bytes < 2<<30 { // no room for the ballast
+		debug.SetGCPercent(growth)
 		return nil
 	}
 	debug.SetGCPercent(-1)
@@ -46,5 +51,7 @@ func prepareHeap(specs []runs.Spec) {
 			}
 		}
 	}
-	preferHugePages(int(min(size, most)))
+	if size < memory.Limit().Bytes/2 {
+		preferHugePages(int(min(size, most)))
+	}
 }

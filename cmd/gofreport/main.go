@@ -15,6 +15,7 @@ import (
 )
 
 func main() {
+	monitorCrashes()
 	ballast := tuneCollector()
 	c := newConsole()
 	exitOnSignal(c)

@@ -95,6 +95,8 @@ func (l sasLayout) file() string {
 	subheaders, rows := l.description(), [][]byte{l.row(7), l.row(-1.5), l.row(math.NaN())}
 	firstRow := len(subheaders)
 	if l.compression != "" {
+		// A row that did not shrink is stored as it is. With 64 bits the count of columns has a row's length too.
+		rows[1] = sasLayout{order: l.order}.row(-1.5)
 		subheaders = append(subheaders, rows...)
 	}
 	at, end := 4*w+8, size
@@ -103,8 +105,8 @@ func (l sasLayout) file() string {
 		copy(page[end:], s)
 		l.put(page, at, w, uint64(end))
 		l.put(page, at+w, w, uint64(len(s)))
-		if i >= firstRow {
-			page[at+2*w], page[at+2*w+1] = 4, 1
+		if page[at+2*w+1] = 1; i >= firstRow && len(s) < 24 {
+			page[at+2*w] = 4
 		}
 		if i == firstRow && l.deleteFirst {
 			page[at+2*w] = 5

@@ -142,29 +142,44 @@ func TestFilesCutShort(t *testing.T) {
 	}
 }
 
-// fuzzFiles wants a problem or a whole table from any bytes, and never a panic.
+// readAnyBytes wants a problem or a whole table, and never a panic.
+func readAnyBytes(t *testing.T, content []byte) {
+	l := &loader{Options: &Options{}}
+	request := l.request([]string{"x", "size", "name", "at", "arm", "age", "sex", "essay", "n", "digits"}, false)
+	file := cells.File{ReaderAt: bytes.NewReader(content), Size: int64(len(content))}
+	sheet, err := l.readFile(t.Context(), file, request)
+	if err != nil {
+		return
+	}
+	converted, err := cells.Convert(sheet, request)
+	if err != nil && !source.IsProblem(err) {
+		t.Fatal(err)
+	}
+	for _, column := range converted.Columns {
+		if column.Len() != converted.Len {
+			t.Fatalf("column %q has %d of %d rows", column.Name, column.Len(), converted.Len)
+		}
+	}
+}
+
+// Each size and count in turn is made huge.
+func TestFalseSizes(t *testing.T) {
+	contents := []string{sasLayouts()[0].file(), sasLayouts()[22].file()}
+	for _, file := range []string{"plain.rds", "stata8.dta", "stata13.dta", "zlib.zsav", "v8.xpt"} {
+		contents = append(contents, fixture(t, file))
+	}
+	for _, content := range contents {
+		for at := 32; at < min(len(content)-4, 2048); at += 3 {
+			readAnyBytes(t, []byte(content[:at]+"\x7f\xff\xff\x7f"+content[at+4:]))
+		}
+	}
+}
+
 func fuzzFiles(f *testing.F, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add([]byte(seed))
 	}
-	f.Fuzz(func(t *testing.T, content []byte) {
-		l := &loader{Options: &Options{}}
-		request := l.request([]string{"x", "size", "name", "at", "arm", "age", "sex", "essay", "n", "digits"}, false)
-		file := cells.File{ReaderAt: bytes.NewReader(content), Size: int64(len(content))}
-		sheet, err := l.readFile(t.Context(), file, request)
-		if err != nil {
-			return
-		}
-		converted, err := cells.Convert(sheet, request)
-		if err != nil && !source.IsProblem(err) {
-			t.Fatal(err)
-		}
-		for _, column := range converted.Columns {
-			if column.Len() != converted.Len {
-				t.Fatalf("column %q has %d of %d rows", column.Name, column.Len(), converted.Len)
-			}
-		}
-	})
+	f.Fuzz(readAnyBytes)
 }
 
 func FuzzR(f *testing.F) { fuzzFiles(f, fixture(f, "plain.rds"), fixture(f, "gzip.rds")) }

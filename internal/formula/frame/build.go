@@ -77,7 +77,7 @@ func columnNames(data *table.Table) []string {
 func (b *builder) build() (*Frame, error) {
 	b.scope = &formula.Scope{Data: b.Data, Known: b.Recipe.Encoding}
 	for _, step := range []func(){
-		b.countRows, b.evaluate, b.chooseContrasts, b.selectRows, b.checkMemory, b.takeRows, b.assemble,
+		b.countRows, b.evaluate, b.chooseContrasts, b.selectRows, b.checkMemory, b.takeRows, b.assemble, b.checkMatrices,
 	} {
 		if step(); len(b.problems) > 0 {
 			return nil, b.problems.Err()

@@ -23,13 +23,23 @@ func (b *builder) checkMemory() {
 			bytesARow += s.interactionBytes(term)
 		}
 	}
+	b.require(bytesARow*float64(b.Len), content.Plural(b.Len, "row"), "use fewer rows or terms")
+}
+
+// checkMatrices refuses a model whose information matrix, its factor and its inverse cannot be held.
+func (b *builder) checkMatrices() {
+	if p := len(b.Names); b.Recipe.Encoding == nil {
+		b.require(3*8*float64(p*p), content.Plural(p, "coefficient"), "use fewer terms, or merge a factor's levels")
+	}
+}
+
+func (b *builder) require(bytes float64, what, advice string) {
 	limit := memory.Limit()
 	if soft := debug.SetMemoryLimit(-1); soft < limit.Bytes {
 		limit = memory.Bound{Bytes: soft, Source: "GOMEMLIMIT"}
 	}
-	if need := bytesARow * float64(b.Len); need > float64(limit.Bytes) {
-		b.problems.Add(b.place(),
-			limit.Refuse("the model's "+content.Plural(b.Len, "row"), int64(need), "use fewer rows or terms"))
+	if bytes > float64(limit.Bytes) {
+		b.problems.Add(b.place(), limit.Refuse("the model's "+what, int64(bytes), advice))
 	}
 }
 

@@ -28,19 +28,14 @@ func systemLimits() []Bound {
 		if unix.Getrlimit(limit.resource, &set) == nil && set.Cur < math.MaxInt64 {
 			// These limits count address space, of which the Go runtime reserves much that is not heap.
 			reserved := max(statusBytes(root, limit.field)-mappedHeap(), 0)
-			bounds = append(bounds, Bound{max(int64(set.Cur)-reserved, 0), limit.source, reserved, limit.field})
+			bounds = append(bounds, Bound{max(int64(set.Cur)-reserved, 0), limit.source, true})
 		}
 	}
 	return bounds
 }
 
-// used is the memory that counts towards the bound.
-func (b Bound) used() int64 {
-	if b.field == "" {
-		return statusBytes(os.DirFS("/"), "RssAnon:")
-	}
-	return max(statusBytes(os.DirFS("/"), b.field)-mappedHeap()-b.reserved, 1)
-}
+// resident is the memory that the process has written to, and that the system cannot take back.
+func resident() int64 { return statusBytes(os.DirFS("/"), "RssAnon:") }
 
 // cgroupLimits reads the limits of the process's control group and of its parents, in either version.
 // Containers, Slurm and systemd set them.

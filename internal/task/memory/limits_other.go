@@ -5,4 +5,4 @@ package memory
 // systemLimits finds none, since macOS and Windows grow their swap as it is needed.
 func systemLimits() []Bound { return nil }
 
-func (Bound) used() int64 { return 0 }
+func resident() int64 { return 0 }

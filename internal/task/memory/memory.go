@@ -18,9 +18,8 @@ const Variable = "GOFREPORT_MEMORY_MB"
 type Bound struct {
 	Bytes  int64
 	Source string // as in "the limit is 2 GB (ulimit -v)"
-
-	reserved int64  // for a limit on address space: what the runtime had taken before any work
-	field    string // of /proc/self/status, which counts towards a limit on address space
+	// CountsUntouched is true for a limit on address space, which memory counts towards even before it is written.
+	CountsUntouched bool
 }
 
 // Limit is the lowest limit that holds for the process.
@@ -47,16 +46,21 @@ func (b Bound) Refuse(what string, need int64, advice string) error {
 func Watch(stop func(error)) {
 	const interval, share = 20 * time.Millisecond, 0.92
 	limit := Limit()
-	if limit.used() == 0 { // the system does not say
+	if resident() == 0 { // the system does not say
 		return
 	}
 	go func() {
-		for float64(limit.used()) < share*float64(limit.Bytes) {
+		for float64(resident()) < share*float64(limit.Bytes) {
 			time.Sleep(interval)
 		}
-		stop(fmt.Errorf("the run is stopped, since it needs more than the %s of memory that is available (%s); "+
-			"use fewer rows, terms, checks or --jobs, or allow more memory", size(limit.Bytes), limit.Source))
+		stop(limit.Exceeded())
 	}()
+}
+
+// Exceeded words the error for a run that has outgrown the bound.
+func (b Bound) Exceeded() error {
+	return fmt.Errorf("the run is stopped, since it needs more than the %s of memory that is available (%s); "+
+		"use fewer rows, terms, checks or --jobs, or allow more memory", size(b.Bytes), b.Source)
 }
 
 func size(bytes int64) string {

@@ -25,7 +25,7 @@ type dataSet struct {
 
 // Read reads the requested columns of a .sas7bdat file. An encoding other than "" replaces the file's own.
 func Read(ctx context.Context, file cells.File, encoding string, request *cells.Request) (*cells.Sheet, error) {
-	d := &dataSet{Cursor: records.NewCursor(file, "SAS")}
+	d := &dataSet{Cursor: records.NewCursor(file, "SAS"), description: description{positions: map[int64]bool{}}}
 	d.readHeader()
 	d.eachPage(page.hasSubheaders, d.readDescription)
 	fields := d.fields()
@@ -136,6 +136,7 @@ func (d *dataSet) eachPage(wanted func(page) bool, visit func(page)) {
 // subheader is a part of a page, with the two flags of its pointer.
 type subheader struct {
 	bytes    []byte
+	position int64 // in the file
 	storage  int
 	mayBeRow bool
 }
@@ -158,7 +159,7 @@ func (d *dataSet) eachSubheader(p page, visit func(subheader)) {
 		case length > len(p.bytes)-offset:
 			_ = d.Failf("a subheader lies outside its page")
 		default:
-			s.bytes = p.bytes[offset : offset+length]
+			s.bytes, s.position = p.bytes[offset:offset+length], d.At()-d.pageSize+int64(offset)
 			visit(s)
 		}
 	}

@@ -28,6 +28,7 @@ type description struct {
 	texts                                   []string
 	names, formats, labels                  []textReference
 	places                                  []records.Field
+	positions                               map[int64]bool // of the subheaders that describe, and so are no rows
 }
 
 // textReference points into one of the subheaders of text.
@@ -35,9 +36,9 @@ type textReference struct{ index, offset, length int }
 
 // signature is 0 for a subheader that is a row.
 func (d *dataSet) signature(s subheader) uint32 {
-	// Once the columns are known, a subheader of a row's length is a row, even if it starts like another.
+	// Once the columns are known, a subheader that can be a row is one, even if it starts like another.
 	described := d.columnCount > 0 && min(len(d.formats), len(d.names), len(d.places)) >= d.columnCount
-	if s.storage != storedPlain || len(s.bytes) < d.word || described && s.mayBeRow && len(s.bytes) == d.rowLength {
+	if s.storage != storedPlain || len(s.bytes) < d.word || described && d.canBeRow(s) {
 		return 0
 	}
 	signature := d.Order.Uint32(s.bytes)
@@ -45,6 +46,11 @@ func (d *dataSet) signature(s subheader) uint32 {
 		signature = d.Order.Uint32(s.bytes[4:])
 	}
 	return signature
+}
+
+// canBeRow reports whether a subheader looks like a row that did not shrink, in a compressed file.
+func (d *dataSet) canBeRow(s subheader) bool {
+	return s.mayBeRow && len(s.bytes) == d.rowLength && d.namesCompression("SASYZCR")
 }
 
 func (d *dataSet) readDescription(p page) {
@@ -61,6 +67,9 @@ func (d *dataSet) readDescription(p page) {
 			}
 		}
 		switch d.signature(s) {
+		default:
+			return
+		case countsSignature, listSignature:
 		case rowSizeSignature:
 			d.rowLength, d.rowsOnMixedPage = d.number(b, 5*w, w), d.number(b, 15*w, w)
 			d.rows, d.deletedRows = int64(d.number(b, 6*w, w)), int64(d.number(b, 7*w, w))
@@ -81,6 +90,7 @@ func (d *dataSet) readDescription(p page) {
 		case formatSignature:
 			d.formats, d.labels = append(d.formats, reference(22+3*w)), append(d.labels, reference(28+3*w))
 		}
+		d.positions[s.position] = true
 		if max(len(d.names), len(d.places), len(d.formats), len(d.texts)) > cells.MostColumns {
 			_ = d.Failf("it describes more than %d columns", cells.MostColumns)
 		}
@@ -125,8 +135,12 @@ func (d *dataSet) fields() []records.Field {
 
 // compression is the method that the first text names. Files that name none can still hold run-length rows.
 func (d *dataSet) compression() func(*unpacker) {
-	if len(d.texts) > 0 && strings.Contains(d.texts[0][:min(len(d.texts[0]), 32)], "SASYZCR2") {
+	if d.namesCompression("SASYZCR2") {
 		return rossData
 	}
 	return runLength
+}
+
+func (d *dataSet) namesCompression(name string) bool {
+	return len(d.texts) > 0 && strings.Contains(d.texts[0][:min(len(d.texts[0]), 32)], name)
 }

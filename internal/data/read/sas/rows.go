@@ -2,7 +2,6 @@ package sas
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/gofreport/gofreport/internal/data/read/records"
 )
@@ -13,11 +12,6 @@ type rowReader struct {
 	into *records.Table
 	row  []byte // an unpacked row
 	seen int64  // rows so far, deleted ones included
-}
-
-var signatures = []uint32{
-	rowSizeSignature, columnCountSignature, countsSignature, textSignature, namesSignature, placesSignature,
-	formatSignature, listSignature,
 }
 
 func (r *rowReader) readPage(p page) {
@@ -52,7 +46,7 @@ func (r *rowReader) readSubheader(s subheader) {
 	case s.storage != storedPlain:
 		r.Err = fmt.Errorf("the SAS file has rows that were changed in place (storage %d); copy it with a DATA step",
 			s.storage)
-	case s.mayBeRow && len(s.bytes) == r.rowLength && !slices.Contains(signatures, r.signature(s)):
+	case r.canBeRow(s) && !r.positions[s.position]:
 		r.add(s.bytes)
 	}
 }
