@@ -58,7 +58,8 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	}
 	s, n, cluster := shapeOf(sample.Values), len(sample.Values), pass.Fit.Frame().Cluster
 	deff := leverageEffect(sample) * clusterEffect(sample, s, cluster)
-	name, statistic, p := "moments", math.NaN(), math.NaN()
+	name := "moments"
+	var statistic, p float64
 	switch effective := float64(n) / deff; {
 	case !(s.variance > 1e-16):
 		return nil, tooFewRows
