@@ -3,7 +3,9 @@ package main
 import (
 	"math"
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"strings"
 	"sync"
 	"unsafe"
@@ -26,7 +28,22 @@ func tuneCollector() (ballast []byte) {
 	}
 	debug.SetGCPercent(-1)
 	defer debug.SetGCPercent(growth)
+	relaxAmongPointers()
 	return allocateUncleared(headroom * 100 / growth)
+}
+
+// relaxAmongPointers makes the collector run less often once the heap holds many pointers, as the findings of a hundred
+// segments do. Each collection reads them all, so frequent ones would cost the square of their number.
+func relaxAmongPointers() {
+	const manyBytes, growth = 8 << 20, 60              // percent
+	runtime.AddCleanup(new([64]byte), func(struct{}) { // runs after the next collection
+		scanned := []metrics.Sample{{Name: "/gc/scan/heap:bytes"}}
+		if metrics.Read(scanned); scanned[0].Value.Uint64() > manyBytes {
+			debug.SetGCPercent(growth)
+		} else {
+			relaxAmongPointers()
+		}
+	}, struct{}{})
 }
 
 // allocateUncleared allocates heap without zeroing it, which make may do, so that its pages use no memory yet.
