@@ -136,6 +136,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (finding *check.Fin
 	if pass.Fit.Estimates().DF <= 0 || model.FitsExactly(scored) {
 		finding.Votes, finding.Verdict, finding.Summary = nil, result.Info, exactFitSummary
 	}
+	r.reportUntested()
 	r.reportUnscored(rows)
 	return finding, err
 }

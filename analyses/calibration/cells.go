@@ -74,13 +74,14 @@ type cellScatter struct {
 
 // scatterOf estimates the scatter of some rows about the overall ratio, without the row that strays most.
 func (c *comparison) scatterOf(rows []int, all total) cellScatter {
-	const halfWeightAt = 10 // the expected count at which a row has half a large row's say in the quadratic term
+	const smallCount = 10 // the expected count at which a row has a quarter of a large row's weight in the quadratic term
 	var sum, quadratic, weights float64
 	var worst struct{ squared, quadratic, weight float64 }
 	for _, row := range rows {
 		u := c.recentred(row, &all)
 		_, expected := c.rarer(row)
-		squared, weight := finiteOrZero(u.residual*u.residual/u.variance), math.Pow(expected/(expected+halfWeightAt), 2)
+		root := expected / (expected + smallCount)
+		squared, weight := finiteOrZero(u.residual*u.residual/u.variance), root*root
 		term := weight * (squared - 1) / expected
 		if sum, quadratic, weights = sum+squared, quadratic+term, weights+weight; squared > worst.squared {
 			worst.squared, worst.quadratic, worst.weight = squared, term, weight

@@ -114,10 +114,10 @@ func (r *run) riskGroups(rows *frame.Frame, forecast *model.Forecast, names []st
 func newRiskGroup(km kaplanMeier, predicted, rows float64) riskGroup {
 	survival := km.survival[len(km.survival)-1]
 	size := (1 - survival) / (survival * km.logVariance)
-	switch {
-	case survival == 1:
+	switch survival {
+	case 1:
 		size = km.effective
-	case survival == 0:
+	case 0:
 		size = km.events
 	}
 	if km.atRisk == 0 && survival > 0 {

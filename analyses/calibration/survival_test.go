@@ -56,3 +56,11 @@ func TestAHorizonBeyondFollowUpIsAnError(t *testing.T) {
 		t.Errorf("%s: %s", c.Verdict, c.Summary)
 	}
 }
+
+func TestANewStratumFails(t *testing.T) {
+	spec := strings.Replace(pbcSpec(" + strata(sex)", "", ""), "id <= 312", `id <= 312 & sex == "m"`, 1)
+	c := audittest.Run(t, spec, nil).Checks[0]
+	if c.Verdict != result.Fail || !strings.Contains(c.Summary, "92.5% of the rows are in a stratum") {
+		t.Errorf("%s: %s", c.Verdict, c.Summary)
+	}
+}

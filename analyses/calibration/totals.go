@@ -60,11 +60,12 @@ func (c *comparison) totals(names []string, groups []int32, parts []total) []tot
 	means, variances := c.smallCounts(totals, groups)
 	for g := range totals {
 		t := &totals[g]
-		if !(t.modelled > 0) {
+		switch {
+		case !(t.modelled > 0):
 			t.z, t.p = math.NaN(), math.NaN()
-		} else if means[g] != nil {
+		case means[g] != nil:
 			t.conclude(c.family, exactDeviate(t, means[g], variances[g]))
-		} else {
+		default:
 			t.conclude(c.family, t.rootDeviance(c.family))
 		}
 	}

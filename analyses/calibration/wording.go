@@ -82,10 +82,10 @@ func (c *comparison) correction(where string, t total) string {
 	}
 	low, high := c.interval(t)
 	verb, scale := "multiply "+whose+" by", func(x float64) float64 { return x / t.expected }
-	switch {
-	case c.family.Support == family.Reals:
+	switch c.family.Support {
+	case family.Reals:
 		verb, scale = "shift "+whose+" by", func(x float64) float64 { return (x - t.expected) / t.weight }
-	case c.family.Support == family.Proportions:
+	case family.Proportions:
 		return fmt.Sprintf("move %s from an average of %s to %s (95%% interval %s to %s)", whose,
 			content.Share(t.expected/t.weight), content.Share(t.actual/t.weight), content.Share(low/t.weight),
 			content.Share(high/t.weight))
@@ -158,9 +158,17 @@ func (r *run) reportUnscored(rows *frame.Frame) {
 	}
 }
 
-func untestedShare(share float64) string {
-	return content.Share(share) + " of the rows are in a stratum, or at a time, for which the model has " +
-		"no baseline hazard. Their absolute risk is not tested."
+// reportUntested warns of rows that a survival model has no baseline hazard for, and fails where they are too many.
+func (r *run) reportUntested() {
+	if r.untested == 0 {
+		return
+	}
+	f := r.finding
+	f.Verdict, f.Summary = result.Warn, content.Share(r.untested)+" of the rows are in a stratum, or at a time, for "+
+		"which the model has no baseline hazard. Their absolute risk is not tested."
+	if f.Warn("unscored_rows", "%s", f.Summary); r.untested > r.UnscoredTolerance {
+		f.Verdict = result.Fail
+	}
 }
 
 func (r *run) scaleVote(factor, p float64) check.Vote {

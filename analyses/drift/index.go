@@ -159,15 +159,12 @@ func (v *variable) observations(side int) (values []float64) {
 // in one set, cannot be chance.
 func (c *comparison) pool(fine []bin, ordered bool, rowsPerCluster float64) {
 	total := c.all.count
-	size := func(b bin) float64 {
-		return (b.count[0] + b.count[1]) * min(total[0], total[1]) / (total[0] + total[1])
-	}
 	oneSided := func(b bin, side int) bool {
 		return b.count[1-side] == 0 && bands.OneSided(b.count[side]/rowsPerCluster, total[side], total[1-side])
 	}
 	rest := bin{name: "other"}
 	for k, b := range fine {
-		if size(b) == 0 {
+		if c.expected(b) == 0 {
 			continue
 		}
 		if oneSided(b, 0) || oneSided(b, 1) {
@@ -175,35 +172,48 @@ func (c *comparison) pool(fine []bin, ordered bool, rowsPerCluster float64) {
 			continue
 		}
 		if ordered && k < len(fine)-1 {
-			if size(rest) > 0 && !strings.HasPrefix(b.name, "up to ") && b.name != "higher" {
+			if c.expected(rest) > 0 && !strings.HasPrefix(b.name, "up to ") && b.name != "higher" {
 				b.name = "up to " + b.name
 			}
 			b.join(rest)
 			rest = bin{name: "other"}
 		}
-		if size(b) >= leastExpected {
+		if c.expected(b) >= leastExpected {
 			c.bins = append(c.bins, b)
 		} else {
 			rest.join(b)
 		}
 	}
 	switch {
-	case size(rest) == 0:
-	case size(rest) >= leastExpected || len(c.bins) == 0:
+	case c.expected(rest) == 0:
+	case c.expected(rest) >= leastExpected || len(c.bins) == 0:
 		c.bins = append(c.bins, rest)
 	default:
-		// The rest joins the last interval or the smallest level, among the bins that both sets have.
-		into := len(c.bins) - 1
-		for k, b := range c.bins {
-			shared := func(b bin) bool { return min(b.count[0], b.count[1]) > 0 }
-			if shared(b) && (!shared(c.bins[into]) || ordered && k > into || !ordered && size(b) < size(c.bins[into])) {
-				into = k
-			}
-		}
+		into := c.host(ordered)
 		c.bins[into].join(rest)
 		c.bins[into].name += " and other"
 		if ordered && into == len(c.bins)-1 && into > 0 && fine[len(fine)-1].count == [2]float64{} { // none is missing
 			c.bins[into].name = "higher"
 		}
 	}
+}
+
+// expected is the count that the smaller data set expects in a bin without drift.
+func (c *comparison) expected(b bin) float64 {
+	total := c.all.count
+	return (b.count[0] + b.count[1]) * min(total[0], total[1]) / (total[0] + total[1])
+}
+
+// host picks the bin that takes in what is left over: the last interval or the smallest level, among the bins that
+// both sets have.
+func (c *comparison) host(ordered bool) int {
+	shared := func(b bin) bool { return min(b.count[0], b.count[1]) > 0 }
+	into := len(c.bins) - 1
+	for k, b := range c.bins {
+		better := ordered && k > into || !ordered && c.expected(b) < c.expected(c.bins[into])
+		if shared(b) && (better || !shared(c.bins[into])) {
+			into = k
+		}
+	}
+	return into
 }
