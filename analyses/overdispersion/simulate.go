@@ -25,7 +25,8 @@ func (o *options) simulateWhereNeeded(ctx context.Context, pass *check.Pass, c *
 		}
 	}
 	clusters, _ := model.Units(c.fit)
-	if len(simulated) == 0 || clusters != nil || c.invalid() != "" || c.fit.HasDistribution() != nil {
+	simulable := clusters == nil && c.invalid() == "" && c.fit.HasDistribution() == nil
+	if len(simulated) == 0 || !simulable {
 		return nil
 	}
 	last := len(simulated) - 1
