@@ -28,7 +28,6 @@ var refusals = map[string]string{
 	"frailty": noFrailty, "frailty.gamma": noFrailty, "frailty.gaussian": noFrailty, "frailty.t": noFrailty,
 	"ridge": "is not supported: penalised coefficients are not fitted; write the variables as plain terms",
 	"tt":    `is not supported: for an effect that changes with time, use the key "time_varying"`,
-	"strat": "is not supported: write strata()",
 	"pol":   "is not supported: write poly(x, 2, raw = TRUE)",
 	"lsp":   "is not supported: for a linear spline, write bs(x, degree = 1, knots = c(…))",
 	"C":     `is not supported: give a factor's contrasts under the key "contrasts", as in contrasts: {f: sum}`,

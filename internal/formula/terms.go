@@ -230,7 +230,7 @@ func (x *expansion) random(n *node) {
 			// The outer factor keeps its own order: a:b/c gives c:(a:b).
 			outer := x.formula.Random[len(x.formula.Random)-1].Group
 			inner := slices.DeleteFunc(random.Group, func(e *Expr) bool { return slices.Contains(outer, e) })
-			random.Group, random.Inner = append(inner, outer...), len(inner)
+			random.Group, random.Inner = slices.Concat(inner, outer), len(inner)
 		}
 		x.formula.Random = append(x.formula.Random, random)
 	}
