@@ -207,7 +207,7 @@ func TestKeysOfLibpq(t *testing.T) {
 		t.Setenv(server, connection)
 		if _, _, err := runQuery(t, "SELECT 1 x", ""); (err == nil) != (want == "") ||
 			err != nil && !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v", connection[strings.Index(connection, "?"):], err)
+			t.Errorf("%s gives %v", connection[strings.LastIndex(connection, "?")+1:], err)
 		}
 	}
 }

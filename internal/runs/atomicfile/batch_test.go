@@ -155,8 +155,8 @@ func TestCommitWaitsForAnotherProcess(t *testing.T) {
 	committed := make(chan error)
 	go func() { committed <- batch.Commit() }()
 	select {
-	case <-committed:
-		t.Fatal("it did not wait")
+	case err := <-committed:
+		t.Fatalf("it did not wait, and gave %v", err)
 	case <-time.After(50 * time.Millisecond):
 	}
 	removeLocked(other)

@@ -46,8 +46,10 @@ func openLocked(path string, wait bool) (*os.File, error) {
 		}
 		// The last holder may have removed the file meanwhile, and then the lock is worth nothing.
 		opened, errOpened := file.Stat()
-		named, errNamed := os.Stat(path)
-		if errOpened != nil || errNamed == nil && os.SameFile(opened, named) {
+		if errOpened != nil {
+			return nil, errors.Join(errOpened, file.Close())
+		}
+		if named, err := os.Stat(path); err == nil && os.SameFile(opened, named) {
 			return file, nil
 		}
 		_ = file.Close()

@@ -18,7 +18,7 @@ type File struct {
 // ErrChanged is the error for a file whose hash may not be that of the data read.
 var ErrChanged = errors.New("the file changed while it was being read; run again once it is complete")
 
-// Recover, when deferred, turns a library's panic on a bad file into an error.
+// Recover turns a library's panic on a bad file into an error. It must be deferred.
 func Recover(file string, err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("%s is damaged: %v", file, cause)
