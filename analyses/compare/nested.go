@@ -69,13 +69,14 @@ func extraVariances(small, large *candidate) (count int, nested bool) {
 	l := large.Fit.(model.Distributed)
 	const probe = 0.3 // two links that agree here are the same one
 	inner, outer := s.Family(), l.Family()
-	if len(small.Frame().Parts)+len(large.Frame().Parts) > 0 || outer.IsNegativeBinomial() && inner.IsNegativeBinomial() {
+	switch {
+	case len(small.Frame().Parts)+len(large.Frame().Parts) > 0, outer.IsNegativeBinomial() && inner.IsNegativeBinomial():
 		if count, nested = partsNested(small.Fit, large.Fit, s, l); !nested {
 			return 0, false
 		}
-	} else if inner.Form == family.Poisson && !inner.Quasi && outer.IsNegativeBinomial() {
+	case inner.Form == family.Poisson && !inner.Quasi && outer.IsNegativeBinomial():
 		count = 1
-	} else if !inner.SameAs(outer) {
+	case !inner.SameAs(outer):
 		return 0, false
 	}
 	within, beyond := randomEffects(small.Frame()), randomEffects(large.Frame())

@@ -61,7 +61,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if !slices.ContainsFunc(effects, func(e model.PredictedEffect) bool { return e.SD > 0 }) {
 		return check.Skip("The random effects have a variance of 0, so every level of %s is predicted at 0.", group.Name), nil
 	}
-	draws := cmp.Or(o.Simulations, min(max(1_000_000/group.Len(), 39), 199))
+	fewest := 39
+	if effects[0].Suffix != "" { // with several factors, each draw solves for all of them
+		fewest = 19
+	}
+	draws := cmp.Or(o.Simulations, min(max(1_000_000/group.Len(), fewest), 199))
 	plots, err := simulateQuantiles(ctx, pass.Key, fit, effects, draws)
 	if err != nil {
 		return nil, err

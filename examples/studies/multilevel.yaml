@@ -7,7 +7,7 @@ models:
   nested: {formula: y ~ x + g + (1 | id/class), family: poisson}
 
 study:
-  replicates: 200
+  replicates: 100
   rows: [300]
   covariates:
     x: normal

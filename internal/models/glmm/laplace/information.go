@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/numeric/optimize"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
 // mostDifferenced is the most coefficients of the mean whose information comes from differences of the score.
@@ -103,19 +104,29 @@ func (p *Point) differenceStep(theta []float64, k int, unit float64) float64 {
 }
 
 // differences is −∂U/∂θ in the rows and columns of the moved parameters, by forward differences of the score U.
-// It is NaN where score gives nil.
+// It is NaN where score, which is called concurrently, gives nil.
 func (p *Point) differences(
 	theta, gradient []float64, moved []bool, unit float64, score func(k int, theta []float64) []float64,
 ) *mat.SymDense {
 	n := len(theta)
 	information := mat.NewSymDense(n, nil)
+	var which []int
 	for k := range n {
-		if !moved[k] {
-			continue
+		if moved[k] {
+			which = append(which, k)
 		}
-		h, shifted := p.differenceStep(theta, k, unit), slices.Clone(theta)
-		shifted[k] += h
-		after := score(k, shifted)
+	}
+	steps, scores := make([]float64, n), make([][]float64, n)
+	for some := range slices.Chunk(which, Copies/2-1) { // each evaluation holds a factor and its inverse
+		parallel.Do(len(some), func(i int) {
+			k, shifted := some[i], slices.Clone(theta)
+			steps[k] = p.differenceStep(theta, k, unit)
+			shifted[k] += steps[k]
+			scores[k] = score(k, shifted)
+		})
+	}
+	for _, k := range which {
+		h, after := steps[k], scores[k]
 		if after == nil {
 			information.SetSym(k, k, math.NaN())
 			break

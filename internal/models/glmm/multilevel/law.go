@@ -94,7 +94,7 @@ func (r rowLaw) logNonzero() float64 {
 	if !r.truncated {
 		return 0
 	}
-	return dist.LogRest(r.Distribution.LogDensity(0, r.Row))
+	return dist.LogRest(r.LogDensity(0, r.Row))
 }
 
 func (r rowLaw) moments() (mean, variance float64) {
