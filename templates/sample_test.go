@@ -16,7 +16,8 @@ func plain(text string) string { return text }
 
 // hostile would end a script, open an element, call out, or become code in go-echarts.
 func hostile(text string) string {
-	return text + `</script><img id=injected src="absent.png" onerror="window.injected=1"><!--__f__window.injected=1__f__ {a|b} "'&`
+	return text + `</script><img id=injected src="absent.png" onerror="window.injected=1">` +
+		`<!--__f__window.injected=1__f__ {a|b} "'&`
 }
 
 func sequence(n int, at func(i float64) float64) result.Numbers {

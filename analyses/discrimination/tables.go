@@ -120,7 +120,7 @@ func (o *options) tabulateCutoffs(finding *check.Finding, c contender) {
 	if len(cutoffs) == 0 {
 		cutoffs = c.roundDeciles()
 	}
-	columns := append(rateFields[:len(rateFields):len(rateFields)], content.Real("net_benefit", "Net benefit"))
+	columns := append(slices.Clone(rateFields), content.Real("net_benefit", "Net benefit"))
 	if !c.probabilities {
 		columns = rateFields
 	}

@@ -126,6 +126,12 @@ func (d *diagnosis) choose(ctx context.Context, s *stage, r *ranking) (best, alt
 		best.after != nil && d.restsOnOutliers(ctx, best, rest[at]) {
 		return d.try(ctx, s, rest[at], r), nil
 	}
+	// A level comes first only where no variable is to blame, so one that a vote names is tried whatever it gains.
+	if at := slices.IndexFunc(rest, blamesVariable); at >= 0 && best.Kind == result.CauseLevel && len(best.left) > 0 {
+		if named := d.try(ctx, s, rest[at], r); named.after != nil && len(named.left) == 0 {
+			return named, nil
+		}
+	}
 	next := rest[0]
 	lead := best.gain - next.gain
 	incomplete := len(best.left) > 0 && next.gain > 0 && next.best != nil &&
@@ -142,6 +148,10 @@ func (d *diagnosis) choose(ctx context.Context, s *stage, r *ranking) (best, alt
 		return best, nil
 	}
 	return best, second
+}
+
+func blamesVariable(p *proposal) bool {
+	return p.Kind == result.CauseCoefficient && p.best != nil && slices.ContainsFunc(p.votes, significant)
 }
 
 // rivals reports whether two causes account for the same fault: each for the other's strongest vote.
