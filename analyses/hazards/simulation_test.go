@@ -86,7 +86,7 @@ func TestSizeAndPower(t *testing.T) {
 			t.Run(c.name+"/"+name, func(t *testing.T) {
 				replicates := 60
 				if c.least == 0.01 {
-					replicates = 200
+					replicates = 400
 				}
 				c.design.rows = 200
 				rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {

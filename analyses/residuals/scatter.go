@@ -37,7 +37,11 @@ type scatter struct {
 
 func (s scatter) chart(rows *frame.Frame) result.Chart {
 	axis, x := plot.Axis(s.x)
-	points, note := plot.ScatterWithin(budget, "Rows", x, s.y.Values, rows.ID)
+	thin := plot.ScatterWithin
+	if s.centred && axis.Categories == nil {
+		thin = plot.LevelScatter
+	}
+	points, note := thin(budget, "Rows", x, s.y.Values, rows.ID)
 	chart := result.Chart{
 		Name: s.y.Key + ":" + s.x.Name, Title: s.y.Label + " against " + s.x.Name, Reading: s.reading, Note: note,
 		X: axis, Y: result.Axis{Title: s.y.Label},

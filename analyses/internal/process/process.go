@@ -25,9 +25,9 @@ type Keys struct {
 
 // Options gives the settings for a check that casts so many votes.
 // Unless the spec states their number, paths are drawn only while a test may yet be significant. A few tests start
-// with enough for a p-value to two places, and many with enough for the band.
+// with enough for a p-value to two places. Many tests, or long data, start with enough for the band.
 func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
-	const fewTests, forFew, forMany = 12, 1000, 192
+	const fewTests, fewRows, forFew, forMany = 12, 50_000, 1000, 192
 	options := cusum.Options{
 		Points: k.Points, Simulations: min(pass.Simulations(k.Simulations, votes), mostSimulations), Key: pass.Key,
 	}
@@ -39,7 +39,7 @@ func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
 	}
 	switch {
 	case k.Simulations > 0:
-	case votes*max(pass.Segments, 1) <= fewTests && coefficients <= fewCoefficients:
+	case votes*max(pass.Segments, 1) <= fewTests && coefficients <= fewCoefficients && pass.Fit.Frame().Len <= fewRows:
 		options.FirstPaths = forFew
 	default:
 		options.FirstPaths = forMany
