@@ -7,6 +7,7 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/formula/design"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/result"
 )
@@ -18,7 +19,11 @@ const (
 	signShift         = 1.0
 )
 
-const wholeLeverage = 1 - 1e-9
+// zeroWithin is how many standard errors from 0 an estimate has no sign, since the fit's own error could turn it.
+const zeroWithin = 1e-3
+
+// A leverage of 1, but for rounding in a row and for the error of the fit in a cluster.
+const wholeLeverage, wholeTrace = 1 - 1e-9, 0.99
 
 // reversal is a conclusion about one coefficient that a deletion changes.
 type reversal struct {
@@ -50,7 +55,8 @@ func (d *deletion) changedConclusion(full *model.Estimates, j int, alpha float64
 	switch shift := d.shift(full, j); {
 	case d.refit != nil && math.IsNaN(estimate):
 		return "existence"
-	case shift >= signShift && estimate*full.Values[j] < 0:
+	case shift >= signShift && estimate*full.Values[j] < 0 &&
+		min(math.Abs(estimate), math.Abs(full.Values[j])) > zeroWithin*full.SE(j):
 		return "sign"
 	case shift >= significanceShift && !math.IsNaN(p) && (p <= alpha) != (full.P(j) <= alpha):
 		return "significance"
@@ -92,12 +98,28 @@ func failed(deletions []deletion) *deletion {
 	return nil
 }
 
-// fittedAlone gives a unit of leverage 1, if there is one. It has no Cook's distance.
+// fittedAlone gives a unit that has a coefficient to itself, if there is one. For a row that is a leverage of 1. A
+// cluster's leverage is a trace, which can exceed 1 in any design, so the other rows must also lose rank.
 func (u *units) fittedAlone() []int {
-	if most := u.largest(u.Leverage, 1); len(most) > 0 && u.Leverage[most[0]] >= wholeLeverage {
-		return most
+	const mostTried = 3
+	for _, unit := range u.largest(u.Leverage, mostTried) {
+		if u.Of == nil && u.Leverage[unit] >= wholeLeverage ||
+			u.Of != nil && u.Leverage[unit] >= wholeTrace && u.rankWithout(unit) < u.rankWithout(-1) {
+			return []int{unit}
+		}
 	}
 	return nil
+}
+
+// rankWithout is the rank of the design without a cluster, or with all of them for −1.
+func (u *units) rankWithout(cluster int) int {
+	weights := make([]float64, len(u.Of))
+	for row, unit := range u.Of {
+		if int(unit) != cluster {
+			weights[row] = 1
+		}
+	}
+	return len(design.Condition(u.rows.X, weights).Kept)
 }
 
 func tabulateReversals(finding *check.Finding, u *units, reversed []reversal) {

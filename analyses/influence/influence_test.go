@@ -89,3 +89,27 @@ func TestOrdinaryDataRarelyWarn(t *testing.T) {
 		t.Errorf("warned on %.0f%% of correct models", 100*warned)
 	}
 }
+
+// Six like blocks share eight coefficients, so each has a leverage of 8/6 and none sets a coefficient.
+func TestAClustersLeverageIsATrace(t *testing.T) {
+	files := audittest.Simulated("y,f,block", 48, func(_ *rand.Rand, row int) []float64 {
+		f, block := row%8, row/8
+		return []float64{float64(20*f + block + (f+block)%2), float64(f), float64(block)}
+	})
+	run := func(terms string) result.Check {
+		return audittest.Run(t, "data: {d: {path: d.csv}}\nchecks: [{check: influence, exact: 0, cook_limit: 100}]\n"+
+			"models: {m: {formula: y ~ "+terms+" + (1 | block)}}", files).Checks[0]
+	}
+	c := run("factor(f)")
+	audittest.Says(t, c, result.Pass)
+	audittest.Near(t, "leverage", audittest.Value(t, c.Content, "max_leverage"), 8.0/6, 1e-4)
+	audittest.Says(t, run("factor(f) + I(block == 2)"), result.Warn, "Cluster 2 alone")
+}
+
+// Without the last row the slope is −1e-8, which has no sign to speak of.
+func TestAnEstimateOfZeroHasNoSign(t *testing.T) {
+	c := check(t, "formula: y ~ x", "x,y\n0,1\n0,-1\n1,0.99999998\n1,-1\n3,2\n")
+	if strings.Contains(c.Summary, "sign of") {
+		t.Error(c.Summary)
+	}
+}

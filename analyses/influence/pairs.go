@@ -45,6 +45,10 @@ func (u *units) pairCook(a, b int, cosine float64) float64 {
 	x, y := math.Sqrt(u.Cook[a]), math.Sqrt(u.Cook[b])
 	if u.Leverage != nil && u.Leverage[a] > 0 && u.Leverage[b] > 0 {
 		ha, hb := u.Leverage[a], u.Leverage[b]
+		if u.Of != nil { // a cluster's leverage is a trace, so take its mean share of the information
+			p := float64(len(u.estimates.Names))
+			ha, hb = ha/p, hb/p
+		}
 		determinant := (1-ha)*(1-hb) - cosine*cosine*ha*hb
 		if !(determinant > 1e-6) {
 			return math.Inf(1)

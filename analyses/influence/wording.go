@@ -30,6 +30,9 @@ func (o *options) conclude(finding *check.Finding, u *units, deletions []deletio
 		finding.Summary = fmt.Sprintf("%s has an extreme covariate, and dominates the fit: %s is %s with it and %s without.",
 			u.title(first), u.estimates.Names[j], content.Figure(u.estimates.Values[j]),
 			content.Figure(distorting.refit.Values[j]))
+	case len(alone) > 0 && u.Of != nil:
+		first = alone[0]
+		finding.Summary = fmt.Sprintf("%s alone sets a coefficient: the others cannot estimate it.", u.title(first))
 	case len(alone) > 0:
 		first = alone[0]
 		finding.Summary = fmt.Sprintf("%s has a leverage of 1: it alone sets a coefficient, and is fitted exactly whatever "+

@@ -23,7 +23,7 @@ var Check = &check.Check{
 }
 
 type options struct {
-	Tolerance float64 `key:"tolerance" min:"0" default:"1" doc:"How many standard errors leaving the outliers out may move a coefficient, while a significant test only warns."`
+	Tolerance float64 `key:"tolerance" min:"0" default:"1" doc:"How many standard errors leaving the outliers out may move a coefficient or shorten the arms of its 95% interval, while a significant test only warns."`
 }
 
 const (
@@ -54,8 +54,11 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		moved.errors *= math.Sqrt(min(referenceRows/first.rows, 1))
 	}
 	finding.Value(content.Real("shift", "Largest shift without them (standard errors)"), moved.errors)
+	if moved.inflated != "" {
+		finding.Value(content.Real("se_ratio", "Largest factor by which they inflate a standard error"), moved.inflation)
+	}
 	finding.Votes = []check.Vote{{
-		Name: "largest", P: s.p(), Effect: moved.errors, Tolerance: o.Tolerance, Summary: s.describe(rows, moved),
+		Name: "largest", P: s.p(), Effect: moved.effect(), Tolerance: o.Tolerance, Summary: s.describe(rows, moved),
 		Advice: advice(len(rows)), Causes: []check.Cause{{Kind: result.CauseOutliers, Rows: rows}},
 	}}
 	if !pass.VotesOnly {
@@ -91,7 +94,15 @@ func (s *search) response(row int) (observed, fitted float64) {
 type shift struct {
 	coefficient           string // "" for a frozen model's level
 	with, without, errors float64
+	// inflation is the largest factor by which the outliers widen a standard error, that of the coefficient inflated.
+	inflated  string
+	inflation float64
 }
+
+// widening is how much the outliers lengthen each arm of a 95% interval, in standard errors without them.
+func (m shift) widening() float64 { return 1.96 * max(m.inflation-1, 0) }
+
+func (m shift) effect() float64 { return max(m.errors, m.widening()) }
 
 // shift tabulates the estimates without the outliers. Its standard errors are the smaller of the two fits', since
 // outliers inflate the dispersion. Where the other rows give no estimates the shift is NaN.
@@ -120,7 +131,10 @@ func (s *search) shift(finding *check.Finding) (largest shift) {
 		}
 		errors := math.Abs(full.Values[j]-rest.Values[k]) / max(min(full.SE(j), rest.SE(k)), 1e-6*full.SE(j))
 		if table.Add(name, full.Values[j], rest.Values[k], rest.SE(k), errors); errors > largest.errors {
-			largest = shift{name, full.Values[j], rest.Values[k], errors}
+			largest.coefficient, largest.with, largest.without, largest.errors = name, full.Values[j], rest.Values[k], errors
+		}
+		if ratio := full.SE(j) / max(rest.SE(k), 1e-6*full.SE(j)); ratio > max(largest.inflation, 1) {
+			largest.inflated, largest.inflation = name, ratio
 		}
 	}
 	return largest

@@ -79,3 +79,17 @@ func TestTheRestMayFitExactly(t *testing.T) {
 	})
 	audittest.Says(t, audittest.RunCheck(t, "outliers", "formula: y ~ x", files), result.Fail, "Row 10 does not")
 }
+
+// Two opposite outliers at the centre move nothing. They add 2·20² to a sum of squares of 200, on 198 and 200 df.
+func TestOutliersThatOnlyInflateTheStandardErrorsFail(t *testing.T) {
+	files := audittest.Simulated("y,x", 202, func(_ *rand.Rand, row int) []float64 {
+		sign := float64(row%2*2 - 1)
+		if row >= 200 {
+			return []float64{20 * sign, 0}
+		}
+		return []float64{sign, float64(row/2%2*2 - 1)}
+	})
+	c := audittest.RunCheck(t, "outliers", "formula: y ~ x", files)
+	audittest.Says(t, c, result.Fail, "the standard error of x is 2.2")
+	audittest.Near(t, "ratio", audittest.Value(t, c.Content, "se_ratio"), math.Sqrt(1000.0/200/(200.0/198)), 1e-9)
+}

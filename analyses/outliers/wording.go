@@ -17,8 +17,10 @@ var help = check.Help{
 		"and in a mixed model it is conditional on the random effects. A quasi-likelihood gets the heavier tail of a " +
 		"gamma and a lognormal. It casts one vote. The effect is the most that leaving the outliers out moves a " +
 		"coefficient or, in a frozen model, the mean residual, in standard errors. Where there are more than 20 outliers, " +
-		"the standard errors are those of at most 5,000 rows.",
-	Results: "Values `outliers` and `shift`. Table `rows`, by id: `observed`, `fitted`, `residual`, `p`. Table " +
+		"the standard errors are those of at most 5,000 rows. Where they inflate a standard error by a factor r, the " +
+		"effect is at least 1.96(r − 1), the growth of each arm of the 95% interval.",
+	Results: "Values `outliers`, `shift` and, where they inflate a standard error, `se_ratio`. Table `rows`, by id: " +
+		"`observed`, `fitted`, `residual`, `p`. Table " +
 		"`estimates`, a row a coefficient: `estimate`, `estimate_without`, `se_without`, `shift`.",
 	Reading: "In the normal plot an outlier breaks away from the other points. Many outliers on one side are a sign of " +
 		"skewed errors, not of wrong rows.",
@@ -63,6 +65,9 @@ func (s *search) describe(rows []int, moved shift) string {
 		return fmt.Sprintf("%s Without %s the model cannot be fitted.", found, them)
 	case s.without == nil:
 		return fmt.Sprintf("%s Without %s the mean residual moves by %s.", found, them, by)
+	case moved.widening() > moved.errors:
+		return fmt.Sprintf("%s With %s, the standard error of %s is %s times as large. No coefficient moves by more than %s.",
+			found, them, moved.inflated, content.Figure(moved.inflation), by)
 	case moved.coefficient == "":
 		return found
 	}

@@ -17,7 +17,7 @@ func (s *spread) charts(pass *check.Pass, worst []*tested) (charts []result.Char
 		sizes[i] = math.Abs(r) * math.Sqrt(math.Pi/2) // of a standard normal, this has the mean 1
 	}
 	for _, t := range worst {
-		if len(charts) == mostCharts || len(charts) > 0 && t.p*float64(len(worst)) > pass.Alpha {
+		if len(charts) == mostCharts || len(charts) > 0 && t.leastP()*float64(len(worst)) > pass.Alpha {
 			break
 		}
 		if len(t.Levels) > plot.MostLevels {

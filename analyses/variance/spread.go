@@ -55,6 +55,7 @@ type outcome struct {
 	// rises says that the spread grows with a number; widest and narrowest are a factor's levels.
 	rises             bool
 	widest, narrowest string
+	curve             *curve // nil for a factor, and where no curve can be tested
 }
 
 // group holds weighted sums over some rows.
@@ -62,6 +63,11 @@ type group struct {
 	weight, squares float64
 	place           float64 // of a number
 	deviations      float64 // of the squares from 1, squared
+}
+
+// deviationsAbout is Σ weight·(square·inverse − 1)², where inverse is 1 over the group's fitted mean.
+func (g group) deviationsAbout(inverse float64) float64 {
+	return inverse*inverse*(g.deviations+2*g.squares-g.weight) - 2*inverse*g.squares + g.weight
 }
 
 // test gives false where the column does not vary among enough rows.
@@ -84,6 +90,15 @@ func (s *spread) kurtosisFactor(inverse func(i int) float64) float64 {
 	for i, w := range s.Weights {
 		d := s.squares[i]*inverse(i) - 1
 		sum += w * d * d
+	}
+	return math.Max(sum/s.total/2, 1)
+}
+
+// binnedKurtosisFactor is kurtosisFactor where the rows of a bin share a fitted mean.
+func (s *spread) binnedKurtosisFactor(bins []group, inverse func(b int) float64) float64 {
+	sum := 0.0
+	for b, g := range bins {
+		sum += g.deviationsAbout(inverse(b))
 	}
 	return math.Max(sum/s.total/2, 1)
 }

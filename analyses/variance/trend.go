@@ -46,7 +46,7 @@ func (s *spread) trend(column []float64) (outcome, bool) {
 		score, robust = score+c*g.squares, robust+c*c*g.deviations
 	}
 	o.statistic = -s.total * math.Log(level) / (1 + fourth/(3*second*second)) // with Bartlett's correction
-	o.statistic /= s.kurtosisFactor(func(i int) float64 { return inverse[binOf[i]] })
+	o.statistic /= s.binnedKurtosisFactor(bins[:], func(b int) float64 { return inverse[b] })
 	if s.unlike {
 		o.statistic = min(o.statistic, score*score/robust)
 	}
@@ -54,6 +54,7 @@ func (s *spread) trend(column []float64) (outcome, bool) {
 		return 0, s.Weights[i] * places[binOf[i]] * (s.squares[i] - 1)
 	})
 	o.p, o.rises = s.tail(o.statistic, 1), slope > 0
+	o.curve = s.curved(bins[:], binOf, places, slope, level)
 	return o, true
 }
 

@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/analyses/internal/standardized"
@@ -84,20 +85,57 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	worst := slices.SortedStableFunc(slices.Values(tests), func(a, b *tested) int { return cmp.Compare(a.p, b.p) })
 	finding := &check.Finding{Summary: passSummary(worst[0])}
 	rows := finding.Table("tests", "Tests of the spread", "Against", content.Real("statistic", "χ²"),
-		content.Count("df", "df"), content.P("p", "p"), content.Real("effect", "Ratio of SDs"))
+		content.Count("df", "df"), content.P("p", "p"), content.Real("effect", "Ratio of SDs"),
+		content.P("curve_p", "p of a curve"), content.Real("curve_effect", "Ratio with the curve"))
 	rows.Note(tableNote(s, len(tests)))
 	for _, t := range tests {
-		rows.Add(t.Name, t.statistic, t.df, t.p, t.ratio)
+		numbers := []float64{t.statistic, t.df, t.p, t.ratio}
+		if t.curve != nil {
+			numbers = append(numbers, t.curve.p, t.curve.ratio)
+		}
+		rows.Add(t.Name, numbers...)
 		summary, advice := t.describe()
 		finding.Votes = append(finding.Votes, check.Vote{
 			Name: t.Name, P: t.p, Effect: t.ratio, Tolerance: o.Tolerance,
 			Summary: summary, Advice: advice, Causes: []check.Cause{{Kind: result.CauseVariance, Variables: t.Inputs}},
 		})
 	}
-	if finding.Votes = check.Smallest(finding.Votes, mostVotes); !pass.VotesOnly {
+	finding.Votes = append(check.Smallest(finding.Votes, mostVotes), o.curveVote(tests)...)
+	if !pass.VotesOnly {
+		slices.SortStableFunc(worst, func(a, b *tested) int { return cmp.Compare(a.leastP(), b.leastP()) })
 		finding.Chart(s.charts(pass, worst)...)
 	}
 	return finding, nil
+}
+
+// leastP is the smaller p of the line and the curve.
+func (t *tested) leastP() float64 {
+	if t.curve == nil {
+		return t.p
+	}
+	return min(t.p, t.curve.p)
+}
+
+// curveVote is one vote for all the curves, so that they take little of alpha. There is none where none was tested.
+func (o *options) curveVote(tests []*tested) []check.Vote {
+	var votes []check.Vote
+	for _, t := range tests {
+		if t.curve == nil {
+			continue
+		}
+		cause := check.Cause{Kind: result.CauseVariance, Variables: t.Inputs}
+		if t.Inputs != nil {
+			for _, df := range []int{2, 3, 5} {
+				cause.Remedies = append(cause.Remedies, check.SetKey("dispersion", strconv.Quote(t.spline(df))))
+			}
+		}
+		summary, advice := t.describeCurve()
+		votes = append(votes, check.Vote{
+			Name: "curved spread", P: t.curve.p, Effect: t.curve.ratio, Tolerance: o.Tolerance,
+			Summary: summary, Advice: advice, Causes: []check.Cause{cause},
+		})
+	}
+	return check.Smallest(votes, 1)
 }
 
 func spreadOf(pass *check.Pass) (*spread, error) {

@@ -75,3 +75,25 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		audittest.Near(t, vote.Name, float64(scaled.Votes[k].P), float64(vote.P), 1e-5)
 	}
 }
+
+// The log SD is bend·x² for x uniform on ±1, so its 10th and 90th percentiles are 0.8·bend apart.
+func TestACurvedSpread(t *testing.T) {
+	curved := func(rows int, bend float64) audittest.Files {
+		return audittest.Simulated("y,x,z,id", rows, func(rng *rand.Rand, row int) []float64 {
+			x, z := 2*rng.Float64()-1, rng.NormFloat64()
+			return []float64{30 + z + math.Exp(bend*x*x)*rng.NormFloat64(), x, z, float64(row / 5)}
+		})
+	}
+	for bend, verdict := range map[float64]result.Verdict{0: result.Pass, 0.2: result.Warn, -1: result.Fail} {
+		c := audittest.RunCheck(t, "variance", "formula: y ~ x + z", curved(20_000, bend))
+		audittest.Says(t, c, verdict)
+		audittest.Near(t, "ratio", audittest.Cell(t, c.Content, "tests", "x", "curve_effect"),
+			math.Exp(0.8*math.Abs(bend)), 0.1)
+	}
+	files := curved(400, -1.5)
+	for _, keys := range []string{"", ", cluster: id", " + (1 | id)", ", family: gamma", ", family: quasipoisson"} {
+		audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z"+keys, files), result.Fail,
+			"a curve in x: it is wider in the middle")
+	}
+	audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z, dispersion: '~ ns(x, 3)'", files), result.Pass)
+}

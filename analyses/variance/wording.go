@@ -14,9 +14,12 @@ var help = check.Help{
 		"predictor. The normal likelihood ratio is divided by the squares' own variance, as in Koenker's test, so normal " +
 		"errors are not assumed. Models that are not Gaussian have quantile residuals, and a quasi-likelihood has Pearson " +
 		"residuals without its sparse rows. A mixed model's are conditional on the random effects. Numbers are winsorized " +
-		"at 5% and 95%, and the test allows for clusters. Each test votes. The effect is the ratio of the fitted standard " +
+		"at 5% and 95%, and the test allows for clusters. Each test votes. A number is also tested for a square in " +
+		"the log variance, which finds a spread that rises and then falls. These tests share the vote `curved spread`: " +
+		"their smallest p, times their number. The effect is the ratio of the fitted standard " +
 		"deviation's 90th percentile to its 10th. Poisson and binomial models are left to `overdispersion` by default.",
-	Results: "Table `tests`, a row a covariate and `predicted`: `statistic`, `df`, `p`, `effect`.",
+	Results: "Table `tests`, a row a covariate and `predicted`: `statistic`, `df`, `p`, `effect`, and for a " +
+		"number `curve_p` and `curve_effect`.",
 	Reading: "The line is the residuals' spread relative to the model's, and should stay near 1. A wrong mean also " +
 		"widens the residuals, so read `form` and `interactions` first.",
 	Remedy: "Where the spread follows the mean, transform the response or choose another family. Where it follows a " +
@@ -25,6 +28,8 @@ var help = check.Help{
 }
 
 const tooFewRows = model.Unavailable("Too few rows have a residual that can show a change in spread.")
+
+const meanAdvice = "Transform the response, or choose a family whose variance follows the mean in another way."
 
 func (t *tested) subject() string {
 	if t.Inputs == nil {
@@ -46,9 +51,26 @@ func (t *tested) describe() (summary, advice string) {
 			content.Figure(t.ratio))
 	}
 	if t.Inputs == nil {
-		return summary, "Transform the response, or choose a family whose variance follows the mean in another way."
+		return summary, meanAdvice
 	}
 	return summary, fmt.Sprintf("Model the spread with dispersion: ~ %s, or report robust standard errors.", t.Name)
+}
+
+// spline is a dispersion formula that can follow a curve.
+func (t *tested) spline(df int) string { return fmt.Sprintf("~ ns(%s, %d)", t.Name, df) }
+
+func (t *tested) describeCurve() (summary, advice string) {
+	middle := "narrower"
+	if t.curve.peaks {
+		middle = "wider"
+	}
+	summary = fmt.Sprintf("The spread follows a curve in %s: it is %s in the middle than a steady trend would make it, "+
+		"and the standard deviation changes by a factor of %s over the middle 80%% of rows.", t.subject(), middle,
+		content.Figure(t.curve.ratio))
+	if t.Inputs == nil {
+		return summary, meanAdvice
+	}
+	return summary, fmt.Sprintf("Model the spread with dispersion: %s, or report robust standard errors.", t.spline(3))
 }
 
 func passSummary(worst *tested) string {
@@ -58,7 +80,7 @@ func passSummary(worst *tested) string {
 
 func tableNote(s *spread, tests int) string {
 	note := "The ratio is that of the fitted standard deviation's 90th percentile to its 10th. Levels with fewer than " +
-		"five rows are left out."
+		"five rows are left out. The curves share one vote."
 	if s.Thinned {
 		note += fmt.Sprintf(" The tests use an even sample of %s rows.", content.Whole(len(s.Rows)))
 	}

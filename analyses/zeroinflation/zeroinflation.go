@@ -25,9 +25,9 @@ var Check = &check.Check{
 			"allows for the estimated coefficients, a negative binomial's φ and any clusters, and the two-sided p for the " +
 			"skewness of a small count and for the excess of fitted zeros under many coefficients. " +
 			"The test votes. The effect is the excess of zeros as a share of the rows that the " +
-			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, and " +
-			"the square of each number that it has, gets a score test that votes. Its effect is the root mean square change " +
-			"in the chance of a zero.",
+			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, " +
+			"each of the model's `candidates`, and the square of each number that it has, gets a score test that votes. " +
+			"Its effect is the root mean square change in the chance of a zero.",
 		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in " +
 			"standard deviations) and `p`; the rows for terms have `chisq` and `df`.",
 		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. " +

@@ -2,12 +2,14 @@ package zeroinflation_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/gofreport/gofreport/internal/audit/audittest"
+	"github.com/gofreport/gofreport/result"
 )
 
 // The figures are from R: (O − E)/√(Σp(1 − p) − d′Vd), with p = exp(−μ) and d = X′pμ.
@@ -56,5 +58,26 @@ func TestManyLevelsAreNoLackOfZeros(t *testing.T) {
 	z, p := audittest.Cell(t, c.Content, "tests", "zeros", "statistic"), c.Votes[0].P
 	if z > -2.5 || p < 0.05 {
 		t.Errorf("the zeros are %g standard deviations from the fitted number, with p = %g", z, p)
+	}
+}
+
+func TestCandidatesAreTestedInTheZeroPart(t *testing.T) {
+	files := audittest.Simulated("y,x,z,noise", 500, func(rng *rand.Rand, _ int) []float64 {
+		x, z := rng.NormFloat64(), rng.NormFloat64()
+		y := distuv.Poisson{Lambda: math.Exp(1 + 0.3*x), Src: rng}.Rand()
+		if rng.Float64() < 1/(1+math.Exp(1-2*z)) {
+			y = 0
+		}
+		return []float64{y, x, z, rng.NormFloat64()}
+	})
+	for _, key := range []string{"zero", "hurdle"} {
+		run := func(formula, candidates string) result.Check {
+			keys := fmt.Sprintf("formula: y ~ x, family: poisson, %s: %s, candidates: [%s]", key, formula, candidates)
+			return audittest.RunCheck(t, "zero_inflation", keys, files)
+		}
+		for _, candidate := range []string{"z", "'cut(z, 3)'", "'ifelse(noise > 1, NA, z)'"} {
+			audittest.Says(t, run("~ x", candidate), result.Fail, "The chance of a zero follows")
+		}
+		audittest.Says(t, run("~ x + z", "z, noise"), result.Pass)
 	}
 }
