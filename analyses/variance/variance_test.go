@@ -95,5 +95,6 @@ func TestACurvedSpread(t *testing.T) {
 		audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z"+keys, files), result.Fail,
 			"a curve in x: it is wider in the middle")
 	}
-	audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z, dispersion: '~ ns(x, 3)'", files), result.Pass)
+	audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z, dispersion: '~ ns(x, 3)'", files),
+		result.Pass)
 }
