@@ -149,13 +149,21 @@ func (c *covariate) spline() added.Block {
 	return b
 }
 
-func (c *covariate) cause() check.Cause {
+func (c *covariate) cause(rows *frame.Frame) check.Cause {
 	if c.linear && c.Kind != table.Date {
 		return check.FormCause(c.Name, c.inputs...)
 	}
-	return check.Cause{Kind: result.CauseForm, Variables: c.inputs, Remedies: []check.Remedy{
-		check.AddTerm(c.richerSpline()),
-	}}
+	// A spline spans the line, so it takes the place of any terms that do. Beside others, such as a step, it may be added.
+	cause := check.Cause{Kind: result.CauseForm, Variables: c.inputs}
+	if len(c.terms) > 0 {
+		inPlace := check.Remedy{Replace: check.Replacement{Old: rows.Terms[c.terms[0]].Label, New: c.richerSpline()}}
+		for _, term := range c.terms[1:] {
+			inPlace.Remove = append(inPlace.Remove, rows.Terms[term].Label)
+		}
+		cause.Remedies = append(cause.Remedies, inPlace)
+	}
+	cause.Remedies = append(cause.Remedies, check.AddTerm(c.richerSpline()))
+	return cause
 }
 
 // richerSpline is a spline of the covariate that is more flexible than any that the model has.

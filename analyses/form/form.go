@@ -60,7 +60,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		Keys: o.Keys, Tests: tests, Title: "Tests of a spline in each covariate", RowLabel: "Covariate", Fault: "a curve",
 		Passed: passed,
 		Explain: func(k int, detailed bool) added.Explanation {
-			e := added.Explanation{Cause: all[k].cause()}
+			e := added.Explanation{Cause: all[k].cause(pass.Fit.Frame())}
 			if len(t.Rows.Terms) == 1 && len(t.Rows.Terms[0].Columns) == 1 && tests[k].DF == 1 {
 				e.Same = check.OnlyCurve
 			}

@@ -76,3 +76,12 @@ func TestWrongCandidatesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Eight times the exposure doubles the mean count, so the coefficient is log 2 / log 8.
+func TestTheExposuresCoefficientIsTheRefits(t *testing.T) {
+	files := audittest.Files{"d.csv": "y,years\n" + strings.Repeat("18,1\n22,1\n37,8\n43,8\n", 10)}
+	c := audittest.Run(t, spec("formula: y ~ offset(log(years)), family: poisson"), files).Checks[0]
+	if !strings.Contains(c.Summary, "log(years) is about 0.333,") {
+		t.Error(c.Summary)
+	}
+}

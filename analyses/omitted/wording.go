@@ -20,6 +20,8 @@ func passed(all []*candidate, tests []*added.Test) string {
 	for k, c := range all {
 		switch {
 		case !tests[k].Tested():
+		case c.offset && math.IsNaN(c.slope(tests[k])):
+			sentences = append(sentences, "The test does not tell the coefficient of the exposure "+c.Name+" from 1.")
 		case c.offset:
 			sentences = append(sentences, fmt.Sprintf("The coefficient of the exposure %s would be about %s, which the "+
 				"test does not tell from 1.", c.Name, content.Figure(1+c.slope(tests[k]))))
@@ -33,21 +35,27 @@ func passed(all []*candidate, tests []*added.Test) string {
 	return strings.Join(sentences, " ")
 }
 
-// slope is a number's coefficient after one scoring step.
-func (c *candidate) slope(test *added.Test) float64 { return test.Coefficients[0] * c.scale }
+// slope is a number's coefficient in the larger model, or NaN where that was not fitted.
+func (c *candidate) slope(test *added.Test) float64 { return test.Estimate * c.scale }
 
 func (c *candidate) explain(
 	test *added.Test, along added.Grouping, cells []added.Cell, size string,
 ) (summary, advice string) {
 	advice = "Add " + c.term() + " to the formula."
-	switch {
+	switch slope := c.slope(test); {
 	case c.offset:
-		return fmt.Sprintf("The response is not proportional to the exposure: the coefficient of %s is about %s, not 1, "+
-				"which %s", c.Name, content.Figure(1+c.slope(test)), size),
+		value := "not 1"
+		if !math.IsNaN(slope) {
+			value = "about " + content.Figure(1+slope) + ", not 1"
+		}
+		return fmt.Sprintf("The response is not proportional to the exposure: the coefficient of %s is %s, which %s",
+				c.Name, value, size),
 			"Add " + c.term() + " as a term beside the offset, or look for a covariate that goes with the exposure."
+	case c.Kind != table.Text && math.IsNaN(slope):
+		return fmt.Sprintf("The model lacks %s; adding it %s", c.Name, size), advice
 	case c.Kind != table.Text:
 		return fmt.Sprintf("The model lacks %s, whose coefficient would be about %s; adding it %s", c.Name,
-			content.Figure(c.slope(test)), size), advice
+			content.Figure(slope), size), advice
 	}
 	largest, detail := 0.0, ""
 	for _, cell := range cells {

@@ -103,9 +103,14 @@ func (s *slope) correlated() string {
 	return fmt.Sprintf("(%s + %s %s %s)", effects, added, bar, group)
 }
 
+// remedies are the slope and, for a factor, an intercept for each of its levels in each cluster, as in a split plot.
 func (s *slope) remedies() []check.Remedy {
+	remedies := []check.Remedy{check.AddTerm(fmt.Sprintf("(0 + %s | %s)", s.expression, s.group))}
 	if term := s.correlated(); term != "" {
-		return []check.Remedy{{Remove: []string{s.term.Text.Value}, Add: []string{term}}}
+		remedies[0] = check.Remedy{Remove: []string{s.term.Text.Value}, Add: []string{term}}
 	}
-	return []check.Remedy{check.AddTerm(fmt.Sprintf("(0 + %s | %s)", s.expression, s.group))}
+	if s.Kind == table.Text {
+		remedies = append(remedies, check.AddTerm(fmt.Sprintf("(1 | %s:%s)", s.group, s.Name)))
+	}
+	return remedies
 }

@@ -29,7 +29,7 @@ type Remedy struct {
 	Add, Remove []string
 	// Replace puts one variable in place of another, in every fixed term that has it.
 	Replace Replacement
-	// Response transforms the response; nil leaves it.
+	// Response transforms the response, in place of any power that it has; nil leaves it.
 	Response *Power
 	// Keys are set to one line of YAML each. An empty value removes its key.
 	Keys map[string]string

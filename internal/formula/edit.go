@@ -71,12 +71,15 @@ func ReplaceResponse(formula string, rewrite func(operand, bare string) string) 
 		root.fail("the formula has no response")
 	}
 	response := root.args[0]
-	bare := formula[response.from:response.to]
-	operand := bare
-	if response.kind == binaryNode || response.kind == unaryNode {
-		operand = "(" + bare + ")"
+	return formula[:response.from] + rewrite(response.spellings(formula)) + formula[response.to:], nil
+}
+
+// spellings gives a node's text as an operand, in parentheses where it needs them, and bare.
+func (n *node) spellings(text string) (operand, bare string) {
+	if bare = text[n.from:n.to]; n.kind == binaryNode || n.kind == unaryNode {
+		return "(" + bare + ")", bare
 	}
-	return formula[:response.from] + rewrite(operand, bare) + formula[response.to:], nil
+	return bare, bare
 }
 
 func rightSide(formula string) *node {

@@ -39,3 +39,15 @@ func TestEditsKeepTheRestOfTheText(t *testing.T) {
 		}
 	}
 }
+
+func TestPowerOf(t *testing.T) {
+	for text, want := range map[string]Power{
+		"y": {"y", "y", 1, 0}, "log(y)": {"y", "y", 0, 0}, "log(y + 1)": {"y", "y", 0, 1},
+		"sqrt(a/b)": {"(a/b)", "a/b", 0.5, 0}, "I(-1/(a + b))": {"(a + b)", "a + b", -1, 0},
+		"I(-1/sqrt(y))": {"y", "y", -0.5, 0}, "I(y^2)": {"y", "y", 2, 0}, "log(y, 2)": {"log(y, 2)", "log(y, 2)", 1, 0},
+	} {
+		if got, err := PowerOf(text); got != want || err != nil {
+			t.Errorf("%s: got %v (%v), want %v", text, got, err, want)
+		}
+	}
+}

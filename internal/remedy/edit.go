@@ -93,9 +93,13 @@ func withEquations(syntax string, lines []string) string {
 	return syntax
 }
 
-// transformed writes a power of the response. A negative power is negated, so that effects keep their direction.
+// transformed writes a power of the response, in place of any that it has. A negative power is negated, so that
+// effects keep their direction.
 func transformed(p check.Power) func(operand, bare string) string {
 	return func(operand, bare string) string {
+		if old, err := formula.PowerOf(bare); err == nil && old.Exponent != 1 {
+			operand, bare = old.Operand, old.Bare
+		}
 		if p.Shift != 0 {
 			bare = fmt.Sprintf("%s + %g", operand, p.Shift)
 			operand = "(" + bare + ")"
@@ -103,6 +107,8 @@ func transformed(p check.Power) func(operand, bare string) string {
 		switch p.Exponent {
 		case 0:
 			return "log(" + bare + ")"
+		case 1:
+			return bare
 		case 0.5:
 			return "sqrt(" + bare + ")"
 		case -0.5:
@@ -117,6 +123,9 @@ func transformed(p check.Power) func(operand, bare string) string {
 // merged adds to a key's value where that is a formula or a mapping of lists, and otherwise replaces it.
 func merged(old, value string) string {
 	if terms, isFormula := strings.CutPrefix(plain(value), "~"); isFormula && strings.HasPrefix(plain(old), "~") {
+		if strings.HasPrefix(plain(value), plain(old)+" + ") { // it has the old terms already
+			return value
+		}
 		if text, err := formula.AddTerm(plain(old), strings.TrimSpace(terms)); err == nil {
 			return quoted(text)
 		}

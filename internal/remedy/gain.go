@@ -5,9 +5,11 @@ import (
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
+	"github.com/gofreport/gofreport/internal/specfile/source"
 )
 
 // improvement compares two fits to the same rows.
@@ -45,10 +47,25 @@ func improvementOf(before, after model.Fit, power *check.Power, heldOut bool) im
 	}
 	change := improvement{drop: 2 * (second - first), df: float64(q - p)}
 	if power != nil {
-		y, _ := before.(model.Mean).Response()
+		y, old := untransformed(before)
 		change.drop += 2 * logJacobian(y, *power)
+		if old.Exponent != 1 {
+			change.drop -= 2 * logJacobian(y, old)
+		}
 	}
 	return change
+}
+
+// untransformed gives a response without the power that the formula takes of it, and that power.
+func untransformed(fit model.Fit) ([]float64, check.Power) {
+	rows := fit.Frame()
+	if p, err := formula.PowerOf(rows.ResponseName.Value); err == nil && p.Exponent != 1 {
+		if columns, err := rows.EvalNamed(source.Plain(p.Bare)); err == nil {
+			return columns[0].Values, check.Power{Exponent: p.Exponent, Shift: p.Shift}
+		}
+	}
+	y, _ := fit.(model.Mean).Response()
+	return y, check.Power{Exponent: 1}
 }
 
 func logLik(fit model.Fit) (value float64, parameters int) {

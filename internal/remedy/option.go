@@ -17,6 +17,7 @@ type stage struct {
 	*audit.Instance
 	changes audit.Keys // since the spec
 	without []string   // the outliers that were left out
+	scales  []scale    // of the earlier stages
 
 	// basis is the model on which edits are fitted and compared: the same one, but fitted where it is frozen.
 	// It is nil where that fit fails.
@@ -25,6 +26,27 @@ type stage struct {
 	outside []string
 	// comparison is set for a frozen model that could be refitted.
 	comparison *comparison
+}
+
+// scale is the part of a model that a remedy exchanges, so that a later remedy could put it back.
+type scale struct{ response, family, link, distribution string }
+
+func scaleOf(m *audit.Instance) scale {
+	about := m.About()
+	return scale{m.Fit().Frame().ResponseName.Value, about.Family, about.Link, plain(m.Model().Keys()["distribution"])}
+}
+
+// undoes reports whether a changed model goes back to a scale that an earlier remedy left.
+func (s *stage) undoes(after *audit.Instance) bool {
+	return scaleOf(after) != scaleOf(s.basis) && slices.Contains(s.scales, scaleOf(after))
+}
+
+// aliased counts the columns that have no estimate.
+func aliased(fit model.Fit) int {
+	if fit.Estimates().Columns == nil {
+		return 0
+	}
+	return len(fit.Frame().Names) - len(fit.Estimates().Columns)
 }
 
 func (s *stage) frozen() bool { return s.Model().FrozenAt() != "" }
@@ -49,6 +71,8 @@ type option struct {
 	edit     check.Remedy
 	outliers []int32 // rows of the data
 	shift    *recalibration
+	// mayAlias is set where aliased columns cannot be avoided: factors have empty cells, or lie within one another.
+	mayAlias bool
 
 	improvement
 	// usable says that the option can be applied to the model. Otherwise it only measures the cause.
@@ -78,6 +102,12 @@ func (o *option) measure(ctx context.Context, s *stage) (*audit.Instance, error)
 	if after.Fit().Frame().Len != s.rows() {
 		return nil, model.Unavailable("The remedy would lose rows.")
 	}
+	if s.undoes(after) {
+		return nil, model.Unavailable("The remedy would undo an earlier one.")
+	}
+	if !o.mayAlias && aliased(after.Fit()) > aliased(s.basis.Fit()) {
+		return nil, model.Unavailable("The remedy would add aliased columns.")
+	}
 	o.improvement = improvementOf(s.basis.Fit(), after.Fit(), o.edit.Response, false)
 	if o.df == 0 && math.Abs(o.drop) < 1e-6 {
 		return nil, model.Unavailable("The remedy leaves the model as it is.")
@@ -90,7 +120,7 @@ var errNoBasis = model.Unavailable("The model could not be refitted.")
 
 // apply gives the stage after an option. fitted is what measure returned, or nil.
 func (o *option) apply(ctx context.Context, s *stage, fitted *audit.Instance) (next *stage, err error) {
-	next = &stage{changes: s.changes, without: s.without}
+	next = &stage{changes: s.changes, without: s.without, scales: append(slices.Clone(s.scales), scaleOf(s.Instance))}
 	if o.outliers != nil {
 		next.without = slices.Concat(s.without, names(s.Data(), o.outliers))
 		next.Instance, err = s.Variant(ctx, nil, dropRows(s.Data(), o.outliers))

@@ -13,8 +13,9 @@ import (
 )
 
 // suggestiveP is the unadjusted p up to which a vote that is not significant still has its causes ranked. A fault is
-// sometimes caught by a general test while the test that is aimed at it just misses.
-const suggestiveP = 0.01
+// sometimes caught by a general test while the test that is aimed at it just misses. weakP takes its place where a
+// failure would otherwise have no remedy.
+const suggestiveP, weakP = 0.01, 0.05
 
 // proposal is one cause, gathered from all the votes that propose it.
 type proposal struct {
@@ -75,7 +76,9 @@ func (s *stage) propose(votes []audit.Vote) (all []*proposal) {
 func (p *proposal) addRemedies(remedies []check.Remedy) {
 	for _, edit := range remedies {
 		if !slices.ContainsFunc(p.options, func(o *option) bool { return reflect.DeepEqual(o.edit, edit) }) {
-			p.options = append(p.options, &option{edit: edit})
+			mayAlias := p.Kind == result.CauseInteraction || p.Kind == result.CauseOmitted ||
+				p.Kind == result.CauseProportionalHazards
+			p.options = append(p.options, &option{edit: edit, mayAlias: mayAlias})
 		}
 	}
 }

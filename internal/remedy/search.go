@@ -68,6 +68,12 @@ func (d *diagnosis) run(ctx context.Context) (causes []result.Cause) {
 		suggestive := filter(s.Votes(), func(vote audit.Vote) bool { return !significant(vote) && vote.P <= suggestiveP })
 		r := d.rank(ctx, s, append(d.open(s), suggestive...), fits)
 		best, alternative := d.choose(ctx, s, r)
+		// The errors' shape is a cause in its own right, with or without a remedy.
+		if best == nil || best.after == nil && len(best.options) > 0 && best.Kind != result.CauseDistribution {
+			if found, among := d.fromWeakVotes(ctx, s); found != nil {
+				best, alternative, r = found, nil, among
+			}
+		}
 		if best == nil {
 			break
 		}
@@ -90,6 +96,25 @@ func (d *diagnosis) run(ctx context.Context) (causes []result.Cause) {
 		}
 	}
 	return d.withUnexplained(causes, s)
+}
+
+// fromWeakVotes looks among the votes up to weakP for the remedy of a failure. On such evidence it takes only one
+// that gains, and that leaves no finding.
+func (d *diagnosis) fromWeakVotes(ctx context.Context, s *stage) (*trial, *ranking) {
+	weak := filter(s.Votes(), func(v audit.Vote) bool { return !significant(v) && v.P > suggestiveP && v.P <= weakP })
+	if len(weak) == 0 || !slices.ContainsFunc(d.open(s), func(v audit.Vote) bool { return v.Verdict == result.Fail }) {
+		return nil, nil
+	}
+	r := d.rank(ctx, s, weak, d.fitBudget/4)
+	for _, p := range r.proposals {
+		if len(p.Rows) > 0 {
+			continue
+		}
+		if t := d.try(ctx, s, p, r); t.after != nil && len(t.left) == 0 {
+			return t, r
+		}
+	}
+	return nil, nil
 }
 
 // addCause merges a cause with an earlier one of the same kind and variables, whose remedy did not go far enough.

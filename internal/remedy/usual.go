@@ -101,7 +101,8 @@ func (s *stage) changeFamily(names ...string) (remedies []check.Remedy) {
 	return remedies
 }
 
-// otherLinks proposes none beside an offset, which has a meaning on one link's scale only.
+// otherLinks proposes none beside an offset, which has a meaning on one link's scale only. The log link keeps every
+// mean above 0, so it does not suit a response that is mostly below.
 func (s *stage) otherLinks() []check.Remedy {
 	support, current := family.Proportions, s.About().Link // that of cumulative probabilities too
 	if f, known := family.Named(s.familyName()); known {
@@ -111,16 +112,33 @@ func (s *stage) otherLinks() []check.Remedy {
 		return nil
 	}
 	return setEach("link", slices.DeleteFunc(slices.Clone(linksBySupport[support]), func(link string) bool {
-		return link == current
+		return link == current || link == "log" && mostlyNegative(s.response())
 	})...)
 }
 
-// transformations are Box and Cox's (1964) usual powers of a Gaussian response, and a gamma model.
+// mostlyNegative reports whether the negative values outnumber or outweigh the others.
+func mostlyNegative(y []float64) bool {
+	negative, total := 0, 0.0
+	for _, value := range y {
+		if total += value; value < 0 {
+			negative++
+		}
+	}
+	return 2*negative > len(y) || total < 0
+}
+
+// transformations are Box and Cox's (1964) usual powers of a Gaussian response, and a gamma model. Where the
+// response is a power already, they take its place.
 func (s *stage) transformations() (remedies []check.Remedy) {
 	y, rows := s.response(), s.Fit().Frame()
 	if about := s.About(); about.Family != "gaussian" || about.Link != "identity" || y == nil || rows.Offset != nil ||
 		rows.Predicted != nil {
 		return nil
+	}
+	y, current := untransformed(s.Fit())
+	gamma := check.Remedy{Keys: map[string]string{"family": "gamma", "link": "log"}}
+	if current.Exponent != 1 {
+		gamma.Response = &check.Power{Exponent: 1}
 	}
 	powers := []check.Power{{Exponent: 0}, {Exponent: 0.5}, {Exponent: -0.5}, {Exponent: -1}, {Exponent: 2}}
 	switch least := slices.Min(y); {
@@ -131,10 +149,12 @@ func (s *stage) transformations() (remedies []check.Remedy) {
 	case least == 0:
 		powers = []check.Power{{Exponent: 0.5}}
 	default:
-		remedies = []check.Remedy{{Keys: map[string]string{"family": "gamma", "link": "log"}}}
+		remedies = []check.Remedy{gamma}
 	}
-	for _, power := range powers {
-		remedies = append(remedies, check.Remedy{Response: &power})
+	for _, power := range append(powers, check.Power{Exponent: 1}) {
+		if power != current {
+			remedies = append(remedies, check.Remedy{Response: &power})
+		}
 	}
 	return remedies
 }

@@ -56,10 +56,11 @@ func summaryOf(t *trial) string {
 
 func transformationSummary(t *trial) string {
 	name := t.before.Fit().Frame().ResponseName.Value
-	if power := t.best.edit.Response; power != nil {
+	if power := t.best.edit.Response; power != nil && t.best.edit.Keys == nil {
 		return fmt.Sprintf("The model fits %s better than %s.", transformed(*power)(name, name), name)
 	}
-	return fmt.Sprintf("The effects on %s multiply, and its spread grows with its mean, as in a gamma model.", name)
+	return fmt.Sprintf("The effects on %s multiply, and its spread grows with its mean, as in a gamma model.",
+		t.after.Fit().Frame().ResponseName.Value)
 }
 
 func onData(name, summary string) string {
@@ -138,8 +139,9 @@ func describe(s *stage, o *option) string {
 	case removed != "":
 		parts = append(parts, "remove "+removed)
 	}
+	tested, _ := changesFor(s.Model(), edit) // with the values merged into those that the model has
 	for _, key := range slices.Sorted(maps.Keys(edit.Keys)) {
-		if value := plain(edit.Keys[key]); value == "" {
+		if value := plain(cmp.Or(tested[key], edit.Keys[key])); value == "" {
 			parts = append(parts, "remove the key "+key)
 		} else {
 			parts = append(parts, "set "+key+": "+value)

@@ -44,6 +44,10 @@ func (t *Tester) confirm(ctx context.Context, test *Test) (float64, error) {
 		return 0, err
 	}
 	if ratio := t.likelihoodRatio(test, larger); ratio >= 0 {
+		e := larger.Estimates()
+		if j := slices.Index(e.Names, "added1"); j >= 0 && test.estimable[0] == 0 && !e.IsInfinite(j) {
+			test.Estimate = e.Values[j]
+		}
 		return ratio * t.bartlett(test, fourths/(squares*squares*t.unit*t.unit)), nil
 	}
 	return bound, nil

@@ -30,6 +30,9 @@ type Test struct {
 	Statistic, P float64
 	// Coefficients are the columns' after one scoring step.
 	Coefficients []float64
+	// Estimate is the first column's coefficient in the larger model. One step can be far from it, so it is NaN unless
+	// that model was fitted, or the step is exact.
+	Estimate float64
 	// Effect is the root mean square change in the linear predictor under that step, as a share of the predictor's
 	// spread. Detectable is the effect at which the audit would reject with a chance of 80%.
 	Effect, Detectable float64
@@ -116,6 +119,9 @@ func (t *Tester) solve(test *Test, e efficient) bool {
 	}
 	test.DF, test.Coefficients = len(test.estimable), factor.Solve(e.scores)
 	test.score = max(kernel.Dot(test.Coefficients, e.scores), 0)
+	if test.Estimate = nan; test.DF > 0 && t.leastSquares() {
+		test.Estimate = test.Coefficients[0]
+	}
 	switch {
 	case test.DF == 0, !kernel.Finite(test.score):
 		return false

@@ -47,7 +47,7 @@ func (s Step) Applied() bool { return s.Cause.Remedy != nil && s.Refusal == "" }
 type change struct {
 	model    string
 	keys     map[string]json.RawMessage
-	causes   []string // in words
+	causes   []string // in words, each once
 	outliers []string
 }
 
@@ -112,6 +112,7 @@ func (r *repairer) run(ctx context.Context, text string, only []string) (*result
 func (r *repairer) repair(ctx context.Context, name string, audited *result.Result) error {
 	now, done := standingOf(audited, name), change{model: name, keys: map[string]json.RawMessage{}}
 	tried := map[string]bool{}
+	var left []identity // the models that earlier steps replaced
 	for range mostSteps {
 		at := slices.IndexFunc(now.causes, func(cause result.Cause) bool {
 			return cause.Remedy != nil && !tried[cause.Remedy.YAML] &&
@@ -122,14 +123,22 @@ func (r *repairer) repair(ctx context.Context, name string, audited *result.Resu
 		}
 		cause := now.causes[at]
 		tried[cause.Remedy.YAML] = true
-		next := change{model: name, keys: maps.Clone(done.keys)}
+		next := change{model: name, keys: maps.Clone(done.keys), causes: slices.Clone(done.causes)}
 		maps.Copy(next.keys, cause.Remedy.Keys)
-		next.causes = append(slices.Clone(done.causes), content.CausePhrase(cause.Kind, cause.Variables))
+		if phrase := content.CausePhrase(cause.Kind, cause.Variables); !slices.Contains(next.causes, phrase) {
+			next.causes = append(next.causes, phrase)
+		}
 		after, refusal := r.try(ctx, next, cause, now, at == 0)
+		if refusal == "" && slices.Contains(left, after.identity) {
+			refusal = "it would undo an earlier step"
+		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if r.steps = append(r.steps, Step{name, cause, after.verdict, refusal}); refusal == "" {
+			if after.identity != now.identity {
+				left = append(left, now.identity)
+			}
 			now, done = after, next
 		}
 	}
@@ -174,8 +183,15 @@ func (r *repairer) try(
 	return after, ""
 }
 
+// identity tells apart the models that a repair passes through. A change of any key shows in the votes' p-values.
+type identity struct {
+	formula string
+	sumOfP  float64
+}
+
 // standing is how one model of the spec fares, over all its segments.
 type standing struct {
+	identity
 	verdict result.Verdict
 	fails   bool
 	causes  []result.Cause // those of failing segments first, and alternatives last
@@ -205,7 +221,7 @@ func standingOf(r *result.Result, name string) standing {
 		}
 	}
 	if s.segments = len(models); len(models) > 0 {
-		s.verdict = models[0].Verdict
+		s.verdict, s.formula = models[0].Verdict, models[0].Formula
 	}
 	for _, c := range r.Checks {
 		if !own[c.Model] {
@@ -218,6 +234,7 @@ func standingOf(r *result.Result, name string) standing {
 			s.brokenRules++
 		}
 		for _, vote := range c.Votes {
+			s.sumOfP += float64(vote.P)
 			if s.leastP = min(s.leastP, float64(vote.P)); vote.Verdict != result.Pass {
 				s.significant++
 			}

@@ -56,3 +56,11 @@ func TestARemedyThatBreaksARuleIsRefused(t *testing.T) {
 		t.Error("nothing was tried")
 	}
 }
+
+func TestNotesSayEachThingOnce(t *testing.T) {
+	const caution = "This model was chosen after looking at the data, and its p-values do not allow for that."
+	after := repaired(t, head+"  m: {formula: Volume ~ Girth + Height, notes: '"+caution+"'}\n").After
+	if strings.Count(after, caution) != 1 || strings.Count(after, "the scale of the response") != 1 {
+		t.Errorf("got\n%s", after)
+	}
+}

@@ -60,8 +60,11 @@ func (r *repairer) members(c change) (members []rewrite.Member) {
 		}
 	}
 	notes := r.original.Models[slices.Index(r.original.Models.Names(), c.model)].Value.Notes
-	added := "This model was chosen after looking at the data, and its p-values do not allow for that. " +
-		"It was changed by gofreport fix, to deal with " + content.List(slices.Compact(slices.Clone(c.causes))) + "."
+	const caution = "This model was chosen after looking at the data, and its p-values do not allow for that."
+	added := "It was changed by gofreport fix, to deal with " + content.List(c.causes) + "."
+	if !strings.Contains(notes, caution) {
+		added = caution + " " + added
+	}
 	if body := strings.TrimRight(notes, " \n"); body != "" {
 		added = body + " " + added + notes[len(body):]
 	}
