@@ -157,7 +157,13 @@ func (d *diagnosis) choose(ctx context.Context, s *stage, r *ranking) (best, alt
 			return named, nil
 		}
 	}
-	next := rest[0]
+	return d.againstNext(ctx, s, best, rest[0], r)
+}
+
+// againstNext audits the second cause where it may replace the first, or stand beside it as an alternative.
+func (d *diagnosis) againstNext(
+	ctx context.Context, s *stage, best *trial, next *proposal, r *ranking,
+) (named, alternative *trial) {
 	lead := best.gain - next.gain
 	incomplete := len(best.left) > 0 && next.gain > 0 && next.best != nil &&
 		(lead < decisiveGain || best.Kind == result.CauseLevel)

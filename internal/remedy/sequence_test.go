@@ -58,9 +58,10 @@ func TestNoRemedyUndoesAnother(t *testing.T) {
 	}
 }
 
-// The data are Crampton's (1947), R's ToothGrowth. The interaction's own p is 0.027.
+// The data are Crampton's (1947), R's ToothGrowth. The interaction has p = 0.027, and the failure an adjusted
+// p near 0.05, so alpha is raised to keep it clear of the boundary.
 func TestAWeakVoteRepairsAFailureThatHasNoOtherRemedy(t *testing.T) {
-	text := specOf("formula: len ~ supp + log(dose)")
+	text := specOf("formula: len ~ supp + log(dose)") + "alpha: 0.1"
 	cause := audittest.Run(t, text, audittest.Testdata(t, "teeth.csv")).Models[0].Diagnosis[0]
 	if cause.Kind != result.CauseInteraction || cause.Remedy == nil || cause.Remedy.Verdict != result.Pass {
 		t.Errorf("got %s with %+v", cause.Kind, cause.Remedy)
@@ -78,7 +79,8 @@ func TestASplitPlotGetsItsWholePlots(t *testing.T) {
 
 func TestASplineTakesThePlaceOfAnother(t *testing.T) {
 	for _, terms := range []string{"times", "ns(times, 3)", "poly(times, 3)"} {
-		m := audittest.Run(t, specOf("formula: accel ~ "+terms), audittest.Testdata(t, "mcycle.csv")).Models[0]
+		text := specOf("formula: accel ~ "+terms) + "checks: [form]"
+		m := audittest.Run(t, text, audittest.Testdata(t, "mcycle.csv")).Models[0]
 		remedy := m.Diagnosis[0].Remedy
 		if remedy == nil || !strings.HasPrefix(remedy.YAML, "formula: accel ~ ns(times, ") ||
 			strings.Contains(string(remedy.Keys["formula"]), "+") {
