@@ -103,3 +103,15 @@ func TestDefaultAuditCatchesFaults(t *testing.T) {
 		})
 	}
 }
+
+// Were each data set to draw from a baseline hazard of its own, a correct model would be rejected 15% of the time.
+func TestStudyDrawsOtherSurvivalDataFromTheSameBaseline(t *testing.T) {
+	audittest.SizeAndPower(t, `
+data:
+  trial: {path: examples/data/pbc.csv}
+  later: {path: examples/data/pbc.csv}
+models:
+  cox: {data: trial, formula: "Surv(time, status == 2) ~ age + log(bili)"}
+checks: [{check: calibration, data: later}]
+study: {replicates: 300, rows: 300, scenarios: {none: {model: cox}}}`, 0.08, 0)
+}

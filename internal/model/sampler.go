@@ -51,6 +51,8 @@ type Departure struct {
 	HazardChange []float64
 	Censored     *float64
 	TimeStep     float64
+	// Population, where set, is the same model on the data set whose baseline hazard these rows share.
+	Population Fit
 }
 
 // Shifts returns a copy of Shift, with zeros where there is none.

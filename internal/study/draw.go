@@ -25,7 +25,8 @@ func (w *sampler) draw(key random.Key, rows int, effect float64) (*audit.Audit, 
 		m.Data = &audit.DataSet{}
 	}
 	rng := key.Named("data").Rand()
-	data, err := w.respond(rng, w.covariates(rng, rows, len(w.Rows) > 0), effect)
+	audited := w.covariates(rng, rows, len(w.Rows) > 0)
+	data, err := w.respond(rng, audited, nil, effect)
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +37,7 @@ func (w *sampler) draw(key random.Key, rows int, effect float64) (*audit.Audit, 
 		}
 		other, err := w.Shifted(w.covariates(rng, rows, true), effect)
 		if err == nil {
-			tables[c.Data.Name.Value], err = w.respond(rng, other, effect)
+			tables[c.Data.Name.Value], err = w.respond(rng, other, audited, effect)
 		}
 		if err != nil {
 			return nil, err
@@ -116,13 +117,18 @@ func responseColumns(m *audit.Model) []string {
 	return columns
 }
 
-func (w *sampler) respond(rng *rand.Rand, data *table.Table, effect float64) (drawn *table.Table, err error) {
+func (w *sampler) respond(rng *rand.Rand, data, audited *table.Table, effect float64) (drawn *table.Table, err error) {
 	truth := simulate.Truth{Departure: w.Departure, Effect: effect, FollowUp: w.FollowUp, Generated: w.generated()}
 	if truth.Fit, err = w.fitted.AppliedTo(data); err != nil {
 		return nil, err
 	}
 	if rows := truth.Fit.Frame(); rows.Len < data.Len {
 		return nil, fmt.Errorf("the truth cannot be applied to every row: %v", rows.Warnings)
+	}
+	if audited != nil && w.truth.Type.Response == model.SurvivalTime {
+		if truth.Population, err = w.fitted.AppliedTo(audited); err != nil {
+			return nil, err
+		}
 	}
 	if w.relinked != nil {
 		if truth.Linked, err = w.relinked.AppliedTo(data); err != nil {

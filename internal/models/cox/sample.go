@@ -16,17 +16,20 @@ import (
 
 // Sample implements model.Sampler. It draws each time by inverting the row's cumulative hazard.
 func (f *Fit) Sample(rng *rand.Rand, d model.Departure) (*table.Table, error) {
-	rows, eta := f.Frame(), f.LinearPredictor()
-	risk, centre := make([]float64, rows.Len), stat.Mean(eta, nil)
-	for row := range risk {
-		risk[row] = math.Exp(eta[row] - centre)
+	rows, population := f.Frame(), f
+	if given, ok := d.Population.(*Fit); ok {
+		population = given
 	}
+	centre := stat.Mean(population.LinearPredictor(), nil)
+	risk := f.risksAbout(centre)
 	observed := readObservedTimes(rows)
 	var s timeSampler
 	if d.Censored != nil {
 		s = exponentialSampler(rng, rows.Len, *d.Censored)
 	} else {
-		s = observed.sampler(rng, rows.Strata, risk)
+		if s = observed.sampler(rng, rows.Strata, risk); population != f {
+			s.shareBaseline(rows, population, centre)
+		}
 	}
 	stop, status, shift := make([]float64, rows.Len), make([]float64, rows.Len), d.Shifts(rows.Len)
 	for row, start := range observed.start {
@@ -45,6 +48,39 @@ func (f *Fit) Sample(rng *rand.Rand, d model.Departure) (*table.Table, error) {
 	data := *rows.Data
 	data.Simulated = model.SurvivalResponse(rows, stop, status)
 	return &data, nil
+}
+
+// risksAbout gives each row's hazard relative to that at a linear predictor.
+func (f *Fit) risksAbout(centre float64) []float64 {
+	risk := slices.Clone(f.LinearPredictor())
+	for row, eta := range risk {
+		risk[row] = math.Exp(eta - centre)
+	}
+	return risk
+}
+
+// shareBaseline gives the rows the baseline hazards of another data set, in the strata that it has. With a baseline
+// of its own, each data set would be from another population.
+func (s *timeSampler) shareBaseline(rows *frame.Frame, population *Fit, centre float64) {
+	stratum := func(of *frame.Frame, row int) string {
+		if of.Strata == nil {
+			return ""
+		}
+		return of.Strata.Format(row)
+	}
+	theirs, members := population.Frame(), map[string][]int{}
+	for row := range theirs.Len {
+		members[stratum(theirs, row)] = append(members[stratum(theirs, row)], row)
+	}
+	observed, risk, baselines := readObservedTimes(theirs), population.risksAbout(centre), map[string]linearHazard{}
+	for name, in := range members {
+		baselines[name] = observed.breslow(in, risk, true)
+	}
+	for row := range s.baseline {
+		if baseline, shared := baselines[stratum(rows, row)]; shared {
+			s.baseline[row] = baseline
+		}
+	}
 }
 
 // linearHazard is a cumulative hazard that is linear between knots, and keeps its last slope beyond them.

@@ -29,6 +29,8 @@ type Truth struct {
 	Fit model.Fit
 	// Linked is the same model under the departure's link.
 	Linked model.Fit
+	// Population is the same model on the audited rows, where these are other rows from the same source.
+	Population model.Fit
 	Departure
 	Effect   float64
 	FollowUp FollowUp
@@ -45,7 +47,8 @@ func (t *Truth) Respond(rng *rand.Rand) (drawn *table.Table, err error) {
 		return nil, model.Unavailable("responses cannot be drawn from this type of model")
 	}
 	d := model.Departure{
-		Equation: t.Equation, LinkShare: t.size(OtherLink), ExtraDispersion: t.size(ExtraDispersion),
+		Population: t.Population,
+		Equation:   t.Equation, LinkShare: t.size(OtherLink), ExtraDispersion: t.size(ExtraDispersion),
 		ExcessZeros: t.size(ExcessZeros), TimeStep: t.FollowUp.TimeStep,
 	}
 	if d.OtherLink, _ = t.Linked.(model.Mean); t.Generated {
