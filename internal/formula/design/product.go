@@ -96,19 +96,42 @@ func (m *Matrix) SumBy(groups []int32, count int, w []float64) *mat.Dense {
 		return &mat.Dense{}
 	}
 	sums := make([]float64, count*m.Cols)
-	for row := range m.Rows {
-		group, weight := row, 1.0
-		if groups != nil {
-			group = int(groups[row])
+	if groups == nil {
+		groups = make([]int32, m.Rows)
+		for row := range groups {
+			groups[row] = int32(row)
 		}
-		if w != nil {
-			weight = w[row]
+	}
+	m.AddSumBy(sums, groups, w)
+	return mat.NewDense(count, m.Cols, sums)
+}
+
+// AddSumBy adds Σ wᵢxᵢ by group to row-major sums. A nil w is all 1.
+func (m *Matrix) AddSumBy(sums []float64, groups []int32, w []float64) {
+	l := m.layout()
+	for lo := 0; lo < m.Rows; lo += block {
+		hi := min(lo+block, m.Rows)
+		of, weights := groups[lo:hi], part(w, lo, hi)
+		for _, slot := range l.dense {
+			column, values := sums[slot.Columns[0]:], part(slot.Values, lo, hi)
+			// A run of one group, as in sorted data, is summed in a register.
+			sum, last := 0.0, of[0]
+			for i, group := range of {
+				if group != last {
+					column[int(last)*m.Cols] += sum
+					sum, last = 0, group
+				}
+				sum += weights[i] * values[i]
+			}
+			column[int(last)*m.Cols] += sum
 		}
-		for k := range m.Slots {
-			if column, value := m.Slots[k].At(row); column != None {
-				sums[group*m.Cols+column] += weight * value
+		for _, slot := range l.coded {
+			values := part(slot.Values, lo, hi)
+			for i, code := range slot.Codes[lo:hi] {
+				if column := int(slot.Columns[code]); column != None {
+					sums[int(of[i])*m.Cols+column] += weights[i] * values[i]
+				}
 			}
 		}
 	}
-	return mat.NewDense(count, m.Cols, sums)
 }

@@ -31,26 +31,39 @@ func (d Dense) Factorize() bool {
 				earlier[k*lanes+c] = -value
 			}
 		}
-		for i := first; i < n; i++ {
-			copy(current[i*lanes:], d.Cells[i*n+first:][:width])
-		}
-		kernel.AddSubmatrixProduct(current[first*lanes:], d.Cells[first*n:], n, earlier[:first*lanes])
-		if !d.finishPanel(first, width, current[first*lanes:]) {
+		parallel.Do((n-first+taskRows-1)/taskRows, func(task int) {
+			lo := first + task*taskRows
+			d.reducePanel(first, lo, min(lo+taskRows, n), earlier[:first*lanes], current)
+		})
+		if !d.finishPanel(first, width) {
 			return false
 		}
 	}
 	return true
 }
 
-// finishPanel factors the columns from first on, of which panel holds the rows from first on, already freed of
-// the earlier columns. It works on their transpose, which is their place in the upper triangle.
-func (d Dense) finishPanel(first, width int, panel []float64) bool {
-	n := d.N
-	for i := range n - first {
-		for c := range min(width, i+1) {
-			d.Cells[(first+c)*n+first+i] = panel[i*lanes+c]
+// taskRows is how many rows of a panel are worth a thread.
+const taskRows = 144
+
+// reducePanel frees rows [lo, hi) of the panel that starts at column first of the earlier columns. It writes their
+// transpose to the upper triangle.
+func (d Dense) reducePanel(first, lo, hi int, earlier, scratch []float64) {
+	n, width := d.N, min(lanes, d.N-first)
+	for i := lo; i < hi; i++ {
+		copy(scratch[i*lanes:], d.Cells[i*n+first:][:width])
+	}
+	kernel.AddSubmatrixProduct(scratch[lo*lanes:hi*lanes], d.Cells[lo*n:], n, earlier)
+	for c := range width {
+		row := d.Cells[(first+c)*n:][:hi]
+		for i := max(lo, first+c); i < hi; i++ {
+			row[i] = scratch[i*lanes+c]
 		}
 	}
+}
+
+// finishPanel factors the columns from first on, in their transposed place, and copies them to the lower triangle.
+func (d Dense) finishPanel(first, width int) bool {
+	n := d.N
 	columns, weights := make([][]float64, width), make([]float64, width)
 	for c := range width {
 		j := first + c
@@ -64,10 +77,7 @@ func (d Dense) finishPanel(first, width int, panel []float64) bool {
 			return false
 		}
 		root := math.Sqrt(column[0])
-		scale := -1 / root
-		for i := range column {
-			column[i] *= scale
-		}
+		scale(column, -1/root)
 		column[0] = root
 	}
 	for i := first; i < n; i++ {
@@ -111,11 +121,7 @@ func (d Dense) solvePanel(panel []float64, first int) {
 	}
 }
 
-func scale(values []float64, by float64) {
-	for i := range values {
-		values[i] *= by
-	}
-}
+func scale(values []float64, by float64) { kernel.Affine(values, values, 0, by) }
 
 // Solve replaces a row-major B with width columns by (LL′)⁻¹B.
 func (d Dense) Solve(B []float64, width int) {

@@ -17,11 +17,10 @@ func NewSparse(p *Pattern) *Sparse {
 	return &Sparse{p, make([]float64, len(p.rows)+p.dense()*p.dense())}
 }
 
-// SetIdentity makes the matrix the identity.
-func (s *Sparse) SetIdentity() {
-	clear(s.Cells)
+// AddIdentity adds 1 to the diagonal.
+func (s *Sparse) AddIdentity() {
 	for j := range int32(s.size) {
-		s.Cells[s.Cell(j, j)] = 1
+		s.Cells[s.Cell(j, j)]++
 	}
 }
 
@@ -83,14 +82,19 @@ func (s *Sparse) LogDeterminant() (sum float64) {
 // Solve replaces a row-major B with width columns by (LL′)⁻¹B.
 func (s *Sparse) Solve(B []float64, width int) {
 	for j := range s.sparse {
-		own := B[j*width:][:width]
-		scale(own, 1/s.Cells[s.starts[j]])
-		for at := s.starts[j] + 1; at < s.starts[j+1]; at++ {
-			if width == 1 {
-				B[s.rows[at]] -= s.Cells[at] * own[0]
-			} else {
-				kernel.Axpy(-s.Cells[at], own, B[int(s.rows[at])*width:])
+		own, lo, hi := B[j*width:][:width], s.starts[j], s.starts[j+1]
+		rows, values := s.rows[lo+1:hi], s.Cells[lo+1:hi]
+		if width == 1 {
+			first := own[0] / s.Cells[lo]
+			for a, row := range rows {
+				B[row] -= values[a] * first
 			}
+			own[0] = first
+			continue
+		}
+		scale(own, 1/s.Cells[lo])
+		for a, row := range rows {
+			kernel.Axpy(-values[a], own, B[int(row)*width:])
 		}
 	}
 	s.tail().Solve(B[s.sparse*width:], width)
@@ -106,15 +110,20 @@ func (s *Sparse) Backward(b []float64) {
 // backward substitutes in the sparse columns, once the dense ones are done.
 func (s *Sparse) backward(B []float64, width int) {
 	for j := s.sparse - 1; j >= 0; j-- {
-		own := B[j*width:][:width]
-		for at := s.starts[j] + 1; at < s.starts[j+1]; at++ {
-			if width == 1 {
-				own[0] -= s.Cells[at] * B[s.rows[at]]
-			} else {
-				kernel.Axpy(-s.Cells[at], B[int(s.rows[at])*width:][:width], own)
+		own, lo, hi := B[j*width:][:width], s.starts[j], s.starts[j+1]
+		rows, values := s.rows[lo+1:hi], s.Cells[lo+1:hi]
+		if width == 1 {
+			rest := own[0]
+			for a, row := range rows {
+				rest -= values[a] * B[row]
 			}
+			own[0] = rest / s.Cells[lo]
+			continue
 		}
-		scale(own, 1/s.Cells[s.starts[j]])
+		for a, row := range rows {
+			kernel.Axpy(-values[a], B[int(row)*width:][:width], own)
+		}
+		scale(own, 1/s.Cells[lo])
 	}
 }
 

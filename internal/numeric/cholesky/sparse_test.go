@@ -3,6 +3,7 @@ package cholesky
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -38,7 +39,7 @@ func TestSparseFactorEqualsGonums(t *testing.T) {
 			t.Errorf("%s: %d dense columns", name, pattern.dense())
 		}
 		sparse, whole := NewSparse(pattern), mat.NewSymDense(n, nil)
-		sparse.SetIdentity()
+		sparse.AddIdentity()
 		for j := range n {
 			whole.SetSym(j, j, 1)
 		}
@@ -90,4 +91,30 @@ func TestAnalyzeStopsAtItsLimit(t *testing.T) {
 	if pattern, cells := Analyze(n, 1000, indexes, 1e5); pattern != nil || cells <= 1e5 {
 		t.Errorf("a factor of %g cells passed a limit of 1e5", cells)
 	}
+}
+
+func BenchmarkDense(b *testing.B) {
+	const n = 1000
+	given, inverse := slices.Repeat([]float64{1}, n*n), make([]float64, n*n)
+	for i := range n {
+		given[i*n+i] = n
+	}
+	factor := Dense{n, slices.Clone(given)}
+	b.Run("factorize", func(b *testing.B) {
+		for b.Loop() {
+			copy(factor.Cells, given)
+			factor.Factorize()
+		}
+	})
+	b.Run("invert", func(b *testing.B) {
+		for b.Loop() {
+			factor.Invert(inverse)
+		}
+	})
+	b.Run("gonum", func(b *testing.B) {
+		for b.Loop() {
+			var peer mat.Cholesky
+			peer.Factorize(mat.NewSymDense(n, given))
+		}
+	})
 }

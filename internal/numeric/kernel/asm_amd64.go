@@ -58,6 +58,9 @@ func polarAVX2(dst, logs, turns []float64)
 func addProductAVX2(dst, a []float64, stride int, src []float64)
 
 //go:noescape
+func addProductByThreeAVX2(dst, a []float64, stride int, src []float64)
+
+//go:noescape
 func addProductAVX512(dst, a []float64, stride int, src []float64)
 
 //go:noescape

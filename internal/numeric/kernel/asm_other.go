@@ -23,6 +23,7 @@ func logAVX2([]float64, []float64)                                           { p
 func uniformsAVX2(*streams, []float64, []float64)                            { panic(noAssembly) }
 func polarAVX2([]float64, []float64, []float64)                              { panic(noAssembly) }
 func addProductAVX2([]float64, []float64, int, []float64)                    { panic(noAssembly) }
+func addProductByThreeAVX2([]float64, []float64, int, []float64)             { panic(noAssembly) }
 func addProductAVX512([]float64, []float64, int, []float64)                  { panic(noAssembly) }
 func addRowsAVX2([]float64, []int32, []float64, []int32, []float64)          { panic(noAssembly) }
 func addRowsAVX512([]float64, []int32, []float64, []int32, []float64)        { panic(noAssembly) }

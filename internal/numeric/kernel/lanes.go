@@ -37,6 +37,9 @@ func AddSubmatrixProduct(dst, A []float64, stride int, src []float64) {
 		if hasAVX512 {
 			done = rows &^ 3
 			addProductAVX512(dst[:done*Lanes], A[from:], stride, part)
+		} else if hasAVX2 {
+			done = rows - rows%3
+			addProductByThreeAVX2(dst[:done*Lanes], A[from:], stride, part)
 		}
 		if done < rows {
 			addProduct(dst[done*Lanes:], A[done*stride+from:], stride, part)

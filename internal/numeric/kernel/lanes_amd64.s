@@ -61,6 +61,47 @@ done:
 	VZEROUPPER
 	RET
 
+// Half of each of three rows of dst stays in Y0 … Y11, so twelve products need only seven loads.
+#define TILE(STEP, at) \
+	STEP(at, Y0); STEP((at+32), Y1); STEP((at+64), Y2); STEP((at+96), Y3); \
+	STEP((at+256), Y4); STEP((at+288), Y5); STEP((at+320), Y6); STEP((at+352), Y7); \
+	STEP((at+512), Y8); STEP((at+544), Y9); STEP((at+576), Y10); STEP((at+608), Y11)
+#define TILE_TERM(at, a, b, c) \
+	VMOVUPD at(SI), Y15; VFMADD231PD Y15, Y12, a; VFMADD231PD Y15, Y13, b; VFMADD231PD Y15, Y14, c
+#define HALF_PRODUCT(at, term) \
+	TILE(LOAD, at); MOVQ src_base+56(FP), SI; XORQ AX, AX; \
+	PCALIGN $32; \
+term: \
+	VBROADCASTSD (R8)(AX*8), Y12; VBROADCASTSD (R9)(AX*8), Y13; VBROADCASTSD (R10)(AX*8), Y14; \
+	TILE_TERM(at, Y0, Y4, Y8); TILE_TERM((at+32), Y1, Y5, Y9); \
+	TILE_TERM((at+64), Y2, Y6, Y10); TILE_TERM((at+96), Y3, Y7, Y11); \
+	ADDQ $256, SI; INCQ AX; CMPQ AX, BX; JLT term; \
+	TILE(STORE, at)
+
+// func addProductByThreeAVX2(dst, a []float64, stride int, src []float64)
+TEXT ·addProductByThreeAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ a_base+24(FP), R8
+	MOVQ stride+48(FP), DX
+	MOVQ src_len+64(FP), BX
+	SHRQ $5, BX
+
+rows:
+	SUBQ $96, CX
+	JLT  done
+	LEAQ (R8)(DX*8), R9
+	LEAQ (R9)(DX*8), R10
+	HALF_PRODUCT(0, left)
+	HALF_PRODUCT(128, right)
+	ADDQ $768, DI
+	LEAQ (R10)(DX*8), R8
+	JMP  rows
+
+done:
+	VZEROUPPER
+	RET
+
 // Four rows of dst stay in Z4 … Z19 while the rows of src pass through Z0 … Z3.
 #define BLOCK(STEP) \
 	STEP(0, R8, Z4, Z5, Z6, Z7); STEP(256, R9, Z8, Z9, Z10, Z11); \

@@ -34,14 +34,10 @@ func (s *Mode) Border() *Border {
 	X := s.Parts[Mean].X
 	p := X.Cols
 	cross := make([]float64, s.Size*p) // A′WX
+	weighted := make([]float64, s.Rows)
 	for c, index := range s.index {
-		for k := range X.Slots {
-			for j, loading := range s.Loadings[c] {
-				if column, value := X.Slots[k].At(j); column != design.None {
-					cross[int(index[j])*p+column] += s.Weight[j] * loading * value
-				}
-			}
-		}
+		kernel.Mul(weighted, s.Weight, s.Loadings[c])
+		X.AddSumBy(cross, index, weighted)
 	}
 	b := &Border{mode: s, columns: p, slopes: scaled(1, cross), Information: X.Gram(s.Weight)}
 	if p > 0 {
@@ -176,15 +172,48 @@ func (b *Border) Covariance() *mat.SymDense {
 // addEstimation turns the results of Covariance.times into those of the inverse of the whole system, in which
 // the coefficients are unknown too.
 func (b *Border) addEstimation(products [][]float64, forms []float64) {
-	s := b.mode
-	b.whitened()
+	s, w := b.mode, b.whitened()
+	if b.columns <= fewColumns {
+		b.addEstimationByColumn(products, forms)
+		return
+	}
 	parallel.Spans(s.Rows, func(lo, hi int) {
 		row := make([]float64, b.columns)
 		for j := lo; j < hi; j++ {
 			b.Row(j, row)
 			forms[j] += kernel.Dot(row, row)
 			for c := range products {
-				products[c][j] -= kernel.Dot(row, b.Effect(int(s.index[c][j])))
+				products[c][j] -= kernel.Dot(row, w.slopes[s.index[c][j]])
+			}
+		}
+	})
+}
+
+// fewColumns is the most coefficients for which a row is too short to fill the vector kernels.
+const fewColumns = 24
+
+// addEstimationByColumn is addEstimation with one coordinate of Row at a time, over many rows.
+func (b *Border) addEstimationByColumn(products [][]float64, forms []float64) {
+	const block = 2048 // rows that stay in cache
+	s, w := b.mode, b.whitened()
+	units, slopes := transposed(w.units, b.columns), transposed(w.slopes, b.columns)
+	parallel.Spans(s.Rows, func(first, end int) {
+		coordinate, effects := make([]float64, block), matrix(len(s.index), block)
+		for lo := first; lo < end; lo += block {
+			hi := min(lo+block, end)
+			for k, slope := range slopes {
+				s.Parts[Mean].X.MulSpan(lo, hi, units[k], coordinate)
+				for c, index := range s.index {
+					negated := effects[c][:hi-lo]
+					for i, place := range index[lo:hi] {
+						negated[i] = -slope[place]
+					}
+					kernel.AddMul(coordinate[:hi-lo], s.Loadings[c][lo:hi], negated)
+				}
+				kernel.AddMul(forms[lo:hi], coordinate, coordinate)
+				for c := range products {
+					kernel.AddMul(products[c][lo:hi], coordinate, effects[c])
+				}
 			}
 		}
 	})

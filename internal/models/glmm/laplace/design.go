@@ -65,7 +65,7 @@ type pair struct {
 }
 
 // Copies is about how many matrices of H's size a fit and its checks hold at once.
-const Copies = 8
+const Copies = 10
 
 // NewDesign lays out H. The factor with the most levels comes first: its block is block-diagonal, so eliminating
 // it leaves only the others to factor, and nested factors then fill in no cell. It also gives the bytes needed,
@@ -123,6 +123,16 @@ func NewDesign(rows int, factors []Factor, effects []Effect, mostBytes float64) 
 }
 
 func (d *Design) factorOf(effect int) *Factor { return &d.Factors[d.Effects[effect].Factor] }
+
+// fewestLevels is that of any factor with an effect, and 0 where there is none.
+func (d *Design) fewestLevels() (fewest int) {
+	for c := range d.Effects {
+		if levels := d.factorOf(c).Levels; c == 0 || levels < fewest {
+			fewest = levels
+		}
+	}
+	return fewest
+}
 
 // Place is the index in b of an effect at one level.
 func (d *Design) Place(effect, level int) int {

@@ -9,20 +9,12 @@ import (
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
-// WithDensity finds the mode for other responses, at the same parameters; nil where there is none.
-// A Gaussian model needs no new factor.
-func (s *Mode) WithDensity(density Density, search Search) *Mode {
+// WithDensity finds the mode for other responses of a model that is not Gaussian, at the same parameters; nil where
+// there is none.
+func (s *Mode) WithDensity(density Density) *Mode {
 	other := *s.Model
 	other.Density = density
-	if !s.Gaussian || search == WithMean {
-		return other.FindMode(s.Theta, nil, search)
-	}
-	t := *s
-	t.Model, t.B, t.terms = &other, make([]float64, s.Size), make([]Terms, s.Rows)
-	t.Linear, t.Slope, t.Weight = make([]float64, s.Rows), make([]float64, s.Rows), make([]float64, s.Rows)
-	t.update()
-	t.move(1, t.newtonStep(search))
-	return &t
+	return other.FindMode(s.Theta, nil, EffectsOnly)
 }
 
 // DrawLinear draws b given the responses, and returns each row's η. The draw from Laplace's approximation is exact

@@ -21,6 +21,7 @@ type trial struct {
 	*Point
 	search          *search
 	theta, gradient []float64 // in the search's units
+	scale           float64   // turns the search's Λ into the Point's
 
 	information *mat.SymDense // at first that of the point before, which may be nil
 	decrement   float64       // likewise
@@ -35,7 +36,7 @@ func (s *search) at(theta []float64, near *trial) *trial {
 			t.information, t.decrement = near.information, near.decrement
 		}
 	}
-	t.Point, t.gradient = s.profile(theta, b)
+	t.Point, t.gradient, t.scale = s.profile(theta, b)
 	return t
 }
 
@@ -48,14 +49,21 @@ func (t *trial) LogLik() (value, rounding float64) {
 }
 
 // Derivatives implements optimize.Point. Differences of the score cost an evaluation for each parameter, so the
-// last ones are kept while they still give fast progress.
+// average information, and then the last differences, are used for as long as they give fast progress.
 func (t *trial) Derivatives() ([]float64, *mat.SymDense) {
 	s, fixed := t.search, t.search.fixed()
 	decrement := func() (value float64, definite bool) {
 		inverse := optimize.Invert(t.information, fixed)
 		return kernel.Dot(inverse.Solve(t.gradient), t.gradient), inverse.Definite
 	}
-	if last := t.information; last != nil && t.decrement < 1 {
+	if s.averaged {
+		t.information = t.averageInformation(fixed)
+		value, definite := decrement()
+		if s.averaged = definite && (t.decrement == 0 || value < t.decrement/10); s.averaged {
+			t.decrement = value
+			return t.gradient, t.information
+		}
+	} else if last := t.information; last != nil && t.decrement < 1 {
 		t.information = mat.NewSymDense(len(fixed), nil)
 		t.information.CopySym(last)
 		t.setMeanInformation(t.information)
@@ -72,7 +80,7 @@ func (t *trial) Derivatives() ([]float64, *mat.SymDense) {
 		if s.ctx.Err() != nil {
 			return nil
 		}
-		_, gradient := s.profile(theta, t.B)
+		_, gradient, _ := s.profile(theta, t.B)
 		return gradient
 	})
 	if !s.refined {
@@ -117,7 +125,8 @@ func (p *Point) differences(
 		}
 	}
 	steps, scores := make([]float64, n), make([][]float64, n)
-	for some := range slices.Chunk(which, Copies/2-1) { // each evaluation holds a factor and its inverse
+	// Each point holds a factor and its inverse, and the search already has two points.
+	for some := range slices.Chunk(which, Copies/2-2) {
 		parallel.Do(len(some), func(i int) {
 			k, shifted := some[i], slices.Clone(theta)
 			steps[k] = p.differenceStep(theta, k, unit)
@@ -164,6 +173,12 @@ func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.Sy
 		moved[k] = !s.Held[k] && (!rough || k >= p)
 		fixed[k] = fixed[k] || s.Gaussian && k < p
 	}
+	// Multiplying σ and Λ alike has a known effect, so σ needs no difference of its own.
+	scale := s.Start(Dispersion)
+	byScaling := s.Gaussian && s.HasScale && moved[scale]
+	if byScaling {
+		moved[scale] = false
+	}
 	out := &Inference{VarianceSlopes: matrix(p, n)}
 	own := s.Border().Covariance
 	var base []float64
@@ -188,6 +203,9 @@ func (s *Solution) Infer(ctx context.Context, rough bool, variances func(*mat.Sy
 	})
 	if err := ctx.Err(); err != nil {
 		return nil, err
+	}
+	if byScaling {
+		s.completeByScaling(information, out.VarianceSlopes, base, moves)
 	}
 	if rough {
 		s.setMeanInformation(information)

@@ -18,6 +18,8 @@ const (
 	tolerance = 1e-9
 	// MostSteps bounds one search.
 	MostSteps = 100
+	// manyLevels is the fewest levels of a factor at which the average information is worth trying.
+	manyLevels = 50
 )
 
 // Solution is a maximum of the likelihood.
@@ -45,6 +47,9 @@ func (m *Model) Maximize(
 			}
 		}
 	}
+	if s.averaged = m.Gaussian && m.fewestLevels() >= manyLevels; s.averaged && !warm {
+		m.startByMoments(theta, unit)
+	}
 	rough := *m
 	rough.Rule = nil
 	first := *s
@@ -61,6 +66,7 @@ func (m *Model) Maximize(
 		}
 	}
 	found, err := s.run(theta, near, tolerance)
+	s.averaged = false
 	if err == nil {
 		found, err = s.snapToBoundary(found)
 	}
@@ -75,10 +81,12 @@ type optimum = optimize.Optimum[*trial]
 // search maximizes a model's likelihood over the parameters that are neither held nor profiled out.
 type search struct {
 	*Model
-	ctx     context.Context
-	held    []bool
-	unit    float64
-	refined bool // the information of the mean's coefficients comes from differences too
+	ctx  context.Context
+	held []bool
+	unit float64
+	// averaged says that the average information still serves.
+	averaged bool
+	refined  bool // the information of the mean's coefficients comes from differences too
 }
 
 // fixed marks the parameters that Newton's method leaves alone.
@@ -96,9 +104,9 @@ func (s *search) fixed() []bool {
 }
 
 // profile evaluates at theta. In a Gaussian model Λ is then relative to the σ in theta, which is profiled out.
-// The gradient is in those relative units.
-func (s *search) profile(theta, b []float64) (p *Point, gradient []float64) {
-	factor := 1.0
+// The gradient is in those relative units, and factor is the profiled σ over the given one.
+func (s *search) profile(theta, b []float64) (p *Point, gradient []float64, factor float64) {
+	factor = 1
 	if s.Gaussian && s.HasScale {
 		mode := s.FindMode(theta, nil, WithMean)
 		if mode != nil {
@@ -109,10 +117,10 @@ func (s *search) profile(theta, b []float64) (p *Point, gradient []float64) {
 		p = s.Evaluate(theta, b)
 	}
 	if p == nil {
-		return nil, nil
+		return nil, nil, 0
 	}
 	first := s.FirstEntry()
-	return p, slices.Concat(p.Gradient[:first], scaled(factor, p.Gradient[first:]))
+	return p, slices.Concat(p.Gradient[:first], scaled(factor, p.Gradient[first:])), factor
 }
 
 // approach brings each variance to its order of size, which Newton's method is slow to do, by MacKay's (1992)
@@ -138,6 +146,9 @@ func (s *search) approach(theta []float64) ([]float64, *trial) {
 			}
 		}
 		if largest < 0.15 {
+			if s.averaged { // the average information takes a better step from here
+				return last.theta, last
+			}
 			break
 		}
 	}
@@ -157,7 +168,13 @@ func (s *search) run(theta []float64, near *trial, tolerance float64) (*optimum,
 		}
 	}
 	settings := optimize.Settings{Tolerance: tolerance, MaxSteps: MostSteps}
-	return optimize.Maximize(s.ctx, objective, theta, s.at(theta, near), settings)
+	start := near
+	if s.averaged && near != nil && slices.Equal(near.theta, theta) {
+		start.search = s
+	} else {
+		start = s.at(theta, near)
+	}
+	return optimize.Maximize(s.ctx, objective, theta, start, settings)
 }
 
 // stepLimit lets a step at most double a large Λ, and change the other predictors of a row by 3.

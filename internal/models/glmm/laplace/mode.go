@@ -19,8 +19,10 @@ type Mode struct {
 	// By row. Linear is η with the random effects; the others are the terms there.
 	Linear, Slope, Weight []float64
 	predictors            [parts][]float64 // without the random effects
-	phi                   []float64
+	phi                   []float64        // nil in a Gaussian model, as terms is
 	terms                 []Terms
+	normal                Normal  // of a Gaussian model
+	normalizer            float64 // the part of its Σl that is free of η
 
 	joint  float64          // Σl − b′b/2
 	factor *cholesky.Sparse // of H
@@ -41,13 +43,18 @@ func (m *Model) FindMode(theta, b []float64, search Search) *Mode {
 	column := func() []float64 { return make([]float64, m.Rows) }
 	s := &Mode{
 		Model: m, Theta: slices.Clone(theta), B: make([]float64, m.Size), Loadings: m.Loadings(theta),
-		Linear: column(), Slope: column(), Weight: column(), terms: make([]Terms, m.Rows),
-		factor: cholesky.NewSparse(m.pattern),
+		Linear: column(), Slope: column(), Weight: column(),
 	}
 	for part := range s.predictors {
 		s.predictors[part] = m.Predictor(theta, part)
 	}
-	s.setPhi()
+	if m.Gaussian {
+		s.normal = m.Density.Normal()
+		s.weighNormal()
+	} else {
+		s.terms, s.phi = make([]Terms, m.Rows), column()
+		kernel.Exp(s.phi, s.predictors[Dispersion])
+	}
 	copy(s.B, b)
 	if s.update(); !kernel.Finite(s.joint) && b != nil {
 		clear(s.B)
@@ -59,11 +66,6 @@ func (m *Model) FindMode(theta, b []float64, search Search) *Mode {
 	return s
 }
 
-func (s *Mode) setPhi() {
-	s.phi = make([]float64, s.Rows)
-	kernel.Exp(s.phi, s.predictors[Dispersion])
-}
-
 func (s *Mode) others(j int) Others {
 	return Others{s.predictors[Zero][j], s.predictors[Dispersion][j], s.phi[j]}
 }
@@ -71,7 +73,10 @@ func (s *Mode) others(j int) Others {
 // update computes the rows' terms at the current b.
 func (s *Mode) update() {
 	copy(s.Linear, s.predictors[Mean])
-	s.AddEffects(s.Loadings, s.B, s.Linear)
+	if s.AddEffects(s.Loadings, s.B, s.Linear); s.Gaussian {
+		s.joint = s.updateNormal() - kernel.Dot(s.B, s.B)/2
+		return
+	}
 	s.joint = kernel.Sum(parallel.Gather(s.Rows, func(lo, hi int) (sum float64) {
 		for j := lo; j < hi; j++ {
 			s.Density.At(j, s.others(j), s.Linear[j:j+1], s.terms[j:j+1])
@@ -84,8 +89,12 @@ func (s *Mode) update() {
 
 // factorize factors H, and reports whether it is positive definite.
 func (s *Mode) factorize() bool {
-	s.factor.SetIdentity()
-	s.border = nil
+	if s.border = nil; s.factor == nil {
+		s.factor = cholesky.NewSparse(s.pattern)
+	} else {
+		clear(s.factor.Cells)
+	}
+	s.factor.AddIdentity()
 	for _, p := range s.pairs {
 		first, second := s.Loadings[p.first], s.Loadings[p.second]
 		for j, cell := range p.cells {
@@ -105,23 +114,31 @@ func (s *Mode) newtonStep(search Search) (next step) {
 	gradient := s.SumByEffect(s.Loadings, s.Slope)
 	kernel.Axpy(-1, s.B, gradient)
 	next.b = slices.Clone(gradient)
-	change := make([]float64, s.Rows)
 	if search == WithMean {
 		score := s.Parts[Mean].X.TMul(s.Slope)
 		next.beta = slices.Clone(score)
 		s.Border().Solve(next.b, next.beta, 1)
-		next.decrement, change = kernel.Dot(score, next.beta), s.Parts[Mean].X.Mul(next.beta)
+		next.decrement = kernel.Dot(score, next.beta)
 	} else {
 		s.factor.Solve(next.b, 1)
 	}
 	next.decrement += kernel.Dot(gradient, next.b)
-	s.AddEffects(s.Loadings, next.b, change)
+	return next
+}
+
+// largestChange is the most that a step moves the η of a row that counts.
+func (s *Mode) largestChange(by step) (largest float64) {
+	change := make([]float64, s.Rows)
+	if by.beta != nil {
+		change = s.Parts[Mean].X.Mul(by.beta)
+	}
+	s.AddEffects(s.Loadings, by.b, change)
 	for j, value := range change {
-		if s.Weight[j] != 0 && math.Abs(value) > next.largest {
-			next.largest = math.Abs(value)
+		if s.Weight[j] != 0 && math.Abs(value) > largest {
+			largest = math.Abs(value)
 		}
 	}
-	return next
+	return largest
 }
 
 func (s *Mode) move(length float64, by step) {
@@ -159,6 +176,7 @@ func (s *Mode) newton(search Search) bool {
 			}
 		}
 		next := s.newtonStep(search)
+		next.largest = s.largestChange(next)
 		// A coefficient that runs to infinity keeps moving its rows, so the decrement alone must end that search.
 		rough := (search == WithMean || steps > 30) && next.decrement < 1e-10
 		if rough || next.largest < settled && next.decrement < 1e-12 {
@@ -187,29 +205,6 @@ func (s *Mode) lineSearch(by step) bool {
 		s.move(-length, by)
 	}
 	return true
-}
-
-// rescale multiplies σ and Λ of a Gaussian model by the factor that maximizes its likelihood. H does not change.
-func (s *Mode) rescale() (factor float64) {
-	squares, df := kernel.Dot(s.B, s.B), s.Used
-	for j, weight := range s.Weight {
-		if weight > 0 {
-			squares += s.Slope[j] * s.Slope[j] / weight
-		}
-	}
-	if s.REML {
-		df -= float64(s.Border().Rank())
-	}
-	factor = math.Sqrt(squares / df)
-	s.Theta[s.Start(Dispersion)] += 2 * math.Log(factor)
-	entries := s.Theta[s.FirstEntry():]
-	copy(entries, scaled(factor, entries))
-	s.B, s.Loadings = scaled(1/factor, s.B), s.Model.Loadings(s.Theta)
-	s.predictors[Dispersion] = s.Predictor(s.Theta, Dispersion)
-	s.setPhi()
-	s.border = s.border.rescaled(factor)
-	s.update()
-	return factor
 }
 
 // Covariance is the part of H⁻¹ that joins effects of one row.

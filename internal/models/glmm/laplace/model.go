@@ -35,6 +35,8 @@ type Density interface {
 	// At writes a row's terms at each of some values of η. They are all 0 for a row that does not count,
 	// and Value is NaN or −∞ where η is not allowed.
 	At(row int, others Others, eta []float64, out []Terms)
+	// Normal takes the place of At in a Gaussian model, whose rows are worked on as vectors.
+	Normal() Normal
 }
 
 // Model is a likelihood. Its parameters θ are the coefficients of each part in turn, then the Entries of Λ.
@@ -101,6 +103,7 @@ func (m *Model) Loadings(theta []float64) [][]float64 {
 // AddEffects adds A·b to a vector by row.
 func (d *Design) AddEffects(loadings [][]float64, b, to []float64) {
 	for c, index := range d.index {
+		index, to := index[:len(loadings[c])], to[:len(loadings[c])]
 		for j, loading := range loadings[c] {
 			to[j] += loading * b[index[j]]
 		}
@@ -124,6 +127,16 @@ func matrix(rows, columns int) [][]float64 {
 		m[i] = store[i*columns : (i+1)*columns : (i+1)*columns]
 	}
 	return m
+}
+
+func transposed(rows [][]float64, columns int) [][]float64 {
+	out := matrix(columns, len(rows))
+	for i, row := range rows {
+		for k, value := range row {
+			out[k][i] = value
+		}
+	}
+	return out
 }
 
 func scaled(by float64, values []float64) []float64 {

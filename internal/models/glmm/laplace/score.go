@@ -14,6 +14,16 @@ type Point struct {
 	Scores   []float64 // by row: ∂ℓ/∂η
 	// Signal is, for each effect, Σb² over its mean under the model. The variance is too small where it exceeds 1.
 	Signal []float64
+
+	covariance Covariance // of b; empty where the quadrature has overwritten it
+}
+
+// Covariance is that of the Mode, which is kept since it costs an inversion.
+func (p *Point) Covariance() Covariance {
+	if p.covariance.cells == nil {
+		return p.Mode.Covariance()
+	}
+	return p.covariance
 }
 
 // means are the expectations, given the responses, that the score needs. Laplace's approximation takes them
@@ -57,10 +67,14 @@ func (s *Mode) Integrate() *Point {
 		return nil
 	}
 	p := &Point{Mode: s, LogLik: s.joint - s.factor.LogDeterminant()/2}
-	covariance, e := s.Covariance(), s.meansAtMode()
-	p.Signal = s.signal(covariance)
+	covariance := s.Covariance()
+	p.Signal, p.covariance = s.signal(covariance), covariance
+	var e means
+	if !s.Gaussian {
+		e = s.meansAtMode()
+	}
 	if s.Rule != nil && s.clusters != nil {
-		p.LogLik = s.quadrature(covariance, &e)
+		p.LogLik, p.covariance = s.quadrature(covariance, &e), Covariance{}
 	}
 	products, forms := covariance.times(s.Loadings)
 	if s.REML {
@@ -68,7 +82,12 @@ func (s *Mode) Integrate() *Point {
 		b.addEstimation(products, forms)
 		p.LogLik += (float64(b.Rank())*math.Log(2*math.Pi) - b.logDeterminant()) / 2
 	}
-	if p.differentiate(e, products, forms); !kernel.Finite(p.LogLik + kernel.Sum(p.Gradient)) {
+	if s.Gaussian {
+		p.differentiateNormal(products, forms)
+	} else {
+		p.differentiate(e, products, forms)
+	}
+	if !kernel.Finite(p.LogLik + kernel.Sum(p.Gradient)) {
 		return nil
 	}
 	return p
@@ -92,17 +111,14 @@ func (s *Mode) signal(covariance Covariance) []float64 {
 // contributes v′·∂(A′l′)/∂θ, where v = H⁻¹A′g (Kristensen et al. 2016).
 func (p *Point) differentiate(e means, products [][]float64, forms []float64) {
 	indirect, along := make([]float64, p.Rows), make([]float64, p.Rows) // g − w·a′v, and a′v
-	v := make([]float64, p.Size)
-	if !p.Gaussian {
-		for j, form := range forms {
-			indirect[j] = -form * p.terms[j].WeightSlope / 2
-		}
-		v = p.SumByEffect(p.Loadings, indirect)
-		kernel.Axpy(1, e.gradient, v)
-		p.factor.Solve(v, 1)
-		p.AddEffects(p.Loadings, v, along)
-		kernel.AddMul(indirect, p.Weight, scaled(-1, along))
+	for j, form := range forms {
+		indirect[j] = -form * p.terms[j].WeightSlope / 2
 	}
+	v := p.SumByEffect(p.Loadings, indirect)
+	kernel.Axpy(1, e.gradient, v)
+	p.factor.Solve(v, 1)
+	p.AddEffects(p.Loadings, v, along)
+	kernel.AddMul(indirect, p.Weight, scaled(-1, along))
 	p.Scores = e.slope
 	kernel.Axpy(1, indirect, p.Scores)
 	p.Gradient = p.Parts[Mean].X.TMul(p.Scores)

@@ -45,20 +45,20 @@ func newResponse(l law, y, size, power []float64) *response {
 	return r
 }
 
-// At implements laplace.Density.
+// Normal implements laplace.Density, for a Gaussian response.
+func (r *response) Normal() laplace.Normal {
+	return laplace.Normal{Y: r.y, Size: r.size, Power: r.power, Constant: r.constant}
+}
+
+// At implements laplace.Density, for all but a Gaussian response.
 func (r *response) At(row int, others laplace.Others, eta []float64, out []laplace.Terms) {
-	power, y, zero, logPhi := r.power[row], r.y[row], others.Zero, others.LogPhi
-	switch {
-	case power == 0:
+	power, y, zero := r.power[row], r.y[row], others.Zero
+	if power == 0 {
 		clear(out)
 		return
-	case r.kind == gaussian:
-		weight := power * r.size[row] / others.Phi
-		for k := range out {
-			t, gap := &out[k], y-eta[k]
-			t.Value, t.Slope, t.Weight = power*(r.constant[row]-logPhi/2)-weight*gap*gap/2, weight*gap, weight
-			t.By[1].Value, t.By[1].Slope, t.By[1].Weight = (weight*gap*gap-power)/2, -t.Slope, -weight
-		}
+	}
+	if r.zeros == noZeros && (r.kind == poisson || r.kind == binomial && r.linked == logitLink) {
+		r.canonicalAt(row, eta, out)
 		return
 	}
 	d := density{law: r.law, y: y, size: r.size[row]}
@@ -89,6 +89,31 @@ func (r *response) At(row int, others laplace.Others, eta []float64, out []lapla
 		t.Value, t.Slope, t.Weight, t.WeightSlope = power*l.v, power*l.e1, -power*l.e2, -power*l.e3
 		t.By[0].Value, t.By[0].Slope, t.By[0].Weight = power*byZero.z, power*byZero.ze1, -power*byZero.ze2
 		t.By[1].Value, t.By[1].Slope, t.By[1].Weight = power*l.z, power*l.ze1, -power*l.ze2
+	}
+}
+
+// canonicalAt is At in closed form, for the Poisson and the logistic model: l = count·η − size·A(η) + constant.
+func (r *response) canonicalAt(row int, eta []float64, out []laplace.Terms) {
+	power, size, constant := r.power[row], r.size[row], r.constant[row]
+	count := size * r.y[row]
+	for k, x := range eta {
+		t := &out[k]
+		*t = laplace.Terms{}
+		if r.kind == poisson {
+			mean := size * math.Exp(x)
+			t.Value, t.Slope = power*(constant+count*x-mean), power*(count-mean)
+			t.Weight, t.WeightSlope = power*mean, power*mean
+			continue
+		}
+		// Working with e^−|η| keeps the digits of both tails.
+		odds := math.Exp(-math.Abs(x))
+		chance, rest, against := 1/(1+odds), odds/(1+odds), size-count
+		if x < 0 {
+			chance, rest, against = rest, chance, count
+		}
+		t.Value = power * (constant - against*math.Abs(x) - size*math.Log1p(odds))
+		t.Slope, t.Weight = power*(count*rest-(size-count)*chance), power*size*chance*rest
+		t.WeightSlope = t.Weight * (rest - chance)
 	}
 }
 

@@ -39,7 +39,7 @@ func TestFitsEqualLmerTestAndGlmmTMB(t *testing.T) {
 			t.Errorf("%s: %s of %s in %s is %.8g, want %.8g", keys, column, row, table, got, want)
 		}
 	}
-	if len(fits) < 19 {
+	if len(fits) < 23 {
 		t.Errorf("only %d models were compared", len(fits))
 	}
 }

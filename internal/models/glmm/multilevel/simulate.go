@@ -104,20 +104,20 @@ func (f *Fit) SimulateEffects(rng *rand.Rand) []model.PredictedEffect {
 	if err != nil {
 		return nil
 	}
+	if f.kind == gaussian {
+		effects := slices.Clone(p.effects) // their standard errors do not depend on the responses
+		f.setModes(effects, p.DrawModes(rng))
+		return effects
+	}
 	y, err := f.Simulate(rng)
 	if err != nil {
 		return nil
 	}
-	mode := p.WithDensity(newResponse(f.law, y, f.size, f.power), laplace.EffectsOnly)
-	switch {
-	case mode == nil:
+	mode := p.WithDensity(newResponse(f.law, y, f.size, f.power))
+	if mode == nil {
 		return nil
-	case f.kind != gaussian:
-		return f.predict(mode, mode.Covariance())
 	}
-	effects := slices.Clone(p.effects) // their standard errors do not depend on the responses
-	f.setModes(effects, mode.B)
-	return effects
+	return f.predict(mode, mode.Covariance())
 }
 
 func (f *Fit) predict(mode *laplace.Mode, covariance laplace.Covariance) []model.PredictedEffect {

@@ -71,3 +71,27 @@ func TestSizeAndPowerWithCrossedFactors(t *testing.T) {
 		})
 	}
 }
+
+// With Gaussian responses the null distributions come from a bootstrap of its own.
+func TestSizeAndPowerOfIndependenceInAGaussianModel(t *testing.T) {
+	rate := func(replicates int, correlation float64) float64 {
+		return audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+			var text strings.Builder
+			text.WriteString("y,time,subject,item\n")
+			for subject := range 30 {
+				own, serial := rng.NormFloat64(), rng.NormFloat64()
+				for time, item := range rng.Perm(12) {
+					serial = correlation*serial + math.Sqrt(1-correlation*correlation)*rng.NormFloat64()
+					fmt.Fprintf(&text, "%.3f,%d,%d,%d\n", own+math.Sin(float64(item))+serial, time, subject, item)
+				}
+			}
+			r := audittest.Run(t, fmt.Sprintf("seed: %d\n", rng.IntN(1<<30))+"data: {d: {path: d.csv}}\n"+
+				"checks: [{check: independence, time: time, lags: 2}]\n"+
+				`models: {m: {formula: "y ~ (1 | subject) + (1 | item)", reml: true}}`, audittest.Files{"d.csv": text.String()})
+			return r.Checks[0].Verdict != result.Pass
+		})
+	}
+	if size, power := rate(100, 0), rate(10, 0.5); size > 0.11 || power < 0.9 {
+		t.Errorf("the size is %.3f and the power %.2f", size, power)
+	}
+}

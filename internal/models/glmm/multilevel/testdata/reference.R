@@ -78,4 +78,9 @@ general(zeros ~ x + (1 | a) + (1 | b), truncated_nbinom2(), "family: negative_bi
 general(amount ~ x + (1 | a) + (1 | b), Gamma("log"), "family: gamma, link: log, dispersion: ~ t", spread = ~t)
 general(cost ~ x + (1 | a) + (1 | b), ziGamma("log"), "family: gamma, link: log, hurdle: ~ x", zero = ~x)
 general(share ~ x + (1 | a) + (1 | b), beta_family(), "family: beta, dispersion: ~ t", spread = ~t)
+# Factors of many levels, which are fitted by the average information.
+linear(deep ~ x + (1 | a:c:e) + (1 | b:c), weighted = TRUE)
+linear(y ~ x + (t | a:c) + (1 | b:c))
+linear(wide ~ x + (1 | a:c) + (1 | b:c), reml = FALSE)
+general(y ~ x + (1 | a:c) + (1 | b:c), gaussian(), "dispersion: ~ t", spread = ~t)
 writeLines(lines, "reference.tsv")
