@@ -76,7 +76,7 @@ func testable(values []float64) bool { return table.HasDistinct(values, 3) }
 // values, or those values themselves.
 func knots(x []float64) []float64 {
 	const bins = 20
-	if b := cusum.Bin(thinned(x), bins); b.Quantile && len(b.Edges) == bins {
+	if b := cusum.Bin(cusum.Thinned(x), bins); b.Quantile && len(b.Edges) == bins {
 		return []float64{b.Edges[0], b.Edges[6], b.Edges[12], b.Edges[18]}
 	}
 	b := cusum.Bin(x, cusum.DefaultPoints)
@@ -88,29 +88,6 @@ func knots(x []float64) []float64 {
 		return found
 	}
 	return quantiles(b.Edges, slices.Repeat([]int{1}, len(counts)), len(counts))
-}
-
-// thinned keeps a sixteenth of a long column. The values pick themselves by a hash, so the order of the rows does
-// not matter. Where ties make the sample much larger or smaller than that, it is the whole column.
-func thinned(x []float64) []float64 {
-	const leastRows = 200_000
-	if len(x) < leastRows {
-		return x
-	}
-	sample, kept := make([]float64, len(x)/15), 0
-	for _, value := range x {
-		if kept == len(sample) {
-			return x
-		}
-		bits := math.Float64bits(value)
-		if sample[kept] = value; (bits^bits>>32)*0x9e3779b97f4a7c15>>60 == 1 {
-			kept++
-		}
-	}
-	if kept < len(x)/17 {
-		return x
-	}
-	return sample[:kept]
 }
 
 // quantiles gives the distinct knots of ascending values that occur so many times each, n in all.

@@ -67,14 +67,14 @@ func chiSquareHolds(fit model.ExponentialFamily) bool {
 	if fit.Family().IsNegativeBinomial() || fit.OnBoundary() {
 		return false
 	}
-	excess := 0.0
-	for row := range fit.Frame().Len {
+	excess, variance := 0.0, 2*float64(fit.DF())
+	limit := min(6*0.15*math.Sqrt(variance), 0.3*variance)
+	for row := 0; row < fit.Frame().Len && excess <= limit; row++ {
 		if w := fit.Weight(row); w > 0 {
 			excess += 1 / (w * fit.Family().Variance(fit.MeanOf(row)))
 		}
 	}
-	variance := 2 * float64(fit.DF())
-	return excess/6 <= 0.15*math.Sqrt(variance) && excess <= 0.3*variance
+	return excess <= limit
 }
 
 func (o *options) tests(fit model.ExponentialFamily) []test {

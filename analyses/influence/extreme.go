@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // extremeRows lists up to three rows that lie at least 5 standard deviations out in a numeric column, and hold
@@ -17,6 +19,12 @@ func (u *units) extremeRows() (rows []int) {
 	distances := map[int]float64{}
 	for _, slot := range u.rows.X.Slots {
 		if slot.Codes != nil || slot.Values == nil {
+			continue
+		}
+		// The range bounds each distance, and the first rows bound the sum of squares, which rules out most long columns.
+		low, high := kernel.Range(slot.Values)
+		first := slot.Values[:min(len(slot.Values), 10_000)]
+		if (high-low)*(high-low) < leastShare*stat.Variance(first, nil)*float64(len(first)-1) {
 			continue
 		}
 		mean, sd := stat.MeanStdDev(slot.Values, nil)

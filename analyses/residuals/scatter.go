@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,21 +28,43 @@ const (
 
 // scatter is a chart to be drawn.
 type scatter struct {
-	x        *table.Column
-	y        model.Figure
-	weights  []float64
-	reading  string
-	centred  bool // on 0
-	diagonal bool
+	x         *table.Column
+	y         model.Figure
+	weights   []float64
+	departure []float64 // of y from the fit, where y is not itself a residual
+	reading   string
+	centred   bool // on 0
+	diagonal  bool
 }
 
-func (s scatter) chart(rows *frame.Frame) result.Chart {
-	axis, x := plot.Axis(s.x)
-	thin := plot.ScatterWithin
-	if s.centred && axis.Categories == nil {
-		thin = plot.LevelScatter
+// tails finds the tails of each column once, since the charts share their columns.
+type tails map[*float64]func() plot.Tails // by the first element
+
+func (t tails) add(columns ...[]float64) {
+	for _, values := range columns {
+		if len(values) > 0 && t[&values[0]] == nil {
+			t[&values[0]] = sync.OnceValue(func() plot.Tails { return plot.TailsOf(values) })
+		}
 	}
-	points, note := thin(budget, "Rows", x, s.y.Values, rows.ID)
+}
+
+func (t tails) of(values []float64) plot.Tails {
+	if len(values) == 0 {
+		return nil
+	}
+	return t[&values[0]]()
+}
+
+func (s scatter) chart(rows *frame.Frame, known tails) result.Chart {
+	axis, x := plot.Axis(s.x)
+	var points result.Series
+	var note string
+	if axis.Categories == nil {
+		points, note = plot.LongScatter(budget, "Rows", x, s.y.Values, rows.ID,
+			known.of(x), known.of(s.y.Values), known.of(s.departure))
+	} else {
+		points, note = plot.ScatterWithin(budget, "Rows", x, s.y.Values, rows.ID)
+	}
 	chart := result.Chart{
 		Name: s.y.Key + ":" + s.x.Name, Title: s.y.Label + " against " + s.x.Name, Reading: s.reading, Note: note,
 		X: axis, Y: result.Axis{Title: s.y.Label},
@@ -117,8 +140,11 @@ func (o *options) scatters(fit model.Fit, all model.Residuals, kinds []model.Fig
 	if working, ok := find(all.All, "working"); ok {
 		list = append(list, linearized(fit, working, eta, covariates)...)
 	}
-	charts := make([]result.Chart, len(list))
-	parallel.Do(len(list), func(i int) { charts[i] = list[i].chart(rows) })
+	charts, known := make([]result.Chart, len(list)), tails{}
+	for _, s := range list {
+		known.add(s.x.Values, s.y.Values, s.departure)
+	}
+	parallel.Do(len(list), func(i int) { charts[i] = list[i].chart(rows, known) })
 	return scatters{charts[:plain], charts[plain:]}, nil
 }
 
@@ -134,13 +160,13 @@ func linearized(fit model.Fit, working model.Figure, eta *table.Column, covariat
 	}
 	list := []scatter{
 		{
-			x: eta, y: z, weights: weights, diagonal: true,
+			x: eta, y: z, departure: working.Values, weights: weights, diagonal: true,
 			reading: "The response on the scale of the link. If the link is right, the smooth follows the dashed line.",
 		},
 	}
 	for _, x := range covariates {
 		if x.Kind == table.Number {
-			list = append(list, scatter{x: x, y: z, weights: weights,
+			list = append(list, scatter{x: x, y: z, departure: working.Values, weights: weights,
 				reading: fmt.Sprintf("The shape of the smooth suggests the form in which %s should enter, though the other "+
 					"covariates also bear on it.", x.Name)})
 		}

@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/result"
 )
@@ -18,30 +17,25 @@ import (
 func rootogram(d model.CountDistribution) []result.Chart {
 	const largestCount = 50
 	n := len(d.Observed())
-	observed, beyond, last := make([]float64, largestCount+1), 0, -1
-	for row := range n {
-		if !d.Has(row) {
-			continue
+	observed := parallel.Sum(n, largestCount+2, func(lo, hi int, sums []float64) {
+		for row := lo; row < hi; row++ {
+			if d.Has(row) {
+				sums[int(min(d.Count(row), largestCount+1))]++
+			}
 		}
-		if count := d.Count(row); count > largestCount {
-			beyond++
-		} else {
-			observed[int(count)]++
-			last = max(last, int(count))
-		}
+	})
+	beyond, last := int(observed[largestCount+1]), largestCount
+	for last >= 0 && observed[last] == 0 {
+		last--
 	}
 	if last < 0 {
 		return nil
 	}
 	counts := min(last+2, largestCount+1)
 	expected := parallel.Sum(n, counts, func(lo, hi int, sums []float64) {
-		probabilities := make([]float64, counts)
-		for row := lo; row < hi; row++ {
-			if d.Has(row) {
-				d.Probabilities(row, probabilities)
-				floats.Add(sums, probabilities)
-			}
-		}
+		model.EachProbability(d, lo, hi, counts, func(count, _ int, probabilities []float64) {
+			sums[count] += kernel.Sum(probabilities)
+		})
 	})
 	x, top, foot := make([]float64, counts), make([]float64, counts), make([]float64, counts)
 	for k := range x {

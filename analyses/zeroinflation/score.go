@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
@@ -23,16 +22,16 @@ type zeros struct {
 // countZeros allows for the estimated parameters, but takes those of a mixed model as known, which
 // overstates the variance and so makes the test conservative.
 func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
-	n := fit.Frame().Len
+	n, y := fit.Frame().Len, counts.Observed()
 	probability, departure := make([]float64, n), make([]float64, n)
 	sums := parallel.Sum(n, 4, func(lo, hi int, sums []float64) {
+		model.EachProbability(counts, lo, hi, 1, func(_, first int, zero []float64) { copy(probability[first:], zero) })
 		for row := lo; row < hi; row++ {
 			if !counts.Has(row) {
 				continue
 			}
-			counts.Probabilities(row, probability[row:row+1])
 			p := probability[row]
-			if departure[row] = -p; counts.Count(row) == 0 {
+			if departure[row] = -p; y[row] == 0 {
 				departure[row]++
 				sums[1]++
 			}
@@ -52,7 +51,7 @@ func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
 	if parts, ok := fit.(model.Distributional); ok && !fit.Estimates().Frozen {
 		z.allowForParts(parts, departure)
 	}
-	mean := stat.Mean(departure, nil)
+	mean := kernel.Sum(departure) / float64(n)
 	if of, clusters := model.Units(fit); clusters > 1 {
 		z.variance *= model.DesignEffect(of, clusters, func(row int) float64 { return departure[row] - mean })
 	}
@@ -73,11 +72,11 @@ func (z *zeros) allowForCoefficients(fit model.ExponentialFamily, probability, d
 	if fit.Rank() == 0 {
 		return
 	}
-	f, atZero := fit.Family(), make([]float64, len(probability))
+	mu, weights, atZero := fit.Fitted(), fit.WorkingWeights(), make([]float64, len(probability))
 	parallel.Spans(len(atZero), func(lo, hi int) {
 		for row := lo; row < hi; row++ {
-			if mu, rest := fit.MeanOf(row); probability[row] > 0 && f.Variance(mu, rest) > 0 {
-				atZero[row] = -probability[row] * fit.Weight(row) * mu * fit.Slope(row) / f.Variance(mu, rest)
+			if probability[row] > 0 && weights[row] > 0 { // the working weight is w·μ′²/V
+				atZero[row] = -probability[row] * weights[row] * mu[row] / fit.Slope(row)
 			}
 		}
 	})

@@ -2,7 +2,8 @@ package model
 
 import (
 	"math"
-	"slices"
+
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 )
 
 // FitsExactly reports whether a fit's residuals are only rounding error. That may well have a pattern,
@@ -14,7 +15,7 @@ func FitsExactly(fit Fit) bool {
 	}
 	y, weights := mean.Response()
 	fitted := mean.Fitted()
-	least, most := slices.Min(y), slices.Max(y)
+	least, most := kernel.Range(y)
 	precision := 1e-13
 	if least == most {
 		precision = 1e-7 // a constant leaves only the error at which the fitter stopped

@@ -151,14 +151,14 @@ func TestRoundKeepsWholeNumbersExact(t *testing.T) {
 	}
 }
 
-func TestLevelScatterKeepsTheExtremesOfLongData(t *testing.T) {
+func TestLongScatterKeepsTheExtremesOfLongData(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	x, y := make([]float64, 300_000), make([]float64, 300_000)
 	for i := range x {
 		x[i], y[i] = rng.NormFloat64(), rng.NormFloat64()
 	}
 	x[123_457], y[234_567], y[7] = 40, -30, math.NaN()
-	series, note := LevelScatter(600, "Rows", x, y, strconv.Itoa)
+	series, note := LongScatter(600, "Rows", x, y, strconv.Itoa, TailsOf(x), TailsOf(y))
 	if !slices.Contains(series.Rows, "123457") || !slices.Contains(series.Rows, "234567") || len(series.X) > Budget ||
 		!strings.Contains(note, "of 300,000 points") {
 		t.Errorf("%d points: %s", len(series.X), note)

@@ -1,7 +1,6 @@
 package plot
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -117,12 +116,23 @@ func (s Scores) indexes(values []float64) []int {
 		}
 	}
 	for k, end := range bounds[1:] {
-		slices.SortFunc(gathered[bounds[k]:end], func(a, b entry) int { return cmp.Compare(a.value, b.value) })
+		slices.SortFunc(gathered[bounds[k]:end], byValue)
 	}
 	for k, place := range places {
 		places[k] = gathered[place].index
 	}
 	return places
+}
+
+// byValue is quicker than cmp.Compare, which allows for NaN.
+func byValue(a, b entry) int {
+	switch {
+	case a.value < b.value:
+		return -1
+	case a.value > b.value:
+		return 1
+	}
+	return 0
 }
 
 // reserve lays the buckets that hold a rank end to end. It replaces each bucket's count by where

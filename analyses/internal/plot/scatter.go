@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
@@ -51,48 +50,6 @@ func ScatterWithin(budget int, name string, x, y []float64, id func(i int) strin
 	}
 	return result.Series{Name: name, Mark: result.MarkPoints, X: pick(x, kept), Y: pick(y, kept), Rows: names(id, kept)},
 		note
-}
-
-// candidates lists the rows of a long cloud that thinning could keep: an even sample, and every point in the outer half
-// percent of x or y. It serves a cloud without a slope, whose outline lies in those parts. It is nil for a short one.
-func candidates(x, y []float64) []int32 {
-	const sampled, forLimits = 20_000, 2000
-	if len(x) < 10*sampled {
-		return nil
-	}
-	limits := func(values []float64) (low, high float64) {
-		sorted := slices.DeleteFunc(table.Take(values, EvenSample(len(values), forLimits)), math.IsNaN)
-		if slices.Sort(sorted); len(sorted) == 0 {
-			return math.Inf(1), math.Inf(-1)
-		}
-		return sorted[len(sorted)/200], sorted[len(sorted)-1-len(sorted)/200]
-	}
-	left, right := limits(x)
-	bottom, top := limits(y)
-	var rows []int32
-	sample := EvenSample(len(x), sampled)
-	for i, a := range x {
-		inSample := len(sample) > 0 && int(sample[0]) == i
-		if inSample {
-			sample = sample[1:]
-		}
-		if inSample || a < left || a > right || y[i] < bottom || y[i] > top {
-			rows = append(rows, int32(i))
-		}
-	}
-	return rows
-}
-
-// LevelScatter is ScatterWithin for a cloud without a slope, such as residuals. It is quicker on long data.
-func LevelScatter(budget int, name string, x, y []float64, id func(i int) string) (series result.Series, note string) {
-	rows := candidates(x, y)
-	if rows == nil {
-		return ScatterWithin(budget, name, x, y, id)
-	}
-	series, _ = ScatterWithin(budget, name, table.Take(x, rows), table.Take(y, rows), func(k int) string {
-		return id(int(rows[k]))
-	})
-	return series, thinnedNote(len(series.X), len(x))
 }
 
 func thinnedNote(kept, all int) string {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/result"
 )
@@ -48,23 +49,22 @@ func describeLevels(v *result.Variable, column *table.Column) {
 
 // describeValues bins the finite values. The minimum and maximum include infinite ones.
 func describeValues(v *result.Variable, column *table.Column) {
-	low, high := math.Inf(1), math.Inf(-1)
-	least, most := low, high // infinite values included
-	for _, value := range column.Values {
-		switch {
-		case value >= low && value <= high:
-		case math.IsNaN(value):
-			v.Missing++
-		case math.IsInf(value, 0):
-			least, most = min(least, value), max(most, value)
-		default:
-			low, high = min(low, value), max(high, value)
+	least, most := kernel.Range(column.Values)
+	low, high := least, most // of the finite values
+	if !kernel.Finite(kernel.Sum(column.Values)) {
+		low, high = math.Inf(1), math.Inf(-1)
+		for _, value := range column.Values {
+			if math.IsNaN(value) {
+				v.Missing++
+			} else if kernel.Finite(value) {
+				low, high = min(low, value), max(high, value)
+			}
 		}
 	}
 	if v.Missing == column.Len() {
 		return
 	}
-	v.Min, v.Max = rounded(column.Kind, min(least, low)), rounded(column.Kind, max(most, high))
+	v.Min, v.Max = rounded(column.Kind, least), rounded(column.Kind, most)
 	if low > high {
 		return
 	}

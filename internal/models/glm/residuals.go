@@ -43,12 +43,14 @@ func (f *Fit) WorkingResiduals() []float64 {
 
 // PearsonResiduals are (y − μ)·√(w/V(μ)), in a new slice.
 func (f *Fit) PearsonResiduals() []float64 {
-	return f.byRow(func(row int) float64 {
-		if f.Weight(row) == 0 {
-			return 0
-		}
-		return f.Residual(row) * math.Sqrt(f.Weight(row)/f.family.Variance(f.at(row)))
-	})
+	return f.byRow(func(row int) float64 { return f.pearsonOf(row, f.Residual(row)) })
+}
+
+func (f *Fit) pearsonOf(row int, residual float64) float64 {
+	if f.Weight(row) == 0 {
+		return 0
+	}
+	return residual * math.Sqrt(f.Weight(row)/f.family.Variance(f.at(row)))
 }
 
 // DevianceResiduals are the signed roots of the rows' deviances, in a new slice.
@@ -66,33 +68,32 @@ func (f *Fit) DevianceResiduals() []float64 {
 // Residuals gives every kind, in new slices but for the first two figures, "fitted" and
 // "linear_predictor". Standardized ones are NaN at a leverage of 1.
 func (f *Fit) Residuals(key random.Key) model.Residuals {
-	h, phi := f.Leverage(), f.Dispersion()
-	pearson, deviance := f.PearsonResiduals(), f.DevianceResiduals()
-	standardized := func(raw []float64) []float64 {
-		return f.byRow(func(row int) float64 {
-			if h[row] == 1 || f.Weight(row) == 0 {
-				return math.NaN()
+	column := func(key, label string) model.Figure {
+		return model.Figure{Key: key, Label: label, Values: make([]float64, len(f.y))}
+	}
+	response, working := column("response", "Response residual"), column("working", "Working residual")
+	pearson, jackknife := column("pearson", "Pearson residual"), column("jackknife", "Jackknife residual")
+	deviance := model.Figure{Key: "deviance", Label: "Deviance residual", Values: f.DevianceResiduals()}
+	stdPearson := column("std_pearson", "Standardized Pearson residual")
+	stdDeviance := column("std_deviance", "Standardized deviance residual")
+	leverage, phi, without := f.Leverage(), f.Dispersion(), f.dispersionWithout()
+	parallel.Spans(len(f.y), func(lo, hi int) {
+		for row := lo; row < hi; row++ {
+			e, h := f.Residual(row), leverage[row]
+			response.Values[row], working.Values[row], pearson.Values[row] = e, e/f.Slope(row), f.pearsonOf(row, e)
+			spread := math.Sqrt(phi * (1 - h))
+			if h == 1 || f.Weight(row) == 0 {
+				spread = math.NaN()
 			}
-			return raw[row] / math.Sqrt(phi*(1-h[row]))
-		})
-	}
-	stdPearson := model.Figure{Key: "std_pearson", Label: "Standardized Pearson residual", Values: standardized(pearson)}
-	stdDeviance := model.Figure{
-		Key: "std_deviance", Label: "Standardized deviance residual", Values: standardized(deviance),
-	}
-	jackknife := f.byRow(func(row int) float64 {
-		d, p := stdDeviance.Values[row], stdPearson.Values[row]
-		return math.Copysign(math.Sqrt(((1-h[row])*d*d+h[row]*p*p)*phi/f.dispersionWithout(d*d*phi)), p)
+			d, p := deviance.Values[row]/spread, pearson.Values[row]/spread
+			stdDeviance.Values[row], stdPearson.Values[row] = d, p
+			jackknife.Values[row] = math.Copysign(math.Sqrt(((1-h)*d*d+h*p*p)*phi/without(d*d*phi)), p)
+		}
 	})
 	residuals := model.Residuals{Spread: stdPearson, All: []model.Figure{
 		{Key: "fitted", Label: "Fitted mean", Values: f.mu},
 		{Key: "linear_predictor", Label: "Linear predictor", Values: f.eta},
-		{Key: "response", Label: "Response residual", Values: f.byRow(f.Residual)},
-		{Key: "working", Label: "Working residual", Values: f.WorkingResiduals()},
-		{Key: "pearson", Label: "Pearson residual", Values: pearson},
-		{Key: "deviance", Label: "Deviance residual", Values: deviance},
-		stdPearson, stdDeviance,
-		{Key: "jackknife", Label: "Jackknife residual", Values: jackknife},
+		response, working, pearson, deviance, stdPearson, stdDeviance, jackknife,
 	}}
 	if d, err := f.Predictive(); err == nil {
 		residuals.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: model.QuantileResiduals(d, key)}
@@ -101,13 +102,15 @@ func (f *Fit) Residuals(key random.Key) model.Residuals {
 	return residuals
 }
 
-// dispersionWithout is the dispersion once a row is left out whose deletion lowers the deviance by drop. As in R's
+// dispersionWithout gives the dispersion once a row is left out whose deletion lowers the deviance by drop. As in R's
 // rstudent it comes from the deviance. A dispersion that was not estimated from these rows stays as it is.
-func (f *Fit) dispersionWithout(drop float64) float64 {
+func (f *Fit) dispersionWithout() func(drop float64) float64 {
 	if f.frozen || !f.family.FreeDispersion() {
-		return f.Dispersion()
+		phi := f.Dispersion()
+		return func(float64) float64 { return phi }
 	}
-	return (f.Deviance() - drop) / float64(f.DF()-1)
+	deviance, df := f.Deviance(), float64(f.DF()-1)
+	return func(drop float64) float64 { return (deviance - drop) / df }
 }
 
 // Cumulative gives the residuals w(y − μ) with their null distribution, and the linear predictor.

@@ -19,13 +19,13 @@ const digits = 12
 
 // Bin groups rows by x: a bin for each distinct value if there are at most points of them, and
 // otherwise that many quantile bins, less those that ties merge. A row whose x is not finite is in
-// no bin. The bins do not depend on the order of the rows.
+// no bin. A long column may take its quantiles from a sample. The bins do not depend on the order of the rows.
 func Bin(x []float64, points int) *Bins { return binInto(make([]int32, len(x)), x, points) }
 
 // binInto is Bin with storage for each row's bin.
 func binInto(of []int32, x []float64, points int) *Bins {
 	bins := &Bins{Of: of}
-	if !bins.byValue(x, points) {
+	if !bins.byValue(x, points) && !bins.bySample(x, points) {
 		bins.byQuantile(x, points)
 	}
 	return bins

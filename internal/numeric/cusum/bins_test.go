@@ -74,6 +74,30 @@ func TestQuantileBinsEqualThoseOfAFullSort(t *testing.T) {
 	}
 }
 
+func TestLongColumnsAreBinnedAtTheQuantilesOfASample(t *testing.T) {
+	const rows, count = 300_000, 100
+	rng := rand.New(rand.NewPCG(1, 2))
+	x := normals(rng, rows)
+	x[5], x[6], x[7], x[8] = math.NaN(), math.Inf(-1), 1e9, -1e9
+	bins, sizes := Bin(x, count), make([]int, count+1)
+	for row, v := range x {
+		want := count
+		if kernel.Finite(v) {
+			want, _ = slices.BinarySearch(bins.Edges, rounded(v))
+		}
+		if sizes[want]++; int(bins.Of[row]) != want {
+			t.Fatalf("%v is in bin %d, want %d", v, bins.Of[row], want)
+		}
+	}
+	if least, most := slices.Min(sizes[:count]), slices.Max(sizes[:count]); least < 2000 || most > 4000 || least+2 > most {
+		t.Errorf("the bins have from %d to %d rows", least, most)
+	}
+	rng.Shuffle(rows, func(i, j int) { x[i], x[j] = x[j], x[i] })
+	if !slices.Equal(Bin(x, count).Edges, bins.Edges) {
+		t.Error("the edges depend on the order of the rows")
+	}
+}
+
 func FuzzBin(f *testing.F) {
 	f.Add(1.0, -2.0, 3e-320, math.MaxFloat64, -math.MaxFloat64)
 	f.Add(0.0, math.NaN(), -1.0, -0.9999999999997, 1e22)

@@ -19,6 +19,9 @@ func dotAVX2(a, b []float64) float64
 func sumAVX2(a []float64) float64
 
 //go:noescape
+func rangeAVX2(a []float64, lows, highs *[4]float64)
+
+//go:noescape
 func axpyAVX2(alpha float64, x, y []float64)
 
 //go:noescape

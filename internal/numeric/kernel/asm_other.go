@@ -10,6 +10,7 @@ const noAssembly = "kernel: built without assembly"
 
 func dotAVX2([]float64, []float64) float64                                   { panic(noAssembly) }
 func sumAVX2([]float64) float64                                              { panic(noAssembly) }
+func rangeAVX2([]float64, *[4]float64, *[4]float64)                          { panic(noAssembly) }
 func axpyAVX2(float64, []float64, []float64)                                 { panic(noAssembly) }
 func mulAVX2([]float64, []float64, []float64)                                { panic(noAssembly) }
 func addMulAVX2([]float64, []float64, []float64)                             { panic(noAssembly) }

@@ -6,6 +6,8 @@
 // the first one, and a destination may be one of the sources unless these are columns or panels.
 package kernel
 
+import "math"
+
 // Dot is Σ a·b.
 func Dot(a, b []float64) float64 {
 	b = b[:len(a):len(b)]
@@ -29,6 +31,26 @@ func Sum(a []float64) float64 {
 		sum += v
 	}
 	return sum
+}
+
+// Range gives the least and the greatest of the values that are not NaN: +∞ and −∞ where there is none.
+func Range(a []float64) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	if hasAVX2 {
+		lows, highs := [4]float64{low, low, low, low}, [4]float64{high, high, high, high}
+		rangeAVX2(a, &lows, &highs)
+		low, high = min(lows[0], lows[1], lows[2], lows[3]), max(highs[0], highs[1], highs[2], highs[3])
+		a = a[len(a)&^7:]
+	}
+	for _, v := range a {
+		if v < low {
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	return low, high
 }
 
 // Axpy adds alpha·x to y.

@@ -87,6 +87,35 @@ done:
 	VZEROUPPER
 	RET
 
+// The minimum and the maximum keep their first operand here where the other is NaN.
+#define RANGE(at, low, high) VMOVUPD at(SI)(AX*8), Y4; VMINPD low, Y4, low; VMAXPD high, Y4, high
+
+// func rangeAVX2(a []float64, lows, highs *[4]float64)
+TEXT ·rangeAVX2(SB), NOSPLIT, $0-40
+	MOVQ    a_base+0(FP), SI
+	MOVQ    a_len+8(FP), CX
+	MOVQ    lows+24(FP), DI
+	MOVQ    highs+32(FP), BX
+	XORQ    AX, AX
+	VMOVUPD (DI), Y0
+	VMOVUPD (BX), Y1
+	VMOVAPD Y0, Y2
+	VMOVAPD Y1, Y3
+
+eight:
+	UNLESS(8, done)
+	RANGE(0, Y0, Y1); RANGE(32, Y2, Y3)
+	MOVQ DX, AX
+	JMP  eight
+
+done:
+	VMINPD  Y2, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, (BX)
+	VZEROUPPER
+	RET
+
 // ELEMENTWISE is the body of a function, from a step on four elements at an offset and a step on one.
 #define ELEMENTWISE(VECTOR, SCALAR) \
 	XORQ AX, AX; \

@@ -18,8 +18,13 @@ func with(avx2, avx512 bool, f func()) {
 
 // kernels run a kernel at size n. Each out is longer than the kernel may write, to show a stray store.
 var kernels = map[string]func(rng *rand.Rand, n int, out []float64){
-	"Dot":     func(r *rand.Rand, n int, out []float64) { out[0] = Dot(sample(r, n), sample(r, n+5)) },
-	"Sum":     func(r *rand.Rand, n int, out []float64) { out[0] = Sum(sample(r, n+5)[:n]) },
+	"Dot": func(r *rand.Rand, n int, out []float64) { out[0] = Dot(sample(r, n), sample(r, n+5)) },
+	"Sum": func(r *rand.Rand, n int, out []float64) { out[0] = Sum(sample(r, n+5)[:n]) },
+	"Range": func(r *rand.Rand, n int, out []float64) {
+		values := sample(r, n+5)
+		values[r.IntN(n+1)] = math.NaN()
+		out[0], out[1] = Range(values[:n])
+	},
 	"Axpy":    func(r *rand.Rand, n int, out []float64) { Axpy(0.7, sample(r, n), out) },
 	"Mul":     func(r *rand.Rand, n int, out []float64) { Mul(out[:n], out, sample(r, n)) },
 	"AddMul":  func(r *rand.Rand, n int, out []float64) { AddMul(out[:n], sample(r, n), sample(r, n)) },

@@ -29,6 +29,18 @@ func ScanPlain(text []byte, at int, mark byte) (value float64, end int) {
 		negative = 1
 	}
 	start := at + int(negative)
+	// Most numbers have a mark, and end within eight bytes. Closing up the mark leaves one run of digits.
+	word := binary.LittleEndian.Uint64(text[start:])
+	others := nonDigits(word)
+	if point, rest := uint(bits.TrailingZeros64(others))&56, others&(others-1); rest != 0 && byte(word>>point) == mark {
+		stop := uint(bits.TrailingZeros64(rest)) & 56
+		if stop > 8 && mark != 0 && byte(word>>stop)|0x20 != 'e' {
+			before := uint64(1)<<point - 1
+			digits := eightDigits((word&before | word>>8&^before) << ((72 - stop) & 63))
+			value = float64(int64(digits)) / floatPowers[((stop-point)/8-1)&7]
+			return math.Float64frombits(math.Float64bits(value) | negative<<63), start + int(stop/8)
+		}
+	}
 	end = start
 	var mantissa uint64
 	for digit := text[end] - '0'; digit <= 9; digit = text[end] - '0' {
@@ -63,13 +75,21 @@ func ScanPlain(text []byte, at int, mark byte) (value float64, end int) {
 
 // leadingDigits reads the digits with which eight bytes start, all at once.
 func leadingDigits(word uint64) (value uint64, count int) {
+	count = bits.TrailingZeros64(nonDigits(word)) >> 3
+	return eightDigits(word << (64 - 8*uint(count))), count
+}
+
+// nonDigits sets the top bit of each byte that is no digit. A byte beyond ASCII may also set that of the next.
+func nonDigits(word uint64) uint64 {
 	word ^= 0x3030303030303030
-	others := (word + 0x7676767676767676 | word) & 0x8080808080808080
-	count = bits.TrailingZeros64(others) >> 3
-	word <<= 64 - 8*uint(count)
-	word = (word * (1 + 10<<8) >> 8) & 0x00ff00ff00ff00ff
+	return (word + 0x7676767676767676 | word) & 0x8080808080808080
+}
+
+// eightDigits is the number that eight digits spell. A byte of 0 counts as the digit 0.
+func eightDigits(word uint64) uint64 {
+	word = (word & 0x0f0f0f0f0f0f0f0f * (1 + 10<<8) >> 8) & 0x00ff00ff00ff00ff
 	word = (word * (1 + 100<<16) >> 16) & 0x0000ffff0000ffff
-	return word * (1 + 10000<<32) >> 32, count
+	return word * (1 + 10000<<32) >> 32
 }
 
 // divide rounds a/b correctly. It takes 62 or 63 bits of the quotient, and sets the lowest if there is a remainder.

@@ -1,0 +1,64 @@
+package plot
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/result"
+)
+
+const sampledRows = 20_000 // of a long cloud
+
+// Tails marks, with a bit for each row, the outer half percent at each end of a column.
+type Tails []uint64
+
+// TailsOf is nil for a short column, whose clouds are quick to thin as they are.
+func TailsOf(values []float64) Tails {
+	const forLimits = 2000
+	if len(values) < 10*sampledRows {
+		return nil
+	}
+	sorted := slices.DeleteFunc(table.Take(values, EvenSample(len(values), forLimits)), math.IsNaN)
+	low, high := math.Inf(1), math.Inf(-1)
+	if slices.Sort(sorted); len(sorted) > 0 {
+		low, high = sorted[len(sorted)/200], sorted[len(sorted)-1-len(sorted)/200]
+	}
+	tails := make(Tails, (len(values)+63)/64)
+	for row, value := range values {
+		if value < low || value > high {
+			tails[row/64] |= 1 << (row % 64)
+		}
+	}
+	return tails
+}
+
+// LongScatter is ScatterWithin for long data. It looks only at an even sample and at the rows in some tails, where the
+// cloud's outline lies: those of x, of y and, if the cloud has a slope, of the residuals about it.
+func LongScatter(
+	budget int, name string, x, y []float64, id func(i int) string, tails ...Tails,
+) (series result.Series, note string) {
+	if len(tails[0]) == 0 {
+		return ScatterWithin(budget, name, x, y, id)
+	}
+	marks := slices.Clone(tails[0])
+	for _, other := range tails[1:] {
+		for k, word := range other {
+			marks[k] |= word
+		}
+	}
+	for _, row := range EvenSample(len(x), sampledRows) {
+		marks[row/64] |= 1 << (row % 64)
+	}
+	rows := make([]int32, 0, 3*sampledRows)
+	for k, word := range marks {
+		for ; word != 0; word &= word - 1 {
+			rows = append(rows, int32(64*k+bits.TrailingZeros64(word)))
+		}
+	}
+	series, _ = ScatterWithin(budget, name, table.Take(x, rows), table.Take(y, rows), func(k int) string {
+		return id(int(rows[k]))
+	})
+	return series, thinnedNote(len(series.X), len(x))
+}
