@@ -11,6 +11,7 @@ import (
 	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/analyses/internal/resample"
 	"github.com/gofreport/gofreport/internal/check"
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
@@ -22,6 +23,7 @@ type quantilePlot struct {
 	half   bool
 	n      int // residuals that exist
 	scores plot.Scores
+	sample []int32 // the rows that the kind has, unless it has all
 }
 
 func newQuantilePlot(kind model.Figure, half bool) quantilePlot {
@@ -36,10 +38,15 @@ func newQuantilePlot(kind model.Figure, half bool) quantilePlot {
 
 func (o *options) quantilePlots(
 	ctx context.Context, pass *check.Pass, all model.Residuals, normal []model.Figure, outlying model.Figure,
+	sample []int32,
 ) (charts []result.Chart, err error) {
 	var plots []quantilePlot
 	for _, kind := range normal {
-		plots = append(plots, newQuantilePlot(kind, false))
+		q := newQuantilePlot(kind, false)
+		if kind.Key == all.Normal.Key {
+			q.sample = sample
+		}
+		plots = append(plots, q)
 	}
 	plots = append(plots, newQuantilePlot(outlying, true))
 	samples, err := o.simulate(ctx, pass, plots)
@@ -97,7 +104,12 @@ func (o *options) simulate(ctx context.Context, pass *check.Pass, plots []quanti
 }
 
 func (q quantilePlot) chart(fit model.Fit, low, high []float64, source string) result.Chart {
-	points, note := q.scores.Series("Rows", q.kind.Values, fit.Frame().ID)
+	id := fit.Frame().ID
+	if q.sample != nil {
+		id = func(i int) string { return fit.Frame().ID(int(q.sample[i])) }
+		source += " The plot is of an even sample of " + content.Plural(len(q.sample), "row") + "."
+	}
+	points, note := q.scores.Series("Rows", q.kind.Values, id)
 	plot.Label(&points, labelled)
 	chart := result.Chart{
 		Name: "normal:" + q.kind.Key, Title: q.kind.Label + ", normal plot", X: result.Axis{Title: "Normal quantile"},

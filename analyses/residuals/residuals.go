@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/analyses/internal/plot"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/formula/frame"
@@ -59,13 +60,15 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Builder, finding.Summary = content.From(figures), summary
 		return finding, nil
 	}
-	all := pass.Fit.(model.Residual).Residuals(pass.Key)
+	all, sample := o.residuals(pass)
 	kinds, err := o.kinds(all)
 	if err != nil {
 		return nil, err
 	}
 	if pass.WantRows {
-		finding.Rows = all.All
+		if finding.Rows = all.All; sample != nil {
+			finding.Rows = pass.Fit.(model.Residual).Residuals(pass.Key).All
+		}
 	}
 	rows := pass.Fit.Frame()
 	outlying := kinds[0]
@@ -89,9 +92,30 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	} else if _, hasMean := pass.Fit.(model.Mean); o.Kinds == nil && !hasMean {
 		normal = nil // martingale residuals are far from normal under any model
 	}
-	quantiles, err := o.quantilePlots(ctx, pass, all, normal, outlying)
+	quantiles, err := o.quantilePlots(ctx, pass, all, normal, outlying, sample)
 	finding.Chart(slices.Concat(scatters.residuals, quantiles, scatters.linearized)...)
 	return finding, err
+}
+
+// residuals gives every kind or, on long data, only those to be plotted. The Normal ones are then those of an even
+// sample of the rows.
+func (o *options) residuals(pass *check.Pass) (all model.Residuals, sample []int32) {
+	const sampled = 100_000
+	quick, ok := pass.Fit.(model.QuickResidual)
+	if ok && o.Kinds == nil && o.Simulations <= 0 {
+		sample = plot.EvenSample(pass.Fit.Frame().Len, sampled)
+	}
+	if sample == nil {
+		return pass.Fit.(model.Residual).Residuals(pass.Key), nil
+	}
+	all = quick.PlottedResiduals()
+	if fit, ok := pass.Fit.(model.Predictive); ok {
+		if d, err := fit.Predictive(); err == nil {
+			values := model.QuantileResidualsOf(d, pass.Key, sample)
+			all.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: values}
+		}
+	}
+	return all, sample
 }
 
 func find(figures []model.Figure, key string) (model.Figure, bool) {

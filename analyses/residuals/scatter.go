@@ -23,7 +23,7 @@ const (
 	mostCovariates = 8
 	budget         = 600 // points in a chart
 	labelled       = 3
-	smoothedRows   = 50_000 // with which a smooth is within a pixel of that of all rows
+	smoothedRows   = 25_000 // with which a smooth is within a pixel of that of all rows
 )
 
 // scatter is a chart to be drawn.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -51,14 +52,22 @@ func Tails(d Distribution, row int, y float64) (lower, upper float64) {
 // QuantileResiduals are Dunn and Smyth's (1996), which are standard normal under the model. The key
 // randomizes those of discrete responses. A row without a distribution gets NaN.
 func QuantileResiduals(d Distribution, key random.Key) []float64 {
+	return QuantileResidualsOf(d, key, nil)
+}
+
+// QuantileResidualsOf gives those of some rows, or of all for nil.
+func QuantileResidualsOf(d Distribution, key random.Key, rows []int32) []float64 {
 	y := d.Observed()
-	values := make([]float64, len(y))
-	parallel.Spans(len(y), func(lo, hi int) {
+	values := make([]float64, cmp.Or(len(rows), len(y)))
+	parallel.Spans(len(values), func(lo, hi int) {
 		rng := key.At(lo).Rand()
-		for row := lo; row < hi; row++ {
-			uniform := (float64(rng.Uint64()>>12) + 0.5) / (1 << 52) // never 0 or 1
-			if values[row] = math.NaN(); d.Has(row) {
-				values[row] = d.NormalScore(row, y[row], uniform)
+		for i := lo; i < hi; i++ {
+			row, uniform := i, (float64(rng.Uint64()>>12)+0.5)/(1<<52) // never 0 or 1
+			if rows != nil {
+				row = int(rows[i])
+			}
+			if values[i] = math.NaN(); d.Has(row) {
+				values[i] = d.NormalScore(row, y[row], uniform)
 			}
 		}
 	})

@@ -15,6 +15,12 @@ type Residual interface {
 	Residuals(key random.Key) Residuals
 }
 
+// QuickResidual is a Residual that can give only the kinds that are plotted by default, which saves much on long data.
+type QuickResidual interface {
+	// PlottedResiduals gives the Spread, and the kinds "working" and "jackknife".
+	PlottedResiduals() Residuals
+}
+
 // Residuals are a fit's figures by row.
 type Residuals struct {
 	All []Figure

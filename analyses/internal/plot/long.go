@@ -9,21 +9,21 @@ import (
 	"github.com/gofreport/gofreport/result"
 )
 
-const sampledRows = 20_000 // of a long cloud
+const sampledRows = 10_000 // of a long cloud
 
-// Tails marks, with a bit for each row, the outer half percent at each end of a column.
+// Tails marks, with a bit for each row, the outer fifth of a percent at each end of a column.
 type Tails []uint64
 
 // TailsOf is nil for a short column, whose clouds are quick to thin as they are.
 func TailsOf(values []float64) Tails {
-	const forLimits = 2000
-	if len(values) < 10*sampledRows {
+	const forLimits = 4000
+	if len(values) < 20*sampledRows {
 		return nil
 	}
 	sorted := slices.DeleteFunc(table.Take(values, EvenSample(len(values), forLimits)), math.IsNaN)
 	low, high := math.Inf(1), math.Inf(-1)
 	if slices.Sort(sorted); len(sorted) > 0 {
-		low, high = sorted[len(sorted)/200], sorted[len(sorted)-1-len(sorted)/200]
+		low, high = sorted[len(sorted)/500], sorted[len(sorted)-1-len(sorted)/500]
 	}
 	tails := make(Tails, (len(values)+63)/64)
 	for row, value := range values {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/numeric/cusum"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
@@ -90,67 +91,19 @@ func (s Scores) size(value float64) float64 {
 	return value
 }
 
-// indexes returns where in values each rank is found. It counts the values into buckets by their
-// leading bits, and sorts only the buckets that hold a rank.
+// indexes returns where in values each rank is found.
 func (s Scores) indexes(values []float64) []int {
-	bits := 18
-	if len(values) < 1<<14 {
-		bits = 1 // the table would cost more than the sort
-	}
-	bucket := func(value float64) uint32 {
-		key := math.Float32bits(float32(s.size(value)))
-		return (key ^ (uint32(int32(key)>>31) | 1<<31)) >> (32 - bits) // in the order of the floats
-	}
-	slots := make([]int32, 1<<bits)
-	for _, value := range values {
-		if kernel.Finite(value) {
-			slots[bucket(value)]++
+	if low, _ := kernel.Range(values); s.absolute && low < 0 {
+		values = slices.Clone(values)
+		for i, value := range values {
+			values[i] = math.Abs(value)
 		}
 	}
-	places, bounds := reserve(slots, s.Ranks)
-	gathered := make([]entry, bounds[len(bounds)-1])
-	for i, value := range values {
-		if slot := &slots[bucket(value)]; *slot >= 0 && kernel.Finite(value) {
-			gathered[*slot] = entry{i, s.size(value)}
-			*slot++
-		}
+	indexes := make([]int, len(s.Ranks))
+	for k, row := range cusum.RowsAtRanks(values, s.Ranks) {
+		indexes[k] = int(row)
 	}
-	for k, end := range bounds[1:] {
-		slices.SortFunc(gathered[bounds[k]:end], byValue)
-	}
-	for k, place := range places {
-		places[k] = gathered[place].index
-	}
-	return places
-}
-
-// byValue is quicker than cmp.Compare, which allows for NaN.
-func byValue(a, b entry) int {
-	switch {
-	case a.value < b.value:
-		return -1
-	case a.value > b.value:
-		return 1
-	}
-	return 0
-}
-
-// reserve lays the buckets that hold a rank end to end. It replaces each bucket's count by where
-// it starts, or by -1, and returns each rank's place and the buckets' bounds.
-func reserve(slots []int32, ranks []int) (places, bounds []int) {
-	bounds = []int{0}
-	below := 0
-	for b, count := range slots {
-		start, found := bounds[len(bounds)-1], len(places)
-		for len(places) < len(ranks) && ranks[len(places)] < below+int(count) {
-			places = append(places, start+ranks[len(places)]-below)
-		}
-		if slots[b] = -1; len(places) > found {
-			slots[b], bounds = int32(start), append(bounds, start+int(count))
-		}
-		below += int(count)
-	}
-	return places, bounds
+	return indexes
 }
 
 // Envelope gives the pointwise 95% range of simulated order statistics (Atkinson 1981): with 39 samples, their

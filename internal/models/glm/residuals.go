@@ -65,35 +65,51 @@ func (f *Fit) DevianceResiduals() []float64 {
 	return values
 }
 
-// Residuals gives every kind, in new slices but for the first two figures, "fitted" and
-// "linear_predictor". Standardized ones are NaN at a leverage of 1.
-func (f *Fit) Residuals(key random.Key) model.Residuals {
+// PlottedResiduals implements model.QuickResidual.
+func (f *Fit) PlottedResiduals() model.Residuals {
 	column := func(key, label string) model.Figure {
 		return model.Figure{Key: key, Label: label, Values: make([]float64, len(f.y))}
 	}
-	response, working := column("response", "Response residual"), column("working", "Working residual")
-	pearson, jackknife := column("pearson", "Pearson residual"), column("jackknife", "Jackknife residual")
-	deviance := model.Figure{Key: "deviance", Label: "Deviance residual", Values: f.DevianceResiduals()}
-	stdPearson := column("std_pearson", "Standardized Pearson residual")
-	stdDeviance := column("std_deviance", "Standardized deviance residual")
+	working, spread := column("working", "Working residual"), column("std_pearson", "Standardized Pearson residual")
+	jackknife := column("jackknife", "Jackknife residual")
 	leverage, phi, without := f.Leverage(), f.Dispersion(), f.dispersionWithout()
 	parallel.Spans(len(f.y), func(lo, hi int) {
+		deviances := jackknife.Values // each is read before it is overwritten
+		f.unitDeviances(deviances[lo:hi], f.y[lo:hi], f.slice(lo, hi))
 		for row := lo; row < hi; row++ {
 			e, h := f.Residual(row), leverage[row]
-			response.Values[row], working.Values[row], pearson.Values[row] = e, e/f.Slope(row), f.pearsonOf(row, e)
-			spread := math.Sqrt(phi * (1 - h))
-			if h == 1 || f.Weight(row) == 0 {
-				spread = math.NaN()
-			}
-			d, p := deviance.Values[row]/spread, pearson.Values[row]/spread
-			stdDeviance.Values[row], stdPearson.Values[row] = d, p
-			jackknife.Values[row] = math.Copysign(math.Sqrt(((1-h)*d*d+h*p*p)*phi/without(d*d*phi)), p)
+			p, drop := f.standardized(row, f.pearsonOf(row, e), h, phi), f.Weight(row)*deviances[row]
+			working.Values[row], spread.Values[row] = e/f.Slope(row), p
+			jackknife.Values[row] = math.Copysign(math.Sqrt((drop+h*p*p*phi)/without(drop/(1-h))), p)
 		}
 	})
-	residuals := model.Residuals{Spread: stdPearson, All: []model.Figure{
+	return model.Residuals{Spread: spread, All: []model.Figure{working, spread, jackknife}}
+}
+
+// standardized is NaN at a leverage of 1, and for a row that does not count.
+func (f *Fit) standardized(row int, residual, leverage, phi float64) float64 {
+	if leverage == 1 || f.Weight(row) == 0 {
+		return math.NaN()
+	}
+	return residual / math.Sqrt(phi*(1-leverage))
+}
+
+// Residuals gives every kind, in new slices but for the first two figures, "fitted" and "linear_predictor".
+func (f *Fit) Residuals(key random.Key) model.Residuals {
+	plotted, deviance, leverage, phi := f.PlottedResiduals(), f.DevianceResiduals(), f.Leverage(), f.Dispersion()
+	working, jackknife := plotted.All[0], plotted.All[2]
+	residuals := model.Residuals{Spread: plotted.Spread, All: []model.Figure{
 		{Key: "fitted", Label: "Fitted mean", Values: f.mu},
 		{Key: "linear_predictor", Label: "Linear predictor", Values: f.eta},
-		response, working, pearson, deviance, stdPearson, stdDeviance, jackknife,
+		{Key: "response", Label: "Response residual", Values: f.byRow(f.Residual)},
+		working,
+		{Key: "pearson", Label: "Pearson residual", Values: f.PearsonResiduals()},
+		{Key: "deviance", Label: "Deviance residual", Values: deviance},
+		plotted.Spread,
+		{Key: "std_deviance", Label: "Standardized deviance residual", Values: f.byRow(func(row int) float64 {
+			return f.standardized(row, deviance[row], leverage[row], phi)
+		})},
+		jackknife,
 	}}
 	if d, err := f.Predictive(); err == nil {
 		residuals.Normal = model.Figure{Key: "quantile", Label: "Quantile residual", Values: model.QuantileResiduals(d, key)}

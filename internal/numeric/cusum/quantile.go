@@ -125,27 +125,43 @@ func TieLimit(edge float64) float64 {
 // unwanted marks a cell that holds no order statistic.
 const unwanted = -1
 
-// orderStatistics returns count evenly spaced order statistics, given each row's cell and the cells'
-// sizes, which it overwrites. The last cell holds the rows with no value.
+// orderStatistics returns count evenly spaced order statistics, given each row's cell and the cells' sizes.
 func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
-	last := len(sizes) - 1
-	n := int64(len(x)) - int64(sizes[last])
-	rank := func(k int) int { return int((int64(k+1)*n - 1) / int64(count)) } // from 0
+	n, ranks := int64(len(x))-int64(sizes[len(sizes)-1]), make([]int, count)
+	for k := range ranks {
+		ranks[k] = int((int64(k+1)*n - 1) / int64(count))
+	}
+	statistics := make([]float64, count)
+	for k, row := range rowsAtRanks(x, cellOf, sizes, ranks) {
+		statistics[k] = x[row]
+	}
+	return statistics
+}
 
+// RowsAtRanks finds the rows at some ascending ranks, from 0, among the finite values. Of rows that tie, the earlier
+// has the lower rank.
+func RowsAtRanks(x []float64, ranks []int) []int32 {
+	cellOf := make([]int32, len(x))
+	return rowsAtRanks(x, cellOf, newGrid(x).place(x, cellOf), ranks)
+}
+
+// rowsAtRanks takes each row's cell and the cells' sizes, which it overwrites. The last cell holds the rows with no
+// value.
+func rowsAtRanks(x []float64, cellOf, sizes []int32, ranks []int) []int32 {
 	type run struct{ from, to int }
 	var (
 		runs         []run // of the wanted cells, in the pool
-		places       = make([]int, 0, count)
-		next         = sizes // where a cell's next value goes
+		places       = make([]int, 0, len(ranks))
+		next         = sizes // where a cell's next row goes
+		last         = len(sizes) - 1
 		below, taken int
 	)
-	wanted := rank(0)
 	for cell, size := range sizes[:last] {
-		next[cell] = unwanted
-		if wanted < below+int(size) {
-			for ; len(places) < count && wanted < below+int(size); wanted = rank(len(places)) {
-				places = append(places, taken+wanted-below)
-			}
+		found := len(places)
+		for len(places) < len(ranks) && ranks[len(places)] < below+int(size) {
+			places = append(places, taken+ranks[len(places)]-below)
+		}
+		if next[cell] = unwanted; len(places) > found {
 			next[cell], runs = int32(taken), append(runs, run{taken, taken + int(size)})
 			taken += int(size)
 		}
@@ -153,21 +169,36 @@ func orderStatistics(x []float64, cellOf, sizes []int32, count int) []float64 {
 	}
 	next[last] = unwanted
 
-	pool := make([]float64, taken)
+	pool := make([]entry, taken)
 	gather(pool, x, cellOf, next)
 	for _, r := range runs {
-		slices.Sort(pool[r.from:r.to])
+		slices.SortFunc(pool[r.from:r.to], compareEntries)
 	}
-	statistics := make([]float64, count)
+	rows := make([]int32, len(ranks))
 	for k, place := range places {
-		statistics[k] = pool[place]
+		rows[k] = pool[place].row
 	}
-	return statistics
+	return rows
 }
 
-// gather copies each value of a wanted cell to that cell's next place in the pool. It lists a block's
+type entry struct {
+	value float64
+	row   int32
+}
+
+func compareEntries(a, b entry) int {
+	switch {
+	case a.value < b.value:
+		return -1
+	case a.value > b.value:
+		return 1
+	}
+	return int(a.row - b.row)
+}
+
+// gather copies each row of a wanted cell to that cell's next place in the pool. It lists a block's
 // few wanted rows without a branch before it fetches them, so that their cache misses overlap.
-func gather(pool, x []float64, cellOf, next []int32) {
+func gather(pool []entry, x []float64, cellOf, next []int32) {
 	const block = 4096
 	var rows [block]int32
 	var values [block]float64
@@ -182,7 +213,7 @@ func gather(pool, x []float64, cellOf, next []int32) {
 		}
 		for k, row := range rows[:found] {
 			at := &next[cellOf[row]]
-			pool[*at] = values[k]
+			pool[*at] = entry{values[k], row}
 			*at++
 		}
 	}

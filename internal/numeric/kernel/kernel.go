@@ -120,6 +120,12 @@ func AddDots(x []float64, columns [][]float64, sums []float64) {
 	for ; len(columns) >= 4; columns, sums = columns[4:], sums[4:] {
 		addFourDots(x, (*[4][]float64)(columns), (*[4]float64)(sums))
 	}
+	if len(columns) == 3 { // one pass with a column repeated is quicker than three
+		var four [4]float64
+		addFourDots(x, &[4][]float64{columns[0], columns[1], columns[2], columns[2]}, &four)
+		sums[0], sums[1], sums[2] = sums[0]+four[0], sums[1]+four[1], sums[2]+four[2]
+		return
+	}
 	for j, column := range columns {
 		sums[j] += Dot(x, column)
 	}
