@@ -33,7 +33,7 @@ func (c *counts) chart() []result.Chart {
 		g.variance += k.v
 		g.observed += k.e * k.e
 		g.expected += left * k.v
-		g.noise += left * (k.quadVariance + k.skew*k.skew*k.v)
+		g.noise += left * (k.quadVariance() + k.skew*k.skew*k.v)
 	}
 	var x, ratio, low, high []float64
 	for _, g := range groups[:len(bins.Edges)] {

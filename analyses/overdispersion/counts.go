@@ -30,24 +30,22 @@ func newCounts(fit model.ExponentialFamily) *counts {
 //
 //	E d² = q,  E d·e² = q,  E d²e = 2·q·skew,  E d³ = q·(2·skew² + 4·thirdFactor).
 type count struct {
-	e, v         float64
-	skew         float64 // the third cumulant over v
-	quadVariance float64
-	thirdFactor  float64
+	e, v        float64
+	skew        float64 // the third cumulant over v
+	thirdFactor float64
 }
+
+func (k count) quadVariance() float64 { return k.v * max(k.v+k.thirdFactor, 0) }
 
 func (c *counts) at(row int) count {
 	w := model.Weight(c.w, row)
 	if !c.binomial {
 		mean := w * c.mu[row]
-		return count{e: w*c.y[row] - mean, v: mean, skew: 1, quadVariance: 2 * mean * mean, thirdFactor: mean}
+		return count{e: w*c.y[row] - mean, v: mean, skew: 1, thirdFactor: mean}
 	}
 	mu, rest := c.fit.MeanOf(row)
 	unit := mu * rest
-	return count{
-		e: w * c.fit.Residual(row), v: w * unit, skew: rest - mu,
-		quadVariance: 2 * w * max(w-1, 0) * unit * unit, thirdFactor: (w - 2) * unit,
-	}
+	return count{e: w * c.fit.Residual(row), v: w * unit, skew: rest - mu, thirdFactor: (w - 2) * unit}
 }
 
 // uninformative reports whether a row has no variance: it has no trial, or is fitted exactly by separation.

@@ -78,7 +78,7 @@ func (c *counts) sum(alt alternative) (total sums) {
 				continue
 			}
 			a, term := c.term(alt, row, k)
-			variance := a * a * k.quadVariance
+			variance := a * a * k.quadVariance()
 			s.score += term
 			s.published += variance
 			if c.uninformative(row) {
@@ -98,7 +98,7 @@ func (c *counts) sum(alt alternative) (total sums) {
 			s.third += 4 * a * variance * k.thirdFactor * (1 - 3*h)
 			s.levered += variance * h
 			s.discreteSecond += b * b * k.v
-			s.discreteThird += 2*variance*k.skew*(a*k.skew+3*b)*(1-h)*(1-h) + b*b*(3*a*k.quadVariance+b*k.skew*k.v)
+			s.discreteThird += 2*variance*k.skew*(a*k.skew+3*b)*(1-h)*(1-h) + b*b*(3*a*k.quadVariance()+b*k.skew*k.v)
 		}
 		return s
 	}) {
@@ -151,7 +151,7 @@ func (c *counts) addTraces(alt alternative, s *sums) {
 		if !c.uninformative(row) {
 			k := c.at(row)
 			a, _ := c.term(alt, row, k)
-			size := a * math.Sqrt(k.quadVariance/2)
+			size := a * math.Sqrt(k.quadVariance()/2)
 			once[row], twice[row] = weight*size, weight*size*max(a*k.thirdFactor, 0)
 		}
 	}

@@ -94,7 +94,7 @@ func (c *counts) squareScores(X *design.Matrix) (scores []float64, covariance *m
 				excess[i], variance[i], drift[i] = 0, 0, 0
 				if row := lo + i; !c.uninformative(row) {
 					k := c.at(row)
-					excess[i], variance[i] = k.e*k.e-k.v, k.quadVariance+k.skew*k.skew*k.v
+					excess[i], variance[i] = k.e*k.e-k.v, k.quadVariance()+k.skew*k.skew*k.v
 					drift[i] = k.skew * c.fit.Weight(row) * c.fit.Slope(row)
 				}
 			}
@@ -138,7 +138,7 @@ func (c *counts) kurtosis(X *design.Matrix, inverse *mat.SymDense) float64 {
 		if row := int(rows[i]); !c.uninformative(row) {
 			k := c.at(row)
 			skew2 := k.skew * k.skew
-			total += form * form * k.quadVariance * (12*k.quadVariance + 72*max(k.thirdFactor, 0)*skew2 + 4*skew2*skew2)
+			total += form * form * k.quadVariance() * (12*k.quadVariance() + 72*max(k.thirdFactor, 0)*skew2 + 4*skew2*skew2)
 		}
 	}
 	return total * float64(X.Rows) / float64(len(rows))

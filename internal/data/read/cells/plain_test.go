@@ -57,3 +57,58 @@ func FuzzScanPlain(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) { agreesWithStrconv(t, text) })
 }
+
+// runAgreesWithScanPlain gives the number of cells that ScanRun read, and checks them.
+func runAgreesWithScanPlain(t *testing.T, line string, mark byte) int {
+	t.Helper()
+	text, values := []byte(line+"\n"+strings.Repeat("9", 16)), make([]float64, 5)
+	count, end := ScanRun(text, 0, mark, ';', values[:4])
+	last := -1
+	for _, got := range values[:count] {
+		var want float64
+		if last >= 0 && text[last] != ';' {
+			t.Fatalf("%q is read beyond its end", line)
+		}
+		want, last = ScanPlain(text, last+1, mark)
+		ended := last >= 0 && strings.IndexByte(";\r\n", text[last]) >= 0
+		if !ended || math.Float64bits(got) != math.Float64bits(want) {
+			t.Fatalf("a cell of %q is read as %v, want %v to byte %d", line, got, want, last)
+		}
+	}
+	if end != last || values[4] != 0 {
+		t.Fatalf("%d cells of %q end at %d, want %d", count, line, end, last)
+	}
+	return count
+}
+
+func TestRunsAreReadAsSingleNumbersAre(t *testing.T) {
+	if !ScansRuns {
+		t.Skip("this processor reads no runs")
+	}
+	for line, want := range map[string]int{
+		"1;-2.5;.5;7.;9": 4, "0;-0;007": 2, "00.5;123456789012345;1234567890123456": 2, "1\r2": 1, "1e3": 0, "1;;2": 1,
+		"-": 0, "-.": 0, "1.2.3": 0, "1-2": 0, "1 ;2": 0, "1\t2": 0,
+	} {
+		if got := runAgreesWithScanPlain(t, line, '.'); got != want {
+			t.Errorf("%d cells of %q are read, want %d", got, line, want)
+		}
+	}
+	const alphabet = "00112345678990123456789..,;;;-e \x00\xb0"
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 200_000 {
+		line := make([]byte, random.IntN(30))
+		for i := range line {
+			line[i] = alphabet[random.IntN(len(alphabet))]
+		}
+		runAgreesWithScanPlain(t, string(line), ".,\x00"[random.IntN(3)])
+	}
+}
+
+func FuzzScanRun(f *testing.F) {
+	f.Add("1;-2.5;.5;007")
+	f.Fuzz(func(t *testing.T, line string) {
+		if ScansRuns {
+			runAgreesWithScanPlain(t, line, '.')
+		}
+	})
+}

@@ -15,13 +15,19 @@ type slot struct {
 	mark       byte
 	target     *target
 	dictionary *cells.Dictionary
+	run        int // how many cells from this one on are offered to cells.ScanRun
+	refused    int // how many of its cells ScanRun did not read
 }
 
 // parser is one thread's state.
 type parser struct {
 	*reader
-	slots []slot // one for each cell that a row must have
+	slots   []slot // one for each cell that a row must have
+	rows    int    // parsed so far
+	numbers [mostRun]float64
 }
+
+const mostRun = 64
 
 func newParser(r *reader, targets []*target) *parser {
 	p := &parser{reader: r, slots: make([]slot, r.least)}
@@ -40,21 +46,58 @@ func newParser(r *reader, targets []*target) *parser {
 	return p
 }
 
+// findRuns finds the consecutive columns of numbers, without those that cells.ScanRun often refuses.
+func (p *parser) findRuns() {
+	var next slot
+	for i := range slices.Backward(p.slots) {
+		s := &p.slots[i]
+		if s.run = 0; cells.ScansRuns && s.mode == asNumber && !p.oftenRefused(s) {
+			if s.run = 1; s.mark == next.mark {
+				s.run += next.run % mostRun
+			}
+		}
+		next = *s
+	}
+}
+
+func (p *parser) oftenRefused(s *slot) bool { return s.refused > 100+p.rows/8 }
+
+// parseRun reads a run of numbers from text[at] on. It gives their count, and where the last one ends.
+func (p *parser) parseRun(text []byte, at int, run []slot, row int) (count, end int) {
+	count, end = cells.ScanRun(text, at, run[0].mark, p.syntax.delimiter, p.numbers[:len(run)])
+	for k, value := range p.numbers[:count] {
+		run[k].target.values[row] = value
+	}
+	if count == 0 {
+		if run[0].refused++; p.oftenRefused(&run[0]) {
+			run[0].run = 0
+		}
+	}
+	return count, end
+}
+
 // parse puts a chunk's rows into its part of the columns, and returns where the last two start.
 func (p *parser) parse(c chunk, into *part) (_ []int, err error) {
 	text, padded := c.text, c.text[:len(c.text)+cells.Lookahead]
 	syntax, slots := p.syntax, p.slots
+	p.findRuns()
 	row, lastStarts := into.offset, [2]int{}
 	for start, blank := 0, false; start < len(text); {
 		if start, blank = syntax.skipBlank(text, start); blank {
 			continue
 		}
 		end := start - 1
-		for i := range slots {
+		for i := 0; i < len(slots); i++ {
 			if i > 0 && text[end] != syntax.delimiter {
 				return nil, p.ragged(c, start)
 			}
 			s, at := &slots[i], end+1
+			if s.run > 0 {
+				if count, last := p.parseRun(padded, at, slots[i:i+s.run], row); count > 0 {
+					i, end = i+count-1, last
+					continue
+				}
+			}
 			if s.mode == asNumber {
 				var value float64
 				if value, end = cells.ScanPlain(padded, at, s.mark); end >= 0 && syntax.ends[text[end]] {
@@ -80,7 +123,7 @@ func (p *parser) parse(c chunk, into *part) (_ []int, err error) {
 			}
 		}
 		lastStarts[0], lastStarts[1], start = lastStarts[1], start, afterLineEnd(text, end)
-		row++
+		row, p.rows = row+1, p.rows+1
 	}
 	into.rows = row - into.offset
 	return slices.Clone(lastStarts[2-min(into.rows, 2):]), nil
@@ -90,7 +133,7 @@ func (p *parser) parse(c chunk, into *part) (_ []int, err error) {
 func (p *parser) unusualNumber(s *slot, cell []byte, row int) {
 	value, ok := p.plainCell(cell, s.mark)
 	if s.target.values[row] = value; !ok {
-		s.mode = skipped
+		s.mode, s.run = skipped, 0
 		s.target.failed.Store(true)
 	}
 }
