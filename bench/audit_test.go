@@ -43,7 +43,7 @@ func TestWorkloadsAreCorrectModels(t *testing.T) {
 
 // BenchmarkAudit runs a workload in this process, for profiles.
 func BenchmarkAudit(b *testing.B) {
-	for _, w := range workloads[:6] {
+	for _, w := range workloads[:len(workloads)-1] {
 		b.Run(w.name, func(b *testing.B) {
 			loaded := w.load(b)
 			for b.Loop() {

@@ -2,7 +2,8 @@
 //
 //	go run ./bench [-keep DIR] [WORKLOAD...]
 //
-// It needs Rscript, with the packages data.table, glmmTMB and mets. It exits 1 where a ratio is above its limit.
+// It needs Rscript, with the packages data.table, glmmTMB, lme4, mets and pscl. It exits 1 where a ratio is above
+// its limit.
 package main
 
 import (

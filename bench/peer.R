@@ -2,7 +2,7 @@
 # and package loading, and the second coefficient, by which the two fits are compared.
 arguments <- commandArgs(trailingOnly = TRUE)
 peer <- arguments[1]
-for (package in c("data.table", intersect(peer, c("glmmTMB", "mets", "pscl")))) {
+for (package in c("data.table", intersect(peer, c("glmmTMB", "lme4", "mets", "pscl")))) {
   suppressWarnings(suppressPackageStartupMessages(library(package, character.only = TRUE)))
 }
 model <- as.formula(arguments[2])
@@ -12,6 +12,7 @@ rows <- setDF(fread(arguments[3], nThread = parallel::detectCores()))
 estimates <- switch(peer,
   glm = coef(glm(model, family = poisson, data = rows)),
   glmmTMB = fixef(glmmTMB(model, data = rows, family = poisson))$cond,
+  lme4 = fixef(lmer(model, data = rows)),
   pscl = coef(zeroinfl(as.formula(paste(arguments[2], "| x1")), data = rows, dist = "negbin")),
   mets = {
     fitted <- phreg(model, data = rows)

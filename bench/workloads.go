@@ -58,10 +58,10 @@ const (
 	fourChecks = "overdispersion, link, influence, " + cumulative
 )
 
-func dense(name string, rows int, peer string) workload {
+func dense(name string, rows int, checks, peer string) workload {
 	return workload{
 		name: name, rows: rows, header: append(numbered("x", 10), "y"), formula: "y ~ " + sum("x", 10),
-		keys: "family: poisson", checks: fourChecks, peer: peer, target: 0.2,
+		keys: "family: poisson", checks: checks, peer: peer, target: 0.2,
 		row: func(rng *rand.Rand, _ int, out *line) {
 			out.number(family.DrawPoisson(rng, math.Exp(0.5+out.normals(rng, 10)/10)), 0)
 		},
@@ -103,8 +103,26 @@ func inflatedRow(rng *rand.Rand, _ int, out *line) {
 	out.number(count*family.DrawBinomial(rng, 1, 1/(1+math.Exp(-1-first))), 0)
 }
 
+// crossed has 3,000 students, and 1,000 teachers of whom the first have many more rows.
+func crossed(name, checks string) workload {
+	effect := func(factor, level int) float64 {
+		return rand.New(rand.NewPCG(uint64(factor), uint64(level))).NormFloat64()
+	}
+	return workload{
+		name: name, rows: 70_000, header: append(numbered("x", 4), "y", "student", "teacher"), factorColumns: 2,
+		formula: "y ~ " + sum("x", 4) + " + (1 | student) + (1 | teacher)", keys: "reml: true", checks: checks,
+		peer: "lme4", target: 0.3,
+		row: func(rng *rand.Rand, _ int, out *line) {
+			student, teacher := rng.IntN(3000), int(1000*math.Pow(rng.Float64(), 1.5))
+			out.number(out.normals(rng, 4)/10+0.3*effect(3, student)+0.5*effect(4, teacher)+rng.NormFloat64(), 4)
+			out.number(float64(student+1), 0)
+			out.number(float64(teacher+1), 0)
+		},
+	}
+}
+
 var workloads = []workload{
-	dense("dense", 1_000_000, "glm"),
+	dense("dense", 1_000_000, fourChecks, "glm"),
 	{
 		name: "factors", rows: 300_000, header: append(append(numbered("x", 2), numbered("f", 6)...), "years", "y"),
 		factorColumns: 6, row: factorsRow,
@@ -133,7 +151,10 @@ var workloads = []workload{
 		formula: "y ~ " + sum("x", 8), keys: "family: negative_binomial, zero: ~ x1", checks: "default",
 		peer: "pscl", target: 0.1,
 	},
-	dense("growth", 10_000_000, ""),
+	dense("default", 1_000_000, "default", "glm"),
+	crossed("crossed", "default"),
+	crossed("crossed-fit", ""),
+	dense("growth", 10_000_000, fourChecks, ""),
 }
 
 // columnBytes is the memory that the data's columns take: 8 bytes a number, and 4 a level.

@@ -21,24 +21,20 @@ type zeros struct {
 
 // countZeros allows for the estimated parameters, but takes those of a mixed model as known, which
 // overstates the variance and so makes the test conservative.
-func countZeros(fit model.Fit, counts model.CountDistribution) (z zeros) {
-	n, y := fit.Frame().Len, counts.Observed()
-	probability, departure := make([]float64, n), make([]float64, n)
-	sums := parallel.Sum(n, 4, func(lo, hi int, sums []float64) {
-		model.EachProbability(counts, lo, hi, 1, func(_, first int, zero []float64) { copy(probability[first:], zero) })
-		for row := lo; row < hi; row++ {
-			if !counts.Has(row) {
-				continue
-			}
+func countZeros(fit model.Fit, counts model.CountDistribution, f frequencies) (z zeros) {
+	n, probability := fit.Frame().Len, f.zero
+	departure := make([]float64, n)
+	variance := parallel.Sum(n, 1, func(lo, hi int, sum []float64) {
+		for row, y := range counts.Observed()[lo:hi] {
+			row += lo
 			p := probability[row]
-			if departure[row] = -p; y[row] == 0 {
+			if departure[row] = -p; y == 0 && (p > 0 || counts.Has(row)) {
 				departure[row]++
-				sums[1]++
 			}
-			sums[0], sums[2], sums[3] = sums[0]+1, sums[2]+p, sums[3]+p*(1-p)
+			sum[0] += p * (1 - p)
 		}
 	})
-	z = zeros{rows: sums[0], observed: sums[1], expected: sums[2], variance: sums[3]}
+	z = zeros{rows: f.rows, observed: f.observed[0], expected: f.expected[0], variance: variance[0]}
 	z.score = z.observed - z.expected
 	if glm, ok := fit.(model.ExponentialFamily); ok && !fit.Estimates().Frozen {
 		z.allowForCoefficients(glm, probability, departure)

@@ -84,7 +84,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 	if err != nil {
 		return nil, err
 	}
-	z := countZeros(fit, d)
+	frequencies := tally(d, !pass.VotesOnly)
+	z := countZeros(fit, d, frequencies)
 	excess := (z.observed - z.expected) / (z.rows - z.expected)
 	finding := new(check.Finding)
 	finding.Value(content.Count("observed_zeros", "Zeros"), z.observed)
@@ -133,7 +134,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		}
 	}
 	if !pass.VotesOnly {
-		finding.Chart(rootogram(d)...)
+		finding.Chart(frequencies.rootogram()...)
 	}
 	return finding, nil
 }

@@ -1,7 +1,9 @@
 package runs
 
 import (
+	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
+	"github.com/gofreport/gofreport/internal/task/parallel"
 	"github.com/gofreport/gofreport/result"
 	"github.com/gofreport/gofreport/templates"
 )
@@ -32,10 +35,19 @@ const (
 func (r *Runner) commit(batch *atomicfile.Batch, name string, res *result.Result) error {
 	defer batch.Abort()
 	dir := filepath.Join(r.OutDir, name)
-	if err := r.stagePages(batch, filepath.Join(dir, ReportFile), name, res); err != nil {
+	// The results are encoded while the pages are written, but are staged after them.
+	var encoded bytes.Buffer
+	steps := []func() error{
+		func() error { return r.stagePages(batch, filepath.Join(dir, ReportFile), name, res) },
+		func() error { return res.Write(&encoded) },
+	}
+	if err := parallel.Each(context.Background(), len(steps), func(i int) error { return steps[i]() }); err != nil {
 		return err
 	}
-	if err := batch.Stage(filepath.Join(dir, ResultsFile), res.Write); err != nil {
+	if err := batch.Stage(filepath.Join(dir, ResultsFile), func(w io.Writer) error {
+		_, err := encoded.WriteTo(w)
+		return err
+	}); err != nil {
 		return err
 	}
 	return batch.Commit()

@@ -19,7 +19,7 @@ const mostSimulations = 1_000_000
 
 // Keys are the spec keys that every test of a process has. A check's options embed them.
 type Keys struct {
-	Points      int `key:"points" min:"2" or:"all" otherwise:"2048, and down to 64 in a wide model" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
+	Points      int `key:"points" min:"2" or:"all" otherwise:"2048; 512 in the default audit of long data, and down to 64 in a wide model" doc:"The most points at which a path is evaluated. Beyond this many distinct values, quantile bins are used; all gives each value its own."`
 	Simulations int `key:"simulations" min:"19" max:"1000000" otherwise:"enough to reach the adjusted level, stopping early where a test is plainly not significant" doc:"Null paths to draw."`
 }
 
@@ -36,6 +36,11 @@ func (k Keys) Options(pass *check.Pass, votes int) cusum.Options {
 	coefficients := max(len(pass.Fit.Estimates().Names), 1)
 	if k.Points == 0 {
 		options.Points = min(max(mostCells/(max(votes, 1)*coefficients), leastPoints), cusum.DefaultPoints)
+	}
+	// The sums by bin of long data are several times quicker where their tables stay in the first-level cache.
+	const manyRows, forManyRows = 200_000, 512
+	if k.Points == 0 && !pass.Listed && pass.Fit.Frame().Len > manyRows {
+		options.Points = min(options.Points, forManyRows)
 	}
 	switch {
 	case k.Simulations > 0:

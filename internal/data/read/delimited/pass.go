@@ -167,13 +167,13 @@ func (p *pass) grow(chunkBytes int) {
 	default:
 		p.capacity = p.reserved + p.reserved/2
 	}
-	for _, t := range p.targets {
-		if t.mode == asText {
+	parallel.Do(len(p.targets), func(i int) { // clearing new memory takes long
+		if t := p.targets[i]; t.mode == asText {
 			t.codes = resized(t.codes, filled, p.capacity)
 		} else {
 			t.values = resized(t.values, filled, p.capacity)
 		}
-	}
+	})
 }
 
 func resized[T float64 | int32](old []T, filled, capacity int) []T {
