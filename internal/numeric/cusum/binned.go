@@ -181,4 +181,4 @@ func (b *binned) Sampler() Sampler {
 	}
 }
 
-func (*binned) skipsNilSteps() {}
+func (*binned) SkipsNilSteps() {}

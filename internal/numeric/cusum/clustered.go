@@ -76,4 +76,4 @@ func (c *clustered) Sampler() Sampler {
 	}
 }
 
-func (*clustered) skipsNilSteps() {}
+func (*clustered) SkipsNilSteps() {}

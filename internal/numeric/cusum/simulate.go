@@ -69,7 +69,7 @@ func draw(
 		sample Sampler
 		steps  [][]float64
 	}
-	_, skips := null.(selective)
+	_, skips := null.(Selective)
 	newScratch := func() scratch {
 		s := scratch{null.Sampler(), make([][]float64, len(nulls))}
 		for i, t := range nulls {

@@ -42,8 +42,8 @@ type Null interface {
 	Sampler() Sampler
 }
 
-// selective is a Null whose samplers pass over a process with nil steps.
-type selective interface{ skipsNilSteps() }
+// Selective is a Null whose samplers pass over a process with nil steps.
+type Selective interface{ SkipsNilSteps() }
 
 // Sampler draws Lanes null paths of each process from the key's stream alone. It sets
 // steps[process][bin*Lanes+lane] to the path's increment in that bin, not divided by √n.

@@ -177,8 +177,13 @@ func (n nullPaths) Sampler() cusum.Sampler {
 		}
 		sample(key.Rand(), func(lo int, scores []float64, rows []int32) {
 			for k, bins := range n.orderings {
-				kernel.AddRows(steps[k], bins.Of[lo:lo+len(rows)], scores, rows, ones)
+				if steps[k] != nil {
+					kernel.AddRows(steps[k], bins.Of[lo:lo+len(rows)], scores, rows, ones)
+				}
 			}
 		})
 	}
 }
+
+// SkipsNilSteps implements cusum.Selective.
+func (nullPaths) SkipsNilSteps() {}
