@@ -1,6 +1,7 @@
 package zeroinflation
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -9,6 +10,7 @@ import (
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
+	"github.com/gofreport/gofreport/internal/numeric/random"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
 
@@ -17,10 +19,28 @@ type zeros struct {
 	rows, observed, expected float64
 	score, variance          float64
 	bias                     float64 // the score's null mean
+	df                       float64 // of a simulated variance; 0 for any other
 }
 
-// countZeros allows for the estimated parameters, but takes those of a mixed model as known, which
-// overstates the variance and so makes the test conservative.
+// simulateZeros serves a mixed model. A few simulations say little of rare zeros, so a small variance is raised to
+// that at known parameters.
+func simulateZeros(ctx context.Context, fit model.MixedZeros, key random.Key) (zeros, error) {
+	const wellEstimated = 5
+	if err := fit.CanCompareZeros(); err != nil {
+		return zeros{}, err
+	}
+	s, err := fit.CompareZeros(ctx, key)
+	z := zeros{
+		rows: s.Rows, observed: s.Observed, expected: max(s.Observed-s.Score, 0), score: s.Score,
+		variance: max(s.Variance, min(s.Binomial, wellEstimated)),
+	}
+	if kernel.Finite(s.DF) {
+		z.df = s.DF
+	}
+	return z, err
+}
+
+// countZeros allows for the estimated parameters.
 func countZeros(fit model.Fit, counts model.CountDistribution, f frequencies) (z zeros) {
 	n, probability := fit.Frame().Len, f.zero
 	departure := make([]float64, n)
@@ -155,5 +175,9 @@ func (z zeros) test() (statistic, p float64) {
 		return z.score / sd, 1
 	}
 	_, above := dist.SkewedTails(beyond/sd, 1/sd)
-	return z.score / sd, min(2*max(above, dist.NormalTail(beyond/sd)), 1)
+	symmetric := dist.NormalTail(beyond / sd)
+	if z.df > 0 {
+		symmetric = dist.TTwoSided(beyond/sd, z.df) / 2
+	}
+	return z.score / sd, min(2*max(above, symmetric), 1)
 }

@@ -24,6 +24,8 @@ var Check = &check.Check{
 		Method: "The zeros are counted against the sum of their fitted probabilities. The variance of the difference " +
 			"allows for the estimated coefficients, a negative binomial's φ and any clusters, and the two-sided p for the " +
 			"skewness of a small count and for the excess of fitted zeros under many coefficients. " +
+			"A mixed model takes the probabilities at its predicted effects, and the mean and variance of the difference " +
+			"from simulated responses. " +
 			"The test votes. The effect is the excess of zeros as a share of the rows that the " +
 			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, " +
 			"each of the model's `candidates`, and the square of each number that it has, gets a score test that votes. " +
@@ -36,9 +38,16 @@ var Check = &check.Check{
 			"zeros suggest that they were not recorded, and call for a `hurdle`.",
 		Source: "van den Broek (1995); Kleiber and Zeileis (2016).",
 	},
-	Requires: func(fit model.Fit) bool { return model.Is[predictive](fit) && model.HasFamily(fit) },
+	Requires: func(fit model.Fit) bool {
+		return (model.Is[predictive](fit) || model.Is[model.MixedZeros](fit)) && model.HasFamily(fit)
+	},
 	Default: func(fit model.Fit) bool {
-		_, err := distribution(fit.(predictive))
+		var err error
+		if mixed, ok := fit.(model.MixedZeros); ok {
+			err = mixed.CanCompareZeros()
+		} else {
+			_, err = distribution(fit.(predictive))
+		}
 		return err == nil && model.FamilyView(fit).Family().Support == family.Counts
 	},
 	New: func() check.Analysis { return keys.Defaults(&options{}) },
@@ -78,14 +87,30 @@ func zeroKey(fit model.Fit) string {
 	return ""
 }
 
+// count compares the zeros with those expected. A mixed model has no rootogram, since the predicted effects follow
+// the counts too closely.
+func count(ctx context.Context, pass *check.Pass) (z zeros, charts []result.Chart, err error) {
+	if mixed, ok := pass.Fit.(model.MixedZeros); ok {
+		z, err = simulateZeros(ctx, mixed, pass.Key)
+		return z, nil, err
+	}
+	d, err := distribution(pass.Fit.(predictive))
+	if err != nil {
+		return z, nil, err
+	}
+	frequencies := tally(d, !pass.VotesOnly)
+	if !pass.VotesOnly {
+		charts = frequencies.rootogram()
+	}
+	return countZeros(pass.Fit, d, frequencies), charts, nil
+}
+
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
-	fit := pass.Fit.(predictive)
-	d, err := distribution(fit)
+	fit := pass.Fit
+	z, charts, err := count(ctx, pass)
 	if err != nil {
 		return nil, err
 	}
-	frequencies := tally(d, !pass.VotesOnly)
-	z := countZeros(fit, d, frequencies)
 	excess := (z.observed - z.expected) / (z.rows - z.expected)
 	finding := new(check.Finding)
 	finding.Value(content.Count("observed_zeros", "Zeros"), z.observed)
@@ -133,8 +158,6 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			return nil, err
 		}
 	}
-	if !pass.VotesOnly {
-		finding.Chart(frequencies.rootogram()...)
-	}
+	finding.Chart(charts...)
 	return finding, nil
 }

@@ -81,3 +81,21 @@ func TestCandidatesAreTestedInTheZeroPart(t *testing.T) {
 		audittest.Says(t, run("~ x + z", "z, noise"), result.Pass)
 	}
 }
+
+func TestSizeAndPowerInMixedModels(t *testing.T) {
+	audittest.SizeAndPower(t, `
+models:
+  poisson: {formula: y ~ x + (1 | g), family: poisson, nodes: 5}
+  spread: {formula: y ~ x + (1 | g), family: negative_binomial, nodes: 1}
+checks: [zero_inflation]
+study:
+  replicates: 60
+  rows: 200
+  covariates: {x: normal, g: {draw: cluster, size: 5}}
+  scenarios:
+    poisson: {model: poisson, coefficients: &line {(Intercept): 1.5, x: 0.4}, parameters: &sd {"sd:(Intercept)": 0.5},
+      departure: excess_zeros, effect: [0, 0.15]}
+    rare: {model: poisson, coefficients: {(Intercept): 2.5, x: 0.2}, parameters: *sd}
+    spread: {model: spread, coefficients: {(Intercept): 2.2, x: 0.4}, parameters: {"sd:(Intercept)": 0.5, phi: 0.2},
+      departure: excess_zeros, effect: [0, 0.2]}`, 0.12, 0.85)
+}

@@ -3,6 +3,7 @@ title: Default audits of mixed models
 
 models:
   poisson: {formula: y ~ x + g + (1 | id), family: poisson}
+  negative_binomial: {formula: y ~ x + g + (1 | id), family: negative_binomial}
   logistic: {formula: y ~ x + g + (1 | id), family: binomial}
   gaussian: {formula: y ~ x + g + (1 | id), family: gaussian}
 
@@ -27,6 +28,21 @@ study:
       parameters: {"sd:(Intercept)": 0.5}
       departure: extra_dispersion
       effect: [0, 0.5]
+    zeros:
+      notes: Poisson, mean near 4; 10% excess zeros
+      model: poisson
+      coefficients: {(Intercept): 1.2, x: 0.4, g: 0.3}
+      parameters: {"sd:(Intercept)": 0.5}
+      departure: excess_zeros
+      effect: [0, 0.1]
+    spread_zeros:
+      notes: Negative binomial, φ 0.3; 15% excess zeros
+      model: negative_binomial
+      rows: [200]
+      coefficients: {(Intercept): 1.8, x: 0.4, g: 0.3}
+      parameters: {"sd:(Intercept)": 0.5, phi: 0.3}
+      departure: excess_zeros
+      effect: [0, 0.15]
     skewed_effects:
       notes: Poisson; random effects of skewness 2
       model: poisson

@@ -21,11 +21,8 @@ func (f *Fit) Conditional() (*model.ConditionalRows, error) {
 		}
 	}
 	s.eachPosterior(f.modes(), func(int) func(int, *cluster, *posterior) { return visit })
-	for row, y := range m.y {
-		w := model.Weight(m.weights, row)
-		if m.family.Discrete() && !family.IsWhole(w*y) || m.family.Support == family.Proportions && !family.IsWhole(w) {
-			return rows, nil
-		}
+	if !m.wholeCounts() {
+		return rows, nil
 	}
 	phi := f.Dispersion()
 	rows.Distribution = model.FamilyDistribution(m.family.Distribution(), m.y, func(row int) family.Row {
@@ -33,4 +30,15 @@ func (f *Fit) Conditional() (*model.ConditionalRows, error) {
 		return family.Row{Mu: mu, Rest: rest, W: model.Weight(m.weights, row), Phi: phi}
 	})
 	return rows, nil
+}
+
+// wholeCounts is false where the responses are counts or trials that are not whole numbers.
+func (m *prepared) wholeCounts() bool {
+	for row, y := range m.y {
+		w := model.Weight(m.weights, row)
+		if m.family.Discrete() && !family.IsWhole(w*y) || m.family.Support == family.Proportions && !family.IsWhole(w) {
+			return false
+		}
+	}
+	return true
 }

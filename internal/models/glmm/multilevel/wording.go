@@ -22,9 +22,13 @@ const (
 	ErrSparseCounts = model.Unavailable("The counts are too sparse to show any dispersion.")
 	ErrNoLagLeft    = model.Unavailable(
 		"The random effects account for every correlation that clusters of this size can show.")
-	ErrOverflow = model.Unavailable("The random effects vary so widely that responses drawn from the model overflow.")
-	ErrNoFixed  = model.Unavailable("The model has no fixed effect that a cluster could change.")
+	ErrOverflow    = model.Unavailable("The random effects vary so widely that responses drawn from the model overflow.")
+	ErrNoFixed     = model.Unavailable("The model has no fixed effect that a cluster could change.")
+	ErrNoCounts    = model.Unavailable("The responses are not whole counts, so the model expects no number of zeros.")
+	ErrBinaryZeros = model.Unavailable(
+		"The zeros of a binary response are fixed by its mean, so they cannot be in excess.")
 
+	errZerosFitted    = model.Unavailable("The model has a formula for its zeros, which fits their number.")
 	errFreeDispersion = model.Unavailable("The family estimates its dispersion, so there is no fixed one to test.")
 	errNoMode         = model.Unavailable("At the given parameters these responses have no finite likelihood.")
 	errNoSeries       = model.Unavailable("No grouping factor has levels with three or more rows at different times, " +

@@ -1,0 +1,63 @@
+package multilevel
+
+import (
+	"context"
+	"math"
+
+	"github.com/gofreport/gofreport/internal/model"
+	"github.com/gofreport/gofreport/internal/models/glmm/laplace"
+	"github.com/gofreport/gofreport/internal/numeric/random"
+)
+
+var _ model.MixedZeros = (*Fit)(nil)
+
+// CanCompareZeros implements model.MixedZeros.
+func (f *Fit) CanCompareZeros() error {
+	switch {
+	case !f.discrete() || f.distributionAt(f.LinearPredictor()) == nil:
+		return ErrNoCounts
+	case f.binary():
+		return ErrBinaryZeros
+	case f.zeros != noZeros && f.solution != nil:
+		return errZerosFitted
+	}
+	return nil
+}
+
+// CompareZeros implements model.MixedZeros.
+func (f *Fit) CompareZeros(ctx context.Context, key random.Key) (model.Zeros, error) {
+	const mostWork = 1e8
+	draws := min(max(int(mostWork/f.layout.Work()), 1), usualDraws)
+	ref, err := f.bootstrap(ctx, key, draws, func(y []float64, mode *laplace.Mode) []float64 {
+		var score, binomial float64
+		for row, power := range f.power {
+			if power > 0 {
+				p := math.Exp(f.rowAt(row, mode.Linear[row]).logDensity(0))
+				if score, binomial = score-p, binomial+p*(1-p); y[row] == 0 {
+					score++
+				}
+			}
+		}
+		return []float64{score, binomial}
+	})
+	if err != nil {
+		return model.Zeros{}, err
+	}
+	z := model.Zeros{
+		Score: ref.observed[0] - ref.expected[0], Variance: ref.covariance.At(0, 0), DF: ref.df, Binomial: ref.observed[1],
+	}
+	z.Rows, z.Observed = CountZeros(f.y, f.power)
+	return z, nil
+}
+
+// CountZeros counts the rows with a weight above 0, and the zeros among them. Nil weights are 1.
+func CountZeros(y, weights []float64) (rows, zeros float64) {
+	for row, value := range y {
+		if model.Weight(weights, row) > 0 {
+			if rows++; value == 0 {
+				zeros++
+			}
+		}
+	}
+	return rows, zeros
+}
