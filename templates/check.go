@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -151,8 +152,8 @@ func withoutRepeats(columns []result.Field, rows []result.Row) []result.Field {
 		return strings.HasPrefix(ofVote.Key, "vote ") && slices.ContainsFunc(columns, func(own result.Field) bool {
 			return !strings.HasPrefix(own.Key, "vote") && own.Key != "p_adjusted" && own.Key != "tolerance" &&
 				!slices.ContainsFunc(rows, func(row result.Row) bool {
-					value := number(&row, ofVote.Key)
-					return !math.IsNaN(value) && value != number(&row, own.Key)
+					value := content.Number(row.Numbers, ofVote.Key)
+					return !math.IsNaN(value) && value != content.Number(row.Numbers, own.Key)
 				})
 		})
 	})

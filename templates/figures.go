@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"html/template"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/result"
@@ -97,11 +96,4 @@ func encodeCharts(views []*chartView) error {
 		view.Option = template.JS(option)
 	}
 	return nil
-}
-
-func number(row *result.Row, key string) float64 {
-	if value, ok := row.Numbers[key]; ok {
-		return float64(value)
-	}
-	return math.NaN()
 }

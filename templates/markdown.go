@@ -152,7 +152,7 @@ func (m *markdown) table(layout result.TableLayout, rows []result.Row) {
 			case result.StyleVerdict:
 				cells = append(cells, signed(result.Verdict(row.Texts[field.Key])))
 			default:
-				cells = append(cells, format(number(&row, field.Key), field.Style))
+				cells = append(cells, format(content.Number(row.Numbers, field.Key), field.Style))
 			}
 		}
 		m.row(cells)

@@ -84,13 +84,13 @@ func appendNumbers(cells [][]byte, rows []result.Row, field result.Field, column
 	for _, other := range columns {
 		if other.Style == field.Style && quantity(other.Key) == quantity(field.Key) {
 			for i := range rows {
-				alike = append(alike, number(&rows[i], other.Key))
+				alike = append(alike, content.Number(rows[i].Numbers, other.Key))
 			}
 		}
 	}
 	write := columnFormat(alike, field.Style)
 	for i := range rows {
-		value := number(&rows[i], field.Key)
+		value := content.Number(rows[i].Numbers, field.Key)
 		cells[i] = fmt.Appendf(cells[i], `<td data-value="%s">%s</td>`, exact(value), template.HTMLEscapeString(write(value)))
 	}
 }

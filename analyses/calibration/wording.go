@@ -39,6 +39,7 @@ func (r *run) slopeVote(slope, p float64) check.Vote {
 	return check.Vote{
 		Name: "slope", P: p, Effect: slope - 1, Tolerance: r.SlopeTolerance, Advice: advice,
 		Summary: "The predictions are " + manner + ": the calibration slope is " + content.Figure(slope) + " rather than 1",
+		Causes:  check.Blame(result.CauseSlope),
 	}
 }
 
@@ -67,8 +68,14 @@ func (r *run) totalVote(c *comparison, name, where string, t total, p float64) c
 		advice = "If the slope holds, only the level is off: " + c.correction(where, t) +
 			". Otherwise refit the model on recent data."
 	}
+	var causes []check.Cause
+	if variable, ok := strings.CutPrefix(name, "by:"); ok {
+		causes = []check.Cause{{Kind: result.CauseCoefficient, Variables: []string{variable}}}
+	} else if name == "overall" {
+		causes = check.Blame(result.CauseLevel)
+	}
 	return check.Vote{
-		Name: name, P: p, Effect: c.relativeError(t), Tolerance: r.Tolerance, Advice: advice,
+		Name: name, P: p, Effect: c.relativeError(t), Tolerance: r.Tolerance, Advice: advice, Causes: causes,
 		Summary: fmt.Sprintf("The model predicts too %s %s: the actual total is %s, against %s expected", direction(t), where,
 			content.Figure(t.actual), content.Figure(t.expected)),
 	}

@@ -122,8 +122,10 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 	}
 	method := chooseLikelihood(all)
 	finding.Summary = strings.TrimSpace(rank(finding, all) + testNested(finding, all) + method)
-	if !slices.ContainsFunc(all, func(c *candidate) bool { return !c.Estimates().Frozen || deviances(own, c) == nil }) {
-		finding.Summary = strings.TrimSpace(finding.Summary + testPredictions(finding, all))
+	if !slices.ContainsFunc(all, func(c *candidate) bool { return !c.Estimates().Frozen }) {
+		if losses := allDeviances(all); !slices.ContainsFunc(losses, func(l []float64) bool { return l == nil }) {
+			finding.Summary = strings.TrimSpace(finding.Summary + testPredictions(finding, all, losses))
+		}
 	}
 	if finding.Summary == "" {
 		finding.Summary = "The models are not nested, and have no likelihoods of one kind, so neither a test nor AIC can " +

@@ -29,6 +29,13 @@ func deviances(first, c *candidate) []float64 {
 	return losses
 }
 
+func allDeviances(all []*candidate) (losses [][]float64) {
+	for _, c := range all {
+		losses = append(losses, deviances(all[0], c))
+	}
+	return losses
+}
+
 // pairedTest tests that the rows' differences have mean 0, with the variance taken by independent unit (Diebold and
 // Mariano 1995). It returns the standard error of their sum.
 func pairedTest(fit model.Fit, differences []float64) (se, p float64) {
@@ -60,9 +67,9 @@ func onHoldout(finding *check.Finding, all []*candidate, data string) {
 	models := finding.Table("models", "The models on "+data, "Model", content.Real("deviance", "Deviance"),
 		content.Real("loglik", "Log-likelihood"), content.Real("ratio", "Actual ÷ expected"),
 		content.Real("rmse", "Root mean square error"))
-	losses := make([][]float64, len(all))
+	losses := allDeviances(all)
 	for k, c := range all {
-		if losses[k], c.deviance = deviances(own, c), -2*c.logLik; losses[k] != nil {
+		if c.deviance = -2 * c.logLik; losses[k] != nil {
 			c.deviance = kernel.Sum(losses[k])
 		}
 		ratio, rmse := errorsOf(c.Fit)
@@ -79,18 +86,21 @@ func onHoldout(finding *check.Finding, all []*candidate, data string) {
 		return
 	}
 	models.Note("Each deviance is under the family of " + own.name + ".")
-	finding.Summary += testPredictions(finding, all)
+	finding.Summary += testPredictions(finding, all, losses)
 }
 
 // testPredictions tests the first model's deviance against each other's. None may have been fitted to these rows.
-func testPredictions(finding *check.Finding, all []*candidate) (sentences string) {
+func testPredictions(finding *check.Finding, all []*candidate, losses [][]float64) (sentences string) {
 	own := all[0]
 	tests := finding.Table("tests", "Paired tests of the deviance", "Against",
 		content.Real("difference", "Deviance of "+own.name+" less its own"), content.Real("se", "Standard error"),
 		content.P("p", "p"))
-	for _, other := range all[1:] {
-		differences := deviances(own, own)
-		kernel.Axpy(-1, deviances(own, other), differences)
+	for k, other := range all {
+		if k == 0 || losses[k] == nil {
+			continue
+		}
+		differences := slices.Clone(losses[0])
+		kernel.Axpy(-1, losses[k], differences)
 		se, p := pairedTest(own.Fit, differences)
 		difference, side := kernel.Sum(differences), "lower"
 		if difference > 0 {

@@ -93,6 +93,7 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		finding.Votes = append(finding.Votes, check.Vote{
 			Name: v.name, P: p, Effect: c.index, Tolerance: o.Tolerance, Summary: c.describe(o.Data.Value),
 			Advice: "Rule out a change in how the data are recorded, and then check the calibration on " + o.Data.Value + ".",
+			Causes: check.Blame(result.CauseDrift),
 		})
 		if worst == nil || c.index > worst.index {
 			worst = c

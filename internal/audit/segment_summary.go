@@ -3,7 +3,6 @@ package audit
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/content"
@@ -45,8 +44,8 @@ func (g *group) segmentSummary(models []result.Model, checks []result.Check) res
 	byVerdict := map[result.Verdict][]string{}
 	for _, m := range models {
 		finding := worst[m.Name]
-		row := summary.Add(m.Segment.Value, value(m.Content, "n"), value(finding.Content, "effect"),
-			value(finding.Content, "tolerance"))
+		row := summary.Add(m.Segment.Value, content.Number(m.Values, "n"), content.Number(finding.Values, "effect"),
+			content.Number(finding.Values, "tolerance"))
 		row.Texts["verdict"], row.Texts["model"], row.Texts["cause"] = string(m.Verdict), m.Name, causeOf(&m, &finding)
 		for _, c := range shown {
 			row.Texts["check:"+c.id.Value] = string(verdicts[checkName(m.Name, c)])
@@ -72,17 +71,11 @@ func causeOf(m *result.Model, worst *result.Check) string {
 	return cmp.Or(m.Error, worst.Summary)
 }
 
-// value is NaN for a figure that is absent.
-func value(figures result.Content, key string) float64 {
-	if value, ok := figures.Values[key]; ok {
-		return float64(value)
-	}
-	return math.NaN()
-}
-
 // compareFindings orders by verdict, and then by the effect as a multiple of its tolerance.
 func compareFindings(a, b result.Check) int {
-	excess := func(c result.Check) float64 { return value(c.Content, "effect") / value(c.Content, "tolerance") }
+	excess := func(c result.Check) float64 {
+		return content.Number(c.Values, "effect") / content.Number(c.Values, "tolerance")
+	}
 	return cmp.Or(a.Verdict.Compare(b.Verdict), cmp.Compare(excess(a), excess(b)))
 }
 

@@ -3,6 +3,7 @@ package content
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/gofreport/gofreport/result"
 )
@@ -95,3 +96,11 @@ func (b *Builder) Content() result.Content {
 
 // From starts a Builder with content that was built elsewhere.
 func From(built result.Content) Builder { return Builder{built} }
+
+// Number looks up a value or a cell of a row. It is NaN where there is none.
+func Number(figures map[string]result.Number, key string) float64 {
+	if value, ok := figures[key]; ok {
+		return float64(value)
+	}
+	return math.NaN()
+}

@@ -29,3 +29,20 @@ func (r Rows) Recipe(formula source.Text) frame.Recipe {
 	}
 	return recipe
 }
+
+// ZeroFormula is that of the keys "hurdle" and "zero" which is given.
+func ZeroFormula(zero, hurdle source.Text) source.Text {
+	if hurdle.Given() {
+		return hurdle
+	}
+	return zero
+}
+
+// RecipeWithParts is Recipe for a model with the keys "zero", "hurdle" and "dispersion".
+func (r Rows) RecipeWithParts(formula, zero, hurdle, dispersion source.Text) frame.Recipe {
+	recipe := r.Recipe(formula)
+	recipe.Parts = []frame.PartFormula{
+		{Name: string(ZeroPart), Formula: ZeroFormula(zero, hurdle)}, {Name: string(DispersionPart), Formula: dispersion},
+	}
+	return recipe
+}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/gofreport/gofreport/internal/audit"
 	"github.com/gofreport/gofreport/internal/check"
@@ -111,7 +110,7 @@ func strongestFirst(votes []audit.Vote) []audit.Vote {
 func causesOf(vote audit.Vote) []check.Cause {
 	causes := slices.Clone(vote.Causes)
 	if len(causes) == 0 {
-		causes = []check.Cause{onOtherData(vote)}
+		causes = check.Blame(result.CauseUnknown)
 	}
 	if slices.ContainsFunc(causes, func(cause check.Cause) bool {
 		return slices.Contains([]result.CauseKind{
@@ -121,22 +120,4 @@ func causesOf(vote audit.Vote) []check.Cause {
 		causes = append(causes, check.Cause{Kind: result.CauseTransformation})
 	}
 	return causes
-}
-
-// onOtherData is the cause behind a vote that compares the model with other rows, or else an unknown one.
-func onOtherData(vote audit.Vote) check.Cause {
-	variable, byVariable := strings.CutPrefix(vote.Name, "by:")
-	switch {
-	case vote.Check == "drift":
-		return check.Cause{Kind: result.CauseDrift}
-	case vote.Check != "calibration":
-		return check.Cause{Kind: result.CauseUnknown}
-	case byVariable:
-		return check.Cause{Kind: result.CauseCoefficient, Variables: []string{variable}}
-	case vote.Name == "overall":
-		return check.Cause{Kind: result.CauseLevel}
-	case vote.Name == "slope":
-		return check.Cause{Kind: result.CauseSlope}
-	}
-	return check.Cause{Kind: result.CauseUnknown}
 }

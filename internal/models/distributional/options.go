@@ -33,19 +33,7 @@ func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 // Recipe checks the options and says what the model needs from the data.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 	_, err := o.resolve()
-	recipe := o.Rows.Recipe(formula)
-	recipe.Parts = []frame.PartFormula{
-		{Name: string(model.ZeroPart), Formula: o.zeroFormula()},
-		{Name: string(model.DispersionPart), Formula: o.Dispersion},
-	}
-	return recipe, err
-}
-
-func (o *Options) zeroFormula() source.Text {
-	if o.Hurdle.Given() {
-		return o.Hurdle
-	}
-	return o.Zero
+	return o.RecipeWithParts(formula, o.Zero, o.Hurdle, o.Dispersion), err
 }
 
 func (o *Options) resolve() (d density, err error) {
@@ -69,8 +57,8 @@ func (o *Options) resolve() (d density, err error) {
 		d.family = &families[at]
 	}
 	if d.zeros != unchanged && (at < 0 || !d.family.isCount()) {
-		problems.Addf(o.zeroFormula().Pos, "%q needs family: poisson, negative_binomial or negative_binomial_linear, "+
-			"not %s%s", key, name, zeroHints[name])
+		problems.Addf(model.ZeroFormula(o.Zero, o.Hurdle).Pos,
+			"%q needs family: poisson, negative_binomial or negative_binomial_linear, not %s%s", key, name, zeroHints[name])
 	}
 	if o.Dispersion.Given() && (at < 0 || !d.family.hasDispersion) {
 		problems.Addf(o.Dispersion.Pos, `"dispersion" needs family: gaussian, gamma, negative_binomial, `+

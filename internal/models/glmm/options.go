@@ -45,19 +45,7 @@ func NewOptions() model.Options { return keys.Defaults(&Options{}) }
 // Recipe checks the options and says what the model needs from the data.
 func (o *Options) Recipe(formula source.Text) (frame.Recipe, error) {
 	_, err := o.settings()
-	recipe := o.Rows.Recipe(formula)
-	recipe.Parts = []frame.PartFormula{
-		{Name: string(model.ZeroPart), Formula: o.zeroFormula()},
-		{Name: string(model.DispersionPart), Formula: o.Dispersion},
-	}
-	return recipe, err
-}
-
-func (o *Options) zeroFormula() source.Text {
-	if o.Hurdle.Given() {
-		return o.Hurdle
-	}
-	return o.Zero
+	return o.RecipeWithParts(formula, o.Zero, o.Hurdle, o.Dispersion), err
 }
 
 // links lists each family's, with its default first.
@@ -102,7 +90,7 @@ func (o *Options) settings() (multilevel.Settings, error) {
 	if o.Zero.Given() && o.Hurdle.Given() {
 		problems.Addf(o.Hurdle.Pos, `a model has "zero" or "hurdle", not both: a hurdle already accounts for every zero`)
 	}
-	if zeros := o.zeroFormula(); zeros.Given() && name == "gaussian" {
+	if zeros := model.ZeroFormula(o.Zero, o.Hurdle); zeros.Given() && name == "gaussian" {
 		problems.Addf(zeros.Pos, "the gaussian family has no part for the zeros; for amounts that are 0 or above, use "+
 			"family: gamma with a hurdle")
 	}

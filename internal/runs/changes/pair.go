@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -38,17 +39,9 @@ func modelName(m *result.Model) string { return m.Name }
 
 func fullCheckName(c *result.Check) string { return c.Name }
 
-// number is NaN for a figure that is absent.
-func number(figures map[string]result.Number, key string) float64 {
-	if value, ok := figures[key]; ok {
-		return float64(value)
-	}
-	return math.NaN()
-}
-
 func cell(row *result.Row, column string) float64 {
 	if row == nil {
 		return math.NaN()
 	}
-	return number(row.Numbers, column)
+	return content.Number(row.Numbers, column)
 }

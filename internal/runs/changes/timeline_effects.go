@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -94,7 +95,7 @@ func findVote(c *result.Check, name string) *result.Vote {
 // effectChange compares the test that decides the newer check with the same test in the older one.
 func effectChange(older, newer *result.Check) figureChange {
 	change := figureChange{
-		newer.Name + " effect", number(older.Values, "effect"), number(newer.Values, "effect"), math.NaN(),
+		newer.Name + " effect", content.Number(older.Values, "effect"), content.Number(newer.Values, "effect"), math.NaN(),
 	}
 	at := slices.IndexFunc(newer.Votes, func(v result.Vote) bool { return math.Abs(float64(v.Effect)) == change.new })
 	if at < 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -34,7 +35,7 @@ func (t *timeline) valueCharts(checks []*result.Check) (charts []result.Chart) {
 	for _, c := range checks {
 		for _, key := range followedValues {
 			name := strings.TrimPrefix(c.Name, c.Model+"/") + "." + key
-			if !math.IsNaN(number(c.Values, key)) && !slices.Contains(plotted, c.Model+"/"+name) {
+			if !math.IsNaN(content.Number(c.Values, key)) && !slices.Contains(plotted, c.Model+"/"+name) {
 				charts = append(charts, t.valueChart(c.Model, name, func(at int) (float64, result.Verdict) {
 					return t.value(c.Model, name, at), ""
 				}))
@@ -48,7 +49,7 @@ func (t *timeline) valueCharts(checks []*result.Check) (charts []result.Chart) {
 func (t *timeline) value(model, figure string, at int) float64 {
 	if dot := strings.LastIndex(figure, "."); dot > 0 {
 		if runs := t.checks[model+"/"+figure[:dot]]; runs != nil && runs[at] != nil {
-			return number(runs[at].Values, figure[dot+1:])
+			return content.Number(runs[at].Values, figure[dot+1:])
 		}
 	}
 	return math.NaN()
