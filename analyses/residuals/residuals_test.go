@@ -1,6 +1,10 @@
 package residuals_test
 
 import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -72,4 +76,40 @@ func TestJackknifeWithAFreeDispersion(t *testing.T) {
 		"models: {line: {formula: Volume ~ Girth}, gamma: {formula: Volume ~ log(Girth), family: gamma, link: log}}", nil)
 	audittest.Near(t, "Gaussian", rows["line"]["jackknife"][30], 2.8377322929, 1e-8)
 	audittest.Near(t, "gamma", rows["gamma"]["jackknife"][17], -0.30461873163, 1e-6)
+}
+
+// The charts of long data come from a part of the rows, and must still name the right ones.
+func TestLongDataKeepsItsOutliersInTheCharts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	x, y := audittest.Column{Name: "x"}, audittest.Column{Name: "y"}
+	for range 220_000 {
+		x.Values = append(x.Values, math.Round(1000*rng.NormFloat64())/100)
+		y.Values = append(y.Values, x.Values[len(x.Values)-1]+math.Round(100*rng.NormFloat64())/100)
+	}
+	x.Values[77_776], y.Values[77_776] = 0, 9 // far from the line, but in no tail of x or y
+	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x}}\nchecks: [residuals]",
+		audittest.Files{"d.csv": audittest.CSV(x, y)}).Checks[0]
+	seen := 0
+	for _, chart := range c.Charts {
+		points := chart.Series[slices.IndexFunc(chart.Series, func(s result.Series) bool { return s.Rows != nil })]
+		switch chart.Name {
+		case "normal:quantile":
+			for k, name := range points.Rows {
+				row, _ := strconv.Atoi(name)
+				if want := y.Values[row-1] - x.Values[row-1]; math.Abs(points.Y[k]-want) > 0.05 {
+					t.Fatalf("row %s is drawn at %g, want %g", name, points.Y[k], want)
+				}
+			}
+		case "std_pearson:x", "linearized:x", "half_normal:jackknife":
+			if !slices.Contains(points.Rows, "77777") {
+				t.Errorf("%s lacks the outlier", chart.Name)
+			}
+		default:
+			continue
+		}
+		seen++
+	}
+	if seen != 4 {
+		t.Errorf("%d of the 4 charts were drawn", seen)
+	}
 }

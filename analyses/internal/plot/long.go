@@ -48,17 +48,22 @@ func LongScatter(
 			marks[k] |= word
 		}
 	}
-	for _, row := range EvenSample(len(x), sampledRows) {
+	sample := EvenSample(len(x), sampledRows)
+	for _, row := range sample {
 		marks[row/64] |= 1 << (row % 64)
 	}
-	rows := make([]int32, 0, 3*sampledRows)
+	rows, even := make([]int32, 0, 3*sampledRows), make([]int32, 0, sampledRows)
 	for k, word := range marks {
 		for ; word != 0; word &= word - 1 {
-			rows = append(rows, int32(64*k+bits.TrailingZeros64(word)))
+			row := int32(64*k + bits.TrailingZeros64(word))
+			if len(even) < len(sample) && sample[len(even)] == row {
+				even = append(even, int32(len(rows)))
+			}
+			rows = append(rows, row)
 		}
 	}
-	series, _ = ScatterWithin(budget, name, table.Take(x, rows), table.Take(y, rows), func(k int) string {
-		return id(int(rows[k]))
-	})
+	c := survey(table.Take(x, rows), table.Take(y, rows))
+	c.even = even
+	series, _ = c.series(budget, name, func(k int) string { return id(int(rows[k])) })
 	return series, thinnedNote(len(series.X), len(x))
 }

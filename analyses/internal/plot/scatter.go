@@ -34,19 +34,23 @@ func Scatter(name string, x, y []float64, id func(i int) string) (series result.
 // ScatterWithin is Scatter with a smaller budget, for the groups that share one chart.
 // The extremes and the outline are kept even where they exceed it.
 func ScatterWithin(budget int, name string, x, y []float64, id func(i int) string) (series result.Series, note string) {
-	cloud := survey(x, y)
+	return survey(x, y).series(budget, name, id)
+}
+
+func (c *cloud) series(budget int, name string, id func(i int) string) (series result.Series, note string) {
+	x, y := c.x, c.y
 	var kept []int
-	if cloud.count <= budget {
+	if c.count <= budget {
 		for i := range x {
 			if kernel.Finite(x[i]) && kernel.Finite(y[i]) {
 				kept = append(kept, i)
 			}
 		}
 	} else {
-		kept = cloud.thin(budget)
+		kept = c.thin(budget)
 	}
-	if len(kept) < cloud.count {
-		note = thinnedNote(len(kept), cloud.count)
+	if len(kept) < c.count {
+		note = thinnedNote(len(kept), c.count)
 	}
 	return result.Series{Name: name, Mark: result.MarkPoints, X: pick(x, kept), Y: pick(y, kept), Rows: names(id, kept)},
 		note
@@ -86,6 +90,7 @@ type cloud struct {
 	x, y                     []float64
 	count                    int // of finite points
 	left, right, bottom, top largest
+	even                     []int32 // the points that are an even sample, unless all are
 }
 
 func survey(x, y []float64) *cloud {
@@ -128,7 +133,11 @@ func (c *cloud) thin(budget int) []int {
 	// Steps of the golden ratio cover the rows evenly, whatever period the data have.
 	for k, at := 0, 0.0; len(kept) < budget && k < 50*budget; k++ {
 		_, at = math.Modf(at + math.Phi)
-		if i := int(at * float64(len(c.x))); kernel.Finite(c.x[i]) && kernel.Finite(c.y[i]) {
+		i := int(at * float64(len(c.x)))
+		if c.even != nil {
+			i = int(c.even[int(at*float64(len(c.even)))])
+		}
+		if kernel.Finite(c.x[i]) && kernel.Finite(c.y[i]) {
 			kept[i] = true
 		}
 	}

@@ -213,3 +213,16 @@ func TestPredictionsFreezeAModel(t *testing.T) {
 	audittest.Near(t, "loglik", audittest.Value(t, fit(t, model+`predicted: "exp(2 + 0.4 * x) / 2"`), "loglik"),
 		audittest.Value(t, fit(t, model+"coefficients: {(Intercept): 1.5, x: 0.4}"), "loglik"), 1e-9)
 }
+
+// In a balanced design the standardized predictions are standard normal, so the envelope of 199 simulations must
+// hold the normal quantiles, and be about as narrow as that of a normal sample.
+func TestSimulatedPredictionsOfAGaussianModelAreStandardNormal(t *testing.T) {
+	c := run(t, `m: {formula: "deep ~ x + (1 | a:c)", reml: true, weights: w}`, "random_effects").Checks[0]
+	at := slices.IndexFunc(c.Charts, func(chart result.Chart) bool { return strings.HasPrefix(chart.Name, "quantiles") })
+	band := c.Charts[at].Series[0]
+	for k := 10; k < len(band.X)-10; k++ {
+		if middle := (band.Low[k] + band.High[k]) / 2; math.Abs(middle-band.X[k]) > 0.1 || band.High[k]-band.Low[k] > 0.9 {
+			t.Fatalf("at %g the envelope is from %g to %g", band.X[k], band.Low[k], band.High[k])
+		}
+	}
+}
