@@ -58,7 +58,7 @@ func execute(w io.Writer, name string, view any, scripts []string, options Optio
 		return err
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
-	if err := set.ExecuteTemplate(escape.Overrides(out), name, view); err != nil {
+	if err := set.ExecuteTemplate(escape.InPage(out), name, view); err != nil {
 		return err
 	}
 	for _, script := range scripts {

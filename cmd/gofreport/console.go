@@ -24,6 +24,8 @@ type console struct {
 	colour   bool // on out
 	animated bool // err is a terminal
 	quiet    bool // only errors are printed
+	// stopped is why an earlier process with these arguments was stopped, where this one is only to report that.
+	stopped error
 }
 
 func newConsole() *console {

@@ -13,32 +13,57 @@ import (
 	"github.com/gofreport/gofreport/internal/task/memory"
 )
 
-// monitorVariable makes the program a monitor, and holds the message that it is to print.
-const monitorVariable = "GOFREPORT_MONITOR"
+// These variables hold the message of a process that ran out of memory. The first makes the program a monitor, which
+// waits for that to happen, and the second says that it has.
+const (
+	monitorVariable = "GOFREPORT_MONITOR"
+	stoppedVariable = "GOFREPORT_STOPPED"
+)
+
+const self = "/proc/self/exe"
 
 var outOfMemory = regexp.MustCompile(
 	`out of memory|cannot allocate|pthread_create failed|failed to create new OS thread`)
 
-// monitorCrashes replaces the stack trace with which Go dies under ulimit, when an allocation fails. Nothing in
-// a process can catch that, so a second process reads what the runtime writes to descriptor 2. All else goes to
-// a copy of that descriptor. The exit code is 2 either way.
-func monitorCrashes() {
+// restartToReport replaces the process, and so frees its memory, by one that reports the cause. It returns only if
+// that fails.
+func restartToReport(cause error) {
+	if runtimeOutput != nil {
+		_ = unix.Dup2(int(os.Stderr.Fd()), 2) // takes descriptor 2 back from the monitor
+	}
+	_ = unix.Exec(self, os.Args, append(os.Environ(), stoppedVariable+"="+cause.Error()))
+}
+
+// watchForCrash gives a message where this process is to report that another ran out of memory. In an ordinary run
+// under ulimit it starts a monitor, since Go dies with a stack trace when an allocation fails. Nothing in a process can
+// catch that, so the monitor reads what the runtime writes to descriptor 2. All else goes to a copy of that descriptor.
+// The exit code is 2 either way.
+func watchForCrash() (message string) {
+	if message := os.Getenv(stoppedVariable); message != "" {
+		return message
+	}
 	if message := os.Getenv(monitorVariable); message != "" {
-		filterCrash(os.Stdin, os.Stderr, message)
-		os.Exit(0)
+		if os.Stderr = os.Stdout; !filterCrash(os.Stdin, os.Stderr) {
+			os.Exit(0)
+		}
+		return message
 	}
-	limit := memory.Limit()
-	if !limit.CountsUntouched || os.Getenv("GOFREPORT_DEBUG") != "" {
-		return
+	if limit := memory.Limit(); limit.CountsUntouched && os.Getenv("GOFREPORT_DEBUG") == "" {
+		startMonitor(limit.Exceeded().Error())
 	}
+	return ""
+}
+
+func startMonitor(message string) {
 	read, write, errPipe := os.Pipe()
 	own, errCopy := unix.FcntlInt(2, unix.F_DUPFD_CLOEXEC, 3)
 	if errPipe != nil || errCopy != nil {
 		return
 	}
+	// The monitor prints to its standard output, so that nothing shows if the limit kills it too.
 	monitor := &exec.Cmd{
-		Path: "/proc/self/exe", Args: os.Args[:1], Stdin: read, Stderr: os.Stderr,
-		Env: []string{monitorVariable + "=gofreport: " + limit.Exceeded().Error(), "GOMAXPROCS=1"},
+		Path: self, Args: os.Args, Stdin: read, Stdout: os.Stderr,
+		Env: append(os.Environ(), monitorVariable+"="+message, "GOMAXPROCS=1", "MALLOC_ARENA_MAX=1"),
 	}
 	if monitor.Start() == nil && unix.Dup2(int(write.Fd()), 2) == nil {
 		runtimeOutput, os.Stderr = os.Stderr, os.NewFile(uintptr(own), os.Stderr.Name())
@@ -47,16 +72,16 @@ func monitorCrashes() {
 }
 
 // runtimeOutput keeps descriptor 2 from being closed when its file is collected.
-var runtimeOutput *os.File //nolint:unused // it is only kept
+var runtimeOutput *os.File
 
-// filterCrash passes lines on until one says that memory ran out, and then prints the message in place of the rest.
-func filterCrash(from io.Reader, to io.Writer, message string) {
+// filterCrash passes lines on, and reports whether one said that memory ran out. It drops that line and the rest.
+func filterCrash(from io.Reader, to io.Writer) (ranOut bool) {
 	for lines := bufio.NewScanner(from); lines.Scan(); {
-		if outOfMemory.Match(lines.Bytes()) {
-			fmt.Fprintln(to, message)
+		if ranOut = outOfMemory.Match(lines.Bytes()); ranOut {
 			break
 		}
 		fmt.Fprintln(to, lines.Text())
 	}
 	_, _ = io.Copy(io.Discard, from)
+	return ranOut
 }

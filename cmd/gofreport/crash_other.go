@@ -2,4 +2,6 @@
 
 package main
 
-func monitorCrashes() {}
+func watchForCrash() (message string) { return "" }
+
+func restartToReport(error) {}

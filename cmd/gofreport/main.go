@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -15,7 +16,9 @@ import (
 )
 
 func main() {
-	monitorCrashes()
+	if message := watchForCrash(); message != "" {
+		os.Exit(int(reportStop(newConsole(), os.Args[1:], errors.New(message))))
+	}
 	ballast := tuneCollector()
 	c := newConsole()
 	exitOnSignal(c)

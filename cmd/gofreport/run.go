@@ -39,6 +39,9 @@ Exit codes:
 			if err != nil {
 				return err
 			}
+			if r.stopped != nil {
+				return r.recordFailure(args[0], r.stopped)
+			}
 			if watching {
 				return r.watch(cmd.Context(), args, params)
 			}
@@ -79,6 +82,9 @@ func (r *runner) run(ctx context.Context, set *runs.Set) error {
 	heapPrepared.Do(func() { prepareHeap(set.Specs) })
 	if r.shard.given() {
 		return r.runShard(ctx, set)
+	}
+	if set.Many {
+		defer r.ClaimSet()()
 	}
 	meter := r.newMeter()
 	outcomes := r.Audit(ctx, set, meter.listener())
@@ -135,6 +141,9 @@ func (r *runner) finishMany(outcomes []*runs.Outcome) error {
 	index, err := r.WriteIndex(outcomes)
 	if err != nil {
 		return err
+	}
+	for _, warning := range r.LeftoversOfSet(outcomes) {
+		r.Warnf("%s", warning)
 	}
 	r.printFooter(r.printOutcomes(outcomes), content.Plural(len(outcomes), "spec"), index)
 	r.show(index)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -86,7 +87,19 @@ func exitOnSignal(c *console) {
 func exitBeforeOutOfMemory(c *console) {
 	memory.Watch(func(err error) {
 		atomicfile.Shutdown()
+		restartToReport(err)
 		c.printError(err)
 		os.Exit(int(statusWrongInput))
 	})
+}
+
+// reportStop is the work of a process that follows one which ran out of memory, with the same arguments. It prints the
+// cause and, after "run", states it in the files that a scheduler reads.
+func reportStop(c *console, args []string, cause error) status {
+	if command, _, err := newRootCommand(c).Find(args); err == nil && command.Name() == "run" {
+		c.stopped = cause
+		return execute(context.Background(), c, args)
+	}
+	c.printError(cause)
+	return statusWrongInput
 }

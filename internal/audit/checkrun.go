@@ -36,8 +36,10 @@ func (t *checkRun) run(ctx context.Context, key random.Key) {
 		Segments: t.segments, Listed: t.check.listed(), WantRows: s.audit.WantRows, VotesOnly: s.audit.VotesOnly,
 		Audit: s,
 	}
+	ctx = progress.WithTask(ctx, t.name())
+	defer progress.Start(ctx, 1)(1) // names the check in a log, even if it reports no steps
 	err := guard.Run(func() (err error) {
-		if t.finding, err = t.check.analysis.Run(progress.WithTask(ctx, t.name()), pass); err != nil {
+		if t.finding, err = t.check.analysis.Run(ctx, pass); err != nil {
 			return err
 		}
 		return checkVotes(t.finding.Votes)

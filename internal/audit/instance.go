@@ -121,7 +121,9 @@ func (s *Instance) estimate(ctx context.Context) {
 	}
 	s.err = guard.Run(func() (err error) {
 		if s.fit == nil {
-			if s.fit, err = s.prepared.Fit(progress.WithTask(ctx, "fitting "+s.name)); err != nil {
+			ctx := progress.WithTask(ctx, "fitting "+s.name)
+			defer progress.Start(ctx, 1)(1)
+			if s.fit, err = s.prepared.Fit(ctx); err != nil {
 				return err
 			}
 		}

@@ -53,7 +53,7 @@ func ReplaceVariable(formula, old, replacement string) (edited string, err error
 		}
 	}
 	switch {
-	case slices.ContainsFunc(all, func(n *node) bool { return n.is(nameNode, ".") }):
+	case replaced.kind == nameNode && slices.ContainsFunc(all, func(n *node) bool { return n.is(nameNode, ".") }):
 		end := side.to + len(edited) - len(formula)
 		edited = edited[:end] + " - " + old + " + " + replacement + edited[end:]
 	case edited == formula:

@@ -10,6 +10,7 @@ func TestEditsKeepTheRestOfTheText(t *testing.T) {
 		return func(f string) (string, error) { return RemoveTerm(f, term) }
 	}
 	logOfX := func(f string) (string, error) { return ReplaceVariable(f, "x", "log(x)") }
+	fToG := func(f string) (string, error) { return ReplaceVariable(f, "f(x)", "g(x)") }
 	invert := func(f string) (string, error) {
 		return ReplaceResponse(f, func(operand, _ string) string { return "I(1/" + operand + ")" })
 	}
@@ -30,6 +31,7 @@ func TestEditsKeepTheRestOfTheText(t *testing.T) {
 		{"y ~ x", remove("offset(t)"), ""},
 		{"y ~ (x + z)^2 + xx + I(x^2) + (x | g)", logOfX, "y ~ (log(x) + z)^2 + xx + I(x^2) + (x | g)"},
 		{"y ~ .", logOfX, "y ~ . - x + log(x)"},
+		{"y ~ . - x + f(x)", fToG, "y ~ . - x + g(x)"},
 		{"y ~ z", logOfX, ""},
 		{"a + b ~ x", invert, "I(1/(a + b)) ~ x"},
 		{"y ~ (", add("x"), ""},

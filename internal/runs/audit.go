@@ -39,7 +39,10 @@ func (r *Runner) Audit(ctx context.Context, set *Set, listener progress.Listener
 }
 
 func (r *Runner) auditAll(ctx context.Context, specs []Spec, listener progress.Listener) []*Outcome {
-	advance := progress.Start(progress.WithListener(ctx, listener.Prefixed("specs")), len(specs))
+	advance := func(int) {}
+	if len(specs) > 1 {
+		advance = progress.Start(progress.WithListener(ctx, listener.Prefixed("specs")), len(specs))
+	}
 	outcomes := make([]*Outcome, len(specs))
 	parallel.Do(len(specs), func(i int) {
 		o := &Outcome{Name: specs[i].name, Err: specs[i].err}

@@ -27,7 +27,7 @@ const (
 // of the output folder and of the work, so no ids have to be kept.
 func (p *Plan) readQueue(ctx context.Context) (shards []int, err error) {
 	r := p.runner
-	prefix := "gofreport-" + shard.Digest(realPath(r.OutDir))[:8] + "-"
+	prefix := p.jobPrefix()
 	p.jobName = prefix + shard.Digest(fmt.Sprintf("%#v", p.work), strconv.Itoa(p.Shards), strconv.Itoa(p.Replicates))[:8]
 	tasks, err := slurm.Queue(ctx, p.Cluster)
 	switch {
@@ -57,11 +57,22 @@ func (p *Plan) readQueue(ctx context.Context) (shards []int, err error) {
 	return shards, nil
 }
 
+// jobPrefix starts the name of every job that writes into the output folder.
+func (p *Plan) jobPrefix() string {
+	return "gofreport-" + shard.Digest(realPath(p.runner.OutDir))[:8] + "-"
+}
+
 // recallCluster keeps the work on the cluster that took its first jobs. No other would show them in its queue.
-func (p *Plan) recallCluster() error {
+func (p *Plan) recallCluster(ctx context.Context) error {
 	path := filepath.Join(p.runner.OutDir, logsFolder, clusterFile)
 	text, _ := os.ReadFile(path) // there is none for the local cluster
 	switch earlier := strings.TrimSpace(string(text)); {
+	case earlier == "" && p.Cluster != "":
+		local, _ := slurm.Queue(ctx, "") // there need be no local cluster
+		if slices.ContainsFunc(local, func(task slurm.Task) bool { return strings.HasPrefix(task.Name, p.jobPrefix()) }) {
+			return fmt.Errorf("earlier jobs for %s are in the queue of the local cluster; leave --cluster out, or wait for "+
+				"them to end", p.runner.OutDir)
+		}
 	case earlier == "":
 	case p.Cluster == "" || slices.Contains(strings.Split(p.Cluster, ","), earlier) || p.Cluster == "all":
 		p.Cluster = earlier

@@ -1,28 +1,60 @@
 package runs
 
 import (
+	"errors"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
+	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 )
 
 // leftovers words a warning about the files in dir that a run with other flags or models wrote, or returns nil.
 // They are not removed, since they may be wanted, but must not be mistaken for this run's.
 func (r *Runner) leftovers(dir string, rowFiles []string) []string {
+	return warnOfEntries(dir, func(name string) bool {
+		return name == junitFile && !slices.Contains(r.Formats, "junit") ||
+			name == markdownFile && !slices.Contains(r.Formats, "markdown") ||
+			strings.HasSuffix(name, rowsSuffix) && !slices.Contains(rowFiles, name) || name == IndexFile
+	})
+}
+
+// LeftoversOfSet is leftovers for the folder of a set: the files of a single spec, and the folders of other specs.
+func (r *Runner) LeftoversOfSet(outcomes []*Outcome) []string {
+	return warnOfEntries(r.OutDir, func(name string) bool {
+		ours := slices.ContainsFunc(outcomes, func(o *Outcome) bool { return strings.EqualFold(o.Name, name) })
+		return slices.Contains([]string{ReportFile, ResultsFile, junitFile, markdownFile}, name) ||
+			!ours && exists(filepath.Join(r.OutDir, name, ResultsFile))
+	})
+}
+
+func warnOfEntries(dir string, isLeftover func(name string) bool) []string {
 	var names []string
 	entries, _ := os.ReadDir(dir) // it has just been written to
 	for _, entry := range entries {
-		switch name := entry.Name(); {
-		case name == junitFile && !slices.Contains(r.Formats, "junit"),
-			name == markdownFile && !slices.Contains(r.Formats, "markdown"),
-			strings.HasSuffix(name, rowsSuffix) && !slices.Contains(rowFiles, name):
-			names = append(names, name)
+		if isLeftover(entry.Name()) {
+			names = append(names, entry.Name())
 		}
 	}
 	if names == nil {
 		return nil
 	}
 	return []string{dir + " also holds " + content.List(names) + " from an earlier run, which this run did not replace"}
+}
+
+// ClaimSet keeps other runs of a set out of the output folder until release is called, and waits for any that is there.
+// Each spec's files are put in place as it ends, so two such runs would otherwise mix.
+func (r *Runner) ClaimSet() (release func()) {
+	index := filepath.Join(r.OutDir, IndexFile)
+	release, err := atomicfile.Claim(index)
+	if errors.Is(err, atomicfile.ErrLocked) {
+		r.Warnf("another run is writing into %s; this one waits for it to end", r.OutDir)
+		release, err = atomicfile.AwaitClaim(index)
+	}
+	if err != nil { // as where another user's killed run left the lock; the files are still worth writing
+		return func() {}
+	}
+	return release
 }

@@ -56,7 +56,7 @@ func (r *Runner) Plan(ctx context.Context, set *Set, s Submission) (*Plan, error
 	if err := divide(ctx, set.Specs); err != nil {
 		return nil, err
 	}
-	if err := p.recallCluster(); err != nil {
+	if err := p.recallCluster(ctx); err != nil {
 		return nil, err
 	}
 	if most := slurm.MostTasks(ctx, p.Cluster); p.Shards > most {

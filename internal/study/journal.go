@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 	"sync"
 
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
@@ -29,7 +30,7 @@ type Journal struct {
 	outcomes map[Task]Outcome
 	file     *os.File // nil where it is only read, or kept in memory
 	release  func()   // ends the claim on the file
-	// SetAside says which earlier journal Open could not use, and why; "" for none.
+	// SetAside says which earlier journal in the folder is of no use to this study, and why; "" for none.
 	SetAside string
 }
 
@@ -79,12 +80,52 @@ func Open(dir string, plan *Plan) (_ *Journal, err error) {
 		if err == nil {
 			why = shard.Mismatch(earlier.plan.differs(plan), path, "this run")
 		}
-		j.SetAside = fmt.Sprintf("%v; it is set aside as %s.old", why, filepath.Base(path))
-		if err := os.Rename(path, path+".old"); err != nil {
+		aside := unusedName(path + ".old")
+		j.SetAside = fmt.Sprintf("%v; it is set aside as %s", why, filepath.Base(aside))
+		if err := os.Rename(path, aside); err != nil {
 			return nil, err
 		}
 	}
+	if j.SetAside == "" && plan.Shard.Count > 1 {
+		j.SetAside = otherStudy(dir, plan)
+	}
 	return j, j.rewrite(path)
+}
+
+// unusedName adds a number to a path where that is taken.
+func unusedName(path string) string {
+	name := path
+	for n := 2; ; n++ {
+		if _, err := os.Lstat(name); err != nil {
+			return name
+		}
+		name = path + strconv.Itoa(n)
+	}
+}
+
+// otherStudy words a warning about another shard's journal that could not be merged with this plan's; "" for none.
+func otherStudy(dir string, plan *Plan) string {
+	files, _ := Journals.In(dir) // the merge reports what cannot be read
+	for _, file := range files {
+		if other := readPlan(file.Path); other != nil && other.differs(plan) != "" {
+			return fmt.Sprintf("%v; run that shard again before the merge, or give each study a folder of its own",
+				shard.Mismatch(other.differs(plan), file.Path, "this run"))
+		}
+	}
+	return ""
+}
+
+// readPlan reads only the first line of a journal. It gives nil where that is no plan.
+func readPlan(path string) *Plan {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = file.Close() }() // closing after a read loses nothing
+	if plan := new(Plan); json.NewDecoder(file).Decode(plan) == nil && plan.valid() {
+		return plan
+	}
+	return nil
 }
 
 // rewrite replaces the file by one with this plan and no incomplete line, and keeps it open for more.

@@ -5,14 +5,15 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode"
 )
 
 // Text writes control characters other than tabs and line feeds, and those that change the direction
 // of text, as escapes such as \u202e. Text from the data then cannot act on a terminal or reorder a sentence.
-func Text(text string) string {
+func Text(text string) string { return escaped(text, isHidden) }
+
+func escaped(text string, isHidden func(rune) bool) string {
 	if !strings.ContainsFunc(text, isHidden) {
 		return text
 	}
@@ -31,19 +32,23 @@ func isHidden(r rune) bool {
 	return r != '\n' && r != '\t' && unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, r)
 }
 
-// Overrides passes whole texts on to a writer, with escapes for the characters that set the direction
-// of all that follows them. It keeps the marks that Arabic and Hebrew need in a page.
-func Overrides(w io.Writer) io.Writer { return overrideWriter{w} }
+// InPage passes whole texts on to a writer, with escapes for control characters and for those that set the direction
+// of all that follows them. It keeps line ends, and the marks that Arabic and Hebrew need in a page.
+func InPage(w io.Writer) io.Writer { return pageWriter{w} }
 
-type overrideWriter struct{ to io.Writer }
+type pageWriter struct{ to io.Writer }
 
-var overrides = regexp.MustCompile(`[\x{202a}-\x{202e}\x{2066}-\x{2069}]`)
-
-func (w overrideWriter) Write(text []byte) (int, error) {
+func (w pageWriter) Write(text []byte) (int, error) {
 	shown := text
-	if bytes.Contains(text, []byte("\xe2\x80")) || bytes.Contains(text, []byte("\xe2\x81")) { // how each of them starts
-		shown = overrides.ReplaceAllFunc(text, func(found []byte) []byte { return []byte(Text(string(found))) })
+	if bytes.ContainsFunc(text, isHiddenInPage) {
+		shown = []byte(escaped(string(text), isHiddenInPage))
 	}
 	_, err := w.to.Write(shown)
 	return len(text), err
+}
+
+func isHiddenInPage(r rune) bool {
+	const arabicMark, leftToRightMark, rightToLeftMark = '\u061c', '\u200e', '\u200f'
+	return (r < ' ' || r > '~') && isHidden(r) && r != '\r' && r != arabicMark && r != leftToRightMark &&
+		r != rightToLeftMark
 }

@@ -216,7 +216,7 @@ func TestMistakes(t *testing.T) {
 func TestAFitThatCannotFitIsRefused(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1e9))
 	_, err := Build(Recipe{Formula: plain("y ~ x"), Frequency: plain("8e6")}, tableOf(t, small))
-	if err == nil || !strings.Contains(err.Error(), "48,000,000 rows need about 2.5 GB of memory") {
+	if err == nil || !strings.Contains(err.Error(), "48,000,000 rows need at least 2.5 GB of memory") {
 		t.Error(err)
 	}
 }

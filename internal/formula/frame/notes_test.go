@@ -49,7 +49,7 @@ func TestMatricesThatCannotFitAreRefused(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(200 << 20))
 	data := &table.Table{Len: levels, Columns: []*table.Column{id}}
 	_, err := Build(Recipe{Formula: plain("I(2 * id) ~ factor(id)")}, data)
-	if err == nil || !strings.Contains(err.Error(), "4000 coefficients need about 366 MB") {
+	if err == nil || !strings.Contains(err.Error(), "4000 coefficients need at least 366 MB") {
 		t.Error(err)
 	}
 }

@@ -104,11 +104,14 @@ func (b *Batch) open(path string) (file *os.File, held bool, err error) {
 	if err := b.makeFolder(filepath.Dir(path)); err != nil {
 		return nil, false, err
 	}
-	prefix := stagedPrefix
+	dir := filepath.Dir(path)
+	name := stagedName(dir, stagedPrefix)
 	if held = len(b.files) < mostHeld; held {
-		prefix = heldPrefix()
+		name = stagedName(dir, heldPrefix())
+	} else if first := b.files[0].staged; filepath.Dir(first) == dir {
+		name = fmt.Sprintf("%s%s%d%s", strings.TrimSuffix(first, stagedSuffix), followerMark, len(b.files), stagedSuffix)
 	}
-	if file, err = openLocked(stagedName(filepath.Dir(path), prefix), true); err != nil {
+	if file, err = openLocked(name, true); err != nil {
 		return nil, false, err
 	}
 	if existing != nil {
@@ -199,6 +202,9 @@ func Shutdown() {
 	lock.Lock()
 	for batch := range unfinished {
 		batch.abort()
+	}
+	for file := range claims {
+		removeLocked(file)
 	}
 }
 

@@ -2,11 +2,13 @@ package atomicfile
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -184,4 +186,37 @@ func TestClaim(t *testing.T) {
 	}
 	release()
 	holds(t, dir, map[string]string{})
+}
+
+func TestFilesBeyondTheLockedOnesAreSweptWithThem(t *testing.T) {
+	dir := t.TempDir()
+	var killed, running Batch
+	for k := range mostHeld + 3 {
+		must(t, killed.Stage(filepath.Join(dir, fmt.Sprint("killed", k)), text("")))
+		must(t, running.Stage(filepath.Join(dir, fmt.Sprint("running", k)), text("")))
+	}
+	for _, file := range killed.files {
+		file.close()
+	}
+	must(t, Write(filepath.Join(dir, "c"), text("")))
+	must(t, running.Commit())
+	if entries, _ := os.ReadDir(dir); len(entries) != mostHeld+4 {
+		t.Errorf("the folder has %d files, want %d", len(entries), mostHeld+4)
+	}
+}
+
+func TestAwaitClaimWaitsForTheRelease(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "index.html")
+	release, err := Claim(path)
+	must(t, err)
+	var released atomic.Bool
+	time.AfterFunc(20*time.Millisecond, func() {
+		released.Store(true)
+		release()
+	})
+	second, err := AwaitClaim(path)
+	must(t, err)
+	if second(); !released.Load() {
+		t.Error("two held the claim at once")
+	}
 }

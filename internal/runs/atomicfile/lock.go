@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -16,6 +17,9 @@ import (
 const (
 	stagedPrefix = ".gofreport-"
 	stagedSuffix = ".tmp"
+	// followerMark and a number extend the name of a locked file, for another that lasts as long without a lock. The
+	// mark sorts after the suffix.
+	followerMark = "_"
 	lockSuffix   = ".lock"
 	abandonedAge = 24 * time.Hour // a staged file this old belongs to a process that was killed
 )
@@ -65,18 +69,34 @@ func removeLocked(file *os.File) {
 	_ = file.Close()
 }
 
+// claims holds the lock files that Shutdown is to remove.
+var claims = map[*os.File]bool{}
+
 // Claim reserves a path for this process until release is called, or the process ends. The error is
 // ErrLocked where another has it.
-func Claim(path string) (release func(), err error) {
+func Claim(path string) (release func(), err error) { return claim(path, false) }
+
+// AwaitClaim is Claim, but waits for another process to give the path up.
+func AwaitClaim(path string) (release func(), err error) { return claim(path, true) }
+
+func claim(path string, wait bool) (release func(), err error) {
 	dir := filepath.Dir(path)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, writeError(path, err)
 	}
-	file, err := openLocked(filepath.Join(dir, stagedPrefix+filepath.Base(path)+lockSuffix), false)
+	file, err := openLocked(filepath.Join(dir, stagedPrefix+filepath.Base(path)+lockSuffix), wait)
 	if err != nil {
 		return nil, writeError(path, err)
 	}
-	return func() { removeLocked(file) }, nil
+	lock.Lock()
+	defer lock.Unlock()
+	claims[file] = true
+	return func() {
+		lock.Lock()
+		defer lock.Unlock()
+		delete(claims, file)
+		removeLocked(file)
+	}, nil
 }
 
 // removeAbandoned removes what killed processes left in a folder: at once if they ran on this machine,
@@ -86,6 +106,12 @@ func removeAbandoned(dir string) {
 	for _, entry := range entries {
 		name, path := entry.Name(), filepath.Join(dir, entry.Name())
 		if !strings.HasPrefix(name, stagedPrefix) || !strings.HasSuffix(name, stagedSuffix) {
+			continue
+		}
+		if leader, _, follows := strings.Cut(name, followerMark); follows {
+			if _, err := os.Lstat(filepath.Join(dir, leader+stagedSuffix)); errors.Is(err, fs.ErrNotExist) {
+				_ = os.Remove(path)
+			}
 			continue
 		}
 		if file, err := os.OpenFile(path, os.O_WRONLY, 0); err == nil {

@@ -2,7 +2,6 @@ package changes
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -56,10 +55,11 @@ func (c *Changes) causeSentence() string {
 
 func (c *Changes) writeCauses(text *strings.Builder) {
 	if len(c.causes) > 0 {
-		fmt.Fprintf(text, "\n%s\n", strings.TrimSpace(c.causeSentence()))
+		text.WriteByte('\n')
+		line(text, "%s", strings.TrimSpace(c.causeSentence()))
 	}
 	for _, change := range c.causes {
-		fmt.Fprintf(text, "  %s: %s -> %s\n", change.model, change.old, change.new)
+		line(text, "  %s: %s -> %s", change.model, change.old, change.new)
 	}
 }
 

@@ -14,13 +14,14 @@ func (c *Changes) String() string {
 	const mostFigures = 20
 	var text strings.Builder
 	for _, in := range c.inputs {
-		fmt.Fprintf(&text, "%s: %s\n", in.name, cmp.Or(in.change, "same"))
+		line(&text, "%s: %s", in.name, cmp.Or(in.change, "same"))
 	}
-	fmt.Fprintf(&text, "\n%s\n", c.verdictSentence())
+	text.WriteByte('\n')
+	line(&text, "%s", c.verdictSentence())
 	for _, v := range c.verdicts {
-		fmt.Fprintf(&text, "  %-7s %s: %s -> %s\n", v.direction, v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
+		line(&text, "  %-7s %s: %s -> %s", v.direction, v.name, cmp.Or(v.old, "absent"), cmp.Or(v.new, "absent"))
 		if v.direction == worse && v.summary != "" {
-			fmt.Fprintf(&text, "          %s\n", v.summary)
+			line(&text, "          %s", v.summary)
 		}
 	}
 	c.writeCauses(&text)
@@ -32,7 +33,7 @@ func (c *Changes) String() string {
 			fmt.Fprintf(&text, "  and %d more\n", len(c.figures)-i)
 			break
 		}
-		fmt.Fprintf(&text, "  %s\n", f)
+		line(&text, "  %s", f)
 	}
 	return text.String()
 }
@@ -73,4 +74,9 @@ func (c *Changes) verdictSentence() string {
 		}
 	}
 	return sentence
+}
+
+// line writes one line, in which text from the data cannot start another.
+func line(text *strings.Builder, format string, args ...any) {
+	text.WriteString(strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", " ") + "\n")
 }

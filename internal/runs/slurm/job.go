@@ -30,9 +30,9 @@ func (r Resources) Check() error {
 		switch name, _, _ := strings.Cut(option, "="); {
 		case !strings.HasPrefix(name, "--") || name == "--":
 			return fmt.Errorf("an option for sbatch is written --NAME or --NAME=VALUE, not %q", option)
-		case name == "--clusters" || name == "--cluster":
+		case strings.HasPrefix("--clusters", name): // sbatch takes any start of an option's name
 			return errors.New("name the cluster with submit's own --cluster, so that the jobs can be followed there")
-		case slices.Contains(reserved, name):
+		case slices.ContainsFunc(reserved, func(whole string) bool { return strings.HasPrefix(whole, name) }):
 			return fmt.Errorf("%s cannot be passed on to sbatch, as the jobs could then not be followed", name)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/gofreport/gofreport/internal/content/escape"
 )
 
 // Each edit returns the texts that might be right, the least intrusive first.
@@ -18,7 +20,7 @@ func (d *document) splice(from, to int, text string) string {
 // replaced gives a member another value: by changing only the part of a text that differs, and else the whole value.
 func (d *document) replaced(at place, to *yaml.Node) (texts []string) {
 	old := at.value
-	if old.Kind == yaml.ScalarNode && to.Tag == "!!str" && old.Value != "" {
+	if old.Kind == yaml.ScalarNode && to.Tag == "!!str" && old.Value != "" && !hasHidden(to) {
 		texts = append(texts, d.patched(old, to.Value))
 	}
 	from, end := d.start(old), d.end(old)
@@ -75,7 +77,7 @@ func forms(node *yaml.Node, style yaml.Style, inFlow bool, margin string) (texts
 	if isNull(node) {
 		return []string{"null"}
 	}
-	if node.Kind != yaml.ScalarNode || node.Tag != "!!str" {
+	if node.Kind != yaml.ScalarNode || node.Tag != "!!str" || hasHidden(node) {
 		return []string{oneLine(node, 0)}
 	}
 	if lines := strings.Contains(node.Value, "\n"); lines && !inFlow {
@@ -95,7 +97,7 @@ func oneLine(node *yaml.Node, style yaml.Style) string {
 		copied := &yaml.Node{Kind: node.Kind, Tag: node.Tag, Value: node.Value, Style: style}
 		if node.Kind != yaml.ScalarNode {
 			copied.Style = yaml.FlowStyle
-		} else if strings.Contains(node.Value, "\n") {
+		} else if strings.Contains(node.Value, "\n") || hasHidden(node) {
 			copied.Style = yaml.DoubleQuotedStyle
 		}
 		for _, child := range node.Content {
@@ -104,8 +106,11 @@ func oneLine(node *yaml.Node, style yaml.Style) string {
 		return copied
 	}
 	text, _ := yaml.Marshal(restyled(node)) // a wrong text is refused when it is parsed
-	return strings.TrimSpace(string(text))
+	return escape.Text(strings.TrimSpace(string(text)))
 }
+
+// hasHidden reports whether a text has characters that need escapes, which YAML allows only in double quotes.
+func hasHidden(node *yaml.Node) bool { return escape.Text(node.Value) != node.Value }
 
 // inserted adds a member after the last one of a mapping.
 func (d *document) inserted(mapping place, key string, to *yaml.Node) (texts []string) {

@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/gofreport/gofreport/internal/content/escape"
 )
 
 // Member is a key with its new value, as one line of YAML. The value null removes the key.
@@ -154,7 +156,7 @@ func Comment(text string, path []string, comment string) (string, error) {
 	start := d.lineStart(d.offset(at.key))
 	margin := text[start : start+indentation(text[start:])]
 	lines, line := "", margin+"#"
-	for _, word := range strings.Fields(strings.Map(printable, comment)) {
+	for _, word := range strings.Fields(escape.Text(strings.Map(printable, comment))) {
 		if len(line)+len(word) >= width && line != margin+"#" {
 			lines, line = lines+line+"\n", margin+"#"
 		}

@@ -17,6 +17,7 @@ func TestSetKeepsTheLayout(t *testing.T) {
 		want    string
 	}{
 		"plain":         {"m:\n  f: y ~ x  # why\n  g: 1\n", formula("y ~ x + z"), "m:\n  f: y ~ x + z  # why\n  g: 1\n"},
+		"hidden":        {"m:\n  f: y ~ x\n", formula("y ~ `\u202e`"), "m:\n  f: \"y ~ `\\u202e`\"\n"},
 		"single":        {"m:\n  f: 'y ~ é'\n", formula("log(y) ~ é + `it's`"), "m:\n  f: 'log(y) ~ é + `it''s`'\n"},
 		"double":        {"m: {f: \"y ~ x\"}", formula(`y ~ I(x == "a")`), `m: {f: "y ~ I(x == \"a\")"}`},
 		"needs quotes":  {"m:\n  f: y ~ x\n", formula("y ~ `a: #b`"), "m:\n  f: 'y ~ `a: #b`'\n"},

@@ -38,7 +38,7 @@ var Limit = sync.OnceValue(func() Bound {
 
 // Refuse words the error for work that needs more than the bound. What is a plural, such as "9 rows".
 func (b Bound) Refuse(what string, need int64, advice string) error {
-	return fmt.Errorf("%s need about %s of memory, and %s is available (%s); %s, or allow more memory", what,
+	return fmt.Errorf("%s need at least %s of memory, and %s is available (%s); %s, or allow more memory", what,
 		size(need), size(b.Bytes), b.Source, advice)
 }
 
