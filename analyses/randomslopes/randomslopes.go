@@ -23,7 +23,7 @@ import (
 var Check = &check.Check{
 	Name: "random_slopes", Title: "Random slopes", Help: help,
 	Requires: model.Is[model.Conditional],
-	Default:  func(fit model.Fit) bool { return len(fit.Frame().Terms) > 0 },
+	Default:  func(fit model.Fit) bool { return len(fit.Frame().Terms) > 0 || len(fit.Frame().Groupings()) > 1 },
 	New:      func() check.Analysis { return keys.Defaults(&options{}) },
 }
 
@@ -33,10 +33,11 @@ type options struct {
 
 const mostRefits, mostVotes = 3, 20
 
-// slope is one covariate's effect within the levels of one grouping factor.
+// slope is one covariate's effect within the levels of one grouping factor, or that of a second factor.
 type slope struct {
 	name  string
 	group string
+	cells string       // the two factors as a formula writes them; "" for a covariate
 	term  frame.Random // the factor's first
 	standardized.Covariate
 	column
@@ -78,8 +79,8 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 			content.List(untested))
 	}
 	if !pass.VotesOnly {
-		for k, s := range worst[:min(len(worst), mostRefits)] {
-			if k == 0 || s.p <= threshold {
+		for _, s := range worst[:min(len(worst), mostRefits)] {
+			if s.cells == "" && (len(finding.Content().Charts) == 0 || s.p <= threshold) {
 				finding.Chart(s.chart())
 			}
 		}
@@ -95,6 +96,10 @@ func (o *options) report(finding *check.Finding, slopes []*slope) {
 	for _, s := range slopes {
 		tests.Add(s.name, float64(s.clusters), s.lr, s.p, s.sd, s.ratio)
 		if !s.votes {
+			continue
+		}
+		if s.cells != "" {
+			finding.Votes = append(finding.Votes, s.cellsVote(o.Tolerance))
 			continue
 		}
 		summary, advice := s.describe()
@@ -134,7 +139,7 @@ func screenAll(fit model.Conditional) (slopes []*slope, untested []string, err e
 			}
 		}
 	}
-	return slopes, untested, nil
+	return append(slopes, screenCells(fit, rows)...), untested, nil
 }
 
 // worstColumn gives the covariate's column of smallest p, with Bonferroni's allowance; nil where none can be tested.
@@ -161,18 +166,23 @@ func (s *slope) confirm(ctx context.Context, pass *check.Pass) (err error) {
 			return err
 		}
 	}
-	larger, err := pass.FitAgain(ctx, nil, source.Plain(s.uncorrelated()))
+	// An effect of cells widens only the errors of what is constant within them, so its design effect stands too.
+	term, least := s.cellsTerm(), s.ratio
+	if s.cells == "" {
+		term, least = s.uncorrelated(), 1
+	}
+	larger, err := pass.FitAgain(ctx, nil, source.Plain(term))
 	if err != nil {
 		return err
 	}
 	before, _ := smaller.(model.Likelihood).LogLik()
 	after, _ := larger.(model.Likelihood).LogLik()
-	s.lr, s.p, s.ratio, s.votes = max(2*(after-before), 0), 1, 1, true
+	s.lr, s.p, s.ratio, s.votes = max(2*(after-before), 0), 1, least, true
 	if s.lr > 0 {
 		s.p = min(float64(s.columns)*dist.ChiSquareTail(s.lr, 1)/2, 1)
 	}
 	for _, parameter := range larger.Parameters() {
-		if _, had := smaller.Parameters().Lookup(parameter.Part, parameter.Name); !had && isAddedSD(parameter) {
+		if _, had := smaller.Parameters().Lookup(parameter.Part, parameter.Name); !had && s.isAddedSD(parameter) {
 			s.sd = parameter.Value
 		}
 	}

@@ -42,3 +42,37 @@ func TestTheSlopeThatVariesIsNamed(t *testing.T) {
 		t.Errorf("a covariate that is constant within clusters has no slope: %v", c.Tables["tests"])
 	}
 }
+
+func TestSizeAndPowerForCellsOfCrossedFactors(t *testing.T) {
+	rate := func(replicates int, keys string, sd float64) float64 {
+		share := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+			var subject, cell float64
+			items := [8]float64{-0.6, -0.3, -0.2, 0, 0.1, 0.2, 0.3, 0.5}
+			data := audittest.Rows("y,count,subject,item", 15*len(items)*3, func(i int) []float64 {
+				if i%24 == 0 {
+					subject = 0.5 * rng.NormFloat64()
+				}
+				if i%3 == 0 {
+					cell = sd * rng.NormFloat64()
+				}
+				eta := subject + items[i/3%8] + cell
+				count := family.DrawPoisson(rng, math.Exp(eta))
+				return []float64{eta + rng.NormFloat64(), count, float64(i / 24), float64(i / 3 % 8)}
+			})
+			c := audittest.RunCheck(t, "random_slopes", keys, audittest.Files{"d.csv": data})
+			if len(c.Votes) != 1 || c.Votes[0].Name != "subject:item" {
+				t.Errorf("the votes are %+v", c.Votes)
+			}
+			return c.Verdict != result.Pass
+		})
+		t.Logf("%s, SD %g: %.1f%% of %d", keys, sd, 100*share, replicates)
+		return share
+	}
+	for _, keys := range []string{
+		"formula: y ~ (1 | subject) + (1 | item), reml: true", "formula: count ~ (1 | subject) + (1 | item), family: poisson",
+	} {
+		if size, power := rate(200, keys, 0), rate(20, keys, 0.6); size > 0.09 || power < 0.85 {
+			t.Errorf("%s: the size is %.3f and the power %.2f", keys, size, power)
+		}
+	}
+}

@@ -82,9 +82,9 @@ func (s *slope) uncorrelated() string {
 	return fmt.Sprintf("(0 + I(%s %s %s) | %s)", s.expression, sign, centre, s.group)
 }
 
-// isAddedSD reports whether a parameter is the SD of a slope that uncorrelated wrote.
-func isAddedSD(parameter model.Parameter) bool {
-	return parameter.Part == model.RandomPart && strings.HasPrefix(parameter.Name, "sd:I(")
+// isAddedSD reports whether a new parameter is the SD of the added term.
+func (s *slope) isAddedSD(parameter model.Parameter) bool {
+	return parameter.Part == model.RandomPart && (s.cells != "" || strings.HasPrefix(parameter.Name, "sd:I("))
 }
 
 // correlated is the factor's first term with the slope added; "" where that term serves other factors too.

@@ -18,9 +18,10 @@ var help = check.Help{
 		"uncorrelated, and the likelihood ratio takes its place, with the boundary's mixture of χ². At most three are " +
 		"fitted. A factor of up to 10 levels is tested by its worst level, with Bonferroni's allowance. A frozen model is " +
 		"refitted first. Each covariate casts one vote for each grouping factor. The effect is the largest factor by " +
-		"which the slope widens a coefficient's standard error.",
+		"which the slope widens a coefficient's standard error. Where two crossed factors have several rows in a cell, " +
+		"an intercept for each cell is tested in the same way; its effect is at least the root of the cells' design effect.",
 	Results: "Table `tests`, a row a covariate: `clusters`, `lr`, `p`, `sd`, `effect`. With several grouping factors, a " +
-		"row's name ends in the factor's.",
+		"row's name ends in the factor's, and the cells of two factors have a row such as `subject:item`.",
 	Reading: "The chart has each cluster's own slope, in order. Where they are truly equal, nearly all the intervals " +
 		"cross the line.",
 	Remedy: "Add the slope to the random term, as in `(1 + x | id)`. Without it the coefficient's standard error is too " +
@@ -45,8 +46,14 @@ func (s *slope) describe() (summary, advice string) {
 // warnUnconfirmed says that the score test suggests a slope which could not be fitted.
 func (s *slope) warnUnconfirmed(finding *check.Finding, err error) {
 	const plain = 1e-4 // a p-value that should not pass unremarked
+	var label, group string
+	if s.cells == "" {
+		label, group = s.label, s.term.Group.Name
+	} else {
+		label, group = s.Inputs[0], s.Inputs[1]
+	}
 	message := fmt.Sprintf("The effect of %s seems to vary between the levels of %s (%s), but that casts no vote, as the "+
-		"model could not be fitted with the slope.", s.label, s.term.Group.Name, content.PValue(s.p))
+		"model could not be fitted with the term.", label, group, content.PValue(s.p))
 	finding.Warn("not_confirmed", "%s %s.", message, strings.TrimSuffix(err.Error(), "."))
 	if s.p < plain && finding.Verdict == "" {
 		finding.Verdict, finding.Summary = result.Warn, message

@@ -29,7 +29,9 @@ var Check = &check.Check{
 			"The test votes. The effect is the excess of zeros as a share of the rows that the " +
 			"model expects not to be 0. Where the model has `zero` or `hurdle`, each main term that this formula lacks, " +
 			"each of the model's `candidates`, and the square of each number that it has, gets a score test that votes. " +
-			"Its effect is the root mean square change in the chance of a zero.",
+			"Its effect is the root mean square change in the chance of a zero. A mixed model with such a formula gets " +
+			"these tests alone and, under a hurdle, a test that the share of zeros does not differ between clusters, " +
+			"which fails from a standard deviation of 0.1.",
 		Results: "Values `observed_zeros`, `expected_zeros` and `excess`. Table `tests`, row `zeros`, with `statistic` (in " +
 			"standard deviations) and `p`; the rows for terms have `chisq` and `df`.",
 		Reading: "In the rootogram, a bar that hangs below the axis is a count that occurs more often than expected. " +
@@ -42,6 +44,9 @@ var Check = &check.Check{
 		return (model.Is[predictive](fit) || model.Is[model.MixedZeros](fit)) && model.HasFamily(fit)
 	},
 	Default: func(fit model.Fit) bool {
+		if hasMixedZeroPart(fit) {
+			return true
+		}
 		var err error
 		if mixed, ok := fit.(model.MixedZeros); ok {
 			err = mixed.CanCompareZeros()
@@ -81,7 +86,7 @@ func distribution(fit predictive) (model.CountDistribution, error) {
 
 // zeroKey is the key of the model's formula for the zeros, or "".
 func zeroKey(fit model.Fit) string {
-	if parts, ok := fit.(model.Distributional); ok {
+	if parts, ok := fit.(model.HasZeroKey); ok {
 		return parts.ZeroKey()
 	}
 	return ""
@@ -107,6 +112,9 @@ func count(ctx context.Context, pass *check.Pass) (z zeros, charts []result.Char
 
 func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, error) {
 	fit := pass.Fit
+	if hasMixedZeroPart(fit) {
+		return o.testMixedZeroPart(ctx, fit.(model.ZeroPartTester))
+	}
 	z, charts, err := count(ctx, pass)
 	if err != nil {
 		return nil, err
@@ -154,7 +162,7 @@ func (o *options) Run(ctx context.Context, pass *check.Pass) (*check.Finding, er
 		finding.Votes = []check.Vote{vote}
 	}
 	if key != "" {
-		if err := o.testZeroPart(ctx, finding, tests, fit.(model.Distributional), int(z.observed)); err != nil {
+		if err := o.testZeroPart(ctx, finding, tests, fit.(model.ZeroPartTester), int(z.observed)); err != nil {
 			return nil, err
 		}
 	}

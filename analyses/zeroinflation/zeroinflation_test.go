@@ -99,3 +99,41 @@ study:
     spread: {model: spread, coefficients: {(Intercept): 2.2, x: 0.4}, parameters: {"sd:(Intercept)": 0.5, phi: 0.2},
       departure: excess_zeros, effect: [0, 0.2]}`, 0.12, 0.85)
 }
+
+// zeroPartRate is how often a mixed model's formula for the zeros is rejected. The logit of a zero has this slope on x,
+// and a random intercept of this SD.
+func zeroPartRate(t *testing.T, replicates int, key string, slope, sd float64) float64 {
+	t.Helper()
+	rate := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+		var own, ofZeros float64
+		data := audittest.Rows("y,x,g", 240, func(i int) []float64 {
+			if i%8 == 0 {
+				own, ofZeros = 0.4*rng.NormFloat64(), sd*rng.NormFloat64()
+			}
+			x := rng.NormFloat64()
+			y := distuv.Poisson{Lambda: math.Exp(1.5 + 0.3*x + own), Src: rng}.Rand()
+			if key == "hurdle" {
+				y = max(y, 1)
+			}
+			if rng.Float64() < 1/(1+math.Exp(1-slope*x-ofZeros)) {
+				y = 0
+			}
+			return []float64{y, x, float64(i / 8)}
+		})
+		keys := "formula: y ~ x + (1 | g), family: poisson, nodes: 1, " + key + ": ~ 1"
+		return audittest.RunCheck(t, "zero_inflation", keys, audittest.Files{"d.csv": data}).Verdict != result.Pass
+	})
+	t.Logf("%s, slope %g, SD %g: %.1f%% of %d", key, slope, sd, 100*rate, replicates)
+	return rate
+}
+
+func TestSizeAndPowerForTheZerosOfAMixedModel(t *testing.T) {
+	for _, key := range []string{"zero", "hurdle"} {
+		if size, power := zeroPartRate(t, 200, key, 0, 0), zeroPartRate(t, 20, key, 0.8, 0); size > 0.09 || power < 0.85 {
+			t.Errorf("%s: the size is %.3f and the power %.2f", key, size, power)
+		}
+	}
+	if power := zeroPartRate(t, 20, "hurdle", 0, 1.5); power < 0.85 {
+		t.Errorf("the power against clustered zeros is %.2f", power)
+	}
+}

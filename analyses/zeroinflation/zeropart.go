@@ -54,11 +54,12 @@ func additions(rows *frame.Frame) (all []addition) {
 
 // testZeroPart adds a row and a vote for each of the additions and candidates that can be tested.
 func (o *options) testZeroPart(
-	ctx context.Context, finding *check.Finding, tests content.Table, fit model.Distributional, zeros int,
+	ctx context.Context, finding *check.Finding, tests content.Table, fit model.ZeroPartTester, zeros int,
 ) error {
 	const leastZeros, leastClusters = 10, 30 // the first applies to the counts above 0 too
 	rows, key := fit.Frame(), fit.ZeroKey()
-	if _, units := model.Units(fit); min(zeros, rows.Len-zeros) < leastZeros || units < leastClusters {
+	_, units := model.Units(fit)
+	if min(zeros, rows.Len-zeros) < leastZeros || units < leastClusters && !model.Is[model.MixedZeros](fit) {
 		return nil
 	}
 	listed, err := candidates(rows)

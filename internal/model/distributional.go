@@ -16,13 +16,10 @@ type Distributional interface {
 	Predictive
 	// Marginal describes the response by its mean and variance alone.
 	Marginal() Marginal
-	HasZeroKey
+	ZeroPartTester
 	// ZeroEstimation says how the estimates move the sum of the rows' P(0): its variance, and each row's part in
 	// it. A frozen model has 0 and nil.
 	ZeroEstimation() (variance float64, byRow []float64)
-	// TestZeroColumns tests columns added to the formula for the zeros. Effect is the root mean square change in
-	// the probability of a zero.
-	TestZeroColumns(ctx context.Context, Z *design.Matrix) (Test, error)
 	// TestPoisson tests whether the counts of a Poisson model vary as it says. Effect is their dispersion minus 1.
 	TestPoisson(ctx context.Context) (Test, error)
 }
@@ -31,6 +28,21 @@ type Distributional interface {
 type HasZeroKey interface {
 	// ZeroKey is the spec key of the formula for the zeros: "zero", "hurdle", or "" where there is none.
 	ZeroKey() string
+}
+
+// ZeroPartTester is a fit that can test what its formula for the zeros leaves out.
+type ZeroPartTester interface {
+	Fit
+	HasZeroKey
+	// TestZeroColumns tests columns added to that formula. Effect is the root mean square change in the probability of
+	// a zero. P is NaN where they cannot be tested.
+	TestZeroColumns(ctx context.Context, Z *design.Matrix) (Test, error)
+}
+
+// HurdleChances is a mixed model whose chance of a zero has no random effect.
+type HurdleChances interface {
+	// HurdleChances gives each row's fitted chance of a zero; nil unless the zeros all come from a hurdle.
+	HurdleChances() []float64
 }
 
 // Marginal is a Distributional fit as a quasi-likelihood. Its linear predictor is the link of the mean, zeros

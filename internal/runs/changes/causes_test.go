@@ -30,3 +30,13 @@ func TestAChangeOfCauseIsReported(t *testing.T) {
 		}
 	}
 }
+
+func TestTextFromTheDataStartsNoLineOfADiff(t *testing.T) {
+	run := func(verdict result.Verdict) *result.Result {
+		return &result.Result{Checks: []result.Check{{Name: "m[a\n::error]/link", Verdict: verdict, Summary: "b\n::error"}}}
+	}
+	if got := Diff(run(result.Pass), run(result.Fail)).String(); strings.Contains(got, "\n::") ||
+		!strings.Contains(got, "a ::error") {
+		t.Errorf("the diff is\n%s", got)
+	}
+}

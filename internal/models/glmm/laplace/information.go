@@ -101,7 +101,7 @@ func (p *Point) setMeanInformation(information *mat.SymDense) {
 func (p *Point) differenceStep(theta []float64, k int, unit float64) float64 {
 	const relative = 1e-5
 	if k >= p.FirstEntry() {
-		return relative * max(math.Abs(theta[k]), 0.01*unit)
+		return max(relative, p.roundingStep()) * max(math.Abs(theta[k]), 0.01*unit)
 	}
 	part := Mean
 	for k >= p.Start(part+1) {
@@ -109,6 +109,19 @@ func (p *Point) differenceStep(theta []float64, k int, unit float64) float64 {
 	}
 	column := p.Parts[part].X.Column(k - p.Start(part))
 	return relative / max(slices.Max(column), -slices.Min(column))
+}
+
+// roundingStep is the relative step that outweighs the rounding error of the score in Λ. That error grows with the
+// diagonal of H, so it matters only where the residuals are thousands of times smaller than the effects.
+func (p *Point) roundingStep() float64 {
+	const epsilon, longest = 2e-16, 0.02
+	total := 0.0
+	for _, loadings := range p.Loadings {
+		for j, loading := range loadings {
+			total += math.Abs(p.Weight[j]) * loading * loading
+		}
+	}
+	return min(math.Sqrt(epsilon*total/float64(p.Size)), longest)
 }
 
 // differences is −∂U/∂θ in the rows and columns of the moved parameters, by forward differences of the score U.

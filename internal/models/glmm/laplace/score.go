@@ -11,7 +11,8 @@ type Point struct {
 	*Mode
 	LogLik   float64
 	Gradient []float64
-	Scores   []float64 // by row: ∂ℓ/∂η
+	Scores   []float64            // by row: ∂ℓ/∂η
+	byPart   [parts - 1][]float64 // by row: the derivatives in the other predictors, unless the model is Gaussian
 	// Signal is, for each effect, Σb² over its mean under the model. The variance is too small where it exceeds 1.
 	Signal []float64
 
@@ -25,6 +26,9 @@ func (p *Point) Covariance() Covariance {
 	}
 	return p.covariance
 }
+
+// PartScores is Scores for the predictor of Zero or Dispersion, in a model that is not Gaussian.
+func (p *Point) PartScores(part int) []float64 { return p.byPart[part-1] }
 
 // means are the expectations, given the responses, that the score needs. Laplace's approximation takes them
 // at the mode.
@@ -119,7 +123,7 @@ func (p *Point) differentiate(e means, products [][]float64, forms []float64) {
 	p.factor.Solve(v, 1)
 	p.AddEffects(p.Loadings, v, along)
 	kernel.AddMul(indirect, p.Weight, scaled(-1, along))
-	p.Scores = e.slope
+	p.Scores, p.byPart = e.slope, e.by
 	kernel.Axpy(1, indirect, p.Scores)
 	p.Gradient = p.Parts[Mean].X.TMul(p.Scores)
 	for k, scores := range e.by {

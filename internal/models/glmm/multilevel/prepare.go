@@ -138,6 +138,10 @@ func (m *Prepared) checkResponse() error {
 		return source.Errorf(name.Pos, "%s is %.8g in row %d: the %s family needs %s", name.Value, y, m.rows.Number(row),
 			m.settings.Family, need)
 	}
+	if m.zeros == hurdle && m.binary() {
+		return source.Errorf(name.Pos, "%s is binary, so a hurdle leaves nothing for the mean to describe: leave it out",
+			name.Value)
+	}
 	if m.zeros != noZeros && !m.rows.Recipe.KeepLevels && !slices.Contains(m.y, 0) {
 		return source.Errorf(name.Pos, "%s is never 0, so the model has no zeros to describe: leave out zero or hurdle",
 			name.Value)

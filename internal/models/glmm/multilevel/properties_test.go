@@ -226,3 +226,18 @@ func TestSimulatedPredictionsOfAGaussianModelAreStandardNormal(t *testing.T) {
 		}
 	}
 }
+
+// In a balanced design the intercept has one degree of freedom fewer than the levels, however small the residuals.
+func TestDegreesOfFreedomWithTinyResiduals(t *testing.T) {
+	c := fit(t, `formula: "I(sin(a) + v / 1e5) ~ 1 + (1 | a)", reml: true`)
+	audittest.Near(t, "df", audittest.Cell(t, c, "coefficients", "(Intercept)", "df"), 23, 0.03)
+}
+
+func TestAHurdleOnBinaryDataIsRefused(t *testing.T) {
+	problems := audittest.Fails(t, "data: {d: {path: d.csv}}\n"+
+		`models: {m: {formula: "(count > 1) ~ x + (1 | a)", family: binomial, hurdle: ~ 1}}`,
+		audittest.Files{"d.csv": read(t, "data.csv")})
+	if !strings.Contains(problems, "leaves nothing for the mean") {
+		t.Errorf("got %v", problems)
+	}
+}

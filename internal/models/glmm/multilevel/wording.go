@@ -28,10 +28,11 @@ const (
 	ErrBinaryZeros = model.Unavailable(
 		"The zeros of a binary response are fixed by its mean, so they cannot be in excess.")
 
-	errZerosFitted    = model.Unavailable("The model has a formula for its zeros, which fits their number.")
-	errFreeDispersion = model.Unavailable("The family estimates its dispersion, so there is no fixed one to test.")
-	errNoMode         = model.Unavailable("At the given parameters these responses have no finite likelihood.")
-	errNoSeries       = model.Unavailable("No grouping factor has levels with three or more rows at different times, " +
+	errInfiniteEstimates = model.Unavailable("Some estimates are infinite, so no term can be added to them.")
+	errZerosFitted       = model.Unavailable("The model has a formula for its zeros, which fits their number.")
+	errFreeDispersion    = model.Unavailable("The family estimates its dispersion, so there is no fixed one to test.")
+	errNoMode            = model.Unavailable("At the given parameters these responses have no finite likelihood.")
+	errNoSeries          = model.Unavailable("No grouping factor has levels with three or more rows at different times, " +
 		"so serial correlation cannot be told from the random effects.")
 )
 
