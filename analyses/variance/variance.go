@@ -8,12 +8,14 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gofreport/gofreport/analyses/internal/exposure"
 	"github.com/gofreport/gofreport/analyses/internal/standardized"
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/formula"
 	"github.com/gofreport/gofreport/internal/model"
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/specfile/keys"
@@ -41,7 +43,7 @@ func estimatesSpread(fit model.Fit) bool {
 }
 
 type options struct {
-	Against   []source.Text `key:"against" otherwise:"each covariate of the model, and its linear predictor" doc:"Columns or expressions to test, in the model or not."`
+	Against   []source.Text `key:"against" otherwise:"each covariate of the model, its linear predictor, and the grouping factors of a Gaussian model that have up to 50 levels of 15 rows or more" doc:"Columns or expressions to test, in the model or not."`
 	Tolerance float64       `key:"tolerance" min:"1" default:"1.5" doc:"The ratio of standard deviations up to which a significant test only warns."`
 }
 
@@ -95,9 +97,13 @@ func (o *options) Run(_ context.Context, pass *check.Pass) (*check.Finding, erro
 		}
 		rows.Add(t.Name, numbers...)
 		summary, advice := t.describe()
+		cause := check.Cause{Kind: result.CauseVariance, Variables: t.Inputs}
+		if strings.HasPrefix(t.Name, "factor(") { // its input may be a number, which would give a trend
+			cause.Remedies = []check.Remedy{check.SetKey("dispersion", strconv.Quote("~ "+t.Name))}
+		}
 		finding.Votes = append(finding.Votes, check.Vote{
 			Name: t.Name, P: t.p, Effect: t.ratio, Tolerance: o.Tolerance,
-			Summary: summary, Advice: advice, Causes: []check.Cause{{Kind: result.CauseVariance, Variables: t.Inputs}},
+			Summary: summary, Advice: advice, Causes: []check.Cause{cause},
 		})
 	}
 	finding.Votes = append(check.Smallest(finding.Votes, mostVotes), o.curveVote(tests)...)
@@ -194,7 +200,29 @@ func (o *options) covariates(fit model.Fit) ([]standardized.Covariate, error) {
 		}
 		covariates = append(covariates, standardized.Covariate{Column: column})
 	}
-	return covariates, nil
+	return append(covariates, groupingFactors(fit, covariates)...), nil
+}
+
+// groupingFactors are those of a Gaussian mixed model that could have a variance for each level: columns of the data
+// with few levels of many rows. They are named as a dispersion formula would write them.
+func groupingFactors(fit model.Fit, covariates []standardized.Covariate) (factors []standardized.Covariate) {
+	const mostLevels, fewestRows = 50, 15 // the latter in a level, on average
+	mixed, ok := fit.(model.Conditional)
+	if !ok || mixed.Family().Form != family.Gaussian {
+		return nil
+	}
+	rows := fit.Frame()
+	for _, group := range rows.Groupings() {
+		if levels := len(group.Levels); levels > mostLevels || rows.Len < fewestRows*levels ||
+			rows.Data.Column(group.Name) == nil ||
+			slices.ContainsFunc(covariates, func(c standardized.Covariate) bool { return c.Name == group.Name }) {
+			continue
+		}
+		named := *group
+		named.Name = "factor(" + formula.Quote(group.Name) + ")"
+		factors = append(factors, standardized.Covariate{Column: &named, Inputs: []string{group.Name}})
+	}
+	return factors
 }
 
 // meanFalls reports whether the mean falls as the linear predictor rises, as under the inverse link.

@@ -98,3 +98,24 @@ func TestACurvedSpread(t *testing.T) {
 	audittest.Says(t, audittest.RunCheck(t, "variance", "formula: y ~ x + z, dispersion: '~ ns(x, 3)'", files),
 		result.Pass)
 }
+
+func TestSizeAndPowerByGroupingFactor(t *testing.T) {
+	rate := func(replicates int, spread float64) float64 {
+		share := audittest.Rate(t, replicates, func(rng *rand.Rand) bool {
+			var effect, sd float64
+			data := audittest.Rows("y,site", 20*15, func(i int) []float64 {
+				if i%15 == 0 {
+					effect, sd = rng.NormFloat64(), math.Exp(spread*rng.NormFloat64())
+				}
+				return []float64{effect + sd*rng.NormFloat64(), float64(i / 15)}
+			})
+			c := audittest.RunCheck(t, "variance", "formula: y ~ (1 | site)", audittest.Files{"d.csv": data})
+			return audittest.Cell(t, c.Content, "tests", "factor(site)", "p") <= 0.05
+		})
+		t.Logf("log SDs that vary by %g: %.1f%% of %d", spread, 100*share, replicates)
+		return share
+	}
+	if size, power := rate(400, 0), rate(20, 0.5); size > 0.08 || power < 0.9 {
+		t.Errorf("the size is %.3f and the power %.2f", size, power)
+	}
+}
