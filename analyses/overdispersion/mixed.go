@@ -12,7 +12,7 @@ import (
 
 func (o *options) beyondRandomEffects(ctx context.Context, pass *check.Pass, fit model.Mixed) (*check.Finding, error) {
 	const name = "conditional"
-	t, err := fit.TestDispersion(ctx, pass.Key, o.Simulations)
+	t, err := fit.TestDispersion(ctx, pass.ModelKey, o.Simulations)
 	if err != nil {
 		return nil, err
 	}

@@ -96,7 +96,7 @@ func zeroKey(fit model.Fit) string {
 // the counts too closely.
 func count(ctx context.Context, pass *check.Pass) (z zeros, charts []result.Chart, err error) {
 	if mixed, ok := pass.Fit.(model.MixedZeros); ok {
-		z, err = simulateZeros(ctx, mixed, pass.Key)
+		z, err = simulateZeros(ctx, mixed, pass.ModelKey)
 		return z, nil, err
 	}
 	d, err := distribution(pass.Fit.(predictive))

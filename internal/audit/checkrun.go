@@ -32,7 +32,7 @@ func (t *checkRun) run(ctx context.Context, key random.Key) {
 		return
 	}
 	pass := &check.Pass{
-		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), Alpha: s.audit.Alpha,
+		Model: s.name, Fit: s.fit, Key: key.Named(t.name()), ModelKey: key.Named(s.name), Alpha: s.audit.Alpha,
 		Segments: t.segments, Listed: t.check.listed(), WantRows: s.audit.WantRows, VotesOnly: s.audit.VotesOnly,
 		Audit: s,
 	}

@@ -116,7 +116,9 @@ type Pass struct {
 	Model string // the model's name
 	Fit   model.Fit
 	Key   random.Key // depends on the seed and the check's name alone
-	Alpha float64
+	// ModelKey is the same for all checks of the model, for a simulation that they share.
+	ModelKey random.Key
+	Alpha    float64
 	// Segments counts the copies of the model that share Alpha: 1 without "by".
 	Segments int
 	// Listed says that the spec names the check, rather than getting it by default. A test that assumes more than

@@ -21,7 +21,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	case m.clusters() == len(m.y) && f.solution != nil:
 		return model.Test{}, multilevel.ErrEffectPerRow
 	}
-	ref, err := f.simulateNull(ctx, key, draws, statistic{2, f.model.excessVariation})
+	ref, err := f.simulateCounts(ctx, key, draws)
 	if err != nil {
 		return model.Test{}, err
 	}
@@ -41,10 +41,20 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	return test, nil
 }
 
+// simulateCounts gives the null distribution of excessVariation and then excessZeros, which share their costly draws.
+func (f *Fit) simulateCounts(ctx context.Context, key random.Key, draws int) (*nullDistribution, error) {
+	return f.simulated.Get(key, draws, func() (*nullDistribution, error) {
+		return f.simulateNull(ctx, key, draws, statistic{4, func(c *cluster, p *posterior, _ int, out []float64) {
+			f.model.excessVariation(c, p, out)
+			f.model.excessZeros(c, p, out[2:])
+		}})
+	})
+}
+
 // excessVariation gives two sums over a cluster's rows, at its mode. The first is Dean's (1992) score
 // for an effect on each row, with the leverage of the cluster's own effects put back, and weighted
 // so that neither tiny nor huge expected counts dominate it. The second is Pearson's statistic.
-func (m *prepared) excessVariation(c *cluster, p *posterior, _ int, out []float64) {
+func (m *prepared) excessVariation(c *cluster, p *posterior, out []float64) {
 	for j, size := range c.size {
 		mean, rest, skew, pairs := p.derivatives[j].mean, p.derivatives[j].rest, 1.0, 1.0
 		if c.density == probit || c.density == cloglog {

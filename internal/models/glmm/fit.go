@@ -31,6 +31,7 @@ type Fit struct {
 	margins   func() *margins
 	scores    func() *mat.Dense // by cluster
 	logLik    func() float64
+	simulated multilevel.Shared[*nullDistribution]
 }
 
 var (

@@ -24,19 +24,19 @@ func (f *Fit) CanCompareZeros() error {
 
 // CompareZeros implements model.MixedZeros.
 func (f *Fit) CompareZeros(ctx context.Context, key random.Key) (model.Zeros, error) {
-	ref, err := f.simulateNull(ctx, key, 0, statistic{2, f.model.excessZeros})
+	ref, err := f.simulateCounts(ctx, key, 0)
 	if err != nil {
 		return model.Zeros{}, err
 	}
 	z := model.Zeros{
-		Score: ref.observed[0] - ref.mean[0], Variance: ref.covariance.At(0, 0), DF: math.Inf(1), Binomial: ref.observed[1],
+		Score: ref.observed[2] - ref.mean[2], Variance: ref.covariance.At(2, 2), DF: math.Inf(1), Binomial: ref.observed[3],
 	}
 	z.Rows, z.Observed = multilevel.CountZeros(f.model.y, f.model.weights)
 	return z, nil
 }
 
 // excessZeros gives a cluster's Σ(1(y = 0) − P(0)) and ΣP(0)(1 − P(0)), at its mode.
-func (m *prepared) excessZeros(c *cluster, p *posterior, _ int, out []float64) {
+func (m *prepared) excessZeros(c *cluster, p *posterior, out []float64) {
 	for j, size := range c.size {
 		if size == 0 {
 			continue

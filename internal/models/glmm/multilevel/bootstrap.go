@@ -27,16 +27,14 @@ type reference struct {
 	residuals          [][]float64   // by element, then by draw
 }
 
-const usualDraws = 200
-
 // bootstrap is a parametric bootstrap without refits. Each response gets its own effects and coefficients of the
 // mean. Estimating the other parameters would remove the statistic's regression on their scores, so the observed
 // statistic is compared with its prediction from that regression. draws may be 0.
 func (f *Fit) bootstrap(ctx context.Context, key random.Key, draws int, measure statistic) (*reference, error) {
-	const budget, fewest = 4e8, 30
+	const budget, fewest, usual = 2e8, 30, 200
 	scored := len(f.theta) - f.model.Start(laplace.Zero)
 	if draws <= 0 {
-		draws = min(int(budget/f.layout.Work()), usualDraws)
+		draws = min(int(budget/f.layout.Work()), usual)
 	}
 	draws = max(draws, fewest+2*scored)
 	// evaluate gives the statistic, and 1 followed by the scores.

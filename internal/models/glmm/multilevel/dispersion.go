@@ -28,7 +28,7 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 	case f.solution != nil && slices.ContainsFunc(f.Groups, perRow):
 		return model.Test{}, ErrEffectPerRow
 	}
-	ref, err := f.bootstrap(ctx, key, draws, f.excessVariation)
+	ref, err := f.simulateCounts(ctx, key, draws)
 	if err != nil {
 		return model.Test{}, err
 	}
@@ -48,6 +48,15 @@ func (f *Fit) TestDispersion(ctx context.Context, key random.Key, draws int) (mo
 		test.Invalid = TooFewCounts
 	}
 	return test, nil
+}
+
+// simulateCounts gives the reference for excessVariation and then excessZeros, which share their costly draws.
+func (f *Fit) simulateCounts(ctx context.Context, key random.Key, draws int) (*reference, error) {
+	return f.simulated.Get(key, draws, func() (*reference, error) {
+		return f.bootstrap(ctx, key, draws, func(y []float64, mode *laplace.Mode) []float64 {
+			return append(f.excessVariation(y, mode), f.excessZeros(y, mode)...)
+		})
+	})
 }
 
 // excessVariation gives two sums over the rows. The first is Dean's (1992) score for an effect on each row,

@@ -29,6 +29,7 @@ type Fit struct {
 	inference *laplace.Inference
 	coarse    QuadratureError
 
+	simulated Shared[*reference]
 	margins   func() *margins
 	posterior func() (*posterior, error)
 	// unrestricted is the fit by maximum likelihood: this one, unless it is by REML.

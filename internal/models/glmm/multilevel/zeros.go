@@ -37,28 +37,29 @@ func (f *Fit) CanCompareZeros() error {
 
 // CompareZeros implements model.MixedZeros.
 func (f *Fit) CompareZeros(ctx context.Context, key random.Key) (model.Zeros, error) {
-	const mostWork = 1e8
-	draws := min(max(int(mostWork/f.layout.Work()), 1), usualDraws)
-	ref, err := f.bootstrap(ctx, key, draws, func(y []float64, mode *laplace.Mode) []float64 {
-		var score, binomial float64
-		for row, power := range f.power {
-			if power > 0 {
-				p := math.Exp(f.rowAt(row, mode.Linear[row]).logDensity(0))
-				if score, binomial = score-p, binomial+p*(1-p); y[row] == 0 {
-					score++
-				}
-			}
-		}
-		return []float64{score, binomial}
-	})
+	ref, err := f.simulateCounts(ctx, key, 0)
 	if err != nil {
 		return model.Zeros{}, err
 	}
 	z := model.Zeros{
-		Score: ref.observed[0] - ref.expected[0], Variance: ref.covariance.At(0, 0), DF: ref.df, Binomial: ref.observed[1],
+		Score: ref.observed[2] - ref.expected[2], Variance: ref.covariance.At(2, 2), DF: ref.df, Binomial: ref.observed[3],
 	}
 	z.Rows, z.Observed = CountZeros(f.y, f.power)
 	return z, nil
+}
+
+// excessZeros gives Σ(1(y = 0) − P(0)) and ΣP(0)(1 − P(0)), at a mode.
+func (f *Fit) excessZeros(y []float64, mode *laplace.Mode) []float64 {
+	var score, binomial float64
+	for row, power := range f.power {
+		if power > 0 {
+			p := math.Exp(f.rowAt(row, mode.Linear[row]).logDensity(0))
+			if score, binomial = score-p, binomial+p*(1-p); y[row] == 0 {
+				score++
+			}
+		}
+	}
+	return []float64{score, binomial}
 }
 
 // CountZeros counts the rows with a weight above 0, and the zeros among them. Nil weights are 1.
