@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/data/table"
+	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/result"
 )
 
@@ -26,9 +27,15 @@ func TailsOf(values []float64) Tails {
 		low, high = sorted[len(sorted)/500], sorted[len(sorted)-1-len(sorted)/500]
 	}
 	tails := make(Tails, (len(values)+63)/64)
-	for row, value := range values {
-		if value < low || value > high {
-			tails[row/64] |= 1 << (row % 64)
+	for k := range tails {
+		block := values[64*k : min(64*k+64, len(values))]
+		if least, most := kernel.Range(block); least >= low && most <= high {
+			continue
+		}
+		for i, value := range block {
+			if value < low || value > high {
+				tails[k] |= 1 << i
+			}
 		}
 	}
 	return tails

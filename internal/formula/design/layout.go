@@ -13,17 +13,19 @@ type layout struct {
 }
 
 func (m *Matrix) layout() layout {
-	var l layout
+	l := layout{dense: make([]*Slot, 0, len(m.Slots))}
 	for k := range m.Slots {
 		switch slot := &m.Slots[k]; {
 		case slot.Codes != nil:
 			l.coded = append(l.coded, slot)
-		case len(slot.Columns) > 0 && slot.Columns[0] != None:
+		case slot.isDense():
 			l.dense = append(l.dense, slot)
 		}
 	}
 	return l
 }
+
+func (s *Slot) isDense() bool { return s.Codes == nil && len(s.Columns) > 0 && s.Columns[0] != None }
 
 // view points columns at rows [lo, hi) of the dense slots, at most a block of them.
 func (l layout) view(lo, hi int, columns [][]float64) {

@@ -37,17 +37,29 @@ func (m *Matrix) MulSpan(lo, hi int, beta, out []float64) {
 
 // AddTMulSpan adds X′v over rows [lo, hi) to sum; v[0] is row lo, and a nil v is all 1.
 func (m *Matrix) AddTMulSpan(lo, hi int, v, sum []float64) {
-	l := m.layout()
-	columns, sums := make([][]float64, len(l.dense)), make([]float64, len(l.dense))
+	// Callers ask for thousands of short spans, so narrow matrices allocate nothing.
+	const narrow = 16
+	dense, columns, sums := make([]*Slot, 0, narrow), make([][]float64, 0, narrow), make([]float64, 0, narrow)
+	for k := range m.Slots {
+		if slot := &m.Slots[k]; slot.isDense() {
+			dense, columns, sums = append(dense, slot), append(columns, nil), append(sums, 0)
+		}
+	}
 	for from := lo; from < hi; from += block {
 		to := min(from+block, hi)
-		l.view(from, to, columns)
+		for k, slot := range dense {
+			columns[k] = part(slot.Values, from, to)
+		}
 		kernel.AddDots(part(v, from-lo, to-lo), columns, sums)
 	}
-	for k, slot := range l.dense {
+	for k, slot := range dense {
 		sum[slot.Columns[0]] += sums[k]
 	}
-	for _, slot := range l.coded {
+	for k := range m.Slots {
+		slot := &m.Slots[k]
+		if slot.Codes == nil {
+			continue
+		}
 		table := make([]float64, len(slot.Columns))
 		for from := lo; from < hi; from += block {
 			to := min(from+block, hi)
