@@ -166,7 +166,7 @@ func (s *slope) confirm(ctx context.Context, pass *check.Pass) (err error) {
 			return err
 		}
 	}
-	// An effect of cells widens only the errors of what is constant within them, so its design effect stands too.
+	// No standard error need show an effect of cells, so the screen's ratio is kept as a lower bound.
 	term, least := s.cellsTerm(), s.ratio
 	if s.cells == "" {
 		term, least = s.uncorrelated(), 1

@@ -113,3 +113,12 @@ func TestLongDataKeepsItsOutliersInTheCharts(t *testing.T) {
 		t.Errorf("%d of the 4 charts were drawn", seen)
 	}
 }
+
+func TestAColumnWithoutValuesIsPlottedEmpty(t *testing.T) {
+	c := audittest.Run(t, "data: {d: {path: d.csv}}\nmodels: {m: {formula: y ~ x}}\n"+
+		"checks: [{check: residuals, against: [z > 0]}]",
+		audittest.Files{"d.csv": "y,x,z\n1,1,NA\n3,2,NA\n2,3,NA\n5,4,NA\nNA,5,1\n"}).Checks[0]
+	if c.Verdict != result.Info {
+		t.Errorf("the verdict is %s: %s", c.Verdict, c.Summary)
+	}
+}

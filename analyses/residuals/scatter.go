@@ -59,7 +59,7 @@ func (s scatter) chart(rows *frame.Frame, known tails) result.Chart {
 	axis, x := plot.Axis(s.x)
 	var points result.Series
 	var note string
-	if axis.Categories == nil {
+	if s.x.Kind != table.Text && s.x.Kind != table.Logical {
 		points, note = plot.LongScatter(budget, "Rows", x, s.y.Values, rows.ID,
 			known.of(x), known.of(s.y.Values), known.of(s.departure))
 	} else {

@@ -213,13 +213,13 @@ func groupingFactors(fit model.Fit, covariates []standardized.Covariate) (factor
 	}
 	rows := fit.Frame()
 	for _, group := range rows.Groupings() {
-		if levels := len(group.Levels); levels > mostLevels || rows.Len < fewestRows*levels ||
-			rows.Data.Column(group.Name) == nil ||
-			slices.ContainsFunc(covariates, func(c standardized.Covariate) bool { return c.Name == group.Name }) {
-			continue
-		}
 		named := *group
 		named.Name = "factor(" + formula.Quote(group.Name) + ")"
+		tested := func(c standardized.Covariate) bool { return c.Name == group.Name || c.Name == named.Name }
+		if levels := len(group.Levels); levels > mostLevels || rows.Len < fewestRows*levels ||
+			rows.Data.Column(group.Name) == nil || slices.ContainsFunc(covariates, tested) {
+			continue
+		}
 		factors = append(factors, standardized.Covariate{Column: &named, Inputs: []string{group.Name}})
 	}
 	return factors

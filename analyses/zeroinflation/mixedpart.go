@@ -38,7 +38,7 @@ func (o *options) testMixedZeroPart(ctx context.Context, fit model.ZeroPartTeste
 	if hurdle, ok := fit.(model.HurdleChances); ok && hurdle.HurdleChances() != nil {
 		var votes []check.Vote
 		for _, group := range fit.Frame().Groupings() {
-			votes = append(votes, testClusters(tests, fit.ZeroKey(), group, y, hurdle.HurdleChances())...)
+			votes = append(votes, testClusters(tests, fit.ZeroKey(), group, y, weights, hurdle.HurdleChances())...)
 		}
 		finding.Votes = append(finding.Votes, check.Smallest(votes, 1)...) // nested factors show the same thing
 	}
@@ -51,11 +51,14 @@ func (o *options) testMixedZeroPart(ctx context.Context, fit model.ZeroPartTeste
 
 // testClusters is the score test for a random intercept in the chance of a zero (Liang 1987). It sums the products of
 // residuals over the pairs of rows in a cluster. Estimating the chances lowers that sum, so the test is conservative.
-func testClusters(tests content.Table, key string, group *table.Column, y, chances []float64) []check.Vote {
+func testClusters(tests content.Table, key string, group *table.Column, y, weights, chances []float64) []check.Vote {
 	const tolerance, fewestClusters = 0.1, 5
 	type sums struct{ rows, residual, squares, v, v2, v3, k3, k3k3 float64 } // v and k3 are a row's cumulants
 	clusters := make([]sums, len(group.Levels))
 	for row, code := range group.Codes {
+		if model.Weight(weights, row) == 0 {
+			continue
+		}
 		p := chances[row]
 		e, v := -p, p*(1-p)
 		if y[row] == 0 {

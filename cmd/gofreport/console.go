@@ -20,12 +20,11 @@ const widestText = 100
 // console prints results to out, and errors, warnings and progress to err.
 type console struct {
 	out, err io.Writer
-	width    int  // of out, in characters
-	colour   bool // on out
-	animated bool // err is a terminal
-	quiet    bool // only errors are printed
-	// stopped is why an earlier process with these arguments was stopped, where this one is only to report that.
-	stopped error
+	width    int   // of out, in characters
+	colour   bool  // on out
+	animated bool  // err is a terminal
+	quiet    bool  // only errors are printed
+	stopped  *stop // where this process is only to report that
 }
 
 func newConsole() *console {

@@ -2,11 +2,13 @@ package main
 
 import (
 	"bufio"
-	"fmt"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
 	"regexp"
+	"sync"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -34,24 +36,27 @@ func restartToReport(cause error) {
 	_ = unix.Exec(self, os.Args, append(os.Environ(), stoppedVariable+"="+cause.Error()))
 }
 
-// watchForCrash gives a message where this process is to report that another ran out of memory. In an ordinary run
-// under ulimit it starts a monitor, since Go dies with a stack trace when an allocation fails. Nothing in a process can
-// catch that, so the monitor reads what the runtime writes to descriptor 2. All else goes to a copy of that descriptor.
-// The exit code is 2 either way.
-func watchForCrash() (message string) {
+// watchForCrash gives a stop where this process is to report one. In an ordinary run under ulimit it starts a monitor,
+// since Go dies with a stack trace when an allocation fails. Nothing in a process can catch that, so the monitor reads
+// what the runtime writes to descriptor 2. All else goes to a copy of that descriptor. The exit code is 2 either way.
+func watchForCrash() *stop {
 	if message := os.Getenv(stoppedVariable); message != "" {
-		return message
+		return &stop{cause: errors.New(message)}
 	}
 	if message := os.Getenv(monitorVariable); message != "" {
 		if os.Stderr = os.Stdout; !filterCrash(os.Stdin, os.Stderr) {
 			os.Exit(0)
 		}
-		return message
+		// The rest of the trace fills the pipe, so the dying process cannot exit before the report is made.
+		const longestWait = 10 * time.Second // in case it holds a lock that the report needs
+		release := sync.OnceFunc(func() { _, _ = io.Copy(io.Discard, os.Stdin) })
+		time.AfterFunc(longestWait, release)
+		return &stop{errors.New(message), release}
 	}
 	if limit := memory.Limit(); limit.CountsUntouched && os.Getenv("GOFREPORT_DEBUG") == "" {
 		startMonitor(limit.Exceeded().Error())
 	}
-	return ""
+	return nil
 }
 
 func startMonitor(message string) {
@@ -60,6 +65,7 @@ func startMonitor(message string) {
 	if errPipe != nil || errCopy != nil {
 		return
 	}
+	_, _ = unix.FcntlInt(write.Fd(), unix.F_SETPIPE_SZ, 1) // the least, a page; a larger pipe only delays the report
 	// The monitor prints to its standard output, so that nothing shows if the limit kills it too.
 	monitor := &exec.Cmd{
 		Path: self, Args: os.Args, Stdin: read, Stdout: os.Stderr,
@@ -74,14 +80,15 @@ func startMonitor(message string) {
 // runtimeOutput keeps descriptor 2 from being closed when its file is collected.
 var runtimeOutput *os.File
 
-// filterCrash passes lines on, and reports whether one said that memory ran out. It drops that line and the rest.
-func filterCrash(from io.Reader, to io.Writer) (ranOut bool) {
-	for lines := bufio.NewScanner(from); lines.Scan(); {
-		if ranOut = outOfMemory.Match(lines.Bytes()); ranOut {
-			break
+// filterCrash passes lines on until one says that memory ran out, and reports whether one did.
+func filterCrash(from io.Reader, to io.Writer) bool {
+	for lines := bufio.NewReaderSize(from, 256); ; {
+		line, err := lines.ReadBytes('\n')
+		if outOfMemory.Match(line) {
+			return true
 		}
-		fmt.Fprintln(to, lines.Text())
+		if _, _ = to.Write(line); err != nil {
+			return false
+		}
 	}
-	_, _ = io.Copy(io.Discard, from)
-	return ranOut
 }

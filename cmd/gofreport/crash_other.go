@@ -2,6 +2,6 @@
 
 package main
 
-func watchForCrash() (message string) { return "" }
+func watchForCrash() *stop { return nil }
 
 func restartToReport(error) {}

@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -16,8 +15,8 @@ import (
 )
 
 func main() {
-	if message := watchForCrash(); message != "" {
-		os.Exit(int(reportStop(newConsole(), os.Args[1:], errors.New(message))))
+	if stopped := watchForCrash(); stopped != nil {
+		os.Exit(int(stopped.report(newConsole(), os.Args[1:])))
 	}
 	ballast := tuneCollector()
 	c := newConsole()

@@ -40,7 +40,7 @@ Exit codes:
 				return err
 			}
 			if r.stopped != nil {
-				return r.recordFailure(args[0], r.stopped)
+				return r.recordStop(args, params)
 			}
 			if watching {
 				return r.watch(cmd.Context(), args, params)
@@ -111,6 +111,20 @@ func (r *runner) recordFailure(path string, cause error) error {
 	if !r.shard.given() {
 		r.printError(r.RecordFailure(path, cause))
 	}
+	return cause
+}
+
+// recordStop is recordFailure for a run that ran out of memory.
+func (r *runner) recordStop(args []string, params map[string]string) error {
+	cause := r.stopped.cause
+	set, err := runs.Load(args, params)
+	if err != nil || !set.Many || r.shard.given() {
+		return r.recordFailure(args[0], cause)
+	}
+	if r.stopped.release == nil {
+		defer r.ClaimSet()()
+	}
+	r.printError(r.RecordSetFailure(set, cause))
 	return cause
 }
 

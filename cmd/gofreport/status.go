@@ -93,13 +93,22 @@ func exitBeforeOutOfMemory(c *console) {
 	})
 }
 
-// reportStop is the work of a process that follows one which ran out of memory, with the same arguments. It prints the
-// cause and, after "run", states it in the files that a scheduler reads.
-func reportStop(c *console, args []string, cause error) status {
+// stop says that another process with the same arguments ran out of memory.
+type stop struct {
+	cause error
+	// release lets that process exit, where it is still being kept waiting. It then still has its locks.
+	release func()
+}
+
+// report prints the cause and, after "run", states it in the files that a scheduler reads.
+func (s *stop) report(c *console, args []string) status {
+	if s.release != nil {
+		defer s.release()
+	}
 	if command, _, err := newRootCommand(c).Find(args); err == nil && command.Name() == "run" {
-		c.stopped = cause
+		c.stopped = s
 		return execute(context.Background(), c, args)
 	}
-	c.printError(cause)
+	c.printError(s.cause)
 	return statusWrongInput
 }

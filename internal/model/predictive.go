@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/model/family"
 	"github.com/gofreport/gofreport/internal/numeric/dist"
@@ -55,20 +56,24 @@ func QuantileResiduals(d Distribution, key random.Key) []float64 {
 	return QuantileResidualsOf(d, key, nil)
 }
 
-// QuantileResidualsOf gives those of some rows, or of all for nil.
+// QuantileResidualsOf gives those of some ascending rows, or of all for nil. A row's is the same either way.
 func QuantileResidualsOf(d Distribution, key random.Key, rows []int32) []float64 {
 	y := d.Observed()
 	values := make([]float64, cmp.Or(len(rows), len(y)))
-	parallel.Spans(len(values), func(lo, hi int) {
-		rng := key.At(lo).Rand()
-		for i := lo; i < hi; i++ {
-			row, uniform := i, (float64(rng.Uint64()>>12)+0.5)/(1<<52) // never 0 or 1
-			if rows != nil {
-				row = int(rows[i])
+	parallel.Spans(len(y), func(lo, hi int) {
+		rng, next := key.At(lo).Rand(), lo
+		if rows != nil {
+			next, _ = slices.BinarySearch(rows, int32(lo))
+		}
+		for row := lo; row < hi && next < len(values); row++ {
+			bits := rng.Uint64()
+			if rows != nil && int(rows[next]) != row {
+				continue
 			}
-			if values[i] = math.NaN(); d.Has(row) {
-				values[i] = d.NormalScore(row, y[row], uniform)
+			if values[next] = math.NaN(); d.Has(row) {
+				values[next] = d.NormalScore(row, y[row], (float64(bits>>12)+0.5)/(1<<52)) // never at 0 or 1
 			}
+			next++
 		}
 	})
 	return values

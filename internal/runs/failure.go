@@ -52,6 +52,16 @@ func (r *Runner) RecordFailure(path string, cause error) error {
 	return errors.Join(err, errIndex)
 }
 
+// RecordSetFailure states an error that stopped every spec of a set.
+func (r *Runner) RecordSetFailure(set *Set, cause error) error {
+	var outcomes []*Outcome
+	for _, file := range r.withoutStudies(set.Specs) {
+		outcomes = append(outcomes, &Outcome{Name: file.name, Err: cause})
+	}
+	_, err := r.WriteIndex(outcomes)
+	return err
+}
+
 // WriteIndex writes the page that lists many specs, and returns its path. It also states each broken spec's error in
 // that spec's folder.
 func (r *Runner) WriteIndex(outcomes []*Outcome) (string, error) {

@@ -67,8 +67,8 @@ func (f *Fit) TestZeroColumns(ctx context.Context, Z *design.Matrix) (model.Test
 		return t, nil
 	}
 	larger, err := f.Extend(ctx, z, Z)
-	if err != nil {
-		return model.Test{P: math.NaN()}, ctx.Err()
+	if err != nil { // as where the columns separate the zeros; the score test then stands
+		return t, ctx.Err()
 	}
 	if lr := max(2*(logLik(larger)-logLik(f.Fit)), 0); !isRobust && !(t.Statistic < lr) {
 		t.Statistic, t.P = lr, dist.ChiSquareTail(lr, t.DF)

@@ -18,7 +18,7 @@ const (
 	stagedPrefix = ".gofreport-"
 	stagedSuffix = ".tmp"
 	// followerMark and a number extend the name of a locked file, for another that lasts as long without a lock. The
-	// mark sorts after the suffix.
+	// mark sorts after the suffix, so removeAbandoned meets the locked file first.
 	followerMark = "_"
 	lockSuffix   = ".lock"
 	abandonedAge = 24 * time.Hour // a staged file this old belongs to a process that was killed

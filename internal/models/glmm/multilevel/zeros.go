@@ -128,8 +128,8 @@ func (f *Fit) TestZeroColumns(ctx context.Context, Z *design.Matrix) (model.Test
 	}
 	start := slices.Insert(slices.Clone(f.theta), f.model.Start(laplace.Dispersion), make([]float64, X.Cols-own)...)
 	s, err := m.solve(ctx, start)
-	if err != nil {
-		return model.Test{P: math.NaN()}, ctx.Err()
+	if err != nil { // as where the columns separate the zeros; the score test then stands
+		return t, ctx.Err()
 	}
 	t.Statistic, t.Effect = max(2*(s.LogLik-f.solution.LogLik), 0), 0
 	for row, logit := range s.Predictor(s.Theta, laplace.Zero) {
