@@ -1,9 +1,11 @@
 package zeroinflation
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/gofreport/gofreport/internal/check"
 	"github.com/gofreport/gofreport/internal/content"
@@ -36,11 +38,21 @@ func (o *options) testMixedZeroPart(ctx context.Context, fit model.ZeroPartTeste
 		return nil, err
 	}
 	if hurdle, ok := fit.(model.HurdleChances); ok && hurdle.HurdleChances() != nil {
+		// Nested factors show the same thing, so only the strongest votes, with Bonferroni's allowance.
 		var votes []check.Vote
-		for _, group := range fit.Frame().Groupings() {
-			votes = append(votes, testClusters(tests, fit.ZeroKey(), group, y, weights, hurdle.HurdleChances())...)
+		groups := fit.Frame().Groupings()
+		for _, group := range groups {
+			if vote, z, ok := testClusters(fit.ZeroKey(), group, y, weights, hurdle.HurdleChances()); ok {
+				vote.P = min(vote.P*float64(len(groups)), 1)
+				tests.Add(vote.Name, z, vote.P)
+				votes = append(votes, vote)
+			}
 		}
-		finding.Votes = append(finding.Votes, check.Smallest(votes, 1)...) // nested factors show the same thing
+		if votes != nil {
+			finding.Votes = append(finding.Votes, slices.MinFunc(votes, func(a, b check.Vote) int {
+				return cmp.Compare(a.P, b.P)
+			}))
+		}
 	}
 	if len(finding.Votes) == 0 {
 		return check.Skip("The formula for the zeros fits their number, and there are too few of them, or no term that it " +
@@ -51,7 +63,9 @@ func (o *options) testMixedZeroPart(ctx context.Context, fit model.ZeroPartTeste
 
 // testClusters is the score test for a random intercept in the chance of a zero (Liang 1987). It sums the products of
 // residuals over the pairs of rows in a cluster. Estimating the chances lowers that sum, so the test is conservative.
-func testClusters(tests content.Table, key string, group *table.Column, y, weights, chances []float64) []check.Vote {
+func testClusters(
+	key string, group *table.Column, y, weights, chances []float64,
+) (vote check.Vote, z float64, ok bool) {
 	const tolerance, fewestClusters = 0.1, 5
 	type sums struct{ rows, residual, squares, v, v2, v3, k3, k3k3 float64 } // v and k3 are a row's cumulants
 	clusters := make([]sums, len(group.Levels))
@@ -74,18 +88,17 @@ func testClusters(tests content.Table, key string, group *table.Column, y, weigh
 		third += 8*(c.v*c.v*c.v-3*c.v*c.v2+2*c.v3) + 4*(c.k3*c.k3-c.k3k3)
 	}
 	if len(clusters) < fewestClusters || !(variance > 1) {
-		return nil
+		return vote, 0, false
 	}
-	z := score / math.Sqrt(variance)
+	z = score / math.Sqrt(variance)
 	_, above := dist.SkewedTails(z, third/math.Pow(variance, 1.5))
 	name, p, sd := key+": by "+group.Name, max(above, dist.NormalTail(z)), math.Sqrt(max(score, 0)/pairs)
-	tests.Add(name, z, p)
-	return []check.Vote{{
+	return check.Vote{
 		Name: name, P: p, Effect: sd, Tolerance: tolerance,
 		Summary: fmt.Sprintf("The share of zeros differs between the levels of %s, with a standard deviation of %s, and "+
 			"%q has no random effect", group.Name, content.Figure(sd), key),
 		Advice: fmt.Sprintf("Do not rely on the standard errors of %q. Fit the zeros as a binomial mixed model of their "+
 			"own, and the other rows as a second model.", key),
 		Causes: []check.Cause{{Kind: result.CauseZeros, Variables: []string{group.Name}}},
-	}}
+	}, z, true
 }

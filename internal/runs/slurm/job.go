@@ -30,13 +30,18 @@ func (r Resources) Check() error {
 		switch name, _, _ := strings.Cut(option, "="); {
 		case !strings.HasPrefix(name, "--") || name == "--":
 			return fmt.Errorf("an option for sbatch is written --NAME or --NAME=VALUE, not %q", option)
-		case strings.HasPrefix("--clusters", name): // sbatch takes any start of an option's name
+		case abbreviates(name, "--clusters"):
 			return errors.New("name the cluster with submit's own --cluster, so that the jobs can be followed there")
-		case slices.ContainsFunc(reserved, func(whole string) bool { return strings.HasPrefix(whole, name) }):
+		case abbreviates(name, reserved...):
 			return fmt.Errorf("%s cannot be passed on to sbatch, as the jobs could then not be followed", name)
 		}
 	}
 	return nil
+}
+
+// abbreviates reports whether a name is the start of one of some options, which sbatch takes for the whole.
+func abbreviates(name string, options ...string) bool {
+	return slices.ContainsFunc(options, func(option string) bool { return strings.HasPrefix(option, name) })
 }
 
 // Job is a batch job, or an array of them.

@@ -8,6 +8,8 @@ import "golang.org/x/sys/cpu"
 var ScansRuns = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
 // layout says how to read a cell, given where it ends and where its mark is. The assembly knows its size.
+//
+//nolint:unused // the assembly reads it
 type layout struct {
 	shuffle [16]byte // moves the digits together, to the right
 	divisor float64
@@ -15,6 +17,8 @@ type layout struct {
 }
 
 // layouts is by 16 times the end, plus the place of the mark. A cell without a mark has it at its end.
+//
+//nolint:unused // the assembly reads it
 var layouts = func() (all [16 * 16]layout) {
 	for end := range 16 {
 		for mark := range end + 1 {

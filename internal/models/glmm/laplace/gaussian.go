@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
@@ -144,29 +142,5 @@ func (m *Model) startByMoments(theta []float64, unit float64) {
 	}
 	if m.HasScale {
 		theta[m.Start(Dispersion)] += math.Log(max(1-explained, 0.1))
-	}
-}
-
-// completeByScaling fills in the derivatives in log σ² from those in Λ. The direction d = (1, Λ/2) in (log σ², Λ)
-// multiplies V by a constant. Along it the information at the maximum is y′Py/2, the coefficients' variances grow in
-// proportion, and the coefficients do not move.
-func (s *Solution) completeByScaling(
-	information *mat.SymDense, slopes [][]float64, variances []float64, moves [][]float64,
-) {
-	scale, first := s.Start(Dispersion), s.FirstEntry()
-	half := scaled(0.5, s.Theta[first:])
-	own := s.squares() / 2
-	for a := range half {
-		own -= 2 * half[a] * information.At(scale, first+a)
-		for b := range half {
-			own -= half[a] * half[b] * information.At(first+a, first+b)
-		}
-	}
-	information.SetSym(scale, scale, own)
-	for i, variance := range variances {
-		slopes[i][scale] = variance - kernel.Dot(half, slopes[i][first:])
-	}
-	for _, move := range moves {
-		move[scale] = -kernel.Dot(half, move[first:])
 	}
 }
