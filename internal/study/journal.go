@@ -117,6 +117,9 @@ func otherStudy(dir string, plan *Plan) string {
 
 // readPlan reads only the first line of a journal. It gives nil where that is no plan.
 func readPlan(path string) *Plan {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // opening a pipe would block
+		return nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil
