@@ -21,28 +21,27 @@ func hasMixedZeroPart(fit model.Fit) bool {
 }
 
 func (o *options) testMixedZeroPart(ctx context.Context, fit model.ZeroPartTester) (*check.Finding, error) {
-	y, weights := fit.(model.Mean).Response()
-	zeros := 0
-	for row, value := range y {
-		if value == 0 && model.Weight(weights, row) > 0 {
-			zeros++
-		}
-	}
+	_, zeros := observedZeros(fit.(model.Mean))
 	finding := &check.Finding{
 		Summary: fmt.Sprintf("The chance of a zero is not seen to follow anything that %q leaves out.", fit.ZeroKey()),
 	}
-	finding.Value(content.Count("observed_zeros", "Zeros"), float64(zeros))
+	finding.Value(content.Count("observed_zeros", "Zeros"), zeros)
 	tests := finding.Table("tests", "Test", "Test", content.Real("statistic", "Standard deviations"), content.P("p", "p"),
 		content.Real("chisq", "χ²"), content.Count("df", "df"))
-	if err := o.testZeroPart(ctx, finding, tests, fit, zeros); err != nil {
+	if err := o.testZeroPart(ctx, finding, tests, fit, int(zeros)); err != nil {
 		return nil, err
 	}
-	if hurdle, ok := fit.(model.HurdleChances); ok && hurdle.HurdleChances() != nil {
+	var chances []float64
+	if hurdle, ok := fit.(model.HurdleChances); ok {
+		chances = hurdle.HurdleChances()
+	}
+	if chances != nil {
+		y, weights := fit.(model.Mean).Response()
 		// Nested factors show the same thing, so only the strongest votes, with Bonferroni's allowance.
 		var votes []check.Vote
 		groups := fit.Frame().Groupings()
 		for _, group := range groups {
-			if vote, z, ok := testClusters(fit.ZeroKey(), group, y, weights, hurdle.HurdleChances()); ok {
+			if vote, z, ok := testClusters(fit.ZeroKey(), group, y, weights, chances); ok {
 				vote.P = min(vote.P*float64(len(groups)), 1)
 				tests.Add(vote.Name, z, vote.P)
 				votes = append(votes, vote)

@@ -30,14 +30,28 @@ func simulateZeros(ctx context.Context, fit model.MixedZeros, key random.Key) (z
 		return zeros{}, err
 	}
 	s, err := fit.CompareZeros(ctx, key)
+	rows, observed := observedZeros(fit)
 	z := zeros{
-		rows: s.Rows, observed: s.Observed, expected: max(s.Observed-s.Score, 0), score: s.Score,
+		rows: rows, observed: observed, expected: max(observed-s.Score, 0), score: s.Score,
 		variance: max(s.Variance, min(s.Binomial, wellEstimated)),
 	}
 	if kernel.Finite(s.DF) {
 		z.df = s.DF
 	}
 	return z, err
+}
+
+// observedZeros counts the rows with a weight above 0, and the zeros among them.
+func observedZeros(fit model.Mean) (rows, zeros float64) {
+	y, weights := fit.Response()
+	for row, value := range y {
+		if model.Weight(weights, row) > 0 {
+			if rows++; value == 0 {
+				zeros++
+			}
+		}
+	}
+	return rows, zeros
 }
 
 // countZeros allows for the estimated parameters.

@@ -23,6 +23,7 @@ type Mixed interface {
 
 // MixedZeros is a mixed model that compares its zeros with those of responses simulated from it.
 type MixedZeros interface {
+	Mean
 	// CanCompareZeros returns an Unavailable where CompareZeros does not apply.
 	CanCompareZeros() error
 	CompareZeros(ctx context.Context, key random.Key) (Zeros, error)
@@ -30,7 +31,6 @@ type MixedZeros interface {
 
 // Zeros describes the score Σ(1(y = 0) − P(0)), with each P(0) at the predicted random effects.
 type Zeros struct {
-	Rows, Observed float64
 	// Score is less its null mean. Its Variance allows for the estimates, and rests on DF degrees of freedom.
 	Score, Variance, DF float64
 	// Binomial is ΣP(0)(1 − P(0)), the variance if everything were known.

@@ -44,10 +44,7 @@ func (r *Runner) commit(batch *atomicfile.Batch, name string, res *result.Result
 	if err := parallel.Each(context.Background(), len(steps), func(i int) error { return steps[i]() }); err != nil {
 		return err
 	}
-	if err := batch.Stage(filepath.Join(dir, ResultsFile), func(w io.Writer) error {
-		_, err := encoded.WriteTo(w)
-		return err
-	}); err != nil {
+	if err := batch.Stage(filepath.Join(dir, ResultsFile), atomicfile.Bytes(encoded.Bytes())); err != nil {
 		return err
 	}
 	return batch.Commit()

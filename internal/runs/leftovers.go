@@ -1,14 +1,12 @@
 package runs
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/gofreport/gofreport/internal/content"
-	"github.com/gofreport/gofreport/internal/runs/atomicfile"
 )
 
 // leftovers words a warning about the files in dir that a run with other flags or models wrote, or returns nil.
@@ -42,19 +40,4 @@ func warnOfEntries(dir string, isLeftover func(name string) bool) []string {
 		return nil
 	}
 	return []string{dir + " also holds " + content.List(names) + " from an earlier run, which this run did not replace"}
-}
-
-// ClaimSet keeps other runs of a set out of the output folder until release is called, and waits for any that is there.
-// Each spec's files are put in place as it ends, so two such runs would otherwise mix.
-func (r *Runner) ClaimSet() (release func()) {
-	index := filepath.Join(r.OutDir, IndexFile)
-	release, err := atomicfile.Claim(index)
-	if errors.Is(err, atomicfile.ErrLocked) {
-		r.Warnf("another run is writing into %s; this one waits for it to end", r.OutDir)
-		release, err = atomicfile.AwaitClaim(index)
-	}
-	if err != nil { // as where another user's killed run left the lock; the files are still worth writing
-		return func() {}
-	}
-	return release
 }

@@ -5,6 +5,7 @@ package runs
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/gofreport/gofreport/internal/runs/atomicfile"
@@ -59,4 +60,19 @@ func oneOf(flag string, valid []string, values ...string) error {
 		}
 	}
 	return nil
+}
+
+// ClaimSet keeps other runs of a set out of the output folder until release is called, and waits for any that is there.
+// Each spec's files are put in place as it ends, so two such runs would otherwise mix.
+func (r *Runner) ClaimSet() (release func()) {
+	index := filepath.Join(r.OutDir, IndexFile)
+	release, err := atomicfile.Claim(index)
+	if errors.Is(err, atomicfile.ErrLocked) {
+		r.Warnf("another run is writing into %s; this one waits for it to end", r.OutDir)
+		release, err = atomicfile.AwaitClaim(index)
+	}
+	if err != nil { // as where another user's killed run left the lock; the files are still worth writing
+		return func() {}
+	}
+	return release
 }

@@ -93,7 +93,7 @@ func (s Scores) size(value float64) float64 {
 
 // indexes returns where in values each rank is found.
 func (s Scores) indexes(values []float64) []int {
-	if low, _ := kernel.Range(values); s.absolute && low < 0 {
+	if s.absolute && hasNegative(values) {
 		values = slices.Clone(values)
 		for i, value := range values {
 			values[i] = math.Abs(value)
@@ -104,6 +104,11 @@ func (s Scores) indexes(values []float64) []int {
 		indexes[k] = int(row)
 	}
 	return indexes
+}
+
+func hasNegative(values []float64) bool {
+	low, _ := kernel.Range(values)
+	return low < 0
 }
 
 // Envelope gives the pointwise 95% range of simulated order statistics (Atkinson 1981): with 39 samples, their

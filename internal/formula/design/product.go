@@ -3,6 +3,7 @@ package design
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gofreport/gofreport/internal/data/table"
 	"github.com/gofreport/gofreport/internal/numeric/kernel"
 	"github.com/gofreport/gofreport/internal/task/parallel"
 )
@@ -109,10 +110,7 @@ func (m *Matrix) SumBy(groups []int32, count int, w []float64) *mat.Dense {
 	}
 	sums := make([]float64, count*m.Cols)
 	if groups == nil {
-		groups = make([]int32, m.Rows)
-		for row := range groups {
-			groups[row] = int32(row)
-		}
+		groups = table.Sequence[int32](m.Rows)
 	}
 	m.AddSumBy(sums, groups, w)
 	return mat.NewDense(count, m.Cols, sums)

@@ -28,11 +28,9 @@ func (f *Fit) CompareZeros(ctx context.Context, key random.Key) (model.Zeros, er
 	if err != nil {
 		return model.Zeros{}, err
 	}
-	z := model.Zeros{
+	return model.Zeros{
 		Score: ref.observed[2] - ref.mean[2], Variance: ref.covariance.At(2, 2), DF: math.Inf(1), Binomial: ref.observed[3],
-	}
-	z.Rows, z.Observed = multilevel.CountZeros(f.model.y, f.model.weights)
-	return z, nil
+	}, nil
 }
 
 // excessZeros gives a cluster's Σ(1(y = 0) − P(0)) and ΣP(0)(1 − P(0)), at its mode.

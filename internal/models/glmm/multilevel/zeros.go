@@ -34,11 +34,9 @@ func (f *Fit) CompareZeros(ctx context.Context, key random.Key) (model.Zeros, er
 	if err != nil {
 		return model.Zeros{}, err
 	}
-	z := model.Zeros{
+	return model.Zeros{
 		Score: ref.observed[2] - ref.expected[2], Variance: ref.covariance.At(2, 2), DF: ref.df, Binomial: ref.observed[3],
-	}
-	z.Rows, z.Observed = CountZeros(f.y, f.power)
-	return z, nil
+	}, nil
 }
 
 // excessZeros gives Σ(1(y = 0) − P(0)) and ΣP(0)(1 − P(0)), at a mode.
@@ -53,16 +51,4 @@ func (f *Fit) excessZeros(y []float64, mode *laplace.Mode) []float64 {
 		}
 	}
 	return []float64{score, binomial}
-}
-
-// CountZeros counts the rows with a weight above 0, and the zeros among them. Nil weights are 1.
-func CountZeros(y, weights []float64) (rows, zeros float64) {
-	for row, value := range y {
-		if model.Weight(weights, row) > 0 {
-			if rows++; value == 0 {
-				zeros++
-			}
-		}
-	}
-	return rows, zeros
 }
